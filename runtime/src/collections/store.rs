@@ -1,0 +1,165 @@
+//! One view of a vector, an ordered map and a sorted set: entries of a key and an item.
+//! A list's key is `()`, and so is a set's item.
+
+use crate::Value;
+use alloc::{collections::BTreeSet, vec::Vec};
+use core::{any::TypeId, hash::Hash};
+
+pub(crate) type OrderedMap<K, V> = indexmap::IndexMap<K, V, foldhash::fast::RandomState>;
+
+/// How an operation names an existing entry.
+#[derive(Clone, Debug)]
+pub enum At<K> {
+    Index(usize),
+    Key(K),
+}
+
+/// A container that a collection can be built on.
+pub trait Store: Clone + Default {
+    type Key: Value;
+    type Item: Value;
+    /// Whether entries have keys.
+    const KEYED: bool = true;
+    /// Whether an entry can be found by its position.
+    const INDEXED: bool = true;
+
+    fn count(&self) -> usize;
+    fn entries(&self) -> impl Iterator<Item = (&Self::Key, &Self::Item)>;
+    fn into_entries(self) -> impl Iterator<Item = (Self::Key, Self::Item)>;
+    fn entry_at(&self, index: usize) -> Option<(&Self::Key, &Self::Item)>;
+    fn item_mut(&mut self, index: usize) -> Option<&mut Self::Item>;
+    /// Where `key` is. A store that is not indexed answers 0 for every key that it has.
+    fn position(&self, key: &Self::Key) -> Option<usize>;
+    /// Adds an entry whose key is new. Only a list looks at `index`, which is at most its length.
+    fn add(&mut self, index: usize, key: Self::Key, item: Self::Item);
+    fn take_entry(&mut self, at: &At<Self::Key>) -> Option<(usize, Self::Key, Self::Item)>;
+
+    /// Whether entries are keys alone.
+    fn is_set() -> bool {
+        TypeId::of::<Self::Item>() == TypeId::of::<()>()
+    }
+
+    fn find(&self, at: &At<Self::Key>) -> Option<usize> {
+        match at {
+            At::Index(index) => (Self::INDEXED && *index < self.count()).then_some(*index),
+            At::Key(key) => self.position(key),
+        }
+    }
+}
+
+impl<T: Value> Store for Vec<T> {
+    type Key = ();
+    type Item = T;
+    const KEYED: bool = false;
+
+    fn count(&self) -> usize {
+        self.len()
+    }
+
+    fn entries(&self) -> impl Iterator<Item = (&(), &T)> {
+        self.iter().map(|item| (&(), item))
+    }
+
+    fn into_entries(self) -> impl Iterator<Item = ((), T)> {
+        self.into_iter().map(|item| ((), item))
+    }
+
+    fn entry_at(&self, index: usize) -> Option<(&(), &T)> {
+        self.get(index).map(|item| (&(), item))
+    }
+
+    fn item_mut(&mut self, index: usize) -> Option<&mut T> {
+        self.get_mut(index)
+    }
+
+    fn position(&self, (): &()) -> Option<usize> {
+        None
+    }
+
+    fn add(&mut self, index: usize, (): (), item: T) {
+        self.insert(index, item);
+    }
+
+    fn take_entry(&mut self, at: &At<()>) -> Option<(usize, (), T)> {
+        self.find(at).map(|index| (index, (), self.remove(index)))
+    }
+}
+
+impl<K: Value + Hash + Eq, V: Value> Store for OrderedMap<K, V> {
+    type Key = K;
+    type Item = V;
+
+    fn count(&self) -> usize {
+        self.len()
+    }
+
+    fn entries(&self) -> impl Iterator<Item = (&K, &V)> {
+        self.iter()
+    }
+
+    fn into_entries(self) -> impl Iterator<Item = (K, V)> {
+        self.into_iter()
+    }
+
+    fn entry_at(&self, index: usize) -> Option<(&K, &V)> {
+        self.get_index(index)
+    }
+
+    fn item_mut(&mut self, index: usize) -> Option<&mut V> {
+        self.get_index_mut(index).map(|(_, item)| item)
+    }
+
+    fn position(&self, key: &K) -> Option<usize> {
+        self.get_index_of(key)
+    }
+
+    fn add(&mut self, _: usize, key: K, item: V) {
+        self.insert(key, item);
+    }
+
+    fn take_entry(&mut self, at: &At<K>) -> Option<(usize, K, V)> {
+        let index = self.find(at)?;
+        self.shift_remove_index(index).map(|(key, item)| (index, key, item))
+    }
+}
+
+impl<T: Value + Ord> Store for BTreeSet<T> {
+    type Key = T;
+    type Item = ();
+    const INDEXED: bool = false;
+
+    fn count(&self) -> usize {
+        self.len()
+    }
+
+    fn entries(&self) -> impl Iterator<Item = (&T, &())> {
+        self.iter().map(|key| (key, &()))
+    }
+
+    fn into_entries(self) -> impl Iterator<Item = (T, ())> {
+        self.into_iter().map(|key| (key, ()))
+    }
+
+    fn entry_at(&self, _: usize) -> Option<(&T, &())> {
+        None
+    }
+
+    fn item_mut(&mut self, _: usize) -> Option<&mut ()> {
+        None
+    }
+
+    fn position(&self, key: &T) -> Option<usize> {
+        self.contains(key).then_some(0)
+    }
+
+    fn add(&mut self, _: usize, key: T, (): ()) {
+        self.insert(key);
+    }
+
+    fn take_entry(&mut self, at: &At<T>) -> Option<(usize, T, ())> {
+        match at {
+            At::Index(_) => None,
+            At::Key(key) => self.take(key).map(|key| (0, key, ())),
+        }
+    }
+}

@@ -1,0 +1,140 @@
+//! Constant descriptions of generated types, for tools and debuggers.
+
+use core::time::Duration;
+
+/// When a field reports its changes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Hook {
+    /// Never.
+    None,
+    /// `#[hook]`: in deltas.
+    Delta,
+    /// `#[hook(initial)]`: in deltas, and in initial state that differs from the default.
+    Initial,
+}
+
+/// Describes a SyncVar or a collection.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct FieldInfo {
+    /// The name, in `snake_case`.
+    pub name: &'static str,
+    /// The type, in the schema's spelling.
+    pub type_name: &'static str,
+    /// The field's dirty bit, as a mask.
+    pub bit: u64,
+    /// Whether it is a collection.
+    pub collection: bool,
+    /// Whether only the owner receives it.
+    pub owner_only: bool,
+    /// When it reports changes.
+    pub hook: Hook,
+    /// Its encoding attributes, such as `zigzag, max_len(8)`. Empty if it has none.
+    pub encoding: &'static str,
+}
+
+/// Describes a behaviour.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct BehaviourInfo {
+    /// The name of the Rust type.
+    pub name: &'static str,
+    /// A hash of the layout.
+    pub fingerprint: u64,
+    /// Every field in bit order, inherited ones first. An `extern` base counts as one field.
+    pub fields: &'static [FieldInfo],
+    /// The name of the behaviour that it derives from.
+    pub base: Option<&'static str>,
+    /// Whether only the owner receives any of it.
+    pub owner_only: bool,
+    /// The least time between two updates.
+    pub interval: Duration,
+}
+
+/// Describes an object.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ObjectInfo {
+    /// The name of the Rust type.
+    pub name: &'static str,
+    /// A hash of the layout.
+    pub fingerprint: u64,
+    /// The name and the behaviour of each field, in order.
+    pub members: &'static [(&'static str, BehaviourInfo)],
+    /// The Mirror prefab that it stands for, or 0.
+    pub asset_id: u32,
+}
+
+/// Starts a [`FieldInfo`].
+#[must_use]
+pub const fn field(name: &'static str, type_name: &'static str, index: u32) -> FieldInfo {
+    let (collection, owner_only, hook, encoding) = (false, false, Hook::None, "");
+    FieldInfo { name, type_name, bit: 1 << index, collection, owner_only, hook, encoding }
+}
+
+/// Starts a [`BehaviourInfo`].
+#[must_use]
+pub const fn behaviour(
+    name: &'static str,
+    fingerprint: u64,
+    fields: &'static [FieldInfo],
+) -> BehaviourInfo {
+    let (base, owner_only, interval) = (None, false, Duration::ZERO);
+    BehaviourInfo { name, fingerprint, fields, base, owner_only, interval }
+}
+
+/// Starts an [`ObjectInfo`].
+#[must_use]
+pub const fn object(
+    name: &'static str,
+    fingerprint: u64,
+    members: &'static [(&'static str, BehaviourInfo)],
+) -> ObjectInfo {
+    ObjectInfo { name, fingerprint, members, asset_id: 0 }
+}
+
+/// The setters with which generated code fills in the rest.
+macro_rules! setters {
+    ($type:ty: $($name:ident($($argument:ident: $argument_type:ty)?) $field:ident = $value:expr;)*) => {
+        #[doc(hidden)]
+        impl $type {$(
+            #[must_use]
+            pub const fn $name(self $(, $argument: $argument_type)?) -> Self {
+                Self { $field: $value, ..self }
+            }
+        )*}
+    };
+}
+
+setters! { FieldInfo:
+    collection() collection = true;
+    owner() owner_only = true;
+    hook() hook = Hook::Delta;
+    hook_initial() hook = Hook::Initial;
+    encoding(encoding: &'static str) encoding = encoding;
+}
+setters! { BehaviourInfo:
+    base(name: &'static str) base = Some(name);
+    owner() owner_only = true;
+    interval_micros(micros: u64) interval = Duration::from_micros(micros);
+}
+setters! { ObjectInfo:
+    asset_id(id: u32) asset_id = id;
+}
+
+/// The mask of the entries of a constant slice that pass a test.
+macro_rules! mask_where {
+    ($entries:expr, |$entry:pat_param| $test:expr) => {{
+        let (mut mask, mut index) = (0_u64, 0);
+        while index < $entries.len() {
+            let $entry = &$entries[index];
+            if $test {
+                mask |= 1 << index;
+            }
+            index += 1;
+        }
+        mask
+    }};
+}
+pub(crate) use mask_where;

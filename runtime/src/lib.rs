@@ -1,0 +1,64 @@
+#![doc = include_str!("../README.md")]
+#![no_std]
+
+extern crate alloc;
+
+mod codec;
+mod collections;
+mod error;
+mod info;
+#[cfg(all(feature = "mirror", feature = "replication"))]
+pub mod mirror;
+mod packed;
+mod reader;
+#[cfg(feature = "replication")]
+mod replication;
+mod schema;
+mod state;
+#[doc(hidden)]
+pub mod support;
+mod value;
+mod wire;
+mod writer;
+
+pub use collections::{
+    DictionaryChange, Entry, ListChange, SetChange, SyncDictionary, SyncHashSet, SyncList,
+    SyncSortedSet,
+};
+pub use error::{Error, ErrorKind};
+pub use info::{BehaviourInfo, FieldInfo, Hook, ObjectInfo};
+pub use reader::Reader;
+#[cfg(feature = "replication")]
+pub use replication::{
+    CallError, Channel, Client, ClientConfig, ClientEvent, ClientId, ConnectError,
+    DisconnectReason, LocalClient, Multicast, Outgoing, Packet, Packets, Rejection, Server,
+    ServerConfig, ServerEvent,
+};
+pub use schema::{Handle, Holds, Replicated};
+pub use state::{Audience, Behaviour, CustomBehaviour, DirtyMask, Object, SyncState};
+pub use value::{Color, Color32, NetId, Quat, Value, Vec2, Vec3, Vec4};
+pub use writer::Writer;
+
+/// What a game needs in scope: `use syncgen_runtime::prelude::*;`.
+pub mod prelude {
+    pub use crate::{
+        Audience, Behaviour, Color, Color32, CustomBehaviour, DictionaryChange, DirtyMask, Handle,
+        ListChange, NetId, Object, Quat, Reader, SetChange, SyncDictionary, SyncHashSet, SyncList,
+        SyncSortedSet, SyncState, Value, Vec2, Vec3, Vec4, Writer,
+    };
+    #[cfg(feature = "replication")]
+    pub use crate::{Channel, Client, ClientEvent, ClientId, Server, ServerEvent};
+}
+
+/// Includes the code that `syncgen::build` generated in your build script.
+///
+/// With an argument, it includes the output of a `syncgen::Builder` with that `name`.
+#[macro_export]
+macro_rules! include_schemas {
+    () => {
+        $crate::include_schemas!("schemas");
+    };
+    ($name:literal) => {
+        ::core::include!(::core::concat!(::core::env!("OUT_DIR"), "/syncgen/", $name, ".rs"));
+    };
+}

@@ -1,0 +1,46 @@
+//! The server's settings.
+
+use core::time::Duration;
+
+/// Settings of a [`Server`](crate::Server). Start from the default, and change fields.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct ServerConfig {
+    /// The greatest packet, at least 64. `None` is 1,200 bytes, or 16,384 on Mirror's wire.
+    pub packet_size: Option<usize>,
+    /// Whether the transport has an unreliable channel. Default true.
+    pub unreliable: bool,
+    /// Whether every client with the right schema gets in, as by default. If not, each raises a
+    /// `JoinRequest` event and waits for `admit` or `kick`.
+    pub auto_admit: bool,
+    /// Whether the objects of a client that left are despawned at the next tick, as by default, or
+    /// only lose their owner.
+    pub despawn_on_leave: bool,
+    /// The most connections at once. Default 1,024.
+    pub max_clients: usize,
+    /// How long a client may stay connected and not ready. Default 60 seconds.
+    pub join_timeout: Duration,
+    /// The most messages from one client between two ticks, and the most of its events that may
+    /// wait to be polled. Default 1,024.
+    pub max_messages_per_tick: usize,
+    /// The most bytes from one client between two ticks. Default 256 KiB.
+    pub max_bytes_per_tick: usize,
+    /// The greatest message from a client. Default 64 KiB.
+    pub max_message_bytes: usize,
+}
+
+impl Default for ServerConfig {
+    fn default() -> Self {
+        Self {
+            packet_size: None,
+            unreliable: true,
+            auto_admit: true,
+            despawn_on_leave: true,
+            max_clients: 1024,
+            join_timeout: Duration::from_secs(60),
+            max_messages_per_tick: 1024,
+            max_bytes_per_tick: 256 << 10,
+            max_message_bytes: 64 << 10,
+        }
+    }
+}

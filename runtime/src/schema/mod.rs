@@ -1,0 +1,66 @@
+//! How generated code hands its objects and calls to `Server` and `Client`.
+//!
+//! This part is there without the `replication` feature too, so that the same generated code
+//! compiles either way.
+
+pub(crate) mod call;
+mod handle;
+#[cfg_attr(not(feature = "replication"), allow(dead_code))]
+pub(crate) mod pool;
+
+pub use handle::Handle;
+
+use crate::state::members::Members;
+use crate::wire::Wire;
+use call::AnyCall;
+use core::fmt::Debug;
+use pool::Pool;
+
+/// All the objects of schemas that were compiled together. The generated `Schema` implements it.
+pub trait Replicated: Clone + Debug + PartialEq + 'static {
+    /// The generated `AnyHandle`: a handle to an object of any type.
+    type Handle: Copy + Debug + PartialEq + Send;
+    /// The generated `AnyChange`: a hook's change, with its object.
+    type Change: Clone + Debug + PartialEq;
+    /// The generated `AnyCommand`: a command, with its object.
+    type Command: AnyCall;
+    /// The generated `AnyRpc`: an rpc, with its object.
+    type Rpc: AnyCall;
+
+    #[doc(hidden)]
+    type Wire: Wire;
+    /// A [`Pool`] for each type of object.
+    #[doc(hidden)]
+    type Pools: Default;
+    /// The name and fingerprint of each type in use, every type after those that it contains.
+    #[doc(hidden)]
+    const TYPES: &'static [(&'static str, u64)];
+
+    /// Adds each type of object, in the order of their kinds.
+    #[doc(hidden)]
+    fn register(registry: &mut impl Registry<Self>);
+}
+
+/// Says that `T` is one of a schema's objects.
+pub trait Holds<T: Members>: Replicated {
+    /// The number of `T` among the schema's objects.
+    #[doc(hidden)]
+    const KIND: usize;
+
+    #[doc(hidden)]
+    fn pool(pools: &Self::Pools) -> &Pool<T>;
+    #[doc(hidden)]
+    fn pool_mut(pools: &mut Self::Pools) -> &mut Pool<T>;
+    #[doc(hidden)]
+    fn any_handle(handle: Handle<T>) -> Self::Handle;
+    #[doc(hidden)]
+    fn any_change(handle: Handle<T>, change: T::Change) -> Self::Change;
+}
+
+/// Learns the types of a schema's objects.
+pub trait Registry<S: Replicated> {
+    /// Learns one.
+    fn add<T: Members>(&mut self)
+    where
+        S: Holds<T>;
+}

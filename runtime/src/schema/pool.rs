@@ -1,0 +1,82 @@
+//! Storage for the objects of one type.
+
+use super::Handle;
+use crate::{NetId, state::stamp::Stamp};
+use alloc::vec::Vec;
+
+/// The objects of one type, in slots that never move.
+#[derive(Debug, Default)]
+pub struct Pool<T> {
+    pub(crate) slots: Vec<Slot<T>>,
+    free: Vec<u32>,
+    /// On a server: the slots that were lent mutably, or still have changes to send.
+    pub(crate) touched: Vec<u32>,
+}
+
+/// An object, with the little that a tick needs beside it in the same cache lines.
+#[derive(Debug, Default)]
+pub(crate) struct Slot<T> {
+    /// [`NetId::NONE`] if the slot is free or its object is despawned.
+    pub id: NetId,
+    pub stamp: Stamp,
+    pub touched: bool,
+    /// Every ready client sees the object, and nothing about that is changing.
+    pub seen_by_all: bool,
+    pub object: T,
+}
+
+impl<T: Default> Pool<T> {
+    pub(crate) fn insert(&mut self, id: NetId, object: T) -> u32 {
+        let Some(slot) = self.free.pop() else {
+            let (stamp, touched, seen_by_all) = (Stamp::NONE, false, false);
+            self.slots.push(Slot { id, stamp, touched, seen_by_all, object });
+            return self.slots.len() as u32 - 1;
+        };
+        let reused = &mut self.slots[slot as usize];
+        (reused.id, reused.seen_by_all, reused.object) = (id, false, object);
+        slot
+    }
+
+    pub(crate) fn remove(&mut self, slot: u32) {
+        let freed = &mut self.slots[slot as usize];
+        (freed.id, freed.seen_by_all, freed.object) = (NetId::NONE, false, T::default());
+        self.free.push(slot);
+    }
+
+    /// Whether the handle's hint is right.
+    #[inline]
+    pub(crate) fn is_at(&self, handle: Handle<T>) -> bool {
+        self.slots.get(handle.slot as usize).is_some_and(|slot| slot.id == handle.id())
+    }
+
+    /// Lends an object, and has the next tick look at it.
+    #[inline]
+    pub(crate) fn touch(&mut self, index: u32) -> &mut Slot<T> {
+        let slot = &mut self.slots[index as usize];
+        slot.touch(index, &mut self.touched);
+        slot
+    }
+
+    pub(crate) fn iter(&self) -> impl Iterator<Item = (Handle<T>, &T)> {
+        let live = self.slots.iter().zip(0..).filter(|(slot, _)| slot.id != NetId::NONE);
+        live.map(|(slot, index)| (Handle::new(slot.id, index), &slot.object))
+    }
+
+    pub(crate) fn iter_mut(&mut self) -> impl Iterator<Item = (Handle<T>, &mut T)> {
+        let live = self.slots.iter_mut().zip(0..).filter(|(slot, _)| slot.id != NetId::NONE);
+        live.map(|(slot, index)| {
+            slot.touch(index, &mut self.touched);
+            (Handle::new(slot.id, index), &mut slot.object)
+        })
+    }
+}
+
+impl<T> Slot<T> {
+    #[inline]
+    fn touch(&mut self, index: u32, touched: &mut Vec<u32>) {
+        if !self.touched {
+            self.touched = true;
+            touched.push(index);
+        }
+    }
+}

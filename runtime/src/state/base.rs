@@ -1,0 +1,57 @@
+//! Inheritance: a derived behaviour holds its base as a field, and lends it through `DerefMut`.
+
+use super::fields::{Fields, Report};
+use super::stamp::Stamp;
+
+/// Notices when the base is assigned over.
+#[derive(Debug, Default)]
+pub struct BaseLink(Stamp);
+
+impl BaseLink {
+    /// Lends the base to the user.
+    #[inline]
+    pub fn lend<'a, B: Fields>(&mut self, base: &'a mut B) -> &'a mut B {
+        self.0.before_lending(&mut base.mask_mut().stamp);
+        base
+    }
+
+    /// The bits of the base that must be sent whole.
+    #[inline]
+    pub fn replaced<B: Fields>(&self, base: &B) -> u64 {
+        if self.0 == base.mask().stamp { base.replaced() } else { B::ALL }
+    }
+
+    /// The bits of the base that are dirty.
+    #[inline]
+    pub fn pending<B: Fields>(&self, base: &B) -> u64 {
+        if self.0 == base.mask().stamp { base.pending() } else { B::ALL }
+    }
+
+    /// Clears `mask` in the base. If it was replaced, its other bits stay due.
+    #[inline]
+    pub fn clear<B: Fields>(&mut self, base: &mut B, mask: u64, force: bool) {
+        if self.0 != base.mask().stamp {
+            base.mark(B::ALL);
+            self.0.adopt(&mut base.mask_mut().stamp);
+        }
+        base.clear(mask, force);
+    }
+}
+
+/// A cloned base has no stamp, and so neither has the cloned link.
+impl Clone for BaseLink {
+    fn clone(&self) -> Self {
+        Self::default()
+    }
+}
+
+/// Applies the base's part of a patch, and reports its changes as the derived behaviour's.
+#[inline]
+pub fn apply_base<B: Fields, C>(
+    base: &mut B,
+    patch: B::Patch,
+    report: Report<'_, C>,
+    lift: impl Fn(B::Change) -> C,
+) {
+    base.apply(patch, &mut |bit, change| report(bit, lift(change)));
+}

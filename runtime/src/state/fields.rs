@@ -1,0 +1,206 @@
+//! What a generated behaviour implements: a walk over its fields, for any wire to drive.
+
+use super::{CustomBehaviour, DirtyMask, Driver, Mode, SyncState, View};
+use crate::codec::Codec;
+use crate::collections::tracked::{CollectionPatch, Elements, Tracked};
+use crate::collections::{Collection, Item, Key};
+use crate::error::Result;
+use crate::info::mask_where;
+use crate::wire::Wire;
+use crate::{BehaviourInfo, Error, Hook, Reader, Value, Writer};
+
+/// The bit and the codec of a field.
+pub type Field<C> = (u64, C);
+
+/// Takes a hook's change, with the bit of its field.
+pub type Report<'a, C> = &'a mut dyn FnMut(u64, C);
+
+/// The fields of a behaviour. Masks hold the bits of the whole inheritance chain.
+pub trait Fields: SyncState + Default {
+    /// The wire that its codecs were chosen for.
+    type Wire: Wire;
+    /// Values that were read and are not yet applied.
+    type Patch: Default;
+    /// Its description.
+    const LAYOUT: BehaviourInfo;
+
+    /// Whether it is hand-written from top to bottom.
+    const CUSTOM: bool = false;
+    /// The bits of all fields.
+    const ALL: u64 = mask_where!(Self::LAYOUT.fields, |_| true);
+    /// The bits of the owner-only fields.
+    const PRIVATE: u64 = mask_where!(Self::LAYOUT.fields, |field| field.owner_only);
+    /// The bits of the collections.
+    const COLLECTIONS: u64 = mask_where!(Self::LAYOUT.fields, |field| field.collection);
+    /// The bits of the hooked fields.
+    const HOOKED: u64 = mask_where!(Self::LAYOUT.fields, |field| !matches!(field.hook, Hook::None));
+    /// The bits of the fields that report initial state.
+    const HOOKED_INITIAL: u64 =
+        mask_where!(Self::LAYOUT.fields, |field| matches!(field.hook, Hook::Initial));
+
+    /// The mask of the last level.
+    fn mask(&self) -> &DirtyMask;
+    /// The mask of the last level.
+    fn mask_mut(&mut self) -> &mut DirtyMask;
+    /// The bits that are dirty.
+    fn pending(&self) -> u64;
+    /// Offers every field to `output`.
+    fn write(&self, output: &mut impl Output) -> Result;
+    /// Offers every field's place in `patch` to `input`.
+    fn read(&self, input: &mut impl Input, patch: &mut Self::Patch) -> Result;
+    /// Moves `patch` into the fields, and reports the hooked ones that changed.
+    fn apply(&mut self, patch: Self::Patch, report: Report<'_, Self::Change>);
+
+    /// Makes `mask` dirty.
+    #[inline]
+    fn mark(&mut self, mask: u64) {
+        self.mask_mut().mark(mask);
+    }
+
+    /// Makes `mask` clean. Without `force`, a custom behaviour keeps what it held back.
+    #[inline]
+    fn clear(&mut self, mask: u64, _force: bool) {
+        self.mask_mut().clear(mask);
+    }
+
+    /// The bits of an ancestor that was assigned over.
+    #[inline]
+    fn replaced(&self) -> u64 {
+        0
+    }
+
+    /// The dirty bits as the user numbers them.
+    #[inline]
+    fn user_bits(&self) -> u64 {
+        self.pending()
+    }
+
+    /// Sets dirty bits as the user numbers them.
+    #[inline]
+    fn mark_user_bits(&mut self, mask: u64) {
+        self.mark(mask & Self::ALL);
+    }
+}
+
+/// Writes those fields that it wants.
+pub trait Output {
+    /// Starts a level of inheritance that declares the fields in `bits`.
+    fn level(&mut self, bits: u64);
+    /// Offers a SyncVar.
+    fn var<T: Value>(&mut self, field: Field<impl Codec<T>>, value: &T) -> Result;
+    /// Offers a collection.
+    fn collection<C: Collection, const VERBATIM: bool>(
+        &mut self,
+        field: Field<Elements<impl Codec<Key<C>>, impl Codec<Item<C>>>>,
+        collection: &Tracked<C, VERBATIM>,
+    ) -> Result;
+    /// Offers a custom behaviour, which has bit 0.
+    fn custom(&mut self, custom: &impl CustomBehaviour) -> Result;
+}
+
+/// Stages new values for those fields that it has.
+pub trait Input {
+    /// Starts a level of inheritance that declares the fields in `bits`.
+    fn level(&mut self, bits: u64) -> Result;
+    /// Offers a SyncVar.
+    fn var<T: Value>(
+        &mut self,
+        field: Field<impl Codec<T>>,
+        value: &T,
+        patch: &mut Option<T>,
+    ) -> Result;
+    /// Offers a collection.
+    fn collection<C: Collection, const VERBATIM: bool>(
+        &mut self,
+        field: Field<Elements<impl Codec<Key<C>>, impl Codec<Item<C>>>>,
+        collection: &Tracked<C, VERBATIM>,
+        patch: &mut CollectionPatch<C>,
+    ) -> Result;
+    /// Offers a custom behaviour, which has bit 0.
+    fn custom<B: CustomBehaviour>(&mut self, custom: &B, patch: &mut Option<B>) -> Result;
+}
+
+/// Whether a receiver could not tell two values of a field apart.
+#[inline]
+pub fn same<T: Value>((_, codec): Field<impl Codec<T>>, a: &T, b: &T) -> bool {
+    codec.same(a, b)
+}
+
+/// Applies a staged value.
+#[inline]
+pub fn store<T>(field: &mut T, patch: Option<T>) {
+    if let Some(value) = patch {
+        *field = value;
+    }
+}
+
+/// Applies a staged value, and returns the old and the new one if they differ.
+#[inline]
+pub fn replace<T: Value>(
+    (_, codec): Field<impl Codec<T>>,
+    field: &mut T,
+    patch: Option<T>,
+) -> Option<(T, T)> {
+    let old = core::mem::replace(field, patch?);
+    (!codec.same(&old, field)).then(|| (old, field.clone()))
+}
+
+/// Names the behaviour in an error, and the field that has `bit` if there is one.
+#[cold]
+pub(crate) fn locate<B: Fields>(error: Error, bit: u64) -> Error {
+    let field = B::LAYOUT.fields.iter().find(|field| field.bit == bit && !B::CUSTOM);
+    error.at(B::LAYOUT.name, field.map(|field| field.name))
+}
+
+/// Applies a patch, and passes on the changes that `mode` reports.
+#[inline(always)]
+pub(crate) fn apply<B: Fields>(
+    behaviour: &mut B,
+    patch: B::Patch,
+    mode: Mode,
+    mut report: impl FnMut(u64, B::Change),
+) {
+    behaviour.apply(patch, &mut |bit, change| {
+        if mode != Mode::Initial || bit & B::HOOKED_INITIAL != 0 {
+            report(bit, change);
+        }
+    });
+    if behaviour.mask().served {
+        behaviour.mark(B::ALL);
+    }
+}
+
+/// Drives [`SyncState`] for a behaviour.
+#[derive(Debug)]
+pub enum AsBehaviour {}
+
+impl<B: Fields> Driver<B> for AsBehaviour {
+    #[inline]
+    fn write(state: &B, view: View, mode: Mode, writer: &mut Writer) -> Result<bool> {
+        B::Wire::write(state, view.select(B::ALL, B::PRIVATE), mode, writer)
+    }
+
+    #[inline]
+    fn read(
+        state: &mut B,
+        view: View,
+        mode: Mode,
+        reader: &mut Reader<'_>,
+        mut on_change: impl FnMut(B::Change),
+    ) -> Result {
+        let mut patch = B::Patch::default();
+        B::Wire::read(state, view.select(B::ALL, B::PRIVATE), mode, reader, &mut patch)?;
+        apply(state, patch, mode, |_, change| on_change(change));
+        Ok(())
+    }
+
+    #[inline]
+    fn is_dirty(state: &B, view: View) -> bool {
+        state.pending() & view.select(B::ALL, B::PRIVATE) != 0
+    }
+
+    #[inline]
+    fn clear(state: &mut B, view: View) {
+        state.clear(view.select(B::ALL, B::PRIVATE), B::CUSTOM);
+    }
+}

@@ -1,0 +1,240 @@
+//! What a generated object implements: a walk over its behaviours, which are called members here.
+//! A member mask has bit `i` for the member at index `i`.
+
+use super::fields::{self, Fields};
+use super::stamp::Stamp;
+use super::{Driver, Mode, SyncState, View};
+use crate::error::Result;
+use crate::info::mask_where;
+use crate::wire::Wire;
+use crate::{Hook, ObjectInfo, Reader, Writer};
+
+/// The members of an object.
+pub trait Members: SyncState + Default + 'static {
+    /// The wire that its codecs were chosen for.
+    type Wire: Wire;
+    /// A [`MemberPatch`] for each member.
+    type Patch;
+    /// Its description.
+    const LAYOUT: ObjectInfo;
+
+    /// The mask of all members.
+    const ALL: u64 = mask_where!(Self::LAYOUT.members, |_| true);
+    /// The members that only the owner sees.
+    const PRIVATE: u64 = mask_where!(Self::LAYOUT.members, |(_, member)| member.owner_only);
+    /// The members with anything that only the owner sees.
+    const PARTLY_PRIVATE: u64 = mask_where!(Self::LAYOUT.members, |(_, member)| {
+        member.owner_only || mask_where!(member.fields, |field| field.owner_only) != 0
+    });
+    /// The members with an interval.
+    const TIMED: u64 = mask_where!(Self::LAYOUT.members, |(_, member)| !member.interval.is_zero());
+    /// The members with a collection.
+    const WITH_COLLECTIONS: u64 = mask_where!(Self::LAYOUT.members, |(_, member)| {
+        mask_where!(member.fields, |field| field.collection) != 0
+    });
+    /// The members with a hook.
+    const HOOKED: u64 = mask_where!(Self::LAYOUT.members, |(_, member)| {
+        mask_where!(member.fields, |field| !matches!(field.hook, Hook::None)) != 0
+    });
+
+    /// Shows each member to `visitor`.
+    fn visit(&self, visitor: &mut impl Visitor) -> Result;
+    /// Lends each member to `visitor`.
+    fn visit_mut(&mut self, visitor: &mut impl VisitorMut);
+    /// Stages a patch for each member.
+    fn read(&self, input: &mut impl MemberInput) -> Result<Self::Patch>;
+    /// Applies what was staged.
+    fn apply(&mut self, patch: Self::Patch, report: &mut impl MemberReport<Self::Change>);
+}
+
+/// Looks at members.
+pub trait Visitor {
+    /// Looks at one.
+    fn member<B: Fields>(&mut self, index: usize, member: &B) -> Result;
+}
+
+/// Edits members.
+pub trait VisitorMut {
+    /// Edits one.
+    fn member<B: Fields>(&mut self, index: usize, member: &mut B);
+}
+
+/// Stages patches for members.
+pub trait MemberInput {
+    /// Stages one.
+    fn member<B: Fields>(&mut self, index: usize, member: &B) -> Result<MemberPatch<B>>;
+}
+
+/// What is staged for one member.
+pub type MemberPatch<B> = Option<<B as Fields>::Patch>;
+
+/// Takes an object's changes.
+pub trait MemberReport<C> {
+    /// What is being applied.
+    fn mode(&self) -> Mode;
+    /// Takes a change to the field with `bit` in the member at `index`.
+    fn report(&mut self, index: usize, bit: u64, change: C);
+}
+
+impl<C, F: FnMut(usize, u64, C)> MemberReport<C> for (Mode, F) {
+    #[inline]
+    fn mode(&self) -> Mode {
+        self.0
+    }
+
+    #[inline]
+    fn report(&mut self, index: usize, bit: u64, change: C) {
+        self.1(index, bit, change);
+    }
+}
+
+/// Applies one member's patch, and reports its changes as the object's.
+#[inline(always)]
+pub fn apply_member<B: Fields, C>(
+    index: usize,
+    member: &mut B,
+    patch: MemberPatch<B>,
+    report: &mut impl MemberReport<C>,
+    lift: impl Fn(B::Change) -> C,
+) {
+    if let Some(patch) = patch {
+        let mode = report.mode();
+        fields::apply(member, patch, mode, |bit, change| report.report(index, bit, lift(change)));
+    }
+}
+
+/// The bits of member `index` of a `T` that are in `view`.
+#[inline(always)]
+pub(crate) fn bits_in<T: Members, B: Fields>(view: View, index: usize) -> u64 {
+    view.select(B::ALL, if T::PRIVATE >> index & 1 == 1 { B::ALL } else { B::PRIVATE })
+}
+
+/// The members with something in `view`, or with no fields to hide.
+#[inline(always)]
+pub(crate) fn members_in<T: Members>(view: View) -> u64 {
+    if view == View::Private { T::PARTLY_PRIVATE } else { view.select(T::ALL, T::PRIVATE) }
+}
+
+/// Runs a block for each member of an object. Rust has no closures that are generic over a type.
+macro_rules! for_each_member {
+    (
+        $object:ident: $T:ident, [$($name:ident: $type:ty),*], |$index:ident, $member:ident: &$B:ident| $body:block
+    ) => {{
+        struct Each<'a, $T>($(&'a mut $type,)* core::marker::PhantomData<$T>);
+        impl<$T: Members> Visitor for Each<'_, $T> {
+            #[inline(always)]
+            fn member<$B: Fields>(&mut self, $index: usize, $member: &$B) -> Result {
+                let Self($($name,)* _) = self;
+                $body;
+                Ok(())
+            }
+        }
+        // This visitor never fails.
+        let _ = $object.visit(&mut Each::<$T>($(&mut $name,)* core::marker::PhantomData));
+    }};
+    (
+        $object:ident: $T:ident, [$($name:ident: $type:ty),*], |$index:ident, $member:ident: &mut $B:ident| $body:block
+    ) => {{
+        struct Each<$T>($($type,)* core::marker::PhantomData<$T>);
+        impl<$T: Members> VisitorMut for Each<$T> {
+            #[inline(always)]
+            fn member<$B: Fields>(&mut self, $index: usize, $member: &mut $B) {
+                let Self($($name,)* _) = *self;
+                $body
+            }
+        }
+        $object.visit_mut(&mut Each::<$T>($($name,)* core::marker::PhantomData));
+    }};
+}
+
+/// The members with dirty bits in `view`.
+#[inline(always)]
+pub(crate) fn dirty_members<T: Members>(object: &T, mut view: View) -> u64 {
+    let mut dirty = 0;
+    for_each_member!(object: T, [view: View, dirty: u64], |index, member: &B| {
+        **dirty |= u64::from(member.pending() & bits_in::<T, B>(**view, index) != 0) << index;
+    });
+    dirty
+}
+
+/// Clears the bits in `view` of some members.
+#[inline(always)]
+pub(crate) fn clear_members<T: Members>(object: &mut T, view: View, members: u64, force: bool) {
+    for_each_member!(object: T, [view: View, members: u64, force: bool], |index, member: &mut B| {
+        if members >> index & 1 == 1 {
+            member.clear(bits_in::<T, B>(view, index), force);
+        }
+    });
+}
+
+/// Whether the members still carry the stamps from `first` on. Without one, the first member's.
+#[inline(always)]
+pub(crate) fn is_sealed<T: Members>(object: &T, mut first: Option<Stamp>) -> bool {
+    let mut intact = true;
+    for_each_member!(object: T, [first: Option<Stamp>, intact: bool], |index, member: &B| {
+        let stamp = member.mask().stamp;
+        **intact &= stamp == first.get_or_insert(stamp).nth(index);
+    });
+    intact && first != Some(Stamp::NONE)
+}
+
+/// Gives the members new stamps, and returns the first.
+pub(crate) fn seal<T: Members>(object: &mut T, served: bool) -> Stamp {
+    let first = Stamp::reserve(T::LAYOUT.members.len());
+    for_each_member!(object: T, [first: Stamp, served: bool], |index, member: &mut B| {
+        let mask = member.mask_mut();
+        (mask.stamp, mask.served) = (first.nth(index), served);
+    });
+    first
+}
+
+/// Accepts replaced members: everything becomes dirty.
+#[cold]
+pub(crate) fn reseal<T: Members>(object: &mut T, served: bool) -> Stamp {
+    for_each_member!(object: T, [], |_index, member: &mut B| {
+        member.mark(B::ALL);
+    });
+    seal(object, served)
+}
+
+/// Finishes a new object.
+#[inline]
+pub fn sealed<T: Members>(mut object: T) -> T {
+    seal(&mut object, false);
+    object
+}
+
+/// Drives [`SyncState`] for an object.
+#[derive(Debug)]
+pub enum AsObject {}
+
+impl<T: Members> Driver<T> for AsObject {
+    #[inline]
+    fn write(state: &T, view: View, mode: Mode, writer: &mut Writer) -> Result<bool> {
+        T::Wire::write_object(state, view, mode.or_resend(!is_sealed(state, None)), writer)
+    }
+
+    #[inline]
+    fn read(
+        state: &mut T,
+        view: View,
+        mode: Mode,
+        reader: &mut Reader<'_>,
+        mut on_change: impl FnMut(T::Change),
+    ) -> Result {
+        let patch = T::Wire::read_object(state, view, mode, reader)?;
+        state.apply(patch, &mut (mode, |_, _, change| on_change(change)));
+        Ok(())
+    }
+
+    fn is_dirty(state: &T, view: View) -> bool {
+        dirty_members(state, view) != 0 || !is_sealed(state, None) && members_in::<T>(view) != 0
+    }
+
+    fn clear(state: &mut T, view: View) {
+        if !is_sealed(state, None) {
+            reseal(state, false);
+        }
+        clear_members(state, view, T::ALL, false);
+    }
+}

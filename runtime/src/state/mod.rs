@@ -1,0 +1,235 @@
+//! Behaviours and objects: the traits that users call, and those that generated code implements.
+
+pub(crate) mod base;
+pub(crate) mod custom;
+pub(crate) mod dirty;
+pub(crate) mod fields;
+#[cfg(feature = "replication")]
+pub(crate) mod local;
+pub(crate) mod members;
+pub(crate) mod stamp;
+
+pub use custom::CustomBehaviour;
+pub use dirty::DirtyMask;
+
+use crate::{BehaviourInfo, Error, ObjectInfo, Reader, Writer, error};
+use fields::Fields;
+use members::Members;
+
+/// Who the bytes are for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Audience {
+    /// The owning client, which gets everything.
+    Owner,
+    /// Any other client, which gets nothing marked `#[owner]`.
+    Observer,
+}
+
+/// Which fields take part in a write or a read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum View {
+    All,
+    Public,
+    /// Only the owner-only fields.
+    Private,
+}
+
+impl View {
+    /// The part of `all` in this view, given which part is owner-only.
+    #[inline]
+    pub(crate) const fn select(self, all: u64, private: u64) -> u64 {
+        match self {
+            Self::All => all,
+            Self::Public => all & !private,
+            Self::Private => private,
+        }
+    }
+}
+
+impl From<Audience> for View {
+    #[inline]
+    fn from(audience: Audience) -> Self {
+        match audience {
+            Audience::Owner => Self::All,
+            Audience::Observer => Self::Public,
+        }
+    }
+}
+
+/// What kind of payload is written or read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mode {
+    Initial,
+    Delta,
+    /// A delta that holds everything, dirty or not.
+    Resend,
+}
+
+impl Mode {
+    /// Turns a delta into a resend, for a part that was `replaced`.
+    #[inline]
+    pub(crate) fn or_resend(self, replaced: bool) -> Self {
+        if self == Self::Delta && replaced { Self::Resend } else { self }
+    }
+}
+
+/// Carries out [`SyncState`] for behaviours, or for objects.
+pub trait Driver<T: SyncState> {
+    fn write(state: &T, view: View, mode: Mode, writer: &mut Writer) -> error::Result<bool>;
+    fn read(
+        state: &mut T,
+        view: View,
+        mode: Mode,
+        reader: &mut Reader<'_>,
+        on_change: impl FnMut(T::Change),
+    ) -> error::Result;
+    fn is_dirty(state: &T, view: View) -> bool;
+    fn clear(state: &mut T, view: View);
+}
+
+/// Serialization and dirty state, for every behaviour and every object.
+///
+/// A failed write leaves the writer as it was, and the dirty bits set. A failed read leaves the
+/// state and the reader as they were, and reports no change. Methods without an [`Audience`] use
+/// the owner's.
+#[allow(clippy::missing_errors_doc, reason = "stated once, above")]
+pub trait SyncState: Sized {
+    /// What its hooks report.
+    type Change;
+    #[doc(hidden)]
+    type Driver: Driver<Self>;
+
+    /// Writes the full state. The dirty bits stay as they are.
+    #[inline]
+    fn serialize_initial(&self, writer: &mut Writer) -> Result<(), Error> {
+        self.serialize_initial_for(Audience::Owner, writer)
+    }
+
+    /// Writes what changed. False means that there is nothing to send; after true, send the bytes
+    /// and call [`clear_dirty`](Self::clear_dirty).
+    #[inline]
+    fn serialize_delta(&self, writer: &mut Writer) -> Result<bool, Error> {
+        self.serialize_delta_for(Audience::Owner, writer)
+    }
+
+    /// Reads the full state, and reports the `#[hook(initial)]` fields that differ.
+    #[inline]
+    fn deserialize_initial(
+        &mut self,
+        reader: &mut Reader<'_>,
+        on_change: impl FnMut(Self::Change),
+    ) -> Result<(), Error> {
+        self.deserialize_initial_for(Audience::Owner, reader, on_change)
+    }
+
+    /// Applies a delta, and reports the hooked fields that changed.
+    #[inline]
+    fn deserialize_delta(
+        &mut self,
+        reader: &mut Reader<'_>,
+        on_change: impl FnMut(Self::Change),
+    ) -> Result<(), Error> {
+        self.deserialize_delta_for(Audience::Owner, reader, on_change)
+    }
+
+    /// Whether anything changed since the dirty bits were cleared.
+    #[inline]
+    fn is_dirty(&self) -> bool {
+        self.is_dirty_for(Audience::Owner)
+    }
+
+    /// Marks everything as sent. A `Server` does this for its own objects.
+    #[inline]
+    fn clear_dirty(&mut self) {
+        self.clear_dirty_for(Audience::Owner);
+    }
+
+    /// [`serialize_initial`](Self::serialize_initial) for one audience.
+    #[inline]
+    fn serialize_initial_for(&self, audience: Audience, writer: &mut Writer) -> Result<(), Error> {
+        writer.attempt(|w| Self::Driver::write(self, audience.into(), Mode::Initial, w)).map(drop)
+    }
+
+    /// [`serialize_delta`](Self::serialize_delta) for one audience.
+    #[inline]
+    fn serialize_delta_for(&self, audience: Audience, writer: &mut Writer) -> Result<bool, Error> {
+        writer.attempt(|w| Self::Driver::write(self, audience.into(), Mode::Delta, w))
+    }
+
+    /// [`deserialize_initial`](Self::deserialize_initial) of bytes written for `audience`.
+    #[inline]
+    fn deserialize_initial_for(
+        &mut self,
+        audience: Audience,
+        reader: &mut Reader<'_>,
+        on_change: impl FnMut(Self::Change),
+    ) -> Result<(), Error> {
+        read(self, audience.into(), Mode::Initial, reader, on_change)
+    }
+
+    /// [`deserialize_delta`](Self::deserialize_delta) of bytes written for `audience`.
+    #[inline]
+    fn deserialize_delta_for(
+        &mut self,
+        audience: Audience,
+        reader: &mut Reader<'_>,
+        on_change: impl FnMut(Self::Change),
+    ) -> Result<(), Error> {
+        read(self, audience.into(), Mode::Delta, reader, on_change)
+    }
+
+    /// Whether anything that `audience` receives has changed.
+    #[inline]
+    fn is_dirty_for(&self, audience: Audience) -> bool {
+        Self::Driver::is_dirty(self, audience.into())
+    }
+
+    /// Marks what `audience` receives as sent.
+    #[inline]
+    fn clear_dirty_for(&mut self, audience: Audience) {
+        Self::Driver::clear(self, audience.into());
+    }
+}
+
+#[inline]
+fn read<T: SyncState>(
+    state: &mut T,
+    view: View,
+    mode: Mode,
+    reader: &mut Reader<'_>,
+    on_change: impl FnMut(T::Change),
+) -> error::Result {
+    let mut ahead = reader.clone();
+    T::Driver::read(state, view, mode, &mut ahead, on_change)?;
+    *reader = ahead;
+    Ok(())
+}
+
+/// A group of synced fields with one dirty mask.
+pub trait Behaviour: Fields {
+    /// Its fields, options and fingerprint.
+    const INFO: BehaviourInfo = Self::LAYOUT;
+
+    /// The bits of the fields that changed.
+    #[inline]
+    fn dirty_bits(&self) -> u64 {
+        self.user_bits()
+    }
+
+    /// Marks the fields in `mask` as changed. A collection is then sent whole.
+    #[inline]
+    fn set_dirty_bit(&mut self, mask: u64) {
+        self.mark_user_bits(mask);
+    }
+}
+
+impl<B: Fields> Behaviour for B {}
+
+/// A set of behaviours that is spawned, owned and seen as one.
+pub trait Object: Members {
+    /// Its behaviours and fingerprint.
+    const INFO: ObjectInfo = Self::LAYOUT;
+}
+
+impl<T: Members> Object for T {}

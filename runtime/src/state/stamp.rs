@@ -1,0 +1,63 @@
+//! How assignment is noticed.
+//!
+//! `*a.items_mut() = other` and `player.combat = other` run none of our code. So each part that can
+//! be assigned carries a number, and its holder knows which number to expect. A part with another
+//! number was put there since the last send, and is sent whole.
+
+use core::sync::atomic::{AtomicU32, Ordering::Relaxed};
+
+/// The number that ties a part to its holder.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Stamp(u32);
+
+impl Stamp {
+    /// The stamp of a new or cloned part.
+    pub(crate) const NONE: Self = Self(0);
+
+    /// The first of `count` unused stamps in a row.
+    pub(crate) fn reserve(count: usize) -> Self {
+        static NEXT: AtomicU32 = AtomicU32::new(1);
+        let count = count as u32;
+        loop {
+            #[cfg(target_has_atomic = "32")]
+            let first = NEXT.fetch_add(count, Relaxed);
+            #[cfg(not(target_has_atomic = "32"))]
+            let first = {
+                let first = NEXT.load(Relaxed);
+                NEXT.store(first.wrapping_add(count), Relaxed);
+                first
+            };
+            if first != 0 && first.checked_add(count).is_some() {
+                return Self(first);
+            }
+        }
+    }
+
+    #[inline]
+    pub(crate) fn nth(self, index: usize) -> Self {
+        Self(self.0.wrapping_add(index as u32))
+    }
+
+    /// A part cannot be replaced until it is first lent, so it is stamped only then.
+    #[inline]
+    pub(crate) fn before_lending(&mut self, part: &mut Self) {
+        if *self == Self::NONE {
+            self.renew(part);
+        }
+    }
+
+    /// Accepts whatever part is there now.
+    #[inline]
+    pub(crate) fn adopt(&mut self, part: &mut Self) {
+        if self != part {
+            self.renew(part);
+        }
+    }
+
+    // A new number, in case the old part is put back later.
+    #[cold]
+    fn renew(&mut self, part: &mut Self) {
+        *self = Self::reserve(1);
+        *part = *self;
+    }
+}
