@@ -1,0 +1,195 @@
+//! Runs the stages, for a build script or for the command line.
+
+use crate::model::Schema;
+use crate::output::{self, Difference, Generated, Layout};
+use crate::source::{Loader, Sources};
+use crate::{Error, check, csharp, names, rust};
+use std::env;
+use std::path::{Path, PathBuf};
+
+/// Compiles the schemas in a file or a folder, from a build script.
+/// `syncgen_runtime::include_schemas!()` includes the result.
+///
+/// On errors it prints them and fails the build. [`Builder`] has more options, and returns errors.
+pub fn build(input: impl AsRef<Path>) {
+    if let Err(error) = Builder::new().input(input).generate() {
+        let prefix = if matches!(error, Error::Schema(_)) { "" } else { "error: " };
+        eprintln!("{prefix}{error}");
+        std::process::exit(1);
+    }
+}
+
+/// What to generate.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Language {
+    /// Modules that link against `syncgen-runtime`.
+    #[default]
+    Rust,
+    /// Partial classes for a Unity project that uses Mirror.
+    CSharp,
+}
+
+impl Language {
+    fn extension(self) -> &'static str {
+        if self == Self::Rust { "rs" } else { "cs" }
+    }
+}
+
+/// One run of the generator. In a build script, it also tells Cargo which files to watch.
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Builder {
+    inputs: Vec<PathBuf>,
+    import_paths: Vec<PathBuf>,
+    output: Option<PathBuf>,
+    name: Option<String>,
+    runtime_path: Option<String>,
+    language: Language,
+    /// Off for the command line, whose standard output is not Cargo's even if a build script runs it.
+    pub(crate) silent: bool,
+}
+
+impl Builder {
+    /// A builder with no inputs.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds a schema, or a folder with all the `.sync` files in and below it.
+    pub fn input(mut self, path: impl AsRef<Path>) -> Self {
+        self.inputs.push(path.as_ref().into());
+        self
+    }
+
+    /// Adds a folder in which to look for an import that is not beside the importing file.
+    pub fn import_path(mut self, folder: impl AsRef<Path>) -> Self {
+        self.import_paths.push(folder.as_ref().into());
+        self
+    }
+
+    /// Writes here, and not into Cargo's `OUT_DIR`: one file if the path ends in `.rs` (or `.cs`),
+    /// else a folder with a file for each schema.
+    pub fn output(self, path: impl AsRef<Path>) -> Self {
+        Self { output: Some(path.as_ref().into()), ..self }
+    }
+
+    /// Names the output in `OUT_DIR`, for `include_schemas!("name")`, so that a crate can have several.
+    pub fn name(self, name: &str) -> Self {
+        Self { name: Some(name.into()), ..self }
+    }
+
+    /// How generated code reaches the runtime, if not as `syncgen_runtime`: a path that starts with
+    /// `crate` or with a crate's name.
+    pub fn runtime_path(self, path: &str) -> Self {
+        Self { runtime_path: Some(path.into()), ..self }
+    }
+
+    /// Chooses the language.
+    pub fn language(self, language: Language) -> Self {
+        Self { language, ..self }
+    }
+
+    /// Brings the output up to date. Only files whose content changes are written.
+    ///
+    /// # Errors
+    /// If a schema is wrong, a file cannot be read or written, or a file that syncgen did not
+    /// generate is in the way. Earlier output is then left as it was.
+    pub fn generate(&self) -> Result<(), Error> {
+        output::apply(&self.differences()?)
+    }
+
+    /// Checks that the output is up to date, and writes nothing.
+    ///
+    /// # Errors
+    /// [`Error::OutOfDate`] if it is not, or as for [`generate`](Self::generate).
+    pub fn verify(&self) -> Result<(), Error> {
+        let paths: Vec<_> =
+            self.differences()?.into_iter().map(|difference| difference.path).collect();
+        if paths.is_empty() { Ok(()) } else { Err(Error::OutOfDate(paths)) }
+    }
+
+    pub(crate) fn compile(&self) -> Result<(Schema, Sources), Error> {
+        if self.inputs.is_empty() {
+            return Err(Error::Usage("there is no input: add a schema or a folder of them".into()));
+        }
+        let mut loader = Loader::default();
+        let loaded = loader.load(&self.inputs, &self.import_paths);
+        if !self.silent && in_build_script() {
+            let imported = loader
+                .paths
+                .iter()
+                .filter(|path| !self.inputs.iter().any(|input| is_inside(path, input)));
+            for path in self.inputs.iter().chain(imported) {
+                println!(
+                    "cargo::rerun-if-changed={}",
+                    path.display().to_string().replace('\n', "")
+                );
+            }
+        }
+        let loaded = loaded?;
+        Ok((check::check(&loaded)?, loaded.sources))
+    }
+
+    pub(crate) fn render(&self, layout: Layout) -> Result<Vec<Generated>, Error> {
+        let runtime = self.absolute_runtime_path()?;
+        let (schema, sources) = self.compile()?;
+        match self.language {
+            Language::Rust => rust::generate(&schema, &runtime, layout),
+            Language::CSharp => csharp::generate(&schema, &sources, layout),
+        }
+    }
+
+    pub(crate) fn differences(&self) -> Result<Vec<Difference>, Error> {
+        let (path, extension) = (self.output_path()?, self.language.extension());
+        let layout = match path.extension().and_then(|found| found.to_str()) {
+            Some(found) if found == extension => Layout::File,
+            Some("rs" | "cs") => {
+                return Err(Error::Usage(format!(
+                    "the output must end in `.{extension}`, or be a folder"
+                )));
+            }
+            _ => Layout::Folder,
+        };
+        output::compare(&path, layout, extension, self.render(layout)?)
+    }
+
+    fn output_path(&self) -> Result<PathBuf, Error> {
+        let file = format!(
+            "syncgen/{}.{}",
+            self.name.as_deref().unwrap_or("schemas"),
+            self.language.extension()
+        );
+        let in_out_dir = || Some(Path::new(&env::var_os("OUT_DIR")?).join(file));
+        let path = self.output.clone().or_else(in_out_dir);
+        path.ok_or_else(|| {
+            Error::Usage("OUT_DIR is not set: call this from build.rs, or give an output".into())
+        })
+    }
+
+    fn absolute_runtime_path(&self) -> Result<String, Error> {
+        let path = self.runtime_path.as_deref().unwrap_or("syncgen_runtime");
+        let checked = names::nested_path(path).filter(|path| !path.contains('<'));
+        match checked.as_deref().map(|path| (path, path.split("::").next())) {
+            Some((path, Some("crate" | ""))) => Ok(path.into()),
+            Some((path, first)) if !matches!(first, Some("self" | "super" | "Self")) => {
+                Ok(format!("::{path}"))
+            }
+            _ => Err(Error::Usage(format!(
+                "the runtime's path must start with `crate` or a crate's name, not be `{path}`"
+            ))),
+        }
+    }
+}
+
+/// Cargo sets `OUT_DIR` for tests and `cargo run` too, but `TARGET` only for build scripts.
+fn in_build_script() -> bool {
+    env::var_os("OUT_DIR").is_some() && env::var_os("TARGET").is_some()
+}
+
+fn is_inside(path: &Path, input: &Path) -> bool {
+    path.canonicalize()
+        .ok()
+        .zip(input.canonicalize().ok())
+        .is_some_and(|(path, input)| path.starts_with(input))
+}

@@ -1,0 +1,213 @@
+//! Which attributes may stand where, and what their options mean.
+
+use super::mirror::CSharpOptions;
+use super::{Checker, numbers};
+use crate::diagnostic::{Diagnostic, one_of, suggest};
+use crate::model::Hook;
+use crate::names;
+use crate::source::Span;
+use crate::syntax::ast::{Attribute, AttributeOption, OptionKind, Preamble, Text};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Place {
+    Wire,
+    Struct,
+    Enum,
+    Variant,
+    ExternType,
+    ExternBehaviour,
+    Behaviour,
+    Object,
+    Member,
+    SyncField,
+    /// A field of a struct or a variant.
+    PlainField,
+    Argument,
+    Command,
+    Rpc,
+}
+
+impl Place {
+    fn words(self) -> &'static str {
+        match self {
+            Self::Wire => "the `wire` line",
+            Self::Struct => "a struct",
+            Self::Enum => "an enum",
+            Self::Variant => "a variant",
+            Self::ExternType => "an extern type",
+            Self::ExternBehaviour => "an extern behaviour",
+            Self::Behaviour => "a behaviour",
+            Self::Object => "an object",
+            Self::Member => "an object's field",
+            Self::SyncField => "a behaviour's field",
+            Self::PlainField => "a struct's or a variant's field",
+            Self::Argument => "an argument",
+            Self::Command => "a command",
+            Self::Rpc => "an rpc",
+        }
+    }
+}
+
+const VALUES: &[Place] = &[Place::SyncField, Place::PlainField, Place::Argument];
+
+/// Each attribute, how it is written, and where it may stand.
+const KNOWN: &[(&str, &str, &[Place])] = {
+    use Place::*;
+    &[
+        ("anyone", "#[anyone]", &[Command]),
+        ("asset_id", "#[asset_id(1001)]", &[Object]),
+        (
+            "csharp",
+            "#[csharp(\"Name\")]",
+            &[
+                Wire,
+                Struct,
+                Enum,
+                Variant,
+                ExternType,
+                ExternBehaviour,
+                Behaviour,
+                SyncField,
+                PlainField,
+                Argument,
+                Command,
+                Rpc,
+            ],
+        ),
+        ("derive", "#[derive(serde::Serialize)]", &[Struct, Enum, Behaviour, Object]),
+        ("fixed", "#[fixed]", VALUES),
+        ("hook", "#[hook] or #[hook(initial)]", &[SyncField]),
+        ("interval", "#[interval(50ms)]", &[Behaviour, ExternBehaviour]),
+        ("max_len", "#[max_len(16)]", VALUES),
+        ("owner", "#[owner]", &[Behaviour, ExternBehaviour, SyncField]),
+        ("quantize", "#[quantize(min = -1.0, max = 1.0, bits = 8)]", VALUES),
+        ("target", "#[target]", &[Rpc]),
+        ("unreliable", "#[unreliable]", &[Command, Rpc]),
+        ("zigzag", "#[zigzag]", VALUES),
+    ]
+};
+
+/// The attributes of one thing. Encodings depend on the type, so they are only gathered here.
+#[derive(Default)]
+pub struct Attributes<'a> {
+    pub anyone: bool,
+    pub target: bool,
+    pub unreliable: bool,
+    pub owner: Option<Span>,
+    pub hook: Option<Hook>,
+    pub asset_id: Option<(u32, Span)>,
+    pub interval_micros: Option<u64>,
+    pub derives: Vec<String>,
+    pub encodings: Vec<&'a Attribute>,
+    pub csharp: CSharpOptions,
+}
+
+/// The error for an attribute whose options are wrong.
+pub fn misused(attribute: &Attribute) -> Diagnostic {
+    let name = attribute.name.text.as_str();
+    let form = KNOWN.iter().find(|known| known.0 == name).map_or("", |known| known.1);
+    Diagnostic::new(
+        attribute.span,
+        format!("`#[{name}]` is not written like this"),
+        format!("write {form}"),
+    )
+}
+
+/// The one number in the brackets.
+pub fn only_number(attribute: &Attribute) -> Result<&Text, Diagnostic> {
+    match attribute.options.as_slice() {
+        [AttributeOption { key: None, kind: OptionKind::Number, value }] => Ok(value),
+        _ => Err(misused(attribute)),
+    }
+}
+
+impl Checker<'_> {
+    pub fn attributes<'a>(&mut self, preamble: &'a Preamble, place: Place) -> Attributes<'a> {
+        let mut attributes = Attributes::default();
+        let mut seen: Vec<&Attribute> = Vec::new();
+        for attribute in &preamble.attributes {
+            let name = attribute.name.text.as_str();
+            let Some((_, _, places)) = KNOWN.iter().find(|known| known.0 == name) else {
+                let allowed = KNOWN
+                    .iter()
+                    .filter(|known| known.2.contains(&place))
+                    .map(|known| format!("`{}`", known.0));
+                let otherwise = if place == Place::Member {
+                    "remove it".into()
+                } else {
+                    format!("{} takes {}", place.words(), one_of(allowed))
+                };
+                let help = suggest(name, KNOWN.iter().map(|known| known.0), otherwise);
+                self.error(attribute.name.span, format!("unknown attribute `{name}`"), help);
+                continue;
+            };
+            if !places.contains(&place) {
+                let help =
+                    format!("it goes on {}", one_of(places.iter().map(|place| place.words())));
+                self.error(
+                    attribute.span,
+                    format!("`#[{name}]` cannot go on {}", place.words()),
+                    help,
+                );
+            } else if let Some(first) =
+                seen.iter().find(|seen| seen.name.text == name && name != "derive")
+            {
+                let error = Diagnostic::new(
+                    attribute.span,
+                    format!("`#[{name}]` is given twice"),
+                    "keep one",
+                );
+                self.errors.push(error.related(first.span, "first here"));
+            } else {
+                seen.push(attribute);
+                let result = self.apply_attribute(attribute, place, &mut attributes);
+                self.ok(result);
+            }
+        }
+        attributes
+    }
+
+    fn apply_attribute<'a>(
+        &self,
+        attribute: &'a Attribute,
+        place: Place,
+        to: &mut Attributes<'a>,
+    ) -> Result<(), Diagnostic> {
+        match (attribute.name.text.as_str(), attribute.options.as_slice()) {
+            ("anyone", []) => to.anyone = true,
+            ("target", []) => to.target = true,
+            ("unreliable", []) => to.unreliable = true,
+            ("owner", []) => to.owner = Some(attribute.span),
+            ("hook", []) => to.hook = Some(Hook::Delta),
+            ("hook", [AttributeOption { key: None, kind: OptionKind::Path, value }])
+                if value.text == "initial" =>
+            {
+                to.hook = Some(Hook::Initial);
+            }
+            ("interval", _) => {
+                to.interval_micros = Some(numbers::duration(only_number(attribute)?)?)
+            }
+            ("asset_id", _) => {
+                self.require_mirror(attribute)?;
+                let id =
+                    numbers::count(only_number(attribute)?, 1..=u32::MAX.into(), "an asset id")?;
+                to.asset_id = Some((id as u32, attribute.span));
+            }
+            ("csharp", [_, ..]) => {
+                self.require_mirror(attribute)?;
+                to.csharp = CSharpOptions::parse(attribute, place)?;
+            }
+            ("derive", options @ [_, ..]) => {
+                for option in options {
+                    let path = names::nested_path(&option.value.text);
+                    let path =
+                        path.filter(|_| option.key.is_none() && option.kind == OptionKind::Path);
+                    to.derives.push(path.ok_or_else(|| misused(attribute))?);
+                }
+            }
+            ("zigzag" | "fixed", []) | ("quantize" | "max_len", _) => to.encodings.push(attribute),
+            _ => return Err(misused(attribute)),
+        }
+        Ok(())
+    }
+}

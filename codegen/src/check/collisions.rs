@@ -1,0 +1,177 @@
+//! Names that would be the same in the generated Rust.
+
+use super::Checker;
+use crate::diagnostic::Diagnostic;
+use crate::model::{CallKind, Decl, Field, Kind, Schema, Type};
+use crate::names::{self, Name};
+use crate::source::Span;
+use std::collections::HashMap;
+
+/// Generated names that must differ, each with the name in the schema that it comes from.
+#[derive(Default)]
+pub struct Namespace<'a> {
+    taken: HashMap<String, Option<(&'a Name, Span)>>,
+}
+
+impl<'a> Namespace<'a> {
+    fn with_reserved(names: &[&str]) -> Self {
+        Self { taken: names.iter().map(|&name| (name.into(), None)).collect() }
+    }
+
+    /// Takes the names that come from `origin`, and reports the first that was taken before.
+    pub fn claim(
+        &mut self,
+        origin: &'a Name,
+        span: Span,
+        names: impl IntoIterator<Item = String>,
+    ) -> Option<Diagnostic> {
+        let mut error = None;
+        for name in names {
+            let holder = *self.taken.entry(name.clone()).or_insert(Some((origin, span)));
+            let written = &origin.written;
+            error = error.or_else(|| match holder {
+                Some((_, first)) if first == span => None,
+                Some((other, first)) if other.written == *written => Some(
+                    Diagnostic::new(
+                        span,
+                        format!("`{written}` is declared twice"),
+                        "rename one of them",
+                    )
+                    .label("again here")
+                    .related(first, "first here"),
+                ),
+                Some((other, first)) => Some(
+                    Diagnostic::new(
+                        span,
+                        format!("`{written}` and `{}` both need the name `{name}`", other.written),
+                        "rename one of them",
+                    )
+                    .label(format!("this generates `{name}`"))
+                    .related(first, "and so does this"),
+                ),
+                None => Some(Diagnostic::new(
+                    span,
+                    format!("`{written}` needs the name `{name}`, which syncgen generates itself"),
+                    "rename it",
+                )),
+            });
+        }
+        error
+    }
+}
+
+impl Checker<'_> {
+    pub fn check_collisions(&mut self) {
+        let (schema, errors) = (&self.schema, &mut self.errors);
+        let objects = schema.objects();
+        let mut types =
+            Namespace::with_reserved(if objects.is_empty() { &[] } else { names::ROOT_TYPES });
+        let mut variants = Namespace::default();
+        for decl in &schema.decls {
+            let error = types.claim(&decl.name, decl.span, type_names(schema, decl));
+            let is_reserved = names::ROOT_TYPES
+                .iter()
+                .any(|&name| type_names(schema, decl).iter().any(|own| own == name));
+            errors.extend(error.map(|error| match objects.first().filter(|_| is_reserved) {
+                Some(object) => {
+                    error.related(object.span, "it is generated because there are objects")
+                }
+                None => error,
+            }));
+            check_inside(schema, decl, errors);
+            let is_unique = |member: &&crate::model::Member| {
+                decl.members().iter().filter(|m| m.name.camel == member.name.camel).count() == 1
+            };
+            for member in decl.members().iter().take(crate::limits::MASK_BITS).filter(is_unique) {
+                let behaviour = &schema[member.behaviour];
+                let has_calls = CallKind::BOTH
+                    .iter()
+                    .any(|&kind| !schema.all_calls(behaviour, kind).is_empty());
+                if has_calls || schema.has_hooks(behaviour) {
+                    errors.extend(variants.claim(
+                        &member.name,
+                        member.span,
+                        [decl.name.member_variant(&member.name)],
+                    ));
+                }
+            }
+        }
+    }
+}
+
+fn type_names(schema: &Schema, decl: &Decl) -> Vec<String> {
+    let mut names = vec![decl.name.type_name()];
+    if matches!(&decl.kind, Kind::Object { .. })
+        || decl.behaviour().is_some_and(|behaviour| behaviour.custom.is_none())
+    {
+        names.push(decl.name.companion("Change"));
+    }
+    let kinds = CallKind::BOTH.into_iter().filter(|&kind| !schema.all_calls(decl, kind).is_empty());
+    names.extend(kinds.map(|kind| decl.name.companion(kind.suffix())));
+    names
+}
+
+fn check_inside(schema: &Schema, decl: &Decl, errors: &mut Vec<Diagnostic>) {
+    for group in decl.field_groups().into_iter().skip(usize::from(decl.behaviour().is_some())) {
+        let mut fields = Namespace::default();
+        errors.extend(
+            group
+                .iter()
+                .filter_map(|field| fields.claim(&field.name, field.span, [field.name.field()])),
+        );
+    }
+    let mut names = Namespace::default();
+    match &decl.kind {
+        Kind::Enum { variants, .. } => {
+            errors.extend(variants.iter().filter_map(|variant| {
+                names.claim(&variant.name, variant.span, [variant.name.type_name()])
+            }));
+        }
+        Kind::Object { members, .. } => {
+            errors.extend(members.iter().filter_map(|m| {
+                names.claim(&m.name, m.span, [m.name.field(), m.name.type_name()])
+            }));
+        }
+        Kind::Behaviour(_) => check_behaviour(schema, decl, errors),
+        Kind::Struct(_) | Kind::ExternType(_) => {}
+    }
+}
+
+/// Ancestors take their names first. Their own clashes are reported when it is their turn.
+fn check_behaviour(schema: &Schema, decl: &Decl, errors: &mut Vec<Diagnostic>) {
+    let mut methods = Namespace::with_reserved(names::BEHAVIOUR_METHODS);
+    let mut calls = CallKind::BOTH.map(|_| Namespace::default());
+    for (level, behaviour) in schema.chain(decl) {
+        let mut found = Vec::new();
+        for field in &behaviour.fields {
+            let names = accessors(schema, field);
+            let is_reserved =
+                names.iter().any(|name| names::BEHAVIOUR_METHODS.contains(&name.as_str()));
+            found.extend(methods.claim(&field.name, field.span, names).map(|error| {
+                if is_reserved {
+                    error.related(level.span, "every behaviour has that method")
+                } else {
+                    error
+                }
+            }));
+        }
+        for call in &behaviour.calls {
+            found.extend(calls[call.kind as usize].claim(
+                &call.name,
+                call.span,
+                [call.name.type_name()],
+            ));
+        }
+        if level.span == decl.span {
+            errors.extend(found);
+        }
+    }
+}
+
+fn accessors(schema: &Schema, field: &Field) -> Vec<String> {
+    let name = &field.name;
+    let setter = (!matches!(field.ty, Type::Collection(..))).then(|| name.setter());
+    let mut_getter = schema.is_editable_in_place(&field.ty).then(|| name.mut_getter());
+    let variant = field.hook.map(|_| name.type_name());
+    [Some(name.getter()), setter, mut_getter, variant].into_iter().flatten().collect()
+}

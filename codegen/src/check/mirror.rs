@@ -1,0 +1,212 @@
+//! What Mirror's wire cannot carry, the `#[csharp]` attribute, and the mixing of wires.
+
+use super::Checker;
+use super::attributes::Place;
+use crate::diagnostic::{Diagnostic, one_of, suggest};
+use crate::limits;
+use crate::model::{Builtin, CSharpField, Type, Wire};
+use crate::source::Span;
+use crate::syntax::ast::{Attribute, OptionKind, Text};
+use std::collections::HashMap;
+
+pub fn cannot_carry(span: Span, what: &str, help: &str) -> Diagnostic {
+    Diagnostic::new(span, format!("Mirror's wire cannot carry {what}"), help)
+}
+
+pub fn check_type(ty: &Type, span: Span) -> Option<Diagnostic> {
+    match ty {
+        Type::Array(..) => Some(cannot_carry(span, "a fixed-size array", "use a `Vec`")),
+        Type::Option(inner) => match **inner {
+            Type::Builtin(builtin) if builtin.is_primitive() => None,
+            Type::Unknown => None,
+            _ => Some(cannot_carry(
+                span,
+                "an `Option` of anything but a bool or a number",
+                "use an empty value, or add a bool",
+            )),
+        },
+        _ => ty.arguments().iter().find_map(|argument| check_type(argument, span)),
+    }
+}
+
+/// Whether Mirror writes the numbers of this type in zigzag form of its own accord.
+pub fn zigzags(ty: &Type) -> bool {
+    match ty {
+        Type::Builtin(Builtin::Integer(integer)) => integer.signed && integer.is_packed(),
+        Type::Option(_) => false,
+        _ => ty.arguments().last().is_some_and(zigzags),
+    }
+}
+
+#[derive(Default)]
+#[allow(clippy::struct_excessive_bools, reason = "each is an option of the attribute")]
+pub struct CSharpOptions {
+    pub name: Option<String>,
+    pub namespace: Option<String>,
+    pub signature: Option<String>,
+    pub sender: bool,
+    pub no_connection: bool,
+    hook: Option<String>,
+    list: bool,
+    game_object: bool,
+}
+
+impl CSharpOptions {
+    pub fn parse(attribute: &Attribute, place: Place) -> Result<Self, Diagnostic> {
+        let (allowed, separators): (&[&str], &[char]) = match place {
+            Place::Wire => (&["namespace"], &['.']),
+            Place::SyncField => (&["name", "hook", "list", "game_object"], &[]),
+            Place::PlainField | Place::Argument => (&["name", "list", "game_object"], &[]),
+            Place::Command => (&["name", "sender", "signature"], &[]),
+            Place::Rpc => (&["name", "no_connection", "signature"], &[]),
+            Place::Variant => (&["name"], &[]),
+            _ => (&["name"], &['.', '/']),
+        };
+        let mut options = Self::default();
+        for option in &attribute.options {
+            let is_flag = option.key.is_none() && option.kind == OptionKind::Path;
+            let key = option.key.as_ref().or(is_flag.then_some(&option.value));
+            let (key, span) =
+                key.map_or(("name", option.value.span), |key| (key.text.as_str(), key.span));
+            if !allowed.contains(&key) {
+                let otherwise = format!(
+                    "here it takes {}",
+                    one_of(allowed.iter().map(|key| format!("`{key}`")))
+                );
+                return Err(Diagnostic::new(
+                    span,
+                    format!("`{key}` is not an option here"),
+                    suggest(key, allowed.iter().copied(), otherwise),
+                ));
+            }
+            match (key, is_flag, option.kind) {
+                ("name", _, OptionKind::String) => {
+                    options.name = Some(identifiers(&option.value, separators)?)
+                }
+                ("namespace", _, OptionKind::String) => {
+                    options.namespace = Some(identifiers(&option.value, separators)?)
+                }
+                ("hook", _, OptionKind::String) => {
+                    options.hook = Some(identifiers(&option.value, &[])?)
+                }
+                ("signature", _, OptionKind::String) => {
+                    options.signature = Some(option.value.text.clone())
+                }
+                ("sender", true, _) => options.sender = true,
+                ("no_connection", true, _) => options.no_connection = true,
+                ("list", true, _) => options.list = true,
+                ("game_object", true, _) => options.game_object = true,
+                _ => {
+                    let form = if ["name", "namespace", "hook", "signature"].contains(&key) {
+                        " = \"..\""
+                    } else {
+                        ""
+                    };
+                    return Err(Diagnostic::new(
+                        span,
+                        format!("`{key}` is not written like this"),
+                        format!("write `{key}{form}`"),
+                    ));
+                }
+            }
+        }
+        Ok(options)
+    }
+
+    pub fn into_field(self) -> CSharpField {
+        CSharpField {
+            name: self.name,
+            hook: self.hook,
+            list: self.list,
+            game_object: self.game_object,
+        }
+    }
+}
+
+/// The text goes into C# as code, so it must be nothing but names.
+fn identifiers(value: &Text, separators: &[char]) -> Result<String, Diagnostic> {
+    let is_name = |part: &str| {
+        part.starts_with(|c: char| c.is_alphabetic() || c == '_')
+            && part.chars().all(|c| c.is_alphabetic() || c.is_ascii_digit() || c == '_')
+    };
+    let dots_first = value.text.split_once('/').is_none_or(|(_, nested)| !nested.contains('.'));
+    if value.text.len() <= limits::PATH_BYTES
+        && dots_first
+        && value.text.split(separators).all(is_name)
+    {
+        return Ok(value.text.clone());
+    }
+    let help = if separators.contains(&'/') {
+        "write it like \"My.Game.Ship\", or \"My.Game.Ship/Slot\" if it is nested"
+    } else {
+        "use letters, digits and `_`"
+    };
+    Err(Diagnostic::new(value.span, "this is not a C# name", help))
+}
+
+impl Checker<'_> {
+    pub fn require_mirror(&self, attribute: &Attribute) -> Result<(), Diagnostic> {
+        if self.schema.modules[attribute.span.file].wire == Wire::Mirror {
+            return Ok(());
+        }
+        let message = format!("`#[{}]` is for Mirror's wire", attribute.name.text);
+        Err(Diagnostic::new(
+            attribute.span,
+            message,
+            "remove it, or put `wire mirror;` at the top of the file",
+        ))
+    }
+
+    pub fn check_wires(&mut self) {
+        let schema = &self.schema;
+        let mut hashes = HashMap::new();
+        for decl in &schema.decls {
+            for (used, span) in decl
+                .uses()
+                .into_iter()
+                .filter(|&(used, _)| schema.wire(&schema[used]) != schema.wire(decl))
+            {
+                let used = &schema[used];
+                let message = format!(
+                    "`{}` is on the {} wire, and this file is not",
+                    used.name.written,
+                    schema.wire(used).name()
+                );
+                let error = Diagnostic::new(
+                    span,
+                    message,
+                    "put `wire mirror;` at the top of both files, or of neither",
+                );
+                self.errors.push(error.related(used.span, "it is declared here"));
+            }
+            let calls = decl.behaviour().into_iter().flat_map(|behaviour| &behaviour.calls);
+            for call in calls.filter(|call| call.signature.is_some()) {
+                if let Some(first) = hashes.insert(call.code, call.span) {
+                    let message = format!("two calls have the function hash {:#06x}", call.code);
+                    let error = Diagnostic::new(
+                        call.span,
+                        message,
+                        "Mirror could not tell them apart: rename one",
+                    );
+                    self.errors.push(error.related(first, "this is the other"));
+                }
+            }
+        }
+        let objects = schema.objects();
+        if let Some(other) =
+            objects.iter().find(|object| schema.wire(object) != schema.wire(objects[0]))
+        {
+            let help =
+                "a server speaks one wire: compile the two files apart, each to its own output";
+            let error = Diagnostic::new(
+                other.span,
+                "objects that are compiled together are on different wires",
+                help,
+            );
+            self.errors.push(error.related(
+                objects[0].span,
+                format!("this is on the {} wire", schema.wire(objects[0]).name()),
+            ));
+        }
+    }
+}

@@ -1,0 +1,194 @@
+//! `syncgen inspect`.
+
+use super::{Inputs, print};
+use crate::model::{Behaviour, Call, CallKind, Decl, Field, Hook, Kind, Schema, Size};
+use serde_json::{Value, json};
+
+/// Show each behaviour's fields, bits, options, sizes and fingerprint
+#[derive(clap::Args)]
+#[command(after_help = "\
+Sizes are the least and greatest bytes of the initial state; `?` and null mean hand-written.
+
+Examples:
+  syncgen inspect schemas
+  syncgen inspect schemas --json | jq '.behaviours[].name'")]
+pub struct Inspect {
+    #[command(flatten)]
+    inputs: Inputs,
+    /// Print JSON in place of tables
+    #[arg(long)]
+    json: bool,
+}
+
+impl Inspect {
+    pub fn run(self) -> anyhow::Result<()> {
+        let (schema, _) = self.inputs.builder().compile()?;
+        let report = report(&schema);
+        print(&if self.json { format!("{report:#}\n") } else { tables(&report) })
+    }
+}
+
+fn report(schema: &Schema) -> Value {
+    let mut report = json!({ "behaviours": [], "objects": [], "values": [] });
+    for &id in schema.sorted_modules().iter().flat_map(|module| &module.decls) {
+        let decl = &schema[id];
+        let (list, kind, mut entry) = match &decl.kind {
+            Kind::Behaviour(own) => ("behaviours", "behaviour", behaviour(schema, decl, own)),
+            Kind::Object { members, asset_id } => {
+                let members = members.iter().map(
+                    |m| json!({ "name": m.name.snake, "type": schema[m.behaviour].name.camel }),
+                );
+                let options: Vec<_> = asset_id.iter().map(|id| format!("asset_id({id})")).collect();
+                (
+                    "objects",
+                    "object",
+                    json!({ "fields": members.collect::<Value>(), "options": options }),
+                )
+            }
+            Kind::Struct(_) => ("values", "struct", json!({})),
+            Kind::Enum { .. } => ("values", "enum", json!({})),
+            Kind::ExternType(_) => ("values", "extern type", json!({})),
+        };
+        entry["name"] = json!(decl.name.camel);
+        entry["kind"] = json!(kind);
+        entry["module"] = json!(schema.modules[decl.file()].name);
+        entry["wire"] = json!(schema.wire(decl).name());
+        // As text, since many readers of JSON keep only 53 bits of a number.
+        entry["fingerprint"] = json!(format!("{:016x}", decl.fingerprint));
+        report[list]
+            .as_array_mut()
+            .into_iter()
+            .zip([with_size(entry, decl.facts.size)])
+            .for_each(|(list, entry)| list.push(entry));
+    }
+    report
+}
+
+fn with_size(mut entry: Value, size: Size) -> Value {
+    entry["min_bytes"] = json!(size.min);
+    entry["max_bytes"] = json!(Some(size.max).filter(|&max| max != Size::UNBOUNDED));
+    entry
+}
+
+fn options(flags: &[(bool, &str)]) -> Vec<String> {
+    flags.iter().filter(|(set, _)| *set).map(|(_, name)| (*name).into()).collect()
+}
+
+fn behaviour(schema: &Schema, decl: &Decl, own: &Behaviour) -> Value {
+    let field = |(bit, field): (usize, &Field)| {
+        let hook = |hook| field.hook == Some(hook);
+        let flags = [
+            (hook(Hook::Delta), "hook"),
+            (hook(Hook::Initial), "hook(initial)"),
+            (field.owner_only || own.owner_only, "owner"),
+        ];
+        let options = [options(&flags), field.encoding.spelled()].concat();
+        let entry = json!({ "bit": bit, "name": field.name.snake, "type": field.ty.spelled(schema), "options": options });
+        with_size(entry, schema.field_facts(field).size)
+    };
+    let call = |call: &Call| {
+        let options = options(&[
+            (call.anyone, "anyone"),
+            (call.target, "target"),
+            (call.unreliable, "unreliable"),
+        ]);
+        let arguments = call
+            .arguments
+            .iter()
+            .map(|each| json!({ "name": each.name.snake, "type": each.ty.spelled(schema) }));
+        json!({
+            "kind": call.kind.suffix().to_lowercase(),
+            "name": call.name.snake,
+            "code": call.code,
+            "signature": call.signature,
+            "arguments": arguments.collect::<Value>(),
+            "options": options,
+        })
+    };
+    let mut options = options(&[(own.custom.is_some(), "extern"), (own.owner_only, "owner")]);
+    options
+        .extend(own.interval_micros.map(|micros| format!("interval({}ms)", micros as f64 / 1e3)));
+    json!({
+        "base": own.base.map(|(id, _)| &schema[id].name.camel),
+        "options": options,
+        "fields": schema.all_fields(decl).into_iter().map(field).collect::<Value>(),
+        "calls": CallKind::BOTH.iter().flat_map(|&kind| schema.all_calls(decl, kind)).map(call).collect::<Value>(),
+    })
+}
+
+/// The report for people. It is drawn from the JSON, so the two cannot disagree.
+fn tables(report: &Value) -> String {
+    let entries =
+        ["behaviours", "objects", "values"].into_iter().flat_map(|list| items(&report[list]));
+    entries.map(table).collect::<Vec<_>>().join("\n")
+}
+
+fn items(list: &Value) -> &[Value] {
+    list.as_array().map_or(&[], Vec::as_slice)
+}
+
+fn text(value: &Value) -> String {
+    match value {
+        Value::Null => String::new(),
+        Value::String(text) => text.clone(),
+        Value::Array(items) => items.iter().map(text).collect::<Vec<_>>().join(", "),
+        other => other.to_string(),
+    }
+}
+
+fn bytes(entry: &Value) -> String {
+    match (text(&entry["min_bytes"]), text(&entry["max_bytes"])) {
+        (min, max) if min == max => min,
+        (min, max) => format!("{min}..{}", if max.is_empty() { "?" } else { &max }),
+    }
+}
+
+fn table(entry: &Value) -> String {
+    let base = entry["base"].as_str().map(|base| format!(": {base}")).unwrap_or_default();
+    let title = format!("{} {}{base}", text(&entry["kind"]), text(&entry["name"]));
+    let summary = format!(
+        "{} bytes  fingerprint {}  {}",
+        bytes(entry),
+        text(&entry["fingerprint"]),
+        text(&entry["options"])
+    );
+    let mut rows: Vec<[String; 5]> = Vec::new();
+    if entry["kind"] == "behaviour" && !items(&entry["fields"]).is_empty() {
+        rows.push(["bit", "field", "type", "bytes", "options"].map(Into::into));
+    }
+    for field in items(&entry["fields"]) {
+        rows.push([
+            text(&field["bit"]),
+            text(&field["name"]),
+            text(&field["type"]),
+            bytes(field),
+            text(&field["options"]),
+        ]);
+    }
+    let widths: [usize; 5] =
+        std::array::from_fn(|column| rows.iter().map(|row| row[column].len()).max().unwrap_or(0));
+    let cells = |row: &[String; 5]| {
+        row.iter().zip(widths).map(|(cell, width)| format!("  {cell:width$}")).collect::<String>()
+    };
+    let calls = items(&entry["calls"]).iter().map(|call| {
+        let arguments: Vec<_> = items(&call["arguments"])
+            .iter()
+            .map(|each| format!("{}: {}", text(&each["name"]), text(&each["type"])))
+            .collect();
+        let hash = call["signature"]
+            .as_str()
+            .zip(call["code"].as_u64())
+            .map(|(signature, code)| format!("  {code:#06x} {signature}"));
+        format!(
+            "  {} {}({}){}  {}",
+            text(&call["kind"]),
+            text(&call["name"]),
+            arguments.join(", "),
+            hash.unwrap_or_default(),
+            text(&call["options"])
+        )
+    });
+    let lines =
+        std::iter::once(format!("{title}  {summary}")).chain(rows.iter().map(cells)).chain(calls);
+    lines.map(|line| format!("{}\n", line.trim_end())).collect()
+}

@@ -1,0 +1,34 @@
+//! The entry point of the schema fuzz target. It is compiled only by `cargo fuzz`.
+
+use crate::output::Layout;
+use crate::source::Loader;
+use crate::syntax::format::format;
+use crate::{Error, check, csharp, rust};
+use std::path::Path;
+
+fn generate(bytes: &[u8]) -> Result<(String, Result<String, Error>), Error> {
+    let mut loader = Loader::default();
+    let file = loader.add(Path::new("fuzz.sync"), bytes);
+    let loaded = loader.finish()?;
+    let code = check::check(&loaded).map(|schema| {
+        if let Err(error) = csharp::generate(&schema, &loaded.sources, Layout::File) {
+            assert!(matches!(error, Error::Schema(_)) && !error.to_string().is_empty());
+        }
+        rust::generate(&schema, "::runtime", Layout::File)
+            .expect("a checked schema gives Rust")
+            .remove(0)
+            .text
+    });
+    Ok((format(&loaded.sources[file].text), code))
+}
+
+/// Runs every stage on `bytes`, and checks that formatting is stable and keeps the meaning.
+pub fn schema(bytes: &[u8]) {
+    let (formatted, code) = match generate(bytes) {
+        Ok(result) => result,
+        Err(error) => return assert!(error.to_string().contains("fuzz.sync")),
+    };
+    let (again, code_again) = generate(formatted.as_bytes()).expect("a formatted schema parses");
+    assert_eq!(formatted, again);
+    assert_eq!(code.map_err(|error| error.to_string().is_empty()), code_again.map_err(|_| false));
+}

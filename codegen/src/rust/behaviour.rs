@@ -1,0 +1,209 @@
+//! Behaviours.
+
+use super::calls::Calls;
+use super::codecs::Codec;
+use super::values::fingerprint;
+use super::{Prelude, Scope, derives, docs};
+use crate::model::{Behaviour, Builtin, CallKind, CollectionKind, Decl, Field, Hook, Type, Wire};
+use askama::Template;
+
+/// How a field is read and written by the user.
+#[derive(PartialEq)]
+enum Access {
+    Copy,
+    Borrowed,
+    Text,
+    Collection,
+}
+
+struct FieldView {
+    docs: String,
+    label: String,
+    name: String,
+    getter: String,
+    setter: String,
+    mut_getter: Option<String>,
+    bit: String,
+    index: usize,
+    ty: String,
+    /// What the getter borrows.
+    borrowed: String,
+    stored: String,
+    staged: String,
+    access: Access,
+    codec: Codec,
+    descriptor: String,
+    default: String,
+    /// The variant of the change enum, and for a collection what it holds.
+    hook: Option<String>,
+    change: String,
+}
+
+impl FieldView {
+    fn new(scope: Scope<'_>, index: usize, field: &Field) -> Self {
+        let (name, ty, default) = (&field.name, scope.ty(&field.ty), scope.default(field));
+        let arguments = scope.type_arguments(&field.ty);
+        let (access, borrowed) = match &field.ty {
+            Type::Collection(..) => (Access::Collection, ty.clone()),
+            Type::Builtin(Builtin::String) => (Access::Text, "str".into()),
+            Type::Vec(_) => (Access::Borrowed, format!("[{arguments}]")),
+            other => {
+                (if scope.is_copy(other) { Access::Copy } else { Access::Borrowed }, ty.clone())
+            }
+        };
+        let verbatim = if scope.wire == Wire::Mirror { ", true" } else { "" };
+        let (stored, staged, default) = match access {
+            Access::Collection => (
+                format!("rt::Tracked<{ty}{verbatim}>"),
+                format!("rt::CollectionPatch<{ty}>"),
+                format!("rt::Tracked::new({default})"),
+            ),
+            _ => (ty.clone(), format!("{}<{ty}>", scope.prelude.option), default),
+        };
+        let change = match field.ty {
+            Type::Collection(CollectionKind::List, _) => "List",
+            Type::Collection(CollectionKind::Dictionary, _) => "Dictionary",
+            _ => "Set",
+        };
+        Self {
+            docs: docs::outer(&field.docs, &format!("The value of `{}`.", name.snake)),
+            label: name.snake.clone(),
+            name: name.field(),
+            getter: name.getter(),
+            setter: name.setter(),
+            mut_getter: scope.schema.is_editable_in_place(&field.ty).then(|| name.mut_getter()),
+            bit: name.bit(),
+            descriptor: name.descriptor(),
+            codec: Codec::new(&field.ty, field.encoding, scope.wire),
+            hook: field.hook.map(|_| name.type_name()),
+            change: format!("rt::{change}Change<{arguments}>"),
+            index,
+            ty,
+            borrowed,
+            stored,
+            staged,
+            access,
+            default,
+        }
+    }
+
+    /// The method of the runtime's `Input` and `Output` that takes it.
+    fn shape(&self) -> &'static str {
+        if self.is_collection() { "collection" } else { "var" }
+    }
+
+    fn is_collection(&self) -> bool {
+        self.access == Access::Collection
+    }
+}
+
+struct BaseView {
+    path: String,
+    /// The path of its change enum, if that has variants.
+    change: Option<String>,
+}
+
+#[derive(Template)]
+#[template(path = "rust/behaviour.jinja", escape = "none")]
+struct View<'a> {
+    docs: String,
+    derives: String,
+    /// The attributes of the mask and of the link to the base, which are bookkeeping.
+    serde: [&'static str; 2],
+    name: String,
+    change: String,
+    patch: String,
+    fingerprint: String,
+    layout: String,
+    wire: &'static str,
+    base: Option<BaseView>,
+    inherited: &'a [FieldView],
+    fields: &'a [FieldView],
+    all: &'a [FieldView],
+    collections: Vec<&'a FieldView>,
+    /// The bits of this level's fields, and of its SyncVars alone.
+    level_bits: u64,
+    var_bits: u64,
+    reports: bool,
+    calls: Vec<Calls<'a>>,
+    prelude: &'a Prelude,
+}
+
+pub(super) fn render(scope: Scope<'_>, decl: &Decl, own: &Behaviour) -> askama::Result<String> {
+    let all = scope.schema.all_fields(decl).into_iter();
+    let all: Vec<_> = all.map(|(index, field)| FieldView::new(scope, index, field)).collect();
+    let (inherited, fields) = all.split_at(all.len() - own.fields.len());
+    let bits = |with_collections: bool| {
+        fields
+            .iter()
+            .filter(|field| with_collections || !field.is_collection())
+            .map(|field| 1 << field.index)
+            .sum()
+    };
+    let base = own.base.map(|(id, _)| &scope.schema[id]).map(|base| BaseView {
+        path: scope.type_path(base),
+        change: scope.schema.has_hooks(base).then(|| scope.companion_path(base, "Change")),
+    });
+    let has_serde = decl.derives.iter().any(|path| {
+        ["serde::Serialize", "serde::Deserialize"].contains(&path.trim_start_matches("::"))
+    });
+    let serde = ["#[serde(skip, default = \"rt::DirtyMask::unsent\")]", "#[serde(skip)]"];
+    View {
+        docs: docs::outer(&decl.docs, &format!("The `{}` behaviour.", decl.name.camel)),
+        derives: derives(decl, &["Clone", "Debug"], &["Default", "PartialEq"]),
+        serde: if has_serde { serde } else { [""; 2] },
+        name: decl.name.type_name(),
+        change: decl.name.companion("Change"),
+        patch: decl.name.patch(),
+        fingerprint: fingerprint(decl),
+        layout: layout(scope, decl, own, "Self::FINGERPRINT"),
+        wire: scope.wire_type(),
+        collections: fields.iter().filter(|field| field.is_collection()).collect(),
+        level_bits: bits(true),
+        var_bits: bits(false),
+        reports: base.is_some() || fields.iter().any(|field| field.hook.is_some()),
+        calls: CallKind::BOTH.iter().filter_map(|&kind| Calls::new(scope, decl, kind)).collect(),
+        prelude: scope.prelude,
+        all: &all,
+        base,
+        inherited,
+        fields,
+    }
+    .render()
+}
+
+/// The expression for a behaviour's `BehaviourInfo`.
+pub(super) fn layout(scope: Scope<'_>, decl: &Decl, own: &Behaviour, fingerprint: &str) -> String {
+    let schema = scope.schema;
+    let option = |set: bool, call: &'static str| if set { call } else { "" };
+    let owner = option(own.owner_only, ".owner()");
+    let custom_root = schema
+        .chain(decl)
+        .into_iter()
+        .find(|(_, level)| level.custom.is_some() && own.custom.is_none());
+    let root = custom_root.map(|(root, _)| {
+        format!("rt::field({:?}, {:?}, 0){owner},", root.name.snake, root.name.camel)
+    });
+    let fields = schema.all_fields(decl).into_iter().map(|(index, field)| {
+        let encoding = field.encoding.spelled().join(", ");
+        format!(
+            "rt::field({:?}, {:?}, {index}){}{}{}{}{},",
+            field.name.snake,
+            field.ty.spelled(schema),
+            option(field.ty.is_collection(), ".collection()"),
+            option(field.owner_only || own.owner_only, ".owner()"),
+            option(field.hook == Some(Hook::Delta), ".hook()"),
+            option(field.hook == Some(Hook::Initial), ".hook_initial()"),
+            if encoding.is_empty() { encoding } else { format!(".encoding({encoding:?})") },
+        )
+    });
+    let fields: String = root.into_iter().chain(fields).collect();
+    let base =
+        own.base.map(|(id, _)| format!(".base({:?})", schema[id].name.camel)).unwrap_or_default();
+    let interval =
+        own.interval_micros.map(|micros| format!(".interval_micros({micros})")).unwrap_or_default();
+    format!(
+        "rt::behaviour({:?}, {fingerprint}, &[{fields}]){base}{owner}{interval}",
+        decl.name.camel
+    )
+}

@@ -1,0 +1,99 @@
+//! Which of the runtime's codecs writes a field.
+
+use crate::model::{Builtin, CollectionKind, Encoding, Integer, Number, Type, Wire};
+use std::fmt;
+
+/// A constant expression, which is what `Display` shows, and its type.
+pub struct Codec {
+    expression: String,
+    pub ty: String,
+}
+
+impl Codec {
+    pub fn new(ty: &Type, encoding: Encoding, wire: Wire) -> Self {
+        let mirror = wire == Wire::Mirror;
+        let inner =
+            |index: usize| Self::new(&ty.arguments()[index], encoding.within(ty, index), wire);
+        let plain = Self::unit("Plain");
+        let codec = match ty {
+            Type::Collection(CollectionKind::List, _) => {
+                Self::elements(&format!("items({})", inner(0)), &plain, &inner(0))
+            }
+            Type::Collection(CollectionKind::Dictionary, _) => Self::elements(
+                &format!("entries({}, {})", inner(0), inner(1)),
+                &inner(0),
+                &inner(1),
+            ),
+            Type::Collection(..) => {
+                Self::elements(&format!("keys({})", inner(0)), &inner(0), &plain)
+            }
+            Type::Declared(_) | Type::Unknown => plain,
+            _ if !mirror && encoding == Encoding::default() => plain,
+            Type::Vec(_) => inner(0).inside("Sequence", &format!("::{}", wire.name())),
+            // Mirror writes the number in a `Nullable` at its full width.
+            Type::Option(inner) if mirror => match **inner {
+                Type::Builtin(Builtin::Integer(integer)) if integer.is_packed() => {
+                    Self::unit("Fixed").inside("Each", "")
+                }
+                _ => plain,
+            },
+            Type::Option(_) | Type::Array(..) => inner(0).inside("Each", ""),
+            Type::Builtin(Builtin::String) => {
+                Self::unit("Text").then(&format!("::{}", wire.name().to_uppercase()))
+            }
+            Type::Builtin(Builtin::NetId) if mirror => Self::unit("Fixed"),
+            Type::Builtin(Builtin::Integer(integer))
+                if mirror && integer.signed && integer.is_packed() =>
+            {
+                Self::unit("Zigzag")
+            }
+            Type::Builtin(_) => match encoding.number {
+                None => plain,
+                Some(Number::Zigzag) => Self::unit("Zigzag"),
+                Some(Number::Fixed) => Self::unit("Fixed"),
+                Some(Number::SmallestThree) => Self::unit("SmallestThree"),
+                Some(Number::Quantize { min, max, bits }) => {
+                    Self::unit("Quantize").then(&format!("::new({min:?}, {max:?}, {bits})"))
+                }
+            },
+        };
+        match encoding.max_len.filter(|_| ty.has_length()) {
+            Some(len) => codec.then(&format!(".max_len({len})")),
+            None => codec,
+        }
+    }
+
+    /// The codec of an enum's tag.
+    pub fn of_tag(repr: Integer, wire: Wire) -> Self {
+        let number = (wire == Wire::Native && repr.is_packed()).then_some(Number::Fixed);
+        Self::new(&Type::Builtin(Builtin::Integer(repr)), Encoding { number, max_len: None }, wire)
+    }
+
+    fn unit(name: &str) -> Self {
+        Self { expression: format!("rt::{name}"), ty: format!("rt::{name}") }
+    }
+
+    fn elements(call: &str, key: &Self, item: &Self) -> Self {
+        Self {
+            expression: format!("rt::{call}"),
+            ty: format!("rt::Elements<{}, {}>", key.ty, item.ty),
+        }
+    }
+
+    fn inside(self, outer: &str, constructor: &str) -> Self {
+        Self {
+            expression: format!("rt::{outer}{constructor}({self})"),
+            ty: format!("rt::{outer}<{}>", self.ty),
+        }
+    }
+
+    fn then(self, suffix: &str) -> Self {
+        Self { expression: self.expression + suffix, ty: self.ty }
+    }
+}
+
+impl fmt::Display for Codec {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.expression)
+    }
+}

@@ -1,0 +1,182 @@
+//! The Rust back end. Each kind of declaration has a view, which makes the decisions, and a
+//! template, which holds the layout.
+
+mod behaviour;
+mod calls;
+mod codecs;
+mod docs;
+mod expressions;
+mod object;
+mod print;
+mod root;
+mod values;
+
+use crate::Error;
+use crate::model::{Decl, DeclId, Kind, Module, Schema, Wire};
+use crate::output::{Generated, Layout, marker};
+use askama::Template;
+use print::{indent, pretty};
+
+/// Lints that the user's own names, numbers and doc comments can set off, and those that object to
+/// code being unused.
+const ALLOWED_LINTS: &str = "\
+#[allow(
+    dead_code, unused_imports, clippy::approx_constant, clippy::derivable_impls,
+    clippy::doc_lazy_continuation, clippy::doc_markdown, clippy::enum_variant_names,
+    clippy::large_enum_variant, clippy::len_without_is_empty, clippy::match_same_arms,
+    clippy::module_inception, clippy::must_use_candidate, clippy::new_ret_no_self,
+    clippy::option_option, clippy::ref_option, clippy::self_named_constructors,
+    clippy::should_implement_trait, clippy::similar_names, clippy::struct_excessive_bools,
+    clippy::struct_field_names, clippy::too_many_lines, clippy::type_complexity,
+    clippy::unreadable_literal, clippy::upper_case_acronyms, clippy::wrong_self_convention,
+)]";
+
+/// The module for what is about all objects together. No file's module can have this name.
+const ROOT_MODULE: &str = "schema_";
+
+/// Where code is being written, which decides how it names things.
+#[derive(Clone, Copy)]
+struct Scope<'a> {
+    schema: &'a Schema,
+    /// `None` in the root module.
+    module: Option<&'a Module>,
+    wire: Wire,
+    prelude: &'a Prelude,
+}
+
+/// The items of std's prelude that generated code names: in full where a user's type hides one.
+struct Prelude {
+    option: &'static str,
+    default: &'static str,
+    partial_eq: &'static str,
+}
+
+impl Prelude {
+    fn new(schema: &Schema, decls: &[DeclId]) -> Self {
+        let spell = |path: &'static str| {
+            let short = path.rsplit("::").next().unwrap_or(path);
+            if decls.iter().any(|&id| schema[id].name.camel == short) { path } else { short }
+        };
+        Self {
+            option: spell("::core::option::Option"),
+            default: spell("::core::default::Default"),
+            partial_eq: spell("::core::cmp::PartialEq"),
+        }
+    }
+}
+
+impl Scope<'_> {
+    /// The path of an item that is in the module of `decl`.
+    fn path(&self, decl: &Decl, name: &str) -> String {
+        let home = &self.schema.modules[decl.file()].name;
+        if self.module.is_some_and(|module| module.name == *home) {
+            name.into()
+        } else {
+            format!("super::{home}::{name}")
+        }
+    }
+
+    fn type_path(&self, decl: &Decl) -> String {
+        self.path(decl, &decl.name.type_name())
+    }
+
+    fn companion_path(&self, decl: &Decl, suffix: &str) -> String {
+        self.path(decl, &decl.name.companion(suffix))
+    }
+
+    fn wire_type(&self) -> &'static str {
+        if self.wire == Wire::Native { "rt::Native" } else { "rt::Mirror" }
+    }
+}
+
+/// `ours`, and then those of the user's that are neither among them nor `by_hand`.
+fn derives(decl: &Decl, ours: &[&str], by_hand: &[&str]) -> String {
+    let mut all: Vec<&str> = ours.to_vec();
+    for path in &decl.derives {
+        let name = path.rsplit("::").next().unwrap_or(path);
+        if !ours.contains(&name) && !by_hand.contains(&name) && !all.contains(&path.as_str()) {
+            all.push(path);
+        }
+    }
+    format!("#[derive({})]", all.join(", "))
+}
+
+#[derive(Template)]
+#[template(path = "rust/module.jinja", escape = "none")]
+struct ModuleHead<'a> {
+    docs: String,
+    runtime: &'a str,
+    mirror: bool,
+}
+
+fn module_text(
+    head: &ModuleHead<'_>,
+    items: impl Iterator<Item = askama::Result<String>>,
+) -> Result<String, Error> {
+    // Printing item by item keeps only one syntax tree in memory at a time.
+    let parts: Result<Vec<_>, _> =
+        std::iter::once(head.render()).chain(items).map(pretty).collect();
+    Ok(parts?.join("\n"))
+}
+
+fn file_module(schema: &Schema, module: &Module, runtime: &str) -> Result<String, Error> {
+    let prelude = Prelude::new(schema, &module.decls);
+    let scope = Scope { schema, module: Some(module), wire: module.wire, prelude: &prelude };
+    let docs = docs::inner(&module.docs, &format!("Generated from the `{}` schema.", module.name));
+    let items = module.decls.iter().map(|&id| match (&schema[id], &schema[id].kind) {
+        (decl, Kind::Struct(fields)) => values::structure(scope, decl, fields),
+        (decl, Kind::Enum { repr, variants }) => values::enumeration(scope, decl, *repr, variants),
+        (decl, Kind::ExternType(path)) => values::alias(decl, path),
+        (decl, Kind::Behaviour(own)) => match &own.custom {
+            Some(path) => values::alias(decl, path),
+            None => behaviour::render(scope, decl, own),
+        },
+        (decl, Kind::Object { members, asset_id }) => {
+            object::render(scope, decl, members, *asset_id)
+        }
+    });
+    module_text(&ModuleHead { docs, runtime, mirror: module.wire == Wire::Mirror }, items)
+}
+
+fn root_module(schema: &Schema, objects: &[&Decl], runtime: &str) -> Result<String, Error> {
+    let (wire, prelude) = (schema.wire(objects[0]), Prelude::new(schema, &[]));
+    let scope = Scope { schema, module: None, wire, prelude: &prelude };
+    let head = ModuleHead {
+        docs: docs::inner(&[], "All the objects together."),
+        runtime,
+        mirror: wire == Wire::Mirror,
+    };
+    module_text(&head, std::iter::once(root::render(scope, objects)))
+}
+
+/// The files for `layout`.
+pub fn generate(schema: &Schema, runtime: &str, layout: Layout) -> Result<Vec<Generated>, Error> {
+    let mut root = marker(layout);
+    let mut files = Vec::new();
+    // rustfmt leaves each item of the root alone, and with a `mod` the file behind it.
+    let mut add = |visibility: &str, name: &str, text: String, inline: bool| {
+        root += &format!("\n#[rustfmt::skip]\n{ALLOWED_LINTS}\n{visibility}mod {name}");
+        if inline {
+            root += " {\n";
+            indent(&text, &mut root);
+            root += "}\n";
+        } else {
+            root += ";\n";
+            let skip = "#![cfg_attr(rustfmt, rustfmt::skip)]";
+            files.push(Generated {
+                name: format!("{name}.rs"),
+                text: format!("{}{skip}\n\n{text}", marker(layout)),
+            });
+        }
+        root += &format!("#[rustfmt::skip]\n#[allow(unused_imports)]\npub use self::{name}::*;\n");
+    };
+    for module in schema.sorted_modules() {
+        add("pub ", &module.name, file_module(schema, module, runtime)?, layout == Layout::File);
+    }
+    let objects = schema.objects();
+    if !objects.is_empty() {
+        add("", ROOT_MODULE, root_module(schema, &objects, runtime)?, true);
+    }
+    files.push(Generated { name: "mod.rs".into(), text: root });
+    Ok(files)
+}
