@@ -1,0 +1,119 @@
+//! Bounds on memory, under a counting allocator. One test runs them all, so that no other thread
+//! adds to the count.
+
+mod common;
+
+use common::net::{A, B, Net};
+use common::{take_delta, unhex};
+use fixtures::model::{Everything, Holder, Item};
+use fixtures::world::{self, Player, Schema};
+use stats_alloc::{INSTRUMENTED_SYSTEM, Region, Stats, StatsAlloc};
+use std::alloc::System;
+use std::time::Duration;
+use syncgen_runtime::prelude::*;
+
+#[global_allocator]
+static ALLOCATOR: &StatsAlloc<System> = &INSTRUMENTED_SYSTEM;
+
+fn measure(work: impl FnOnce()) -> Stats {
+    let region = Region::new(ALLOCATOR);
+    work();
+    region.change()
+}
+
+fn kept(work: impl FnOnce()) -> usize {
+    let stats = measure(work);
+    stats.bytes_allocated.saturating_sub(stats.bytes_deallocated)
+}
+
+#[test]
+fn memory_is_bounded() {
+    a_million_writes_to_one_slot_take_constant_memory_and_a_few_bytes();
+    a_queue_never_outgrows_its_collection();
+    operations_do_not_pile_up_on_an_object_that_nobody_observes();
+    a_claimed_length_allocates_nothing();
+    a_steady_tick_allocates_nothing();
+}
+
+fn a_million_writes_to_one_slot_take_constant_memory_and_a_few_bytes() {
+    let mut server = Holder::default();
+    server.numbers_mut().extend(0..10_000);
+    server.map_mut().insert("key".into(), 0);
+    server.clear_dirty();
+    let stats = measure(|| {
+        for value in 0..1_000_000 {
+            server.numbers_mut().set(5, value % 200);
+            *server.map_mut().get_mut("key").unwrap() = value % 200;
+        }
+    });
+    assert!(stats.bytes_allocated < 256, "{stats:?}");
+    assert_eq!(take_delta(&mut server), unhex("240202c70211c7"));
+}
+
+fn a_queue_never_outgrows_its_collection() {
+    let mut server = Holder::default();
+    let bytes = kept(|| {
+        for _ in 0..1000 {
+            server.list_mut().push(Item { name: "x".repeat(30_000), ..Item::default() });
+            server.list_mut().pop();
+            server.ranks_mut().insert(1);
+            server.ranks_mut().remove(&1);
+        }
+    });
+    assert!(bytes < 2048, "{bytes}");
+    assert_eq!(take_delta(&mut server).len(), 3);
+}
+
+fn operations_do_not_pile_up_on_an_object_that_nobody_observes() {
+    let mut net = Net::<Schema>::with(&[A]);
+    let player = net.server.spawn(Player::default());
+    net.server.set_visible(player, A, false);
+    net.server.get_mut(player).unwrap().slow.trail_mut().extend(0..50_000);
+    net.settle();
+    let bytes = kept(|| {
+        for _ in 0..1000 {
+            let trail = net.server.get_mut(player).unwrap().slow.trail_mut();
+            let last = trail.pop().unwrap();
+            trail.push(last);
+            net.tick();
+            assert!(net.sent.is_empty() && !net.server.get(player).unwrap().is_dirty());
+        }
+    });
+    assert!(bytes < 1024, "{bytes}");
+}
+
+fn a_claimed_length_allocates_nothing() {
+    // A vector of 16 million, a list of 8 million operations, and one of 8 million elements.
+    for delta in ["80faffffff00", "f410fafeffff00", "f410faffffff00"] {
+        let (mut client, bytes) = (Everything::default(), unhex(delta));
+        let stats = measure(|| {
+            assert!(client.deserialize_delta(&mut Reader::new(&bytes), |_| {}).is_err())
+        });
+        assert!(stats.bytes_allocated < 256, "{stats:?}");
+    }
+}
+
+fn a_steady_tick_allocates_nothing() {
+    let mut net = Net::<Schema>::with(&[A, B]);
+    let rocks: Vec<_> = (0..500).map(|_| net.server.spawn(world::Rock::default())).collect();
+    rocks.iter().step_by(3).for_each(|&rock| assert!(net.server.set_visible(rock, B, false)));
+    let player = net.server.spawn_owned(A, Player::default());
+    net.settle();
+    let mut tick = |count: u32| {
+        net.server
+            .iter_mut::<world::Rock>()
+            .for_each(|(_, rock)| rock.living.set_health(count as i32));
+        net.server.get_mut(player).unwrap().hero.set_mana(count);
+        for packet in net.server.tick(Duration::from_secs(count.into())) {
+            net.clients.get_mut(&packet.client).unwrap().receive(packet.channel, packet.bytes);
+        }
+        let events = net
+            .clients
+            .values_mut()
+            .map(|client| std::iter::from_fn(|| client.poll_event()).count());
+        assert_eq!(events.sum::<usize>(), 500 + 333 + 1);
+    };
+    (10..20).for_each(&mut tick);
+    let stats = measure(|| (20..40).for_each(&mut tick));
+    assert_eq!((stats.allocations, stats.reallocations), (0, 0));
+}
