@@ -4,6 +4,7 @@ use crate::check::Namespace;
 use crate::diagnostic::Diagnostic;
 use crate::model::{Call, Decl, Field, Kind, Schema, Variant};
 use heck::ToLowerCamelCase;
+use std::collections::HashSet;
 
 const KEYWORDS: &str = "abstract as base bool break byte case catch char checked class const continue decimal \
     default delegate do double else enum event explicit extern false finally fixed float for foreach goto if \
@@ -72,12 +73,12 @@ pub fn collisions(schema: &Schema) -> Vec<Diagnostic> {
     let (mut types, mut errors) = (Namespace::default(), Vec::new());
     for decl in schema.decls.iter().filter(|decl| !matches!(decl.kind, Kind::Object { .. })) {
         errors.extend(types.claim(&decl.name, decl.span, [decl.csharp.clone()]));
-        member_collisions(decl, &mut errors);
+        member_collisions(schema, decl, &mut errors);
     }
     errors
 }
 
-fn member_collisions(decl: &Decl, errors: &mut Vec<Diagnostic>) {
+fn member_collisions(schema: &Schema, decl: &Decl, errors: &mut Vec<Diagnostic>) {
     let mut members = Namespace::default();
     if let Kind::Enum { variants, .. } = &decl.kind {
         return errors.extend(
@@ -97,12 +98,13 @@ fn member_collisions(decl: &Decl, errors: &mut Vec<Diagnostic>) {
         let hooks = own.hook.into_iter().flat_map(|_| [hook(own), hook_relay(own)]);
         errors.extend(members.claim(&own.name, own.span, std::iter::once(field(own)).chain(hooks)));
     }
+    let mut methods = HashSet::new();
     for call in decl.behaviour().into_iter().flat_map(|behaviour| &behaviour.calls) {
-        errors.extend(members.claim(
-            &call.name,
-            call.span,
-            [escape(&call.csharp_name), handler(call)],
-        ));
+        // Overloads share a name, and must differ in their parameters.
+        let names =
+            methods.insert(&call.csharp_name).then(|| [escape(&call.csharp_name), handler(call)]);
+        let names = names.into_iter().flatten().chain([schema.signature(decl, call)]);
+        errors.extend(members.claim(&call.name, call.span, names));
         let mut parameters = Namespace::default();
         errors.extend(
             call.arguments

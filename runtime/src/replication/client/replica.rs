@@ -66,6 +66,10 @@ impl<S: Replicated> Registry<S> for Vec<Kind<S>> {
     }
 }
 
+fn no_such_object() -> Error {
+    Error::invalid("a message for an object that is not there")
+}
+
 /// The objects that a client sees, and the events that it has yet to poll.
 pub struct Replica<S: Replicated> {
     pub(super) pools: S::Pools,
@@ -139,7 +143,7 @@ impl<S: Replicated> Replica<S> {
     }
 
     pub(crate) fn read_update(&mut self, id: NetId, reader: &mut Reader<'_>) -> Result {
-        let place = self.live(id)?;
+        let place = self.known(id)?;
         (self.kind(place).read_update)(self, id, place.slot, View::All, reader)
     }
 
@@ -147,7 +151,7 @@ impl<S: Replicated> Replica<S> {
     pub(crate) fn read_run(&mut self, reader: &mut Reader<'_>) -> Result {
         let mut next = read_next_id(NetId::NONE, reader)?;
         while let Some(id) = next {
-            next = (self.kind(self.live(id)?).read_run)(self, id, reader)?;
+            next = (self.kind(self.known(id)?).read_run)(self, id, reader)?;
         }
         Ok(())
     }
@@ -209,12 +213,14 @@ impl<S: Replicated> Replica<S> {
         &self.kinds[usize::from(place.kind)]
     }
 
+    /// An object's last update may follow its removal, in the same tick.
     #[inline]
+    fn known(&self, id: NetId) -> Result<Place> {
+        self.places.get(&id).copied().ok_or_else(no_such_object)
+    }
+
     fn live(&self, id: NetId) -> Result<Place> {
-        match self.places.get(&id) {
-            Some(&place) if !place.gone => Ok(place),
-            _ => Err(Error::invalid("a message for an object that is not there")),
-        }
+        self.known(id).and_then(|place| if place.gone { Err(no_such_object()) } else { Ok(place) })
     }
 
     #[inline(always)]
@@ -246,7 +252,7 @@ impl<S: Replicated> Replica<S> {
     {
         let mut reader = run.clone();
         let next = loop {
-            let place = self.live(id)?;
+            let place = self.known(id)?;
             if usize::from(place.kind) != S::KIND {
                 break Some(id);
             }

@@ -56,9 +56,14 @@ pub(super) fn check<'a>(
     }
     // Parts come before their wholes, so the first difference is the cause of any others.
     theirs.sort_unstable();
-    let differing = ours().find(|entry| theirs.binary_search(entry).is_err());
+    let unmatched = || ours().filter(|entry| theirs.binary_search(entry).is_err());
+    let changed =
+        unmatched().find(|(name, _)| theirs.binary_search_by_key(name, |entry| entry.0).is_ok());
     let extra = || theirs.iter().copied().find(|entry| !ours().any(|known| known == *entry));
-    let name = differing.or_else(extra).map_or(&b"Schema"[..], |(name, _)| name);
+    let name = changed
+        .or_else(|| unmatched().next())
+        .or_else(extra)
+        .map_or(&b"Schema"[..], |(name, _)| name);
     Err(DisconnectReason::SchemaMismatch(lossy(name)))
 }
 

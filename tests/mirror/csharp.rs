@@ -1,0 +1,63 @@
+//! The generated C#, compiled with `mcs` against stubs, and then run.
+
+use crate::common::project::ROOT;
+use std::io::Write;
+use std::path::Path;
+use std::process::Command;
+use syncgen::{Builder, Language};
+
+fn run(command: &mut Command) -> String {
+    let output = command.output().unwrap();
+    let text = format!(
+        "{}{}",
+        String::from_utf8_lossy(&output.stdout),
+        String::from_utf8_lossy(&output.stderr)
+    );
+    assert!(output.status.success(), "{text}");
+    text
+}
+
+/// Compiles a schema's C# with the stubs and `game`, and returns what the probe prints of it.
+fn probe(schema: &str, game: &[&str]) -> String {
+    let (folder, here) =
+        (tempfile::tempdir().unwrap(), Path::new(ROOT).join("tests/mirror/csharp"));
+    let (code, program) = (folder.path().join("generated.cs"), folder.path().join("probe.exe"));
+    Builder::new()
+        .input(Path::new(ROOT).join(schema))
+        .output(&code)
+        .language(Language::CSharp)
+        .generate()
+        .unwrap();
+    let sources = ["Stubs.cs", "Probe.cs"].iter().chain(game).map(|name| here.join(name));
+    // mcs stops at 7.2, all of which is in 7.3.
+    run(Command::new("mcs")
+        .args(["-langversion:7.2", "-warnaserror", "-codepage:utf8"])
+        .arg(format!("-out:{}", program.display()))
+        .arg(code)
+        .args(sources));
+    run(Command::new("mono").arg(program))
+}
+
+#[test]
+fn the_generated_csharp_compiles_and_has_the_schemas_signatures_order_and_defaults() {
+    if Command::new("mcs").arg("--version").output().is_err() {
+        assert!(std::env::var_os("SYNCGEN_REQUIRE_MCS").is_none(), "mcs is not installed");
+        // Past the test runner's capture, so that it shows.
+        return writeln!(
+            std::io::stderr(),
+            "skipped: compiling the generated C#, as `mcs` (mono-mcs) is not installed"
+        )
+        .unwrap();
+    }
+    let signatures = probe("tests/fixtures/schemas/signatures.sync", &[]);
+    for line in include_str!("../recordings/mirror/function_hashes.txt").lines() {
+        assert!(signatures.contains(&line[7..]), "{line} is not in\n{signatures}");
+    }
+    for schema in ["state", "capture", "quirks"] {
+        assert!(probe(&format!("tests/recordings/mirror/{schema}.sync"), &[]).contains("class "));
+    }
+    assert_eq!(
+        probe("tests/mirror/csharp/awkward.sync", &["Game.cs"]),
+        include_str!("csharp/awkward.txt")
+    );
+}

@@ -1,0 +1,41 @@
+// Just enough of Unity's and Mirror's names for generated code to compile against.
+using System;
+
+namespace UnityEngine
+{
+    public class Object { public string name; }
+    public class GameObject : Object { }
+    public struct Vector2 { public float x, y; public Vector2(float x, float y) { this.x = x; this.y = y; } }
+    public struct Vector3 { public float x, y, z; public Vector3(float x, float y, float z) { this.x = x; this.y = y; this.z = z; } }
+    public struct Vector4 { public Vector4(float x, float y, float z, float w) { } }
+    public struct Color { public Color(float r, float g, float b, float a) { } }
+    public struct Color32 { public byte r; public Color32(byte r, byte g, byte b, byte a) { this.r = r; } }
+
+    public struct Quaternion
+    {
+        public float w;
+        public Quaternion(float x, float y, float z, float w) { this.w = w; }
+        public static Quaternion identity => new Quaternion(0, 0, 0, 1);
+    }
+}
+
+namespace Mirror
+{
+    public enum SyncMode { Observers, Owner }
+    public static class Channels { public const int Reliable = 0, Unreliable = 1; }
+    public class NetworkIdentity : UnityEngine.Object { }
+    public class NetworkConnectionToClient { }
+    public abstract class NetworkBehaviour : UnityEngine.Object { public SyncMode syncMode; public float syncInterval; }
+
+    public class SyncVarAttribute : Attribute { public string hook; }
+    public class CommandAttribute : Attribute { public int channel; public bool requiresAuthority = true; }
+    public class ClientRpcAttribute : Attribute { public int channel; }
+    public class TargetRpcAttribute : Attribute { public int channel; }
+
+    public class SyncList<T> { public enum Operation { } public Action<Operation, int, T> OnChange; }
+    public class SyncIDictionary<K, V> { public enum Operation { } public Action<Operation, K, V> OnChange; }
+    public class SyncDictionary<K, V> : SyncIDictionary<K, V> { }
+    public class SyncSet<T> { public enum Operation { } public Action<Operation, T> OnChange; }
+    public class SyncHashSet<T> : SyncSet<T> { }
+    public class SyncSortedSet<T> : SyncSet<T> { }
+}
