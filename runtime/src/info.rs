@@ -48,6 +48,8 @@ pub struct BehaviourInfo {
     pub base: Option<&'static str>,
     /// Whether only the owner receives any of it.
     pub owner_only: bool,
+    /// Whether it, or its root, is an `extern behaviour`.
+    pub custom: bool,
     /// The least time between two updates.
     pub interval: Duration,
 }
@@ -81,7 +83,7 @@ pub const fn behaviour(
     fields: &'static [FieldInfo],
 ) -> BehaviourInfo {
     let (base, owner_only, interval) = (None, false, Duration::ZERO);
-    BehaviourInfo { name, fingerprint, fields, base, owner_only, interval }
+    BehaviourInfo { name, fingerprint, fields, base, owner_only, custom: false, interval }
 }
 
 /// Starts an [`ObjectInfo`].
@@ -117,6 +119,7 @@ setters! { FieldInfo:
 setters! { BehaviourInfo:
     base(name: &'static str) base = Some(name);
     owner() owner_only = true;
+    custom() custom = true;
     interval_micros(micros: u64) interval = Duration::from_micros(micros);
 }
 setters! { ObjectInfo:

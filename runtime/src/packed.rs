@@ -6,7 +6,6 @@ use crate::{Error, ErrorKind, Reader, Writer, error};
 pub(crate) const MAX_LEN: usize = 9;
 
 /// The packed form of `value`, and how many of these bytes it takes.
-#[inline]
 pub(crate) fn encode(value: u64) -> ([u8; MAX_LEN], usize) {
     let mut bytes = [0; MAX_LEN];
     let len = match value {
@@ -46,7 +45,7 @@ pub(crate) fn unzigzag(value: u64) -> i64 {
 
 impl Writer {
     /// Appends an integer in 1 to 9 bytes; up to 240 takes one.
-    #[inline]
+    #[inline(always)]
     pub fn write_packed(&mut self, value: u64) {
         if value <= 240 {
             self.write_byte(value as u8);
@@ -55,11 +54,12 @@ impl Writer {
         }
     }
 
+    #[inline]
     fn write_long_packed(&mut self, value: u64) {
         // Copying a fixed size and cutting back is faster than copying a variable one.
         let (bytes, len) = encode(value);
         let end = self.len() + len;
-        self.write_bytes(&bytes);
+        self.append(bytes);
         self.truncate(end);
     }
 }
@@ -69,7 +69,7 @@ impl Reader<'_> {
     ///
     /// # Errors
     /// If the bytes end early.
-    #[inline]
+    #[inline(always)]
     pub fn read_packed(&mut self) -> Result<u64, Error> {
         let first = self.read_byte()?;
         if first <= 240 {
@@ -80,13 +80,14 @@ impl Reader<'_> {
         Ok(value)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn read_packed_as<T: TryFrom<u64>>(&mut self) -> error::Result<T> {
         T::try_from(self.read_packed()?).map_err(|_| ErrorKind::Overflow.into())
     }
 }
 
 // Takes no reader, so that the caller's can stay in registers.
+#[inline(never)]
 fn decode_tail(first: u8, tail: &[u8]) -> Option<(u64, usize)> {
     Some(match first {
         ..=248 => (240 + u64::from(first - 241) * 256 + u64::from(*tail.first()?), 1),

@@ -61,12 +61,22 @@ impl Writer {
     /// Appends bytes as they are, with no length.
     #[inline]
     pub fn write_bytes(&mut self, bytes: &[u8]) {
-        self.bytes.extend_from_slice(bytes);
+        self.append(bytes);
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn write_byte(&mut self, byte: u8) {
-        self.bytes.push(byte);
+        self.append([byte]);
+    }
+
+    /// No call here takes the writer's address, so a loop can keep it in registers.
+    #[inline(always)]
+    pub(crate) fn append(&mut self, bytes: impl AsRef<[u8]>) {
+        if bytes.as_ref().len() <= self.bytes.capacity().wrapping_sub(self.bytes.len()) {
+            self.bytes.extend_from_slice(bytes.as_ref());
+        } else {
+            self.bytes = grown(core::mem::take(&mut self.bytes), bytes);
+        }
     }
 
     #[inline]
@@ -80,4 +90,11 @@ impl Writer {
         let start = self.len();
         write(self).inspect_err(|_| self.truncate(start))
     }
+}
+
+#[cold]
+#[inline(never)]
+fn grown(mut buffer: Vec<u8>, bytes: impl AsRef<[u8]>) -> Vec<u8> {
+    buffer.extend_from_slice(bytes.as_ref());
+    buffer
 }

@@ -3,7 +3,7 @@
 use super::calls::Calls;
 use super::codecs::Codec;
 use super::values::fingerprint;
-use super::{Prelude, Scope, derives, docs};
+use super::{Prelude, Scope, derives, docs, inline};
 use crate::model::{Behaviour, Builtin, CallKind, CollectionKind, Decl, Field, Hook, Type, Wire};
 use askama::Template;
 
@@ -116,6 +116,7 @@ struct View<'a> {
     fingerprint: String,
     layout: String,
     wire: &'static str,
+    inline: &'static str,
     base: Option<BaseView>,
     inherited: &'a [FieldView],
     fields: &'a [FieldView],
@@ -158,6 +159,7 @@ pub(super) fn render(scope: Scope<'_>, decl: &Decl, own: &Behaviour) -> askama::
         fingerprint: fingerprint(decl),
         layout: layout(scope, decl, own, "Self::FINGERPRINT"),
         wire: scope.wire_type(),
+        inline: inline(all.len()),
         collections: fields.iter().filter(|field| field.is_collection()).collect(),
         level_bits: bits(true),
         var_bits: bits(false),
@@ -198,12 +200,14 @@ pub(super) fn layout(scope: Scope<'_>, decl: &Decl, own: &Behaviour, fingerprint
         )
     });
     let fields: String = root.into_iter().chain(fields).collect();
+    let custom =
+        option(schema.chain(decl).iter().any(|(_, level)| level.custom.is_some()), ".custom()");
     let base =
         own.base.map(|(id, _)| format!(".base({:?})", schema[id].name.camel)).unwrap_or_default();
     let interval =
         own.interval_micros.map(|micros| format!(".interval_micros({micros})")).unwrap_or_default();
     format!(
-        "rt::behaviour({:?}, {fingerprint}, &[{fields}]){base}{owner}{interval}",
+        "rt::behaviour({:?}, {fingerprint}, &[{fields}]){base}{owner}{custom}{interval}",
         decl.name.camel
     )
 }

@@ -23,7 +23,7 @@ const ALLOWED_LINTS: &str = "\
 #[allow(
     dead_code, unused_imports, clippy::approx_constant, clippy::derivable_impls,
     clippy::doc_lazy_continuation, clippy::doc_markdown, clippy::enum_variant_names,
-    clippy::large_enum_variant, clippy::len_without_is_empty, clippy::match_same_arms,
+    clippy::inline_always, clippy::large_enum_variant, clippy::len_without_is_empty, clippy::match_same_arms,
     clippy::module_inception, clippy::must_use_candidate, clippy::new_ret_no_self,
     clippy::option_option, clippy::ref_option, clippy::self_named_constructors,
     clippy::should_implement_trait, clippy::similar_names, clippy::struct_excessive_bools,
@@ -87,6 +87,12 @@ impl Scope<'_> {
     fn wire_type(&self) -> &'static str {
         if self.wire == Wire::Native { "rt::Native" } else { "rt::Mirror" }
     }
+}
+
+/// The attribute for a walk over `count` fields. Inlined, a short walk keeps its state in registers,
+/// which halves a tick. A long one would only slow the build.
+fn inline(count: usize) -> &'static str {
+    if count <= 8 { "#[inline(always)]" } else { "#[inline]" }
 }
 
 /// `ours`, and then those of the user's that are neither among them nor `by_hand`.

@@ -1,7 +1,7 @@
 //! Objects.
 
 use super::values::fingerprint;
-use super::{Prelude, Scope, behaviour, derives, docs};
+use super::{Prelude, Scope, behaviour, derives, docs, inline};
 use crate::model::{Decl, Member};
 use askama::Template;
 
@@ -13,6 +13,8 @@ struct MemberView {
     layout: String,
     /// Its variant of the change enum, and what that holds.
     hook: Option<(String, String)>,
+    /// The function from its changes to the object's.
+    lift: String,
 }
 
 #[derive(Template)]
@@ -25,6 +27,7 @@ struct View<'a> {
     change: String,
     fingerprint: String,
     wire: &'static str,
+    inline: &'static str,
     asset_id: Option<u32>,
     members: Vec<MemberView>,
     prelude: &'a Prelude,
@@ -52,6 +55,11 @@ pub(super) fn render(
                 .schema
                 .has_hooks(target)
                 .then(|| (member.name.type_name(), scope.companion_path(target, "Change"))),
+            lift: if scope.schema.has_hooks(target) {
+                format!("{}::{}", decl.name.companion("Change"), member.name.type_name())
+            } else {
+                "|none| match none {}".into()
+            },
             ty,
         }
     };
@@ -63,6 +71,7 @@ pub(super) fn render(
         change: decl.name.companion("Change"),
         fingerprint: fingerprint(decl),
         wire: scope.wire_type(),
+        inline: inline(members.len()),
         asset_id,
         members: members.iter().map(view).collect(),
         prelude: scope.prelude,

@@ -66,9 +66,13 @@ impl Codec<String> for Text {
         self.write_str(value, writer)
     }
 
-    #[inline]
+    #[inline(always)]
     fn read(self, reader: &mut Reader<'_>) -> Result<String> {
-        self.read_str(reader).map(String::from)
+        // Only a copy of the reader is lent out, so the caller's can stay in registers.
+        let mut rest = reader.clone();
+        let text = self.read_str(&mut rest)?.into();
+        *reader = rest;
+        Ok(text)
     }
 }
 

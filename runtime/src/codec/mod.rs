@@ -24,13 +24,13 @@ pub trait Codec<T: Value>: Copy {
     fn read(self, reader: &mut Reader<'_>) -> Result<T>;
 
     /// Whether a receiver could not tell `a` from `b`.
-    #[inline]
+    #[inline(always)]
     fn same(self, a: &T, b: &T) -> bool {
         a.same(b)
     }
 
     /// Turns `value` into what a receiver would read.
-    #[inline]
+    #[inline(always)]
     fn round(self, value: &mut T) {
         value.round();
     }
@@ -41,12 +41,12 @@ pub trait Codec<T: Value>: Copy {
 pub struct Plain;
 
 impl<T: Value> Codec<T> for Plain {
-    #[inline]
+    #[inline(always)]
     fn write(self, value: &T, writer: &mut Writer) -> Result {
         value.write(writer)
     }
 
-    #[inline]
+    #[inline(always)]
     fn read(self, reader: &mut Reader<'_>) -> Result<T> {
         T::read(reader)
     }

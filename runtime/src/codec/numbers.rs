@@ -13,7 +13,7 @@ macro_rules! fixed {
         impl Codec<$type> for Fixed {
             #[inline]
             fn write(self, value: &$type, writer: &mut Writer) -> Result {
-                writer.write_bytes(&value.to_le_bytes());
+                writer.append(value.to_le_bytes());
                 Ok(())
             }
 

@@ -1,7 +1,9 @@
 //! What a client is told, and in which order. Remote and local clients share this queue.
 
 use super::DisconnectReason;
-use crate::state::members::{MemberReport, Members};
+use crate::error::Result;
+use crate::state::fields::Fields;
+use crate::state::members::{MemberInput, MemberReport, Members, VisitorMut, apply_member};
 use crate::state::{Mode, View, local};
 use crate::{Handle, Holds, NetId, Replicated};
 use alloc::{collections::VecDeque, vec::Vec};
@@ -91,6 +93,21 @@ impl<S: Replicated> EventQueue<S> {
         object.apply(patch, &mut Changes { queue: self, handle, mode });
     }
 
+    /// Reads and applies one member after another, which is faster than staging them all. A failure
+    /// leaves the earlier ones changed, and must end the connection.
+    #[inline(always)]
+    pub fn apply_from<T: Members>(
+        &mut self,
+        handle: Handle<T>,
+        object: &mut T,
+        input: impl MemberInput,
+    ) -> Result
+    where
+        S: Holds<T>,
+    {
+        object.visit_mut(&mut Streamed(input, Changes { queue: self, handle, mode: Mode::Delta }))
+    }
+
     /// Returns the owner-only fields to their defaults, and stages the changes.
     pub fn reset_private<T: Members>(&mut self, handle: Handle<T>, object: &mut T)
     where
@@ -121,6 +138,22 @@ impl<S: Replicated> EventQueue<S> {
 
     pub fn len(&self) -> usize {
         self.staged.len() + self.released.len()
+    }
+}
+
+struct Streamed<I, R>(I, R);
+
+impl<C, I: MemberInput, R: MemberReport<C>> VisitorMut<C> for Streamed<I, R> {
+    #[inline(always)]
+    fn member<B: Fields>(
+        &mut self,
+        index: usize,
+        member: &mut B,
+        lift: impl Fn(B::Change) -> C,
+    ) -> Result {
+        let patch = self.0.member(index, member)?;
+        apply_member(index, member, patch, &mut self.1, lift);
+        Ok(())
     }
 }
 

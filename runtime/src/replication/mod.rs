@@ -5,6 +5,7 @@
 
 pub(crate) mod client;
 pub(crate) mod events;
+mod id_map;
 pub(crate) mod protocol;
 mod reasons;
 pub(crate) mod server;

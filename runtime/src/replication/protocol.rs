@@ -118,7 +118,7 @@ pub trait Protocol {
         writer: &mut Writer,
     ) -> Result;
 
-    /// Writes an update of `members`, and returns whether any had something to say. In the shared
+    /// Writes those of `members` that are dirty, and returns whether any had something to say. In the shared
     /// part, `previous` is the id of the update before it.
     fn write_update<T: Members>(
         object: &T,

@@ -73,7 +73,7 @@ impl<B: CustomBehaviour> SyncState for B {
 impl<B: CustomBehaviour> Fields for B {
     type Wire = Native;
     type Patch = Option<Self>;
-    const LAYOUT: BehaviourInfo = info::behaviour(B::NAME, 0, &[]);
+    const LAYOUT: BehaviourInfo = info::behaviour(B::NAME, 0, &[]).custom();
     const CUSTOM: bool = true;
     const ALL: u64 = 1;
 

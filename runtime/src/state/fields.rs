@@ -165,6 +165,11 @@ pub(crate) fn apply<B: Fields>(
             report(bit, change);
         }
     });
+}
+
+/// What a user reads into a server's own behaviour, say from a saved game, is a change.
+#[inline]
+pub(crate) fn pass_on_if_served<B: Fields>(behaviour: &mut B) {
     if behaviour.mask().served {
         behaviour.mark(B::ALL);
     }
@@ -191,6 +196,7 @@ impl<B: Fields> Driver<B> for AsBehaviour {
         let mut patch = B::Patch::default();
         B::Wire::read(state, view.select(B::ALL, B::PRIVATE), mode, reader, &mut patch)?;
         apply(state, patch, mode, |_, change| on_change(change));
+        pass_on_if_served(state);
         Ok(())
     }
 

@@ -28,6 +28,8 @@ pub trait Members: SyncState + Default + 'static {
     });
     /// The members with an interval.
     const TIMED: u64 = mask_where!(Self::LAYOUT.members, |(_, member)| !member.interval.is_zero());
+    /// The members that may hold their changes back.
+    const CUSTOM: u64 = mask_where!(Self::LAYOUT.members, |(_, member)| member.custom);
     /// The members with a collection.
     const WITH_COLLECTIONS: u64 = mask_where!(Self::LAYOUT.members, |(_, member)| {
         mask_where!(member.fields, |field| field.collection) != 0
@@ -40,7 +42,7 @@ pub trait Members: SyncState + Default + 'static {
     /// Shows each member to `visitor`.
     fn visit(&self, visitor: &mut impl Visitor) -> Result;
     /// Lends each member to `visitor`.
-    fn visit_mut(&mut self, visitor: &mut impl VisitorMut);
+    fn visit_mut(&mut self, visitor: &mut impl VisitorMut<Self::Change>) -> Result;
     /// Stages a patch for each member.
     fn read(&self, input: &mut impl MemberInput) -> Result<Self::Patch>;
     /// Applies what was staged.
@@ -54,9 +56,14 @@ pub trait Visitor {
 }
 
 /// Edits members.
-pub trait VisitorMut {
-    /// Edits one.
-    fn member<B: Fields>(&mut self, index: usize, member: &mut B);
+pub trait VisitorMut<C> {
+    /// Edits one. `lift` turns its changes into the object's.
+    fn member<B: Fields>(
+        &mut self,
+        index: usize,
+        member: &mut B,
+        lift: impl Fn(B::Change) -> C,
+    ) -> Result;
 }
 
 /// Stages patches for members.
@@ -116,6 +123,7 @@ pub(crate) fn members_in<T: Members>(view: View) -> u64 {
 }
 
 /// Runs a block for each member of an object. Rust has no closures that are generic over a type.
+/// These visitors never fail.
 macro_rules! for_each_member {
     (
         $object:ident: $T:ident, [$($name:ident: $type:ty),*], |$index:ident, $member:ident: &$B:ident| $body:block
@@ -129,21 +137,21 @@ macro_rules! for_each_member {
                 Ok(())
             }
         }
-        // This visitor never fails.
         let _ = $object.visit(&mut Each::<$T>($(&mut $name,)* core::marker::PhantomData));
     }};
     (
         $object:ident: $T:ident, [$($name:ident: $type:ty),*], |$index:ident, $member:ident: &mut $B:ident| $body:block
     ) => {{
         struct Each<$T>($($type,)* core::marker::PhantomData<$T>);
-        impl<$T: Members> VisitorMut for Each<$T> {
+        impl<$T: Members> VisitorMut<$T::Change> for Each<$T> {
             #[inline(always)]
-            fn member<$B: Fields>(&mut self, $index: usize, $member: &mut $B) {
+            fn member<$B: Fields>(&mut self, $index: usize, $member: &mut $B, _: impl Fn($B::Change) -> $T::Change) -> Result {
                 let Self($($name,)* _) = *self;
-                $body
+                $body;
+                Ok(())
             }
         }
-        $object.visit_mut(&mut Each::<$T>($($name,)* core::marker::PhantomData));
+        let _ = $object.visit_mut(&mut Each::<$T>($($name,)* core::marker::PhantomData));
     }};
 }
 
@@ -162,7 +170,9 @@ pub(crate) fn dirty_members<T: Members>(object: &T, mut view: View) -> u64 {
 pub(crate) fn clear_members<T: Members>(object: &mut T, view: View, members: u64, force: bool) {
     for_each_member!(object: T, [view: View, members: u64, force: bool], |index, member: &mut B| {
         if members >> index & 1 == 1 {
-            member.clear(bits_in::<T, B>(view, index), force);
+            // With the unused bits too, clearing everything is a plain store.
+            let bits = bits_in::<T, B>(view, index);
+            member.clear(if bits == B::ALL { u64::MAX } else { bits }, force);
         }
     });
 }
@@ -170,12 +180,12 @@ pub(crate) fn clear_members<T: Members>(object: &mut T, view: View, members: u64
 /// Whether the members still carry the stamps from `first` on. Without one, the first member's.
 #[inline(always)]
 pub(crate) fn is_sealed<T: Members>(object: &T, mut first: Option<Stamp>) -> bool {
-    let mut intact = true;
+    let (mut intact, is_known) = (true, first.is_some());
     for_each_member!(object: T, [first: Option<Stamp>, intact: bool], |index, member: &B| {
         let stamp = member.mask().stamp;
         **intact &= stamp == first.get_or_insert(stamp).nth(index);
     });
-    intact && first != Some(Stamp::NONE)
+    intact && (is_known || first != Some(Stamp::NONE))
 }
 
 /// Gives the members new stamps, and returns the first.
@@ -224,6 +234,9 @@ impl<T: Members> Driver<T> for AsObject {
     ) -> Result {
         let patch = T::Wire::read_object(state, view, mode, reader)?;
         state.apply(patch, &mut (mode, |_, _, change| on_change(change)));
+        for_each_member!(state: T, [], |_index, member: &mut B| {
+            fields::pass_on_if_served(member);
+        });
         Ok(())
     }
 

@@ -40,7 +40,9 @@ macro_rules! components {
         impl Value for $name {
             #[inline]
             fn write(&self, writer: &mut Writer) -> Result {
-                writer.write_bytes([$(self.$field.to_le_bytes()),*].as_flattened());
+                let mut bytes = [0; size_of::<Self>()];
+                bytes.copy_from_slice([$(self.$field.to_le_bytes()),*].as_flattened());
+                writer.append(bytes);
                 Ok(())
             }
 

@@ -7,12 +7,12 @@ use alloc::{string::String, vec::Vec};
 /// Writes `Value::write` and `Value::read` in terms of a codec.
 macro_rules! encoded_by {
     ($codec:expr) => {
-        #[inline]
+        #[inline(always)]
         fn write(&self, writer: &mut Writer) -> Result {
             $codec.write(self, writer)
         }
 
-        #[inline]
+        #[inline(always)]
         fn read(reader: &mut Reader<'_>) -> Result<Self> {
             $codec.read(reader)
         }
@@ -24,7 +24,7 @@ macro_rules! container {
     ($codec:expr, $own_heap:expr) => {
         encoded_by!($codec);
 
-        #[inline]
+        #[inline(always)]
         fn same(&self, other: &Self) -> bool {
             $codec.same(self, other)
         }
@@ -52,13 +52,13 @@ fixed_integers!(u8, i8, u16, i16);
 macro_rules! packed_integers {
     ($($type:ty as $unsigned:ty),*) => {$(
         impl Value for $type {
-            #[inline]
+            #[inline(always)]
             fn write(&self, writer: &mut Writer) -> Result {
                 writer.write_packed((*self as $unsigned).into());
                 Ok(())
             }
 
-            #[inline]
+            #[inline(always)]
             fn read(reader: &mut Reader<'_>) -> Result<Self> {
                 reader.read_packed_as::<$unsigned>().map(|value| value as Self)
             }
@@ -72,7 +72,7 @@ macro_rules! floats {
         impl Value for $type {
             encoded_by!(Fixed);
 
-            #[inline]
+            #[inline(always)]
             fn same(&self, other: &Self) -> bool {
                 self.to_bits() == other.to_bits()
             }
@@ -82,13 +82,13 @@ macro_rules! floats {
 floats!(f32, f64);
 
 impl Value for bool {
-    #[inline]
+    #[inline(always)]
     fn write(&self, writer: &mut Writer) -> Result {
         writer.write_byte((*self).into());
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn read(reader: &mut Reader<'_>) -> Result<Self> {
         match reader.read_byte()? {
             0 => Ok(false),
@@ -100,12 +100,12 @@ impl Value for bool {
 
 /// Takes no bytes: a message without fields, the key of a list, the item of a set.
 impl Value for () {
-    #[inline]
+    #[inline(always)]
     fn write(&self, _: &mut Writer) -> Result {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn read(_: &mut Reader<'_>) -> Result {
         Ok(())
     }

@@ -9,6 +9,42 @@ use crate::state::{Mode, View};
 use crate::{ErrorKind, Reader, Writer};
 use core::marker::PhantomData;
 
+/// Writes the members that are dirty in `view`, and returns whether there were any. It tests each
+/// member once and fills the mask in afterwards, so the mask must fit one byte, and no member may
+/// hold back.
+#[cfg(feature = "replication")]
+#[inline(always)]
+pub(crate) fn write_dirty<T: Members>(object: &T, view: View, writer: &mut Writer) -> Result<bool> {
+    let start = writer.len();
+    writer.write_byte(0);
+    let mut each = WriteDirty::<T> { view, members: 0, writer, object: PhantomData };
+    object.visit(&mut each)?;
+    let members = each.members;
+    writer.bytes[start] = members;
+    Ok(members != 0)
+}
+
+#[cfg(feature = "replication")]
+struct WriteDirty<'a, T> {
+    view: View,
+    members: u8,
+    writer: &'a mut Writer,
+    object: PhantomData<T>,
+}
+
+#[cfg(feature = "replication")]
+impl<T: Members> Visitor for WriteDirty<'_, T> {
+    #[inline(always)]
+    fn member<B: Fields>(&mut self, index: usize, member: &B) -> Result {
+        let bits = bits_in::<T, B>(self.view, index) & member.pending();
+        if bits != 0 {
+            self.members |= 1 << index;
+            T::Wire::write(member, bits, Mode::Delta, self.writer)?;
+        }
+        Ok(())
+    }
+}
+
 /// Writes `members`, less any custom ones that hold back. Returns the members written.
 #[inline(always)]
 pub(crate) fn write<T: Members>(
@@ -20,10 +56,10 @@ pub(crate) fn write<T: Members>(
 ) -> Result<u64> {
     let start = writer.len();
     loop {
-        writer.write_packed(members);
+        writer.write_packed(members & T::ALL);
         let mut each = Write::<T> { view, mode, members, declined: 0, writer, object: PhantomData };
         object.visit(&mut each)?;
-        if each.declined == 0 {
+        if each.declined & T::CUSTOM == 0 {
             return Ok(members);
         }
         members &= !each.declined;
@@ -60,27 +96,28 @@ impl<T: Members> Visitor for Write<'_, T> {
     }
 }
 
-/// Stages what [`write`] wrote, after its mask.
-#[inline(always)]
-pub(crate) fn read<T: Members>(
-    object: &T,
-    view: View,
-    mode: Mode,
-    members: u64,
-    reader: &mut Reader<'_>,
-) -> Result<T::Patch> {
-    if members & !members_in::<T>(view) != 0 {
-        return Err(Error::new(ErrorKind::InvalidMask).at(T::LAYOUT.name, None));
-    }
-    object.read(&mut Read::<T> { view, mode, members, reader, object: PhantomData })
-}
-
-struct Read<'a, 'b, T> {
+/// Reads what [`write`] wrote, after its mask.
+pub(crate) struct Read<'a, 'b, T> {
     view: View,
     mode: Mode,
     members: u64,
     reader: &'a mut Reader<'b>,
     object: PhantomData<T>,
+}
+
+impl<'a, 'b, T: Members> Read<'a, 'b, T> {
+    #[inline(always)]
+    pub(crate) fn new(
+        view: View,
+        mode: Mode,
+        members: u64,
+        reader: &'a mut Reader<'b>,
+    ) -> Result<Self> {
+        if members & !members_in::<T>(view) != 0 {
+            return Err(Error::new(ErrorKind::InvalidMask).at(T::LAYOUT.name, None));
+        }
+        Ok(Self { view, mode, members, reader, object: PhantomData })
+    }
 }
 
 impl<T: Members> MemberInput for Read<'_, '_, T> {

@@ -3,7 +3,7 @@
 use crate::error::{Error, Result};
 use crate::replication::events::{ClientEvent, EventQueue, Order};
 use crate::replication::protocol::CallHead;
-use crate::replication::{Channel, Map};
+use crate::replication::{Channel, id_map::IdMap};
 use crate::schema::Registry;
 use crate::schema::call::{AnyCall, Target};
 use crate::state::{Mode, View, members::Members};
@@ -12,7 +12,7 @@ use crate::{Handle, Holds, NetId, Reader, Replicated};
 use alloc::vec::Vec;
 
 /// Where an object is.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 struct Place {
     slot: u32,
     kind: u16,
@@ -55,7 +55,8 @@ impl<S: Replicated> Registry<S> for Vec<Kind<S>> {
                 Ok(())
             },
             read_update: |replica, id, slot, view, reader| {
-                replica.apply_update::<T>(id, slot, view, reader)
+                let object = &mut S::pool_mut(&mut replica.pools).slots[slot as usize].object;
+                apply_update(&mut replica.events, Handle::new(id, slot), object, view, reader)
             },
             read_run: Replica::apply_run::<T>,
             reset_private: |replica, id, slot| {
@@ -74,7 +75,7 @@ fn no_such_object() -> Error {
 pub struct Replica<S: Replicated> {
     pub(super) pools: S::Pools,
     pub(crate) events: EventQueue<S>,
-    places: Map<NetId, Place>,
+    places: IdMap<Place>,
     kinds: Vec<Kind<S>>,
     despawned: Vec<NetId>,
 }
@@ -96,21 +97,21 @@ impl<S: Replicated> Replica<S> {
         let slot = if pool.is_at(handle) {
             handle.slot
         } else {
-            self.places.get(&handle.id()).filter(|place| usize::from(place.kind) == S::KIND)?.slot
+            self.places.get(handle.id()).filter(|place| usize::from(place.kind) == S::KIND)?.slot
         };
         Some(&pool.slots[slot as usize].object)
     }
 
     pub(super) fn any_handle(&self, id: NetId) -> Option<S::Handle> {
-        self.places.get(&id).map(|&place| (self.kind(place).any_handle)(id, place.slot))
+        self.places.get(id).map(|place| (self.kind(place).any_handle)(id, place.slot))
     }
 
     pub(crate) fn kind_of(&self, id: NetId) -> Option<usize> {
-        self.places.get(&id).filter(|place| !place.gone).map(|place| place.kind.into())
+        self.places.get(id).filter(|place| !place.gone).map(|place| place.kind.into())
     }
 
     pub(crate) fn owns(&self, id: NetId) -> bool {
-        self.places.get(&id).is_some_and(|place| place.owned)
+        self.places.get(id).is_some_and(|place| place.owned)
     }
 
     /// The types of object, by kind.
@@ -191,7 +192,7 @@ impl<S: Replicated> Replica<S> {
     /// Whether the object is despawned, and its events are not all polled.
     #[cfg(feature = "mirror")]
     pub(crate) fn is_leaving(&self, id: NetId) -> bool {
-        self.places.get(&id).is_some_and(|place| place.gone)
+        self.places.get(id).is_some_and(|place| place.gone)
     }
 
     pub(super) fn drop_despawned(&mut self) {
@@ -203,7 +204,7 @@ impl<S: Replicated> Replica<S> {
     }
 
     fn destroy(&mut self, id: NetId) {
-        if let Some(place) = self.places.remove(&id) {
+        if let Some(place) = self.places.remove(id) {
             (self.kind(place).destroy)(&mut self.pools, place.slot);
         }
     }
@@ -216,29 +217,11 @@ impl<S: Replicated> Replica<S> {
     /// An object's last update may follow its removal, in the same tick.
     #[inline]
     fn known(&self, id: NetId) -> Result<Place> {
-        self.places.get(&id).copied().ok_or_else(no_such_object)
+        self.places.get(id).ok_or_else(no_such_object)
     }
 
     fn live(&self, id: NetId) -> Result<Place> {
         self.known(id).and_then(|place| if place.gone { Err(no_such_object()) } else { Ok(place) })
-    }
-
-    #[inline(always)]
-    fn apply_update<T: Members>(
-        &mut self,
-        id: NetId,
-        slot: u32,
-        view: View,
-        reader: &mut Reader<'_>,
-    ) -> Result
-    where
-        S: Holds<T>,
-    {
-        let object = &mut S::pool_mut(&mut self.pools).slots[slot as usize].object;
-        let members = reader.read_packed()?;
-        let patch = masked::read(object, view, Mode::Delta, members, reader)?;
-        self.events.apply(Handle::new(id, slot), object, patch, Mode::Delta);
-        Ok(())
     }
 
     /// Applies updates for as long as they are for a `T`, and returns the id of the next.
@@ -251,16 +234,41 @@ impl<S: Replicated> Replica<S> {
         S: Holds<T>,
     {
         let mut reader = run.clone();
+        let slots = S::pool_mut(&mut self.pools).slots.as_mut_slice();
         let next = loop {
-            let place = self.known(id)?;
-            if usize::from(place.kind) != S::KIND {
-                break Some(id);
+            // The slot's own id confirms the guess, and with it the kind.
+            let mut index = self.places.guess(id).slot;
+            if slots.get(index as usize).is_none_or(|slot| slot.id != id) || id == NetId::NONE {
+                let place = self.places.get(id).ok_or_else(no_such_object)?;
+                if usize::from(place.kind) != S::KIND {
+                    break Some(id);
+                }
+                index = place.slot;
             }
-            self.apply_update::<T>(id, place.slot, View::Public, &mut reader)?;
+            let object = &mut slots[index as usize].object;
+            apply_update(
+                &mut self.events,
+                Handle::new(id, index),
+                object,
+                View::Public,
+                &mut reader,
+            )?;
             let Some(next) = read_next_id(id, &mut reader)? else { break None };
             id = next;
         };
         *run = reader;
         Ok(next)
     }
+}
+
+#[inline(always)]
+fn apply_update<S: Holds<T>, T: Members>(
+    events: &mut EventQueue<S>,
+    handle: Handle<T>,
+    object: &mut T,
+    view: View,
+    reader: &mut Reader<'_>,
+) -> Result {
+    let members = reader.read_packed()?;
+    events.apply_from(handle, object, masked::Read::<T>::new(view, Mode::Delta, members, reader)?)
 }

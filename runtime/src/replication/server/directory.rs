@@ -2,14 +2,14 @@
 
 use super::access::Access;
 use crate::NetId;
-use crate::replication::Map;
+use crate::replication::id_map::IdMap;
 use crate::replication::protocol::Protocol;
 use alloc::vec::Vec;
 use core::ops::{Index, IndexMut};
 use core::time::Duration;
 
 /// Where an object is: in which pool, and in which slot of it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) struct Place {
     pub kind: u32,
     pub slot: u32,
@@ -51,7 +51,7 @@ impl<W: Protocol> Record<W> {
 pub(super) struct Directory<W: Protocol> {
     /// By kind and slot, as in the pools.
     records: Vec<Vec<Record<W>>>,
-    places: Map<NetId, Place>,
+    places: IdMap<Place>,
     last_id: u32,
     /// The objects whose wanted access may differ from their current one.
     pub(super) changed: Vec<Place>,
@@ -60,14 +60,14 @@ pub(super) struct Directory<W: Protocol> {
 impl<W: Protocol> Directory<W> {
     pub(super) fn new(kinds: usize) -> Self {
         let records = (0..kinds).map(|_| Vec::new()).collect();
-        Self { records, places: Map::default(), last_id: 0, changed: Vec::new() }
+        Self { records, places: IdMap::default(), last_id: 0, changed: Vec::new() }
     }
 
     /// Ids count up. One comes again only after all four billion have been used.
     pub(super) fn next_id(&mut self) -> NetId {
         loop {
             self.last_id = self.last_id.wrapping_add(1);
-            if self.last_id != 0 && !self.places.contains_key(&NetId(self.last_id)) {
+            if self.last_id != 0 && self.places.get(NetId(self.last_id)).is_none() {
                 return NetId(self.last_id);
             }
         }
@@ -86,7 +86,7 @@ impl<W: Protocol> Directory<W> {
     pub(super) fn remove(&mut self, place: Place) {
         let record =
             core::mem::replace(&mut self[place], Record::new(NetId::NONE, Access::default()));
-        self.places.remove(&record.id);
+        self.places.remove(record.id);
     }
 
     /// Where the object is, unless it is despawned.
@@ -98,7 +98,7 @@ impl<W: Protocol> Directory<W> {
     /// Where the object is, until its slot is freed.
     #[inline]
     pub(super) fn find_any(&self, id: NetId) -> Option<Place> {
-        self.places.get(&id).copied()
+        self.places.get(id)
     }
 
     /// Has the next tick compare the object's wanted access with its current one.

@@ -52,7 +52,7 @@ impl<S: Replicated> Hub<S> {
         }
         let shared_start = self.outbox.shared.len();
         let audience = self.outbox.sealed.audience.len();
-        if T::TIMED == 0 && audience > 0 && (T::HOOKED == 0 || self.host.is_none()) {
+        if T::TIMED | T::CUSTOM == 0 && audience > 0 && (T::HOOKED == 0 || self.host.is_none()) {
             self.flush_plain(pool);
         }
         pool.touched.retain(|&index| {
@@ -73,40 +73,31 @@ impl<S: Replicated> Hub<S> {
     {
         let (packet_size, mut previous) = (self.packet_size(), self.outbox.last_shared);
         let mut shared = core::mem::take(&mut self.outbox.shared);
-        let (slots, touched) = (pool.slots.as_mut_slice(), pool.touched.as_mut_slice());
-        let mut left = 0;
-        for position in 0..touched.len() {
-            let index = touched[position];
+        let (slots, left) = (pool.slots.as_mut_slice(), &mut self.left_over);
+        for &index in &pool.touched {
             let slot = &mut slots[index as usize];
-            let (object, id) = (&slot.object, slot.id);
-            let plain = slot.seen_by_all
+            let (object, id, view) = (&slot.object, slot.id, View::Public);
+            if slot.seen_by_all
                 && is_sealed(object, Some(slot.stamp))
-                && (T::PARTLY_PRIVATE == 0 || dirty_members(object, View::Private) == 0);
-            let (view, members) = (View::Public, dirty_members(object, View::Public));
-            let update = Update {
-                object,
-                id,
-                place: Place { kind: S::KIND as u32, slot: index },
-                view,
-                members,
-            };
-            if plain
-                && members != 0
-                && matches!(
-                    update.write::<S::Wire>(Some(previous), packet_size, &mut shared),
-                    Ok(true)
-                )
+                && (T::PARTLY_PRIVATE == 0 || dirty_members(object, View::Private) == 0)
             {
-                previous = id;
-                clear_members(&mut slot.object, view, T::ALL, false);
+                let place = Place { kind: S::KIND as u32, slot: index };
+                let update = Update { object, id, place, view, members: T::ALL };
+                if let Ok(written) =
+                    update.write::<S::Wire>(Some(previous), packet_size, &mut shared)
+                {
+                    if written {
+                        clear_members(&mut slot.object, view, T::ALL, false);
+                        previous = id;
+                    }
+                    slot.touched = false;
+                    continue;
+                }
             }
-            slot.touched = !plain || dirty_members(&slot.object, view) != 0;
-            if slot.touched {
-                touched[left] = index;
-                left += 1;
-            }
+            left.push(index);
         }
-        pool.touched.truncate(left);
+        pool.touched.clear();
+        pool.touched.append(left);
         (self.outbox.shared, self.outbox.last_shared) = (shared, previous);
     }
 

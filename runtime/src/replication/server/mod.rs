@@ -64,7 +64,9 @@ struct Hub<S: Replicated> {
     in_transit: Vec<Peer>,
     /// Connections that the server ended since the last tick.
     closing: Vec<ClientId>,
+    /// These two only keep their memory from one use to the next.
     scratch: Vec<Peer>,
+    left_over: Vec<u32>,
     bytes_by_kind: Vec<u64>,
     now: Duration,
     tick: u64,
@@ -130,6 +132,7 @@ impl<S: Replicated> Server<S> {
             in_transit: Vec::new(),
             closing: Vec::new(),
             scratch: Vec::new(),
+            left_over: Vec::new(),
             bytes_by_kind: alloc::vec![0; kinds.len()],
             now: Duration::ZERO,
             tick: 0,

@@ -4,6 +4,7 @@ use super::access::Access;
 use super::directory::Place;
 use super::peers::Peer;
 use super::{Hub, Server};
+use crate::schema::pool::Pool;
 use crate::state::members::seal;
 use crate::{ClientId, Handle, Holds, NetId, Object, Replicated};
 
@@ -66,8 +67,11 @@ impl<S: Replicated> Server<S> {
     where
         S: Holds<T>,
     {
-        let slot = self.slot_of(handle)?;
-        Some(&mut S::pool_mut(&mut self.pools).touch(slot).object)
+        let pool = S::pool_mut(&mut self.pools);
+        if pool.is_at(handle) {
+            return Some(&mut pool.touch(handle.slot).object);
+        }
+        self.hub.touch_by_id(pool, handle.id())
     }
 
     /// The objects of one type.
@@ -157,6 +161,14 @@ impl<S: Replicated> Hub<S> {
     #[cold]
     fn look_up(&self, id: NetId, kind: usize) -> Option<u32> {
         self.directory.find(id).filter(|place| place.kind as usize == kind).map(|place| place.slot)
+    }
+
+    #[cold]
+    fn touch_by_id<'a, T: Object>(&self, pool: &'a mut Pool<T>, id: NetId) -> Option<&'a mut T>
+    where
+        S: Holds<T>,
+    {
+        Some(&mut pool.touch(self.look_up(id, S::KIND)?).object)
     }
 
     fn refer_to(&mut self, client: ClientId) -> Option<Peer> {

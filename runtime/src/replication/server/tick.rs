@@ -30,6 +30,11 @@ impl<S: Replicated> Server<S> {
             self.free_despawned();
         }
         self.hub.finish_tick();
+        self.outgoing()
+    }
+
+    /// What the last [`tick`](Self::tick) returned, for a transport that sends in a later step.
+    pub fn outgoing(&self) -> Outgoing<'_> {
         Outgoing(&self.hub.outbox.sealed)
     }
 

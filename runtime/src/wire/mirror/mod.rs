@@ -54,6 +54,6 @@ impl Wire for Mirror {
         let has_mask = mode != Mode::Initial || members_in::<T>(view) != 0;
         let members = if has_mask { reader.read_packed() } else { Ok(0) };
         let members = members.map_err(|error| error.at(T::LAYOUT.name, None))?;
-        masked::read(state, view, mode, members, reader)
+        state.read(&mut masked::Read::<T>::new(view, mode, members, reader)?)
     }
 }

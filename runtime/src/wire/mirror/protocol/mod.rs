@@ -12,7 +12,10 @@ use crate::replication::protocol::{
     self, Batch, Notice, Part, Protocol, Received, SpawnHead, pack_whole,
 };
 use crate::schema::call::Outbound;
-use crate::state::{Mode, View, members::Members};
+use crate::state::{
+    Mode, View,
+    members::{Members, dirty_members},
+};
 use crate::wire::{Wire, masked};
 use crate::{Channel, ClientId, DisconnectReason, NetId, Replicated, Value, Writer};
 use client::ClientLink;
@@ -116,7 +119,7 @@ impl Protocol for Mirror {
         members: u64,
         writer: &mut Writer,
     ) -> Result<bool> {
-        write_state(object, id, view, Mode::Delta, members, writer)
+        write_state(object, id, view, Mode::Delta, members & dirty_members(object, view), writer)
     }
 
     fn write_private<T: Members>(object: &T, id: NetId, writer: &mut Writer) -> Result {

@@ -1,10 +1,10 @@
 //! Object ids in messages, at seven bits a byte. That is a byte less than the packed form for the
 //! ids from 2,288 to 16,383, where most games live.
 
-use crate::packed::{unzigzag, zigzag};
+use crate::packed::unzigzag;
 use crate::{ErrorKind, NetId, Reader, Writer, error::Result};
 
-#[inline]
+#[inline(always)]
 fn write_groups(mut value: u32, writer: &mut Writer) {
     while value >= 0x80 {
         writer.write_byte(value as u8 | 0x80);
@@ -13,7 +13,7 @@ fn write_groups(mut value: u32, writer: &mut Writer) {
     writer.write_byte(value as u8);
 }
 
-#[inline]
+#[inline(always)]
 fn read_groups(reader: &mut Reader<'_>) -> Result<u32> {
     let first = reader.read_byte()?;
     if first < 0x80 {
@@ -31,19 +31,22 @@ fn read_groups(reader: &mut Reader<'_>) -> Result<u32> {
 }
 
 /// Writes an id, or its distance from the `previous` one.
-#[inline]
+#[inline(always)]
 pub(super) fn write_id(id: NetId, previous: Option<NetId>, writer: &mut Writer) {
-    let distance = |previous: NetId| zigzag((id.0.wrapping_sub(previous.0) as i32).into()) as u32;
+    let distance = |previous: NetId| {
+        let distance = id.0.wrapping_sub(previous.0);
+        distance << 1 ^ (distance as i32 >> 31) as u32
+    };
     write_groups(previous.map_or(id.0, distance), writer);
 }
 
-#[inline]
+#[inline(always)]
 pub(super) fn read_id(reader: &mut Reader<'_>) -> Result<NetId> {
     read_groups(reader).map(NetId)
 }
 
 /// Reads an id that was written with a previous one, unless the bytes are at their end.
-#[inline]
+#[inline(always)]
 pub(crate) fn read_next_id(previous: NetId, reader: &mut Reader<'_>) -> Result<Option<NetId>> {
     if reader.remaining() == 0 {
         return Ok(None);

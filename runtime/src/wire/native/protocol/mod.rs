@@ -13,7 +13,10 @@ use crate::replication::protocol::{
     Batch, CallHead, Notice, Part, Protocol, Received, Request, SpawnHead, pack_whole, prefixed,
 };
 use crate::schema::call::Outbound;
-use crate::state::{Mode, View, members::Members};
+use crate::state::{
+    Mode, View,
+    members::{Members, dirty_members},
+};
 use crate::wire::masked;
 use crate::{Channel, ClientId, NetId, Reader, Replicated, Writer};
 use core::{ops::Range, time::Duration};
@@ -104,6 +107,10 @@ impl Protocol for Native {
         writer: &mut Writer,
     ) -> Result<bool> {
         write_id(id, previous, writer);
+        if members == T::ALL && T::ALL <= 240 && T::CUSTOM == 0 {
+            return masked::write_dirty(state, view, writer);
+        }
+        let members = members & dirty_members(state, view);
         Ok(masked::write(state, view, Mode::Delta, members, writer)? != 0)
     }
 
