@@ -12,10 +12,10 @@ pub use crate::require_runtime;
 pub use crate::schema::call::{AnyCall, Call, CallInfo, Outbound, Target, call, outbound};
 pub use crate::schema::{Registry, pool::Pool};
 pub use crate::state::base::{BaseLink, apply_base};
-pub use crate::state::dirty::IntoText;
 pub use crate::state::fields::{
     AsBehaviour, Field, Fields, Input, Output, Report, replace, same, store,
 };
+pub use crate::state::mask::{Bits, IntoText, Mask};
 pub use crate::state::members::{
     AsObject, MemberInput, MemberPatch, MemberReport, Members, Visitor, VisitorMut, apply_member,
     sealed,
@@ -24,9 +24,9 @@ pub use crate::state::members::{
 pub use crate::wire::mirror::Mirror;
 pub use crate::wire::native::Native;
 pub use crate::{
-    BehaviourInfo, Color, Color32, DictionaryChange, DirtyMask, Handle, Holds, ListChange, NetId,
-    ObjectInfo, Quat, Reader, Replicated, SetChange, SyncDictionary, SyncHashSet, SyncList,
-    SyncSortedSet, SyncState, Value, Vec2, Vec3, Vec4, Writer,
+    BehaviourInfo, Color, Color32, DictionaryChange, Handle, Holds, ListChange, NetId, ObjectInfo,
+    Quat, Reader, Replicated, SetChange, SyncDictionary, SyncHashSet, SyncList, SyncSortedSet,
+    SyncState, Value, Vec2, Vec3, Vec4, Writer,
 };
 pub use alloc::{string::String, vec::Vec};
 

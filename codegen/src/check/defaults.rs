@@ -51,7 +51,7 @@ fn value(
     let check_len = |len: u64, greatest: u64| match (ty, encoding.max_len.unwrap_or(greatest)) {
         (&Type::Array(_, exact), _) if len != exact => Err(Diagnostic::new(
             literal.span,
-            format!("this has {len} elements, and the array {exact}"),
+            format!("this has length {len}, and the array's is {exact}"),
             format!("`[value; {exact}]` repeats one"),
         )),
         (_, max) if len > max && ty.has_length() => Err(Diagnostic::new(

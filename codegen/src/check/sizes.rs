@@ -8,7 +8,9 @@ use crate::model::{CollectionKind, DeclId, Encoding, Field, Kind, Schema, Type, 
 impl Checker<'_> {
     pub fn check_sizes(&mut self, id: DeclId) {
         let (schema, decl) = (&self.schema, &self.schema[id]);
-        let before = self.errors.len();
+        if decl.facts.is_excessive {
+            return;
+        }
         for field in decl.field_groups().into_iter().flatten() {
             self.errors.extend(check_type(schema, field, &field.ty, field.encoding).err());
         }
@@ -39,11 +41,7 @@ impl Checker<'_> {
                 format!("`{}` {what}", decl.name.written),
                 help,
             ));
-        }
-        if self.errors.len() > before {
-            // So that what contains it is not blamed as well.
-            self.schema.decls[id].facts =
-                self.schema.type_facts(&Type::Unknown, Encoding::default(), Wire::Native);
+            self.schema.decls[id].facts.is_excessive = true;
         }
     }
 }
@@ -108,8 +106,8 @@ fn check_type(
         {
             error(
                 &format!(
-                    "an element of {} bytes on the wire can take {} bytes of memory",
-                    element.size.min, element.memory
+                    "each byte of this on the wire can take {} bytes of memory",
+                    element.memory / element.size.min
                 ),
                 "a peer could exhaust memory with that: use a `Vec` in place of the large array inside",
             )

@@ -54,6 +54,8 @@ pub struct Facts {
     pub has_vec: bool,
     pub has_extern: bool,
     pub is_quantized: bool,
+    /// A part of it is past a limit, and has been reported.
+    pub is_excessive: bool,
 }
 
 impl Facts {
@@ -82,6 +84,7 @@ impl Facts {
             has_vec: self.has_vec || other.has_vec,
             has_extern: self.has_extern || other.has_extern,
             is_quantized: self.is_quantized || other.is_quantized,
+            is_excessive: self.is_excessive || other.is_excessive,
         }
     }
 

@@ -99,6 +99,8 @@ impl FieldView {
 
 struct BaseView {
     path: String,
+    /// Named directly: through the trait, a long chain would pass rustc's recursion limit.
+    patch: String,
     /// The path of its change enum, if that has variants.
     change: Option<String>,
 }
@@ -125,6 +127,7 @@ struct View<'a> {
     /// The bits of this level's fields, and of its SyncVars alone.
     level_bits: u64,
     var_bits: u64,
+    mask_type: &'static str,
     reports: bool,
     calls: Vec<Calls<'a>>,
     prelude: &'a Prelude,
@@ -143,12 +146,16 @@ pub(super) fn render(scope: Scope<'_>, decl: &Decl, own: &Behaviour) -> askama::
     };
     let base = own.base.map(|(id, _)| &scope.schema[id]).map(|base| BaseView {
         path: scope.type_path(base),
+        patch: match base.behaviour().and_then(|base| base.custom.as_ref()) {
+            Some(_) => format!("{}<{}>", scope.prelude.option, scope.type_path(base)),
+            None => scope.path(base, &base.name.patch()),
+        },
         change: scope.schema.has_hooks(base).then(|| scope.companion_path(base, "Change")),
     });
     let has_serde = decl.derives.iter().any(|path| {
         ["serde::Serialize", "serde::Deserialize"].contains(&path.trim_start_matches("::"))
     });
-    let serde = ["#[serde(skip, default = \"rt::DirtyMask::unsent\")]", "#[serde(skip)]"];
+    let serde = ["#[serde(skip, default = \"rt::Mask::unsent\")]", "#[serde(skip)]"];
     View {
         docs: docs::outer(&decl.docs, &format!("The `{}` behaviour.", decl.name.camel)),
         derives: derives(decl, &["Clone", "Debug"], &["Default", "PartialEq"]),
@@ -163,6 +170,7 @@ pub(super) fn render(scope: Scope<'_>, decl: &Decl, own: &Behaviour) -> askama::
         collections: fields.iter().filter(|field| field.is_collection()).collect(),
         level_bits: bits(true),
         var_bits: bits(false),
+        mask_type: if own.bit_count() <= 32 { "u32" } else { "u64" },
         reports: base.is_some() || fields.iter().any(|field| field.hook.is_some()),
         calls: CallKind::BOTH.iter().filter_map(|&kind| Calls::new(scope, decl, kind)).collect(),
         prelude: scope.prelude,

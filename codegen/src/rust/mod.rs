@@ -17,19 +17,10 @@ use crate::output::{Generated, Layout, marker};
 use askama::Template;
 use print::{indent, pretty};
 
-/// Lints that the user's own names, numbers and doc comments can set off, and those that object to
-/// code being unused.
-const ALLOWED_LINTS: &str = "\
-#[allow(
-    dead_code, unused_imports, clippy::approx_constant, clippy::derivable_impls,
-    clippy::doc_lazy_continuation, clippy::doc_markdown, clippy::enum_variant_names,
-    clippy::inline_always, clippy::large_enum_variant, clippy::len_without_is_empty, clippy::match_same_arms,
-    clippy::module_inception, clippy::must_use_candidate, clippy::new_ret_no_self,
-    clippy::option_option, clippy::ref_option, clippy::self_named_constructors,
-    clippy::should_implement_trait, clippy::similar_names, clippy::struct_excessive_bools,
-    clippy::struct_field_names, clippy::too_many_lines, clippy::type_complexity,
-    clippy::unreadable_literal, clippy::upper_case_acronyms, clippy::wrong_self_convention,
-)]";
+/// A user's names and numbers can set clippy off, a newer clippy can object to committed code, and
+/// the user can mend neither. The tests lift this, and hold the code to `clippy::pedantic`.
+const ALLOWED_LINTS: &str =
+    "#[allow(dead_code, unused_imports, unused_qualifications, clippy::all, clippy::pedantic)]";
 
 /// The module for what is about all objects together. No file's module can have this name.
 const ROOT_MODULE: &str = "schema_";

@@ -15,7 +15,6 @@ pub struct Pool<T> {
 
 /// An object, with the little that a tick needs beside it in the same cache lines.
 #[derive(Debug, Default)]
-#[repr(C, align(64))]
 pub(crate) struct Slot<T> {
     /// [`NetId::NONE`] if the slot is free or its object is despawned.
     pub id: NetId,

@@ -1,6 +1,7 @@
 //! `extern behaviour`: state whose serializers the user writes.
 
 use super::fields::{AsBehaviour, Fields, Input, Output, Report};
+use super::mask::{Bits, Mask};
 use super::{DirtyMask, Mode, SyncState};
 use crate::wire::native::Native;
 use crate::{BehaviourInfo, Error, Reader, Writer, error, info};
@@ -77,12 +78,12 @@ impl<B: CustomBehaviour> Fields for B {
     const CUSTOM: bool = true;
     const ALL: u64 = 1;
 
-    fn mask(&self) -> &DirtyMask {
-        self.dirty_mask()
+    fn mask(&self) -> &Mask<impl Bits> {
+        &self.dirty_mask().mask
     }
 
-    fn mask_mut(&mut self) -> &mut DirtyMask {
-        self.dirty_mask_mut()
+    fn mask_mut(&mut self) -> &mut Mask<impl Bits> {
+        &mut self.dirty_mask_mut().mask
     }
 
     fn pending(&self) -> u64 {
@@ -97,7 +98,7 @@ impl<B: CustomBehaviour> Fields for B {
 
     fn clear(&mut self, mask: u64, force: bool) {
         if mask & self.pending() != 0 && (!self.dirty_mask_mut().take_held() || force) {
-            self.dirty_mask_mut().bits = 0;
+            self.mask_mut().clear(u64::MAX);
             self.sent();
         }
     }
@@ -120,7 +121,7 @@ impl<B: CustomBehaviour> Fields for B {
     }
 
     fn user_bits(&self) -> u64 {
-        self.dirty_mask().bits
+        self.dirty_mask().bits()
     }
 
     fn mark_user_bits(&mut self, mask: u64) {

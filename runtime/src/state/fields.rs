@@ -1,6 +1,7 @@
 //! What a generated behaviour implements: a walk over its fields, for any wire to drive.
 
-use super::{CustomBehaviour, DirtyMask, Driver, Mode, SyncState, View};
+use super::mask::{Bits, Mask};
+use super::{CustomBehaviour, Driver, Mode, SyncState, View};
 use crate::codec::Codec;
 use crate::collections::tracked::{CollectionPatch, Elements, Tracked};
 use crate::collections::{Collection, Item, Key};
@@ -39,9 +40,9 @@ pub trait Fields: SyncState + Default {
         mask_where!(Self::LAYOUT.fields, |field| matches!(field.hook, Hook::Initial));
 
     /// The mask of the last level.
-    fn mask(&self) -> &DirtyMask;
+    fn mask(&self) -> &Mask<impl Bits>;
     /// The mask of the last level.
-    fn mask_mut(&mut self) -> &mut DirtyMask;
+    fn mask_mut(&mut self) -> &mut Mask<impl Bits>;
     /// The bits that are dirty.
     fn pending(&self) -> u64;
     /// Offers every field to `output`.
@@ -170,7 +171,7 @@ pub(crate) fn apply<B: Fields>(
 /// What a user reads into a server's own behaviour, say from a saved game, is a change.
 #[inline]
 pub(crate) fn pass_on_if_served<B: Fields>(behaviour: &mut B) {
-    if behaviour.mask().served {
+    if behaviour.mask().stamp.is_served() {
         behaviour.mark(B::ALL);
     }
 }

@@ -190,10 +190,9 @@ pub(crate) fn is_sealed<T: Members>(object: &T, mut first: Option<Stamp>) -> boo
 
 /// Gives the members new stamps, and returns the first.
 pub(crate) fn seal<T: Members>(object: &mut T, served: bool) -> Stamp {
-    let first = Stamp::reserve(T::LAYOUT.members.len());
-    for_each_member!(object: T, [first: Stamp, served: bool], |index, member: &mut B| {
-        let mask = member.mask_mut();
-        (mask.stamp, mask.served) = (first.nth(index), served);
+    let first = Stamp::reserve(T::LAYOUT.members.len()).served(served);
+    for_each_member!(object: T, [first: Stamp], |index, member: &mut B| {
+        member.mask_mut().stamp = first.nth(index);
     });
     first
 }

@@ -2,10 +2,11 @@
 
 pub(crate) mod base;
 pub(crate) mod custom;
-pub(crate) mod dirty;
+mod dirty;
 pub(crate) mod fields;
 #[cfg(feature = "replication")]
 pub(crate) mod local;
+pub(crate) mod mask;
 pub(crate) mod members;
 pub(crate) mod stamp;
 

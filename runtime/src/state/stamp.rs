@@ -14,6 +14,9 @@ impl Stamp {
     /// The stamp of a new or cloned part.
     pub(crate) const NONE: Self = Self(0);
 
+    /// Set in the stamps of a `Server`'s behaviours.
+    const SERVED: u32 = 1 << 31;
+
     /// The first of `count` unused stamps in a row.
     pub(crate) fn reserve(count: usize) -> Self {
         static NEXT: AtomicU32 = AtomicU32::new(1);
@@ -27,10 +30,21 @@ impl Stamp {
                 NEXT.store(first.wrapping_add(count), Relaxed);
                 first
             };
-            if first != 0 && first.checked_add(count).is_some() {
+            let first = first & !Self::SERVED;
+            if first != 0 && first + count < Self::SERVED {
                 return Self(first);
             }
         }
+    }
+
+    #[inline]
+    pub(crate) fn served(self, served: bool) -> Self {
+        Self(if served { self.0 | Self::SERVED } else { self.0 })
+    }
+
+    #[inline]
+    pub(crate) fn is_served(self) -> bool {
+        self.0 & Self::SERVED != 0
     }
 
     #[inline]

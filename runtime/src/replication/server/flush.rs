@@ -35,9 +35,10 @@ impl<T: Members> Update<'_, T> {
                 .and_then(|written| {
                     W::check_size(writer.len() - start, packet_size).map(|()| written)
                 });
-        if !matches!(written, Ok(true)) {
-            writer.truncate(start);
+        if let Ok(true) = written {
+            return Ok(true);
         }
+        writer.truncate(start);
         written.map_err(|error| error.at(T::LAYOUT.name, None))
     }
 }

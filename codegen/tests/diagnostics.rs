@@ -1,0 +1,90 @@
+//! Each schema in `errors/` sits beside the exact text that it must give. After changing a message
+//! on purpose, run with `SYNCGEN_BLESS=1` and read the diff.
+
+mod common;
+
+use common::{Scratch, run_in};
+use std::fs;
+use std::path::Path;
+
+#[test]
+fn each_invalid_schema_gives_its_errors() {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/errors");
+    let paths = fs::read_dir(&folder).unwrap().map(|entry| entry.unwrap().path());
+    let schemas: Vec<_> = paths
+        .filter(|path| path.extension().is_some_and(|extension| extension == "sync"))
+        .collect();
+    assert!(schemas.len() > 20);
+    for schema in schemas {
+        let run = run_in(&folder, &format!("check {}", schema.file_name().unwrap().display()));
+        if std::env::var_os("SYNCGEN_BLESS").is_some() {
+            fs::write(schema.with_extension("stderr"), &run.err).unwrap();
+        }
+        let expected = fs::read_to_string(schema.with_extension("stderr")).unwrap();
+        assert_eq!((run.code, run.err), (Some(1), expected), "{}", schema.display());
+    }
+}
+
+#[test]
+fn a_type_from_a_file_that_is_not_imported_says_what_to_import() {
+    let scratch = Scratch::with(&[("a.sync", "struct A { b: B; }"), ("b.sync", "struct B {}")]);
+    assert!(scratch.fails(1, "check .").err.contains("add `import \"b.sync\";`"));
+}
+
+#[test]
+fn two_files_cannot_be_one_module() {
+    let scratch = Scratch::with(&[("x/my-types.sync", ""), ("y/MyTypes.sync", "")]);
+    let errors = scratch.fails(1, "check .").err;
+    assert!(
+        ["module `my_types`", "my-types.sync", "MyTypes.sync"]
+            .iter()
+            .all(|part| errors.contains(part)),
+        "{errors}"
+    );
+}
+
+#[test]
+fn past_a_limit_a_schema_is_refused_with_a_place() {
+    let chain = |count: usize, item: fn(usize) -> String| (0..count).map(item).collect::<String>();
+    let cases = [
+        (" ".repeat((4 << 20) + 1), "larger than 4 MiB"),
+        (format!("struct A {{ a: {}", "Vec<".repeat(500_000)), "more than 32 brackets"),
+        (format!("struct A {{ a: u8 = {}", "(".repeat(500_000)), "more than 32 brackets"),
+        (
+            chain(20_000, |i| format!("struct S{i} {{ a: S{}; }}\n", i + 1)) + "struct S20000 {}",
+            "nests values more than 20 deep",
+        ),
+        (
+            chain(20_000, |i| format!("behaviour B{i}: B{} {{}}\n", i + 1)) + "behaviour B20000 {}",
+            "more than 64 levels",
+        ),
+        (
+            chain(20_000, |i| format!("struct S{i} {{ a: S{}; }}\n", (i + 1) % 20_000)),
+            "contains itself",
+        ),
+        (
+            format!("struct A {{ {} }}", chain(257, |i| format!("f{i}: u8;\n"))),
+            "more than 256 fields",
+        ),
+        (
+            format!("enum A {{ {} }}", chain(4097, |i| format!("V{i},\n"))),
+            "more than 4096 variants",
+        ),
+        (
+            format!("behaviour B {{}} object A {{ {} }}", chain(65, |i| format!("f{i}: B;\n"))),
+            "more than 64 behaviours",
+        ),
+        (format!("struct {} {{}}", "A".repeat(129)), "longer than 128"),
+        (
+            chain(20_000, |i| format!("struct S{i} {{ a: Missing{i}; }}\n")),
+            "20000 errors, the first 100 shown",
+        ),
+    ];
+    for (schema, message) in cases {
+        let errors = Scratch::with(&[("big.sync", &schema)]).fails(1, "check big.sync").err;
+        assert!(
+            errors.contains(message) && errors.contains("big.sync"),
+            "{message}: {errors:.600}"
+        );
+    }
+}

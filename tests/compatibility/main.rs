@@ -1,0 +1,25 @@
+//! What each release wrote must keep working. Its program runs twice on each wire: with the sources
+//! that it generated then, and with those that its schemas give now.
+
+#![allow(clippy::duplicate_mod, reason = "one program runs against several generated modules")]
+
+#[path = "../common/mod.rs"]
+mod common;
+
+use fixtures::custom;
+
+macro_rules! release {
+    ($module:ident in $folder:literal, $stored:literal: $($schema:item)*) => {
+        #[path = $folder]
+        mod $module {
+            const STORED: &str = include_str!($stored);
+            $($schema)*
+            mod program;
+        }
+    };
+}
+
+release!(native_1_as_committed in "release_1", "release_1/native.txt": #[path = "native.rs"] mod schema;);
+release!(mirror_1_as_committed in "release_1", "release_1/mirror.txt": #[path = "mirror.rs"] mod schema;);
+release!(native_1_regenerated in "release_1", "release_1/native.txt": use fixtures::release_1_native as schema;);
+release!(mirror_1_regenerated in "release_1", "release_1/mirror.txt": use fixtures::release_1_mirror as schema;);
