@@ -1,0 +1,138 @@
+//! The game as a client plays it, for a person or a bot.
+
+use crate::TICK;
+use crate::rules::{REACH, distance};
+use crate::schema::{
+    AnyChange, AnyHandle, AnyRpc, BagCommand, BodyCommand, Crate, FighterChange, FighterCommand,
+    FighterRpc, Player, Schema,
+};
+use crate::transport::ClientSocket;
+use fastrand::Rng;
+use std::collections::VecDeque;
+use std::net::SocketAddr;
+use std::time::Duration;
+use syncgen_runtime::{CallError, prelude::*};
+
+const LOG_LINES: usize = 40;
+
+/// What a player wants to do in a tick.
+#[derive(Clone, Copy, Default)]
+pub struct Intent {
+    pub heading: (i8, i8),
+    pub attack: bool,
+    pub use_item: bool,
+}
+
+pub struct Guest {
+    pub client: Client<Schema>,
+    pub socket: ClientSocket,
+    pub me: Option<Handle<Player>>,
+    /// Newest first.
+    pub log: VecDeque<String>,
+    wandering: (i8, i8),
+    now: Duration,
+}
+
+impl Guest {
+    pub fn connect(server: SocketAddr) -> anyhow::Result<Self> {
+        let socket = ClientSocket::connect(server)?;
+        Ok(Self {
+            client: Client::new(),
+            socket,
+            me: None,
+            log: VecDeque::new(),
+            wandering: (0, 0),
+            now: Duration::ZERO,
+        })
+    }
+
+    pub fn player(&self) -> Option<&Player> {
+        self.client.get(self.me?)
+    }
+
+    pub fn step(&mut self, intent: Intent) {
+        self.now += TICK;
+        self.socket.receive(TICK, &mut self.client);
+        while let Some(event) = self.client.poll_event() {
+            if let ClientEvent::OwnershipGained(AnyHandle::Player(me)) = event {
+                self.me = Some(me);
+            }
+            self.describe(event).into_iter().for_each(|line| self.log.push_front(line));
+        }
+        self.log.truncate(LOG_LINES);
+        // Commands fail only once the player or the connection is gone, which the log then says.
+        let _ = self.act(intent);
+        self.socket.send(self.now, &mut self.client);
+    }
+
+    /// What a bot would do: fight whoever is near, else fetch a crate, else wander.
+    pub fn think(&mut self, rng: &mut Rng) -> Intent {
+        if rng.u8(..12) == 0 {
+            self.wandering = (rng.i8(-1..=1), rng.i8(-1..=1));
+        }
+        let Some(me) = self.player() else { return Intent::default() };
+        let (here, hurt) = (me.body.position(), me.fighter.health() < 40);
+        let crates = self.client.iter::<Crate>().map(|(_, found)| found.body.position());
+        let loot = crates
+            .filter(|_| me.bag.items().len() < 3)
+            .min_by(|a, b| distance(here, *a).total_cmp(&distance(here, *b)));
+        let enemy = self.nearest_enemy().filter(|&(_, at)| distance(here, at) < 2.0 * REACH);
+        let toward = |goal: Vec2| {
+            ((goal.x - here.x).clamp(-1.0, 1.0) as i8, (goal.y - here.y).clamp(-1.0, 1.0) as i8)
+        };
+        let heading = enemy
+            .map(|(_, at)| at)
+            .or(loot)
+            .filter(|_| rng.u8(..4) > 0)
+            .map_or(self.wandering, toward);
+        Intent {
+            heading,
+            attack: enemy.is_some() && rng.u8(..4) == 0,
+            use_item: hurt && rng.u8(..10) == 0,
+        }
+    }
+
+    fn nearest_enemy(&self) -> Option<(Handle<Player>, Vec2)> {
+        let here = self.player()?.body.position();
+        let others = self.client.iter::<Player>().filter(|&(handle, _)| Some(handle) != self.me);
+        others
+            .map(|(handle, other)| (handle, other.body.position()))
+            .min_by(|a, b| distance(here, a.1).total_cmp(&distance(here, b.1)))
+    }
+
+    fn act(
+        &mut self,
+        Intent { heading: (x, y), attack, use_item }: Intent,
+    ) -> Result<(), CallError> {
+        let Some(me) = self.me else { return Ok(()) };
+        self.client.command(me, BodyCommand::Steer { x, y })?;
+        if let Some((enemy, _)) = self.nearest_enemy().filter(|_| attack) {
+            self.client.command(me, FighterCommand::Attack { target: enemy.id() })?;
+        }
+        if use_item {
+            self.client.command(me, BagCommand::UseItem)?;
+        }
+        Ok(())
+    }
+
+    fn describe(&self, event: ClientEvent<Schema>) -> Option<String> {
+        let name = |player: Handle<Player>| {
+            self.client.get(player).map_or("Someone", |player| player.fighter.name())
+        };
+        Some(match event {
+            ClientEvent::Changed(AnyChange::PlayerFighter(
+                player,
+                FighterChange::Health { old, new },
+            )) if Some(player) == self.me => {
+                format!("Your health: {old} -> {new}")
+            }
+            ClientEvent::Rpc(AnyRpc::PlayerFighter(victim, FighterRpc::Struck { by, damage })) => {
+                format!("{} hit {} for {damage}", name(by.into()), name(victim))
+            }
+            ClientEvent::Rpc(AnyRpc::PlayerFighter(_, FighterRpc::Notice { text })) => text,
+            ClientEvent::Spawned(AnyHandle::Player(player)) => format!("{} appears", name(player)),
+            ClientEvent::Disconnected(reason) => format!("Disconnected: {reason}"),
+            _ => return None,
+        })
+    }
+}

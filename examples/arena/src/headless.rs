@@ -1,0 +1,85 @@
+//! Bots alone, as fast as they go, and then a check of what each one holds.
+
+use crate::TICK;
+use crate::guest::Guest;
+use crate::rules::{SIGHT, distance};
+use crate::schema::{Bag, Crate, Match, Player, Schema};
+use crate::table::Table;
+use anyhow::{Context, ensure};
+use std::collections::BTreeMap;
+use std::fmt::Debug;
+use syncgen_runtime::{Holds, prelude::*};
+
+/// Time enough for every handshake, interval and resend.
+const SETTLING_TICKS: u32 = 60;
+
+pub fn run(mut table: Table, ticks: u32) -> anyhow::Result<()> {
+    for tick in 0..ticks {
+        if tick == ticks / 3 {
+            table.add_bot()?;
+            println!("tick {tick}: a bot joins late");
+        }
+        if tick == ticks * 2 / 3 && table.bots.len() > 1 {
+            table.bots.remove(0);
+            println!("tick {tick}: a bot leaves");
+        }
+        table.step(true)?;
+    }
+    (0..SETTLING_TICKS).try_for_each(|_| table.step(false))?;
+
+    let (server, seconds) = (&table.game.server, (TICK * ticks).as_secs_f64());
+    for (name, bytes) in server.bytes_by_type() {
+        println!("{name:<8}{bytes:>9} bytes");
+    }
+    for bot in &table.bots {
+        let me = bot.player().context("a bot has no player")?;
+        let bytes = bot.client.bytes_received();
+        println!(
+            "{:<8}{bytes:>9} bytes, {:.0} a second",
+            me.fighter.name(),
+            bytes as f64 / seconds
+        );
+        check(server, bot).with_context(|| format!("{} is out of sync", me.fighter.name()))?;
+    }
+    ensure!(
+        server.iter::<Player>().count() == table.bots.len(),
+        "the leaver's player is still there"
+    );
+    println!("all {} clients hold exactly what they should see", table.bots.len());
+    Ok(())
+}
+
+/// Works the view out from the rules, not from what the server says is visible.
+fn check(server: &Server<Schema>, bot: &Guest) -> anyhow::Result<()> {
+    let me = bot
+        .me
+        .filter(|&me| server.owner(me) == Some(bot.socket.id))
+        .context("it does not own its player")?;
+    let eye = server.get(me).context("its player is gone")?.body.position();
+    compare(server, bot, |handle, player: &Player| {
+        let bag = if handle == me { player.bag.clone() } else { Bag::default() };
+        (distance(eye, player.body.position()) <= SIGHT).then(|| Player { bag, ..player.clone() })
+    })?;
+    compare(server, bot, |_, found: &Crate| {
+        (distance(eye, found.body.position()) <= SIGHT).then(|| found.clone())
+    })?;
+    compare(server, bot, |_, board: &Match| Some(board.clone()))
+}
+
+fn compare<T: Object + Clone + Debug + PartialEq>(
+    server: &Server<Schema>,
+    bot: &Guest,
+    view: impl Fn(Handle<T>, &T) -> Option<T>,
+) -> anyhow::Result<()>
+where
+    Schema: Holds<T>,
+{
+    let expected: BTreeMap<_, _> = server
+        .iter()
+        .filter_map(|(handle, object)| Some((handle, view(handle, object)?)))
+        .collect();
+    let held: BTreeMap<_, _> =
+        bot.client.iter().map(|(handle, object)| (handle, T::clone(object))).collect();
+    ensure!(held == expected, "it holds {held:#?}, and should hold {expected:#?}");
+    Ok(())
+}
