@@ -1,0 +1,88 @@
+//! Runs the benchmark, and prints a line for each target.
+
+mod builds;
+mod chart;
+mod report;
+mod ticks;
+
+use anyhow::{Context, ensure};
+use clap::Parser;
+use report::Report;
+use std::path::PathBuf;
+use std::process::{Command, ExitCode};
+use syncgen_benchmark::measure::{median, micros};
+use syncgen_benchmark::{generator, whole_object};
+
+/// Measures syncgen beside a hand-written floor and its peers.
+#[derive(Parser)]
+struct Options {
+    /// Exit 1 if a target is missed
+    #[arg(long)]
+    targets: bool,
+    /// Draw the times as an SVG file
+    #[arg(long, value_name = "FILE")]
+    chart: Option<PathBuf>,
+}
+
+fn main() -> anyhow::Result<ExitCode> {
+    let options = Options::parse();
+    ensure!(!cfg!(debug_assertions), "run this with --release");
+    let mut report = Report::default();
+    let rows = ticks::measure(&mut report);
+
+    let [encode, decode, their_encode, their_decode] = whole_object::measure();
+    report.ratio("whole object, encode, to postcard", encode, their_encode, "ns", 1.0);
+    report.ratio("whole object, decode, to postcard", decode, their_decode, "ns", 1.0);
+    heap(&mut report)?;
+    generate(&mut report)?;
+    builds::measure(&mut report)?;
+
+    if let Some(path) = options.chart {
+        std::fs::write(path, chart::draw(&rows))?;
+    }
+    Ok(ExitCode::from(u8::from(report.finish() && options.targets)))
+}
+
+fn heap(report: &mut Report) -> anyhow::Result<()> {
+    let mut command = Command::new(env!("CARGO"));
+    command
+        .args(["run", "--quiet", "--release", "--bin", "heap"])
+        .current_dir(env!("CARGO_MANIFEST_DIR"));
+    let output = command.args(cfg!(feature = "peers").then_some("--features=peers")).output()?;
+    ensure!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    let numbers: Vec<f64> = String::from_utf8(output.stdout)?
+        .split_whitespace()
+        .map(str::parse)
+        .collect::<Result<_, _>>()?;
+    let [allocations, server, small, large] =
+        numbers.try_into().ok().context("four numbers were expected")?;
+    let mebibytes = |bytes: f64| bytes / f64::from(1 << 20);
+    report.at_most("allocations in 100 steady ticks, server and client", allocations, 0.0);
+    report.at_most("server heap in MiB, 10,000 objects, 100 clients", mebibytes(server), 8.0);
+    report.ratio(
+        "generator, ten times the schema, peak memory",
+        mebibytes(large),
+        mebibytes(small),
+        "MiB",
+        12.0,
+    );
+    Ok(())
+}
+
+fn generate(report: &mut Report) -> anyhow::Result<()> {
+    let (small, large) = (tempfile::tempdir()?, tempfile::tempdir()?);
+    let jobs = [generator::job(large.path(), 2000)?, generator::job(small.path(), 200)?];
+    let mut samples = [Vec::new(), Vec::new()];
+    for _ in 0..5 {
+        samples.iter_mut().zip(&jobs).for_each(|(samples, job)| samples.push(micros(job) / 1e3));
+    }
+    let [large_time, small_time] = samples.map(median);
+    report.ratio("generator, ten times the schema, time", large_time, small_time, "ms", 12.0);
+    let lines = std::fs::read_to_string(small.path().join("big.rs"))?.lines().count();
+    report.at_most(
+        "generator, lines for each field",
+        lines as f64 / (200 * generator::FIELDS) as f64,
+        30.0,
+    );
+    Ok(())
+}

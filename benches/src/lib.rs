@@ -1,0 +1,12 @@
+//! The arena benchmark. `docs/performance.md` describes the workload and the method.
+
+pub mod contenders;
+pub mod generator;
+pub mod measure;
+pub mod whole_object;
+pub mod workload;
+
+/// The generated code.
+pub mod arena {
+    syncgen_runtime::include_schemas!();
+}
