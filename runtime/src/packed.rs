@@ -80,6 +80,13 @@ impl Reader<'_> {
         Ok(value)
     }
 
+    /// Reads a packed mask whose bits should be among `all`. If no such mask needs a second byte, a
+    /// longer one comes back as some mask that is not among them.
+    #[inline(always)]
+    pub(crate) fn read_mask(&mut self, all: u64) -> error::Result<u64> {
+        if all < 0x80 { self.read_byte().map(u64::from) } else { self.read_packed() }
+    }
+
     #[inline(always)]
     pub(crate) fn read_packed_as<T: TryFrom<u64>>(&mut self) -> error::Result<T> {
         T::try_from(self.read_packed()?).map_err(|_| ErrorKind::Overflow.into())

@@ -39,7 +39,6 @@ pub fn zigzags(ty: &Type) -> bool {
 }
 
 #[derive(Default)]
-#[allow(clippy::struct_excessive_bools, reason = "each is an option of the attribute")]
 pub struct CSharpOptions {
     pub name: Option<String>,
     pub namespace: Option<String>,

@@ -42,7 +42,6 @@ impl Size {
 }
 
 #[derive(Clone, Copy, Debug, Default)]
-#[allow(clippy::struct_excessive_bools, reason = "they are independent")]
 pub struct Facts {
     pub size: Size,
     /// About how much memory it takes, apart from its heap.

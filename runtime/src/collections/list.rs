@@ -108,6 +108,22 @@ impl<T: Value> SyncList<T> {
         self.extend(items.iter().cloned());
     }
 
+    /// Moves all of `items` to the end.
+    pub fn append(&mut self, items: &mut Vec<T>) {
+        self.extend(items.drain(..));
+    }
+
+    /// Removes the elements from `at` on, and returns them.
+    ///
+    /// # Panics
+    /// If `at > len`.
+    #[track_caller]
+    pub fn split_off(&mut self, at: usize) -> Vec<T> {
+        let tail = self[at..].to_vec();
+        self.truncate(at);
+        tail
+    }
+
     /// Removes a range, and returns its elements.
     ///
     /// # Panics
@@ -160,7 +176,12 @@ impl<T: Value> SyncList<T> {
 
     /// Lends every element, so every one is sent.
     pub fn iter_mut(&mut self) -> slice::IterMut<'_, T> {
-        self.0.edit_all().iter_mut()
+        self.as_mut_slice().iter_mut()
+    }
+
+    /// Lends every element, so every one is sent.
+    pub fn as_mut_slice(&mut self) -> &mut [T] {
+        self.0.edit_all()
     }
 
     /// Sorts, stably, and sends the elements that moved.

@@ -51,7 +51,8 @@ impl<S: Store> Patch<S> {
                 Op::Clear => 0,
             };
         }
-        if S::KEYED && target.store.count() + ops.len() > max_len {
+        let may_add = ops.iter().filter(|op| matches!(op, Op::Add(..) | Op::Set(At::Key(_), _)));
+        if S::KEYED && target.store.count() + may_add.count() > max_len {
             // Whether a key is new or missing shows only by trying.
             let mut trial = target.store.clone();
             ops.iter().for_each(|op| apply_op(&mut trial, op.clone(), &mut None));

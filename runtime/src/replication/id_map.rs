@@ -33,16 +33,13 @@ impl<V: Copy + Default> IdMap<V> {
 
     #[inline]
     pub fn get(&self, id: NetId) -> Option<V> {
-        match self.table.get(self.index(id)) {
-            Some(&(found, value)) if found == id && id != NetId::NONE => Some(value),
-            _ => self.get_clash(id),
-        }
+        self.get_unless_clashed(id).copied().or_else(|| self.get_clash(id))
     }
 
-    /// The value for `id`, unless that is missing or clashed: then any value.
     #[inline]
-    pub fn guess(&self, id: NetId) -> V {
-        self.table[self.index(id)].1
+    pub fn get_unless_clashed(&self, id: NetId) -> Option<&V> {
+        let (found, value) = self.table.get(self.index(id))?;
+        (*found == id && id != NetId::NONE).then_some(value)
     }
 
     #[inline(never)]

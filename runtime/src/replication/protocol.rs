@@ -68,8 +68,6 @@ pub enum Batch {
     Records {
         last: bool,
     },
-    /// The updates that all clients share, written with a `previous` id.
-    SharedUpdates,
     /// A client's reliable messages.
     Requests,
     Unreliable,
@@ -170,6 +168,9 @@ pub trait Protocol {
         out: &mut Writer,
         emit: impl FnMut(Range<usize>),
     );
+
+    /// The number to pack before `len` bytes of shared updates, if that is all their framing.
+    fn shared_header(len: usize) -> Option<u64>;
 
     /// Hands each message in a client's packet to `handle`. `None` is one that needs no more.
     fn receive_requests<S: Replicated>(

@@ -18,28 +18,25 @@ pub struct Pool<T> {
 pub(crate) struct Slot<T> {
     /// [`NetId::NONE`] if the slot is free or its object is despawned.
     pub id: NetId,
-    pub stamp: Stamp,
-    pub touched: bool,
-    /// Every ready client sees the object, and nothing about that is changing.
-    pub seen_by_all: bool,
+    /// The stamp of the object's first member, but for the two flags.
+    state: u32,
     pub object: T,
 }
 
 impl<T: Default> Pool<T> {
     pub(crate) fn insert(&mut self, id: NetId, object: T) -> u32 {
         let Some(slot) = self.free.pop() else {
-            let (stamp, touched, seen_by_all) = (Stamp::NONE, false, false);
-            self.slots.push(Slot { id, stamp, touched, seen_by_all, object });
+            self.slots.push(Slot { id, state: 0, object });
             return self.slots.len() as u32 - 1;
         };
         let reused = &mut self.slots[slot as usize];
-        (reused.id, reused.seen_by_all, reused.object) = (id, false, object);
+        (reused.id, reused.object) = (id, object);
         slot
     }
 
     pub(crate) fn remove(&mut self, slot: u32) {
         let freed = &mut self.slots[slot as usize];
-        (freed.id, freed.seen_by_all, freed.object) = (NetId::NONE, false, T::default());
+        (freed.id, freed.object) = (NetId::NONE, T::default());
         self.free.push(slot);
     }
 
@@ -71,11 +68,42 @@ impl<T: Default> Pool<T> {
     }
 }
 
+/// The slot is in the touched list.
+const TOUCHED: u32 = 1 << 30;
+/// Every synced client has the object.
+const SEEN_BY_ALL: u32 = 1 << 31;
+
 impl<T> Slot<T> {
+    /// The stamp that the object's first member should have.
+    pub fn stamp(&self) -> Stamp {
+        Stamp(self.state | Stamp::SERVED)
+    }
+
+    /// [`stamp`](Self::stamp) if the slot is touched and seen by all, and else one that no member of
+    /// the object has. One comparison then tests all three.
+    #[inline]
+    pub fn stamp_if_plain(&self) -> Stamp {
+        Stamp(self.state)
+    }
+
+    pub fn set_stamp(&mut self, stamp: Stamp) {
+        self.state = self.state & Stamp::SERVED | stamp.0 & !Stamp::SERVED;
+    }
+
+    pub fn set_seen_by_all(&mut self, seen: bool) {
+        self.state = if seen { self.state | SEEN_BY_ALL } else { self.state & !SEEN_BY_ALL };
+    }
+
+    /// The caller takes it out of the touched list.
+    #[inline]
+    pub fn untouch(&mut self) {
+        self.state &= !TOUCHED;
+    }
+
     #[inline]
     fn touch(&mut self, index: u32, touched: &mut Vec<u32>) {
-        if !self.touched {
-            self.touched = true;
+        if self.state & TOUCHED == 0 {
+            self.state |= TOUCHED;
             touched.push(index);
         }
     }

@@ -14,7 +14,6 @@ use core::{convert::Infallible, fmt::Debug, mem};
 /// A client may get the initial state at any moment and then every later delta, so a delta must do
 /// no harm to a receiver that already has part of it. Reads go to a clone, which is kept if they
 /// succeed.
-#[allow(clippy::missing_errors_doc, reason = "the errors are the implementor's")]
 pub trait CustomBehaviour: Clone + Debug + Default + PartialEq {
     /// Its name in errors.
     const NAME: &'static str;

@@ -94,7 +94,6 @@ pub trait Driver<T: SyncState> {
 /// A failed write leaves the writer as it was, and the dirty bits set. A failed read leaves the
 /// state and the reader as they were, and reports no change. Methods without an [`Audience`] use
 /// the owner's.
-#[allow(clippy::missing_errors_doc, reason = "stated once, above")]
 pub trait SyncState: Sized {
     /// What its hooks report.
     type Change;

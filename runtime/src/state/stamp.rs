@@ -8,14 +8,14 @@ use core::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 /// The number that ties a part to its holder.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Stamp(u32);
+pub struct Stamp(pub(crate) u32);
 
 impl Stamp {
     /// The stamp of a new or cloned part.
     pub(crate) const NONE: Self = Self(0);
 
-    /// Set in the stamps of a `Server`'s behaviours.
-    const SERVED: u32 = 1 << 31;
+    /// Both are set in the stamps of a `Server`'s behaviours. Its own copy keeps flags in them.
+    pub(crate) const SERVED: u32 = 0b11 << 30;
 
     /// The first of `count` unused stamps in a row.
     pub(crate) fn reserve(count: usize) -> Self {
@@ -31,7 +31,7 @@ impl Stamp {
                 first
             };
             let first = first & !Self::SERVED;
-            if first != 0 && first + count < Self::SERVED {
+            if first != 0 && (first + count) & Self::SERVED == 0 {
                 return Self(first);
             }
         }

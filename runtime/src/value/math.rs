@@ -46,11 +46,10 @@ macro_rules! components {
                 Ok(())
             }
 
-            #[inline]
+            #[inline(always)]
             fn read(reader: &mut Reader<'_>) -> Result<Self> {
-                // One bounds check for all components.
-                let mut reader = Reader::new(reader.read_bytes(size_of::<Self>())?);
-                Ok(Self { $($field: reader.read()?),* })
+                let (parts, _) = reader.read_bytes(size_of::<Self>())?.as_chunks();
+                Ok(core::array::from_fn(|index| <$scalar>::from_le_bytes(parts[index])).into())
             }
 
             #[inline]

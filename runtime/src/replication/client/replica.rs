@@ -236,14 +236,16 @@ impl<S: Replicated> Replica<S> {
         let mut reader = run.clone();
         let slots = S::pool_mut(&mut self.pools).slots.as_mut_slice();
         let next = loop {
-            // The slot's own id confirms the guess, and with it the kind.
-            let mut index = self.places.guess(id).slot;
-            if slots.get(index as usize).is_none_or(|slot| slot.id != id) || id == NetId::NONE {
-                let place = self.places.get(id).ok_or_else(no_such_object)?;
-                if usize::from(place.kind) != S::KIND {
-                    break Some(id);
-                }
-                index = place.slot;
+            let (index, kind) = match self.places.get_unless_clashed(id) {
+                Some(place) => (place.slot, place.kind),
+                None => self
+                    .places
+                    .get(id)
+                    .map(|place| (place.slot, place.kind))
+                    .ok_or_else(no_such_object)?,
+            };
+            if usize::from(kind) != S::KIND {
+                break Some(id);
             }
             let object = &mut slots[index as usize].object;
             apply_update(
@@ -269,6 +271,6 @@ fn apply_update<S: Holds<T>, T: Members>(
     view: View,
     reader: &mut Reader<'_>,
 ) -> Result {
-    let members = reader.read_packed()?;
+    let members = reader.read_mask(T::ALL)?;
     events.apply_from(handle, object, masked::Read::<T>::new(view, Mode::Delta, members, reader)?)
 }

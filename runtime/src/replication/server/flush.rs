@@ -51,18 +51,21 @@ impl<S: Replicated> Hub<S> {
         if pool.touched.is_empty() {
             return;
         }
-        let shared_start = self.outbox.shared.len();
+        let shared_start = self.outbox.sealed.shared.len();
         let audience = self.outbox.sealed.audience.len();
         if T::TIMED | T::CUSTOM == 0 && audience > 0 && (T::HOOKED == 0 || self.host.is_none()) {
             self.flush_plain(pool);
         }
         pool.touched.retain(|&index| {
             let slot = &mut pool.slots[index as usize];
-            slot.touched = self.flush_object(Place { kind: S::KIND as u32, slot: index }, slot);
-            slot.touched
+            let waiting = self.flush_object(Place { kind: S::KIND as u32, slot: index }, slot);
+            if !waiting {
+                slot.untouch();
+            }
+            waiting
         });
         self.bytes_by_kind[S::KIND] +=
-            ((self.outbox.shared.len() - shared_start) * audience) as u64;
+            ((self.outbox.sealed.shared.len() - shared_start) * audience) as u64;
     }
 
     /// The common case, which needs nothing from the directory: public changes to an object that
@@ -73,13 +76,12 @@ impl<S: Replicated> Hub<S> {
         S: Holds<T>,
     {
         let (packet_size, mut previous) = (self.packet_size(), self.outbox.last_shared);
-        let mut shared = core::mem::take(&mut self.outbox.shared);
+        let mut shared = core::mem::take(&mut self.outbox.sealed.shared);
         let (slots, left) = (pool.slots.as_mut_slice(), &mut self.left_over);
         for &index in &pool.touched {
             let slot = &mut slots[index as usize];
             let (object, id, view) = (&slot.object, slot.id, View::Public);
-            if slot.seen_by_all
-                && is_sealed(object, Some(slot.stamp))
+            if is_sealed(object, Some(slot.stamp_if_plain()))
                 && (T::PARTLY_PRIVATE == 0 || dirty_members(object, View::Private) == 0)
             {
                 let place = Place { kind: S::KIND as u32, slot: index };
@@ -91,7 +93,7 @@ impl<S: Replicated> Hub<S> {
                         clear_members(&mut slot.object, view, T::ALL, false);
                         previous = id;
                     }
-                    slot.touched = false;
+                    slot.untouch();
                     continue;
                 }
             }
@@ -99,7 +101,7 @@ impl<S: Replicated> Hub<S> {
         }
         pool.touched.clear();
         pool.touched.append(left);
-        (self.outbox.shared, self.outbox.last_shared) = (shared, previous);
+        (self.outbox.sealed.shared, self.outbox.last_shared) = (shared, previous);
     }
 
     /// Returns whether the object still has changes to send.
@@ -107,10 +109,11 @@ impl<S: Replicated> Hub<S> {
     where
         S: Holds<T>,
     {
-        let object = &mut slot.object;
-        if !is_sealed(object, Some(slot.stamp)) {
-            slot.stamp = reseal(object, true);
+        if !is_sealed(&slot.object, Some(slot.stamp())) {
+            let stamp = reseal(&mut slot.object, true);
+            slot.set_stamp(stamp);
         }
+        let object = &mut slot.object;
         let record = &self.directory[place];
         let id = record.id;
         // What nobody would get is dropped, so it cannot pile up. A later snapshot has it all.
@@ -178,6 +181,7 @@ impl<S: Replicated> Hub<S> {
     }
 
     /// Sends an update to one client.
+    #[inline(always)]
     pub(super) fn send_to<T: Members>(&mut self, peer: Peer, update: &Update<'_, T>) -> Result
     where
         S: Holds<T>,
@@ -216,7 +220,11 @@ impl<S: Replicated> Hub<S> {
             // Nothing is serialized for a local client alone.
         } else if access.is_seen_by_all() && served.is_none() {
             let previous = Some(self.outbox.last_shared);
-            if update.write::<S::Wire>(previous, self.packet_size(), &mut self.outbox.shared)? {
+            if update.write::<S::Wire>(
+                previous,
+                self.packet_size(),
+                &mut self.outbox.sealed.shared,
+            )? {
                 self.outbox.last_shared = update.id;
             }
         } else {

@@ -96,7 +96,8 @@ impl<S: Replicated> Registry<S> for Vec<Kind<S>> {
             },
             retire: |pools, slot| {
                 let slot = &mut S::pool_mut(pools).slots[slot as usize];
-                (slot.id, slot.seen_by_all) = (NetId::NONE, false);
+                slot.id = NetId::NONE;
+                slot.set_seen_by_all(false);
             },
             free: |pools, slot| S::pool_mut(pools).remove(slot),
             any_handle: |id, slot| S::any_handle(Handle::new(id, slot)),

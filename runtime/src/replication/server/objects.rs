@@ -19,7 +19,7 @@ impl<S: Replicated> Server<S> {
         let stamp = seal(&mut object, true);
         let pool = S::pool_mut(&mut self.pools);
         let slot = pool.insert(id, object);
-        pool.touch(slot).stamp = stamp;
+        pool.touch(slot).set_stamp(stamp);
         let wanted = Access { everyone: true, ..Access::default() };
         self.hub.directory.insert(id, Place { kind: S::KIND as u32, slot }, wanted);
         Handle::new(id, slot)

@@ -3,7 +3,7 @@
 //! Each message is written once. A client's mailbox only notes which ranges of bytes it gets, and
 //! clients that note the same ranges get the same packets.
 
-use super::outgoing::{Run, Sealed};
+use super::outgoing::Sealed;
 use super::peers::Peer;
 use crate::replication::protocol::{Batch, Part, Protocol};
 use crate::{Channel, ClientId, NetId, Writer};
@@ -44,12 +44,13 @@ struct Mailbox {
 pub(super) struct Outbox {
     /// Messages for some clients.
     pub(super) records: Writer,
-    /// Updates for all synced clients, and the id of the last one.
-    pub(super) shared: Writer,
+    /// The id of the last update in [`Sealed::shared`].
     pub(super) last_shared: NetId,
     shared_total: u64,
     mailboxes: Vec<Mailbox>,
     active: Vec<Peer>,
+    /// A bit for each lane that any mailbox uses in this tick.
+    used_lanes: u8,
     pub(super) sealed: Sealed,
 }
 
@@ -89,6 +90,7 @@ impl Outbox {
 
     #[inline]
     pub(super) fn post(&mut self, peer: Peer, lane: Lane, span: Span) {
+        self.used_lanes |= 1 << lane as u8;
         let spans = &mut self.mailbox(peer).lanes[lane as usize];
         match spans.last_mut() {
             Some(last) if last.1 == span.0 => last.1 = span.1,
@@ -115,7 +117,8 @@ impl Outbox {
 
     /// Turns everything into packets, and empties the mailboxes.
     pub(super) fn seal<W: Protocol>(&mut self, now: Duration, unreliable: Channel) {
-        if self.active.is_empty() && self.shared.is_empty() {
+        let shares = self.sealed.has_shared();
+        if self.active.is_empty() && !shares {
             return;
         }
         for (index, &part) in W::ORDER.iter().enumerate() {
@@ -124,32 +127,29 @@ impl Outbox {
                 Part::View => self.seal_lanes::<W>(VIEW, Some(later), Channel::Reliable, now),
                 Part::Tail => self.seal_lanes::<W>(TAIL, Some(later), Channel::Reliable, now),
                 Part::Private => self.seal_private::<W>(later, now),
-                Part::Shared if self.shared.is_empty() => {}
-                Part::Shared => {
-                    let messages = [self.shared.as_bytes()].into_iter();
-                    let run = Run { channel: Channel::Reliable, to: None, bytes: 0..0 };
-                    self.shared_total +=
-                        self.sealed.frame::<W>(messages, Batch::SharedUpdates, now, &run);
-                }
+                Part::Shared if shares => self.shared_total += self.sealed.frame_shared::<W>(now),
+                Part::Shared => {}
             }
         }
         self.seal_lanes::<W>(UNRELIABLE, None, unreliable, now);
         for peer in self.active.drain(..) {
             let mailbox = &mut self.mailboxes[peer.0 as usize];
-            mailbox.lanes.iter_mut().for_each(recycle);
+            if self.used_lanes != 0 {
+                mailbox.lanes.iter_mut().for_each(recycle);
+            }
             recycle(&mut mailbox.private.bytes);
             mailbox.active = false;
         }
         recycle(&mut self.records.bytes);
-        recycle(&mut self.shared.bytes);
-        self.last_shared = NetId::NONE;
+        (self.last_shared, self.used_lanes) = (NetId::NONE, 0);
     }
 
     fn seal_private<W: Protocol>(&mut self, later: &[Part], now: Duration) {
         for peer in &self.active {
             let mailbox = &mut self.mailboxes[peer.0 as usize];
             if !mailbox.private.is_empty() {
-                let batch = Batch::Records { last: mailbox.has_none_of(later, &self.shared) };
+                let batch =
+                    Batch::Records { last: mailbox.has_none_of(later, self.sealed.has_shared()) };
                 let run = self.sealed.address([mailbox.client].into_iter(), Channel::Reliable);
                 let messages = [mailbox.private.as_bytes()].into_iter();
                 mailbox.sent += self.sealed.frame::<W>(messages, batch, now, &run);
@@ -165,8 +165,9 @@ impl Outbox {
         channel: Channel,
         now: Duration,
     ) {
-        let Self { mailboxes, active, shared, records, sealed, .. } = self;
-        if active.iter().all(|peer| mailboxes[peer.0 as usize].is_empty(lanes.clone())) {
+        let Self { mailboxes, active, records, sealed, used_lanes, .. } = self;
+        let shared = sealed.has_shared();
+        if lanes.clone().all(|lane| *used_lanes >> lane & 1 == 0) {
             return;
         }
         active.sort_unstable_by(|a, b| {
@@ -201,11 +202,11 @@ impl Mailbox {
     }
 
     #[inline]
-    fn has_none_of(&self, parts: &[Part], shared: &Writer) -> bool {
+    fn has_none_of(&self, parts: &[Part], shared: bool) -> bool {
         parts.iter().all(|part| match part {
             Part::View => self.is_empty(VIEW),
             Part::Private => self.private.is_empty(),
-            Part::Shared => self.shares_since.is_none() || shared.is_empty(),
+            Part::Shared => self.shares_since.is_none() || !shared,
             Part::Tail => self.is_empty(TAIL),
         })
     }
@@ -216,7 +217,7 @@ impl Mailbox {
         &self,
         lanes: &Range<usize>,
         later: Option<&[Part]>,
-        shared: &Writer,
+        shared: bool,
     ) -> (&[Vec<Span>], bool) {
         (&self.lanes[lanes.clone()], later.is_some_and(|later| self.has_none_of(later, shared)))
     }

@@ -2,9 +2,11 @@
 
 use super::outbox::recycle;
 use crate::replication::protocol::{Batch, Protocol};
-use crate::{Channel, ClientId, Writer};
+use crate::{Channel, ClientId, Writer, packed};
 use alloc::vec::Vec;
 use core::{ops::Range, slice, time::Duration};
+
+const HEADER_ROOM: usize = packed::MAX_LEN;
 
 /// Bytes for a group of clients: one packet, or a stretch to be cut into packets.
 #[derive(Clone, Debug)]
@@ -12,7 +14,9 @@ pub(super) struct Run {
     pub channel: Channel,
     /// A range of [`Sealed::recipients`], or `None` for the whole audience.
     pub to: Option<Range<usize>>,
+    /// A range of [`Sealed::bytes`], or if `in_place` of [`Sealed::shared`].
     pub bytes: Range<usize>,
+    pub in_place: bool,
 }
 
 /// The finished output of a tick.
@@ -25,6 +29,8 @@ pub(super) struct Sealed {
     recipients: Vec<ClientId>,
     runs: Vec<Run>,
     bytes: Writer,
+    /// Room for a header, and then the updates for the whole audience.
+    pub shared: Writer,
 }
 
 impl Sealed {
@@ -33,6 +39,30 @@ impl Sealed {
         self.recipients.clear();
         self.runs.clear();
         recycle(&mut self.bytes.bytes);
+        recycle(&mut self.shared.bytes);
+        self.shared.append([0; HEADER_ROOM]);
+    }
+
+    #[inline]
+    pub fn has_shared(&self) -> bool {
+        self.shared.len() > HEADER_ROOM
+    }
+
+    /// Makes packets of the shared updates, with no copy if the wire allows. Returns their size.
+    pub fn frame_shared<W: Protocol>(&mut self, now: Duration) -> u64 {
+        let run = Run { channel: Channel::Reliable, to: None, bytes: 0..0, in_place: false };
+        let Some(header) = W::shared_header(self.shared.len() - HEADER_ROOM) else {
+            let shared = core::mem::take(&mut self.shared);
+            let messages = [&shared.as_bytes()[HEADER_ROOM..]].into_iter();
+            let len = self.frame::<W>(messages, Batch::Records { last: false }, now, &run);
+            self.shared = shared;
+            return len;
+        };
+        let (header, len) = packed::encode(header);
+        let bytes = HEADER_ROOM - len..self.shared.len();
+        self.shared.bytes[bytes.start..HEADER_ROOM].copy_from_slice(&header[..len]);
+        self.runs.push(Run { bytes: bytes.clone(), in_place: true, ..run });
+        bytes.len() as u64
     }
 
     /// An empty run for `clients`.
@@ -40,7 +70,7 @@ impl Sealed {
     pub fn address(&mut self, clients: impl Iterator<Item = ClientId>, channel: Channel) -> Run {
         let start = self.recipients.len();
         self.recipients.extend(clients);
-        Run { channel, to: Some(start..self.recipients.len()), bytes: 0..0 }
+        Run { channel, to: Some(start..self.recipients.len()), bytes: 0..0, in_place: false }
     }
 
     /// Makes packets that go where `run` does, and returns their size.
@@ -61,7 +91,8 @@ impl Sealed {
     #[inline]
     fn multicasts<'a>(&'a self, run: &Run) -> Cut<'a> {
         let clients = run.to.clone().map_or(&self.audience[..], |to| &self.recipients[to]);
-        let chunks = self.bytes.as_bytes()[run.bytes.clone()].chunks(self.packet_size);
+        let source = if run.in_place { &self.shared } else { &self.bytes };
+        let chunks = source.as_bytes()[run.bytes.clone()].chunks(self.packet_size);
         Cut { clients, channel: run.channel, chunks }
     }
 }

@@ -29,7 +29,6 @@ pub(super) enum Phase {
     Free,
 }
 
-#[allow(clippy::struct_excessive_bools, reason = "they are independent")]
 pub(super) struct Connection<W: Protocol> {
     pub id: ClientId,
     pub phase: Phase,

@@ -80,7 +80,7 @@ impl<S: Replicated> Hub<S> {
             current.set_visible(peer, false);
             self.peers[peer].referenced = true;
         }
-        slot.seen_by_all = current.is_seen_by_all();
+        slot.set_seen_by_all(current.is_seen_by_all());
         if despawned {
             self.lingering.push(place);
         }

@@ -118,7 +118,7 @@ impl<B: Fields> Input for Read<'_, '_, B> {
         if self.mode == Mode::Initial {
             return Ok(());
         }
-        let mask = self.reader.read_packed().map_err(|error| locate::<B>(error, 0))?;
+        let mask = self.reader.read_mask(B::ALL).map_err(|error| locate::<B>(error, 0))?;
         if mask & !self.bits != 0 || self.mask_known && mask != self.bits {
             return Err(locate::<B>(ErrorKind::InvalidMask.into(), 0));
         }

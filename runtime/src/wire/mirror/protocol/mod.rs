@@ -180,6 +180,10 @@ impl Protocol for Mirror {
         pack_whole(messages, &now.as_secs_f64().to_le_bytes(), packet_size, out, emit);
     }
 
+    fn shared_header(_: usize) -> Option<u64> {
+        None
+    }
+
     fn receive_requests<S: Replicated>(
         link: &mut ServerLink,
         _: Channel,

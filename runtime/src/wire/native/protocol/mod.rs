@@ -161,7 +161,7 @@ impl Protocol for Native {
         prefixed(writer, 0, |writer| writer.write_byte(request::READY));
     }
 
-    #[inline]
+    #[inline(always)]
     fn frame<'a>(
         messages: impl Iterator<Item = &'a [u8]> + Clone,
         batch: Batch,
@@ -175,7 +175,6 @@ impl Protocol for Native {
             Batch::Requests => None,
             Batch::Records { last: false } => Some(segment::RECORDS),
             Batch::Records { last: true } => Some(segment::LAST_RECORDS),
-            Batch::SharedUpdates => Some(segment::LAST_SHARED),
         };
         let start = out.len();
         if let Some(kind) = kind {
@@ -183,6 +182,10 @@ impl Protocol for Native {
         }
         messages.for_each(|bytes| out.write_bytes(bytes));
         emit(start..out.len());
+    }
+
+    fn shared_header(len: usize) -> Option<u64> {
+        Some((len as u64) << 2 | segment::LAST_SHARED)
     }
 
     fn receive_requests<S: Replicated>(
