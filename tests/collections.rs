@@ -108,10 +108,10 @@ fn edit_list(rng: &mut Rng, list: &mut SyncList<Item>, model: &mut Vec<Item>) {
             assert_eq!(ours, theirs);
         }};
     }
-    match rng.u8(..if len == 0 { 6 } else { 24 }) {
+    match rng.u8(..if len == 0 { 6 } else { 26 }) {
         0..3 => both!(it => it.push(new.clone())),
         3 => both!(it => it.insert(at, new.clone())),
-        4 => both!(it => it.extend(vec![new.clone(); other + 1].into_iter().take(5))),
+        4 => both!(it => it.append(&mut vec![new.clone(); other.min(4) + 1])),
         5 => both!(it => it.pop()),
         6..9 => both!(it => it[at].id += 1),
         9 => both!(it => it.remove(at)),
@@ -119,12 +119,14 @@ fn edit_list(rng: &mut Rng, list: &mut SyncList<Item>, model: &mut Vec<Item>) {
         11 => both!(it => it.swap(at, other)),
         12 => both!(it => it.retain(|item| item.id != new.id)),
         13 => both!(it => it.retain_mut(|item| { item.id /= 2; item.id != 1 })),
-        14 => both!(it => it.sort_by(|a, b| a.id.cmp(&b.id))),
+        14 => both!(it => it.sort_by(|a, b| a.id.cmp(&b.id).then(b.name.cmp(&a.name)))),
         15 => both!(it => it.reverse()),
         16 => both!(it => it.iter_mut().for_each(|item| item.weight += 1.0)),
         17 => both!(it => it.resize(at + 2, new.clone())),
         18 => both!(it => it.drain(at.min(other)..at.max(other)).collect::<Vec<_>>()),
         19 => both!(it => it.dedup()),
+        22 => both!(it => it.split_off(at)),
+        23 => both!(it => it.as_mut_slice().rotate_left(at)),
         20 => both!(it => it.clear()),
         21 => both!(it => *it = it.iter().skip(1).cloned().collect()),
         _ => assert_eq!(list.set(at, new.clone()), std::mem::replace(&mut model[at], new)),
@@ -171,7 +173,9 @@ fn edit(rng: &mut Rng, holder: &mut Holder, model: &mut Model) {
             model.ranks.retain(|&other| other < rank);
         }
         29 => {
-            (holder.map_mut().clear(), holder.tags_mut().clear(), holder.ranks_mut().clear()).0;
+            holder.map_mut().clear();
+            holder.tags_mut().clear();
+            holder.ranks_mut().clear();
             *model = Model { count: model.count, list: model.list.clone(), ..Model::default() };
         }
         30 => holder.set_dirty_bit(rng.u64(..)),

@@ -1,5 +1,4 @@
-//! Faults that other libraries have shipped. That operations do not pile up on an object that nobody
-//! observes is in `memory.rs`, which counts allocations.
+//! Faults that other libraries have shipped.
 
 use crate::setting::*;
 
@@ -116,4 +115,21 @@ fn an_oversized_update_is_not_dropped_after_its_bits_were_cleared() {
     net.tick();
     assert!(net.sent.len() > 500 && !net.player(player).is_dirty());
     assert_eq!(net.clients[&B].get(player), net.server.get(player));
+}
+
+/// `memory.rs` shows the same under a counting allocator.
+#[test]
+fn operations_do_not_pile_up_on_an_object_that_nobody_observes() {
+    let (mut net, player) = Net::two_clients();
+    net.server.set_visible_to_all(player, false);
+    net.settle();
+    for item in 0..20 {
+        net.player(player).slow.trail_mut().push(item);
+        net.player(player).bag.items_mut().push(item);
+        net.tick();
+        assert!(net.sent.is_empty() && !net.player(player).is_dirty());
+    }
+    net.server.set_visible(player, A, true);
+    net.settle();
+    assert_eq!(net.clients[&A].get(player), net.server.get(player));
 }

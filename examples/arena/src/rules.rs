@@ -183,13 +183,14 @@ impl Game {
         seat.cooldown = seat.cooldown.saturating_sub(1);
         let (handle, (x, y)) =
             (seat.player, if self.ticks.is_multiple_of(2) { seat.heading } else { (0, 0) });
-        let body = &mut self.server.get_mut(handle)?.body;
-        let from = body.position();
+        let from = self.server.get(handle)?.body.position();
         let to = Vec2::new(
             (from.x + f32::from(x)).clamp(0.0, WIDTH - 1.0),
             (from.y + f32::from(y)).clamp(0.0, HEIGHT - 1.0),
         );
-        body.set_position(to);
+        if self.server.iter::<Player>().all(|(_, other)| other.body.position() != to) {
+            self.server.get_mut(handle)?.body.set_position(to);
+        }
 
         let (found, loot) = self
             .server

@@ -85,10 +85,12 @@ fn draw_field(buffer: &mut Buffer, area: Rect, guest: &Guest, me: &Player) {
     for (_, found) in guest.client.iter::<Crate>() {
         put(found.body.position(), symbol(found.contents.loot()));
     }
-    for (_, Player { body, fighter, .. }) in
-        guest.client.iter::<Player>().filter(|&(handle, _)| Some(handle) != guest.me)
-    {
-        put(body.position(), format!("@ {} {}", fighter.name(), fighter.health()).light_red());
+    let others = || guest.client.iter::<Player>().filter(|&(handle, _)| Some(handle) != guest.me);
+    // Labels first, so that none hides a player.
+    for (_, Player { body, fighter, .. }) in others() {
+        let above = Vec2::new(body.position().x, body.position().y - 1.0);
+        put(above, format!("{} {}", fighter.name(), fighter.health()).red());
     }
+    others().for_each(|(_, other)| put(other.body.position(), "@".light_red().bold()));
     put(eye, "@".light_cyan().bold());
 }

@@ -5,7 +5,7 @@ use anyhow::ensure;
 use std::fs;
 use std::path::Path;
 use std::process::Command;
-use syncgen_benchmark::{generator, measure::micros};
+use syncgen_benchmark::{generator, measure::{median, micros}};
 
 const CLEAN_BUILD: &str = "clean build as a build dependency, to prost-build";
 const GENERATE: [&str; 2] =
@@ -17,8 +17,10 @@ fn build(dependency: &str, generate: &str) -> anyhow::Result<(f64, [f64; 2])> {
     let write = |name: &str, text: &str| fs::write(folder.path().join(name), text);
     let cargo = |arguments: &[&str]| {
         let mut command = Command::new(env!("CARGO"));
-        let output = command
-            .args(arguments)
+        // Cargo compiles a path dependency incrementally, which is slower the first time, and a
+// git or registry dependency not.
+command.env("CARGO_INCREMENTAL", "0");
+let output = command.args(arguments)
             .current_dir(folder.path())
             .env("CARGO_TARGET_DIR", "target")
             .output()?;
@@ -33,9 +35,13 @@ fn build(dependency: &str, generate: &str) -> anyhow::Result<(f64, [f64; 2])> {
     write("big.sync", &generator::schema(200))?;
     write("big.proto", &generator::proto(200))?;
     cargo(&["fetch"])?;
-    let mut built = Ok(());
-    let clean = micros(|| built = cargo(&["build"])) / 1e6;
-    built?;
+    let mut times = Vec::new();
+    for _ in 0..3 {
+        cargo(&["clean"])?;
+let mut built = Ok(());
+        times.push(micros(|| built = cargo(&["build"])) / 1e6);
+        built?;
+    }
 
     let timed =
         format!("|_| {{ let start = std::time::Instant::now(); {generate}; start.elapsed() }}");
@@ -48,7 +54,7 @@ fn build(dependency: &str, generate: &str) -> anyhow::Result<(f64, [f64; 2])> {
         cargo(&["build", "--config", &format!("profile.dev.build-override.opt-level={level}")])?;
         anyhow::Ok(fs::read_to_string(folder.path().join("micros"))?.parse::<f64>()? / 1e3)
     };
-    Ok((clean, [time(0)?, time(3)?]))
+    Ok((median(times), [time(0)?, time(3)?]))
 }
 
 pub fn measure(report: &mut Report) -> anyhow::Result<()> {
