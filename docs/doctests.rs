@@ -1,1 +1,17 @@
 //! Compiles and runs the Rust examples in the README and in the manual.
+
+macro_rules! pages {
+    ($($name:ident: $path:literal,)*) => {$(
+        #[cfg(doctest)]
+        #[doc = include_str!($path)]
+        mod $name {}
+    )*};
+}
+
+pages! {
+    readme: "../README.md",
+    generator: "generator.md",
+    generated_api: "generated-api.md",
+    replication: "replication.md",
+    unity: "unity.md",
+}

@@ -281,7 +281,7 @@ fn one_push_onto_ten_thousand_costs_the_item_and_three_bytes() {
     server.numbers_mut().extend(0..10_000);
     server.clear_dirty();
     server.numbers_mut().push(0x7f);
-    assert_eq!(hex(&take_delta(&mut server)), "2002007f");
+    assert_eq!(hex(&take_delta(&mut server)), "2004007f");
 }
 
 #[test]
@@ -329,4 +329,38 @@ fn a_mirror_joiner_survives_a_queue_that_is_given_up() {
         apply(client, &delta);
         assert_eq!(*client.numbers(), [1, 99_999, 3]);
     }
+}
+
+#[test]
+fn pending_operations_may_be_cleared_unsent_after_a_snapshot() {
+    fn check<T: SyncState + Default + Clone + PartialEq + std::fmt::Debug>(push: fn(&mut T, u8)) {
+        for seed in 0..300 {
+            let (rng, mut server, mut clients) =
+                (&mut Rng::with_seed(seed), T::default(), Vec::new());
+            for step in 0..30 {
+                let snapshot = |server: &T| {
+                    if step % 2 == 0 { join::<T>(&initial(server)).0 } else { server.clone() }
+                };
+                match rng.u8(..6) {
+                    0 => clients.push(snapshot(&server)),
+                    1 => {
+                        clients = vec![snapshot(&server)];
+                        server.clear_dirty();
+                    }
+                    2 | 3 => {
+                        // A joiner that comes between writing a delta and clearing does not get it.
+                        let mut delta = Writer::new();
+                        server.serialize_delta(&mut delta).unwrap();
+                        clients.iter_mut().for_each(|client| drop(apply(client, delta.as_bytes())));
+                        clients.extend(rng.bool().then(|| snapshot(&server)));
+                        server.clear_dirty();
+                        assert!(clients.iter().all(|client| *client == server), "seed {seed}");
+                    }
+                    _ => push(&mut server, step),
+                }
+            }
+        }
+    }
+    check::<Holder>(|it, item| it.numbers_mut().push(item.into()));
+    check::<fixtures::mirror_state::Shelf>(|it, item| it.items_mut().push(item));
 }

@@ -30,7 +30,7 @@ fn each_encoding_has_its_bytes() {
     assert_eq!(delta(|it| it.set_position(Vec3::new(512.0, -512.0, 512.0))), "08ff07c0ff01");
     assert_eq!(delta(|it| it.set_rotation(Quat::new(0.0, -1.0, 0.0, 0.0))), "20fffdf75f");
     assert_eq!(delta(|it| it.set_pose(Pose { lean: 1.0 })), "400f");
-    assert_eq!(delta(|it| it.steps_mut().push(vec![-1, 1])), "800200020102");
+    assert_eq!(delta(|it| it.steps_mut().push(vec![-1, 1])), "800600020102");
 }
 
 #[test]
@@ -121,12 +121,12 @@ fn max_len_holds_on_both_sides() {
     let cases: [(&str, usize, Edit, &str); 4] = [
         ("text", 4, |it, len| it.set_text("x".repeat(len.into())), "0105007878787878"),
         ("bytes", 2, |it, len| it.set_bytes(Some(vec![0; len.into()])), "020103000000"),
-        ("list", 2, |it, len| it.list_mut().extend(0..len), "0406000100020003"),
+        ("list", 2, |it, len| it.list_mut().extend(0..len), "040c000100020003"),
         (
             "map",
             2,
             |it, len| it.map_mut().extend((0..len).map(|key| (key, 0))),
-            "0806000100000200000300",
+            "080c000100000200000300",
         ),
     ];
     for (field, max, edit, too_long) in cases {

@@ -47,7 +47,7 @@ fn a_million_writes_to_one_slot_take_constant_memory_and_a_few_bytes() {
         }
     });
     assert!(stats.bytes_allocated < 256, "{stats:?}");
-    assert_eq!(take_delta(&mut server), unhex("240202c70211c7"));
+    assert_eq!(take_delta(&mut server), unhex("240402c70411c7"));
 }
 
 fn a_queue_never_outgrows_its_collection() {
@@ -83,7 +83,7 @@ fn operations_do_not_pile_up_on_an_object_that_nobody_observes() {
 }
 
 fn a_claimed_length_allocates_nothing() {
-    // A vector of 16 million, a list of 8 million operations, and one of 8 million elements.
+    // A vector of 16 million, a list of 4 million operations, and one of 8 million elements.
     for delta in ["80faffffff00", "f410fafeffff00", "f410faffffff00"] {
         let (mut client, bytes) = (Everything::default(), unhex(delta));
         let stats = measure(|| {

@@ -88,8 +88,10 @@ fn draw_field(buffer: &mut Buffer, area: Rect, guest: &Guest, me: &Player) {
     let others = || guest.client.iter::<Player>().filter(|&(handle, _)| Some(handle) != guest.me);
     // Labels first, so that none hides a player.
     for (_, Player { body, fighter, .. }) in others() {
-        let above = Vec2::new(body.position().x, body.position().y - 1.0);
-        put(above, format!("{} {}", fighter.name(), fighter.health()).red());
+        let (Vec2 { x, y }, label) =
+            (body.position(), format!("{} {}", fighter.name(), fighter.health()));
+        let outwards = if x < eye.x { -0.5 - label.len() as f32 / 2.0 } else { 1.0 };
+        put(Vec2::new(x + outwards, y), label.gray());
     }
     others().for_each(|(_, other)| put(other.body.position(), "@".light_red().bold()));
     put(eye, "@".light_cyan().bold());

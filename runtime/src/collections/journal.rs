@@ -53,6 +53,16 @@ impl<K, V> Op<K, V> {
     }
 }
 
+/// The pending operations that a snapshot includes.
+///
+/// The sender may clear them without sending, say right after its first snapshot. The next delta is
+/// then of the other period, and all of it is new. Mirror's wire has no periods.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Skip {
+    pub count: usize,
+    pub period: bool,
+}
+
 /// A store with its journal.
 #[derive(Debug)]
 pub struct Journaled<S: Store> {
@@ -69,26 +79,28 @@ pub struct Journaled<S: Store> {
     whole: bool,
     /// Mirror's rules: nothing is merged, and keyed entries are named by their keys.
     verbatim: bool,
-    /// On a receiver: how many of the next operations its snapshot already included.
-    pub(super) skip: usize,
+    /// Flips whenever the journal restarts.
+    period: bool,
+    /// On a receiver: which of the next operations its snapshot already included.
+    pub(super) skip: Skip,
     pub(super) stamp: Stamp,
 }
 
 impl<S: Store> Default for Journaled<S> {
     fn default() -> Self {
-        Self::unsent(S::default(), 0)
+        Self::unsent(S::default(), Skip::default())
     }
 }
 
-/// A clone is like a snapshot: no receiver has it yet, and it already holds the pending operations.
+/// No receiver has seen a clone.
 impl<S: Store> Clone for Journaled<S> {
     fn clone(&self) -> Self {
-        Self::unsent(self.store.clone(), self.skip.saturating_add(self.counted_ops()))
+        Self::unsent(self.store.clone(), self.skip)
     }
 }
 
 impl<S: Store> Journaled<S> {
-    fn unsent(store: S, skip: usize) -> Self {
+    fn unsent(store: S, skip: Skip) -> Self {
         Self {
             store,
             queue: Vec::new(),
@@ -99,6 +111,7 @@ impl<S: Store> Journaled<S> {
             weighed: false,
             whole: true,
             verbatim: false,
+            period: false,
             skip,
             stamp: Stamp::NONE,
         }
@@ -127,8 +140,13 @@ impl<S: Store> Journaled<S> {
         self.queue.is_empty()
     }
 
-    pub(super) fn counted_ops(&self) -> usize {
-        self.queue.iter().filter(|op| op.is_counted(self.verbatim)).count()
+    pub(super) fn pending(&self) -> Skip {
+        let count = self.queue.iter().filter(|op| op.is_counted(self.verbatim)).count();
+        Skip { count, period: self.period() }
+    }
+
+    pub(crate) fn period(&self) -> bool {
+        self.period && !self.verbatim
     }
 
     /// Everything to send, in order.
@@ -143,6 +161,7 @@ impl<S: Store> Journaled<S> {
         self.forget_edits();
         (self.queue_bytes, self.entry_heap_bytes) = (0, 0);
         (self.weighed, self.whole, self.verbatim) = (false, false, verbatim);
+        self.period = !self.period;
     }
 
     /// Gives up on operations, and frees their memory.

@@ -1,42 +1,30 @@
 //! A received change to a collection: checked first, so that applying it cannot fail.
 
 use super::change::Applied;
-use super::journal::{Journaled, Op, OwnedOp};
+use super::journal::{Journaled, Op, OwnedOp, Skip};
 use super::store::{At, Store};
 use crate::error::{Result, check_len};
 use crate::{ErrorKind, Value};
 use alloc::vec::Vec;
 use core::mem;
 
-/// What to do to a store, and how many later operations it already includes.
+/// What to do to a store.
 #[derive(Debug)]
-pub struct Patch<S: Store> {
-    content: Content<S>,
-    skip: usize,
-}
-
-#[derive(Debug)]
-enum Content<S: Store> {
-    Whole(S),
-    Ops(Vec<OwnedOp<S>>),
+pub enum Patch<S: Store> {
+    /// New contents, and which later operations they already include.
+    Whole(S, Skip),
+    /// Operations, and the sender's period.
+    Ops(Vec<OwnedOp<S>>, bool),
 }
 
 type Report<'a, S> = Option<&'a mut dyn FnMut(Applied<<S as Store>::Key, <S as Store>::Item>)>;
 
 impl<S: Store> Patch<S> {
-    pub(crate) fn whole(store: S, skip: usize) -> Self {
-        Self { content: Content::Whole(store), skip }
-    }
-
-    pub(crate) fn ops(ops: Vec<OwnedOp<S>>) -> Self {
-        Self { content: Content::Ops(ops), skip: 0 }
-    }
-
     /// Checks that the patch fits `target` and leaves it no longer than `max_len`.
     pub(crate) fn check(&self, target: &Journaled<S>, verbatim: bool, max_len: usize) -> Result {
-        let ops = match &self.content {
-            Content::Whole(store) => return check_len(store.count(), max_len),
-            Content::Ops(ops) => &ops[skipped(ops, target.skip, verbatim).0..],
+        let ops = match self {
+            Self::Whole(store, _) => return check_len(store.count(), max_len),
+            Self::Ops(ops, period) => &ops[skipped(ops, *period, target.skip, verbatim).0..],
         };
         let mut len = target.store.count();
         for op in ops {
@@ -71,17 +59,17 @@ impl<S: Store> Patch<S> {
             // The receiver's own pending operations no longer fit the contents.
             target.send_whole();
         }
-        match self.content {
-            Content::Whole(store) => {
+        match self {
+            Self::Whole(store, skip) => {
                 let old = mem::replace(&mut target.store, store);
-                target.skip = self.skip;
+                target.skip = skip;
                 if let Some(report) = report {
                     report_replacement(old, &target.store, report);
                 }
             }
-            Content::Ops(ops) => {
+            Self::Ops(ops, period) => {
                 let first;
-                (first, target.skip) = skipped(&ops, target.skip, verbatim);
+                (first, target.skip.count) = skipped(&ops, period, target.skip, verbatim);
                 for op in ops.into_iter().skip(first) {
                     apply_op(&mut target.store, op, &mut report);
                 }
@@ -90,9 +78,9 @@ impl<S: Store> Patch<S> {
     }
 }
 
-/// How many of `ops` a snapshot with `skip` pending operations included, and what is left to skip.
-fn skipped<K, V>(ops: &[Op<K, V>], mut skip: usize, verbatim: bool) -> (usize, usize) {
-    let mut count = 0;
+/// How many of `ops` the receiver's snapshot included, and what is left to skip.
+fn skipped<K, V>(ops: &[Op<K, V>], period: bool, skip: Skip, verbatim: bool) -> (usize, usize) {
+    let (mut count, mut skip) = (0, if period == skip.period { skip.count } else { 0 });
     while skip > 0 && count < ops.len() {
         skip -= usize::from(ops[count].is_counted(verbatim));
         count += 1;

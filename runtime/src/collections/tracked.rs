@@ -1,13 +1,13 @@
 //! A collection as a field of a behaviour.
 
-use super::journal::Journaled;
+use super::journal::{Journaled, Skip};
 use super::patch::Patch;
 use super::store::Store;
 use super::{Collection, Item, Key};
 use crate::codec::{Codec, Plain};
 use crate::state::{fields::Field, stamp::Stamp};
 use core::fmt;
-use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use core::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
 /// The codecs of a collection's keys and items, and its greatest length.
 #[derive(Clone, Copy, Debug)]
@@ -48,8 +48,13 @@ pub type CollectionPatch<C> = Option<Patch<<C as Collection>::Store>>;
 pub struct Tracked<C, const VERBATIM: bool = false> {
     collection: C,
     stamp: Stamp,
-    /// The most operations that a snapshot has told its receiver to skip since the last send.
+    /// These three are for Mirror's wire, on which a receiver that was told to skip operations will.
+    /// This is the most that any was told to, and has not been sent.
     promised: AtomicUsize,
+    /// No delta has been written since the last such snapshot.
+    unanswered: AtomicBool,
+    /// The operations were cleared unsent, so the next delta must be whole, and padded.
+    in_debt: bool,
 }
 
 impl<C: Collection, const VERBATIM: bool> Tracked<C, VERBATIM> {
@@ -60,7 +65,8 @@ impl<C: Collection, const VERBATIM: bool> Tracked<C, VERBATIM> {
     }
 
     pub(super) fn holding(collection: C) -> Self {
-        Self { collection, stamp: Stamp::NONE, promised: AtomicUsize::new(0) }
+        let (promised, unanswered) = Default::default();
+        Self { collection, stamp: Stamp::NONE, promised, unanswered, in_debt: false }
     }
 
     /// The collection.
@@ -96,7 +102,10 @@ impl<C: Collection, const VERBATIM: bool> Tracked<C, VERBATIM> {
             let journaled = self.collection.journaled_mut();
             self.stamp.adopt(&mut journaled.stamp);
             journaled.restart(VERBATIM);
-            *self.promised.get_mut() = 0;
+            self.in_debt = *self.unanswered.get_mut();
+            if !self.in_debt {
+                *self.promised.get_mut() = 0;
+            }
         }
     }
 
@@ -140,17 +149,23 @@ impl<C: Collection, const VERBATIM: bool> Tracked<C, VERBATIM> {
 
     /// Whether operations cannot describe the next delta.
     pub(crate) fn needs_whole(&self) -> bool {
-        self.journaled().is_whole() || self.is_replaced()
+        self.journaled().is_whole() || self.is_replaced() || self.in_debt
     }
 
-    /// How many operations of the next delta a snapshot taken now includes.
-    pub(crate) fn promise_skip(&self) -> usize {
-        let count = if self.needs_whole() { 0 } else { self.journaled().counted_ops() };
-        self.promised.fetch_max(count, Relaxed);
-        count
+    /// Which operations of the next delta a snapshot taken now includes.
+    pub(crate) fn promise_skip(&self) -> Skip {
+        let skip = if self.needs_whole() { Skip::default() } else { self.journaled().pending() };
+        if VERBATIM && skip.count > 0 {
+            // Between two clears the count only grows, so threads cannot disagree about it.
+            self.promised.store(skip.count, Relaxed);
+            self.unanswered.store(true, Relaxed);
+        }
+        skip
     }
 
-    pub(crate) fn promised_skip(&self) -> usize {
+    /// Notes that a delta is being made. Returns how many operations its receivers may skip.
+    pub(crate) fn answer_promises(&self) -> usize {
+        self.unanswered.store(false, Relaxed);
         self.promised.load(Relaxed)
     }
 
@@ -162,7 +177,12 @@ impl<C: Collection, const VERBATIM: bool> Tracked<C, VERBATIM> {
 
 impl<C: Collection, const VERBATIM: bool> Clone for Tracked<C, VERBATIM> {
     fn clone(&self) -> Self {
-        Self::holding(self.collection.clone())
+        let mut collection = self.collection.clone();
+        if self.journaled().op_count() > 0 {
+            // Like a snapshot, it already includes the pending operations.
+            collection.journaled_mut().skip = self.promise_skip();
+        }
+        Self::holding(collection)
     }
 }
 

@@ -1,7 +1,7 @@
 //! Collections on either wire: when to send operations, and when the contents.
 
 use crate::codec::Codec;
-use crate::collections::journal::{BorrowedOp, Op, OwnedOp};
+use crate::collections::journal::{BorrowedOp, Op, OwnedOp, Skip};
 use crate::collections::patch::Patch;
 use crate::collections::store::Store;
 use crate::collections::tracked::{Elements, Tracked};
@@ -61,10 +61,10 @@ pub trait CollectionFormat {
     /// How many bytes more than the contents the operations may take.
     const SLACK: usize;
 
-    /// Writes the contents, and how many of the next operations they include.
+    /// Writes the contents, and which of the next operations they include.
     fn write_snapshot<S: Store>(
         store: &S,
-        skip: usize,
+        skip: Skip,
         codec: impl EntryCodec<S>,
         writer: &mut Writer,
     ) -> Result;
@@ -78,7 +78,7 @@ pub trait CollectionFormat {
     ) -> Result;
 
     /// Starts a delta of `count` operations.
-    fn write_op_count(count: usize, writer: &mut Writer);
+    fn write_op_count(count: usize, period: bool, writer: &mut Writer);
 
     fn write_op<S: Store>(
         op: BorrowedOp<'_, S>,
@@ -96,11 +96,15 @@ pub trait CollectionFormat {
 /// Reads `count` operations.
 pub(super) fn read_ops<S: Store>(
     count: u64,
+    period: bool,
     reader: &mut Reader<'_>,
     mut read_op: impl FnMut(&mut Reader<'_>) -> Result<OwnedOp<S>>,
 ) -> Result<Patch<S>> {
     let count = reader.check_count(count)?;
-    (0..count).map(|_| read_op(reader)).collect::<Result<Vec<_>>>().map(Patch::ops)
+    (0..count)
+        .map(|_| read_op(reader))
+        .collect::<Result<Vec<_>>>()
+        .map(|ops| Patch::Ops(ops, period))
 }
 
 /// Writes a collection. Returns whether it wrote the contents in place of operations.
@@ -116,13 +120,13 @@ pub(super) fn write<W: CollectionFormat, C: Collection, const VERBATIM: bool>(
     if mode == Mode::Initial {
         return W::write_snapshot(store, collection.promise_skip(), codec, writer).map(|()| true);
     }
-    let start = writer.len();
+    let (start, promised) = (writer.len(), collection.answer_promises());
     // An operation can fail on a value that is no longer there, so the contents get their turn.
     let has_ops = mode == Mode::Delta
         && !collection.needs_whole()
         && writer
             .attempt(|writer| {
-                W::write_op_count(journaled.op_count(), writer);
+                W::write_op_count(journaled.op_count(), journaled.period(), writer);
                 journaled.ops().try_for_each(|op| W::write_op::<C::Store>(op, codec, writer))
             })
             .is_ok();
@@ -132,7 +136,7 @@ pub(super) fn write<W: CollectionFormat, C: Collection, const VERBATIM: bool>(
     {
         return Ok(false);
     }
-    W::write_whole(store, collection.promised_skip(), codec, writer)?;
+    W::write_whole(store, promised, codec, writer)?;
     let whole_len = writer.len() - start - ops_len;
     if has_ops && ops_len <= whole_len + W::SLACK {
         writer.truncate(start + ops_len);
@@ -176,6 +180,7 @@ pub(crate) fn copy<W: CollectionFormat, C: Collection, const VERBATIM: bool>(
     copy_item: impl Fn(&Item<C>) -> Item<C>,
 ) -> Result<Patch<C::Store>> {
     let journaled = collection.journaled();
+    let promised = if mode == Mode::Initial { 0 } else { collection.answer_promises() };
     // Where the choice hangs on byte counts, only writing them tells what a remote client gets.
     let whole = mode != Mode::Delta
         || collection.needs_whole()
@@ -183,16 +188,20 @@ pub(crate) fn copy<W: CollectionFormat, C: Collection, const VERBATIM: bool>(
             && write::<W, C, VERBATIM>(collection, codec, mode, &mut Writer::new())?;
     if !whole {
         let ops = journaled.ops().map(|op| op.map(|&key| key.clone(), |&item| copy_item(item)));
-        return Ok(Patch::ops(ops.collect()));
+        return Ok(Patch::Ops(ops.collect(), journaled.period()));
     }
     let entries = journaled.store().entries().map(|(key, item)| (key.clone(), copy_item(item)));
     if VERBATIM && mode != Mode::Initial {
-        let clears = (0..=collection.promised_skip()).map(|_| Op::Clear);
-        return Ok(Patch::ops(
+        let clears = (0..=promised).map(|_| Op::Clear);
+        return Ok(Patch::Ops(
             clears.chain(entries.map(|(key, item)| Op::Add(key, item))).collect(),
+            false,
         ));
     }
     let mut store = C::Store::default();
     entries.enumerate().for_each(|(index, (key, item))| store.add(index, key, item));
-    Ok(Patch::whole(store, if mode == Mode::Initial { collection.promise_skip() } else { 0 }))
+    Ok(Patch::Whole(
+        store,
+        if mode == Mode::Initial { collection.promise_skip() } else { Skip::default() },
+    ))
 }

@@ -219,8 +219,10 @@ impl<S: Replicated> LocalClient<'_, S> {
         let peer = self.peer().ok_or(CallError::NotConnected)?;
         let outbound = command.outbound();
         let id = outbound.id;
+        let is_leaving =
+            self.0.hub.host.as_ref().is_some_and(|host| host.leaving.contains_key(&id));
         self.place(id)
-            .filter(|place| place.kind as usize == outbound.kind)
+            .filter(|place| place.kind as usize == outbound.kind && !is_leaving)
             .ok_or(CallError::NoSuchObject)?;
         self.0.hub.charge(peer, 1, 0).map_err(|_| CallError::QueueFull)?;
         outbound.call.round();

@@ -2,7 +2,7 @@
 
 use super::Mirror;
 use crate::codec::{Codec, Fixed};
-use crate::collections::journal::{BorrowedOp, Op, OwnedOp};
+use crate::collections::journal::{BorrowedOp, Op, OwnedOp, Skip};
 use crate::collections::patch::Patch;
 use crate::collections::store::{At, Store};
 use crate::error::{Error, Result};
@@ -47,13 +47,13 @@ impl CollectionFormat for Mirror {
 
     fn write_snapshot<S: Store>(
         store: &S,
-        skip: usize,
+        skip: Skip,
         codec: impl EntryCodec<S>,
         writer: &mut Writer,
     ) -> Result {
         write_count(store.count(), writer);
         codec.write_entries(store, writer)?;
-        write_count(skip, writer);
+        write_count(skip.count, writer);
         Ok(())
     }
 
@@ -71,7 +71,7 @@ impl CollectionFormat for Mirror {
         ops.try_for_each(|op| Self::write_op(op, codec, writer))
     }
 
-    fn write_op_count(count: usize, writer: &mut Writer) {
+    fn write_op_count(count: usize, _: bool, writer: &mut Writer) {
         write_count(count, writer);
     }
 
@@ -104,10 +104,10 @@ impl CollectionFormat for Mirror {
     ) -> Result<Patch<S>> {
         let count = read_count(reader)?.into();
         if mode != Mode::Initial {
-            return read_ops(count, reader, |reader| read_op(codec, reader));
+            return read_ops(count, false, reader, |reader| read_op(codec, reader));
         }
         let store = codec.read_entries(count, reader)?;
-        Ok(Patch::whole(store, read_count(reader)? as usize))
+        Ok(Patch::Whole(store, Skip { count: read_count(reader)? as usize, period: false }))
     }
 }
 

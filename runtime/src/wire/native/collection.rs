@@ -1,7 +1,7 @@
 //! Native collections. Each header is one packed number that holds a count or an index and a tag.
 
 use super::Native;
-use crate::collections::journal::{BorrowedOp, Op, OwnedOp};
+use crate::collections::journal::{BorrowedOp, Op, OwnedOp, Skip};
 use crate::collections::patch::Patch;
 use crate::collections::store::{At, Store};
 use crate::error::{Error, Result};
@@ -21,18 +21,22 @@ fn write_flagged(count: usize, flag: bool, writer: &mut Writer) {
     writer.write_packed((count as u64) << 1 | u64::from(flag));
 }
 
+fn split_flag(number: u64) -> (u64, bool) {
+    (number >> 1, number & 1 == 1)
+}
+
 impl CollectionFormat for Native {
     const SLACK: usize = 32;
 
     fn write_snapshot<S: Store>(
         store: &S,
-        skip: usize,
+        skip: Skip,
         codec: impl EntryCodec<S>,
         writer: &mut Writer,
     ) -> Result {
-        write_flagged(store.count(), skip > 0, writer);
-        if skip > 0 {
-            writer.write_packed(skip as u64);
+        write_flagged(store.count(), skip.count > 0, writer);
+        if skip.count > 0 {
+            write_flagged(skip.count, skip.period, writer);
         }
         codec.write_entries(store, writer)
     }
@@ -47,8 +51,8 @@ impl CollectionFormat for Native {
         codec.write_entries(store, writer)
     }
 
-    fn write_op_count(count: usize, writer: &mut Writer) {
-        write_flagged(count, false, writer);
+    fn write_op_count(count: usize, period: bool, writer: &mut Writer) {
+        write_flagged(count << 1 | usize::from(period), false, writer);
     }
 
     fn write_op<S: Store>(
@@ -74,14 +78,19 @@ impl CollectionFormat for Native {
         codec: impl EntryCodec<S>,
         reader: &mut Reader<'_>,
     ) -> Result<Patch<S>> {
-        let header = reader.read_packed()?;
-        let (count, flag) = (header >> 1, header & 1 == 1);
+        let (count, flag) = split_flag(reader.read_packed()?);
         let skip = match (mode, flag) {
-            (Mode::Initial, true) => reader.read_packed_as::<u32>()? as usize,
-            (Mode::Initial, false) | (_, true) => 0,
-            (_, false) => return read_ops(count, reader, |reader| read_op(codec, reader)),
+            (Mode::Initial, true) => {
+                let (count, period) = split_flag(reader.read_packed_as::<u32>()?.into());
+                Skip { count: count as usize, period }
+            }
+            (Mode::Initial, false) | (_, true) => Skip::default(),
+            (_, false) => {
+                let (count, period) = split_flag(count);
+                return read_ops(count, period, reader, |reader| read_op(codec, reader));
+            }
         };
-        Ok(Patch::whole(codec.read_entries(count, reader)?, skip))
+        Ok(Patch::Whole(codec.read_entries(count, reader)?, skip))
     }
 }
 
