@@ -44,3 +44,19 @@ fn clients() {
     play("native_client", hostile::native::client);
     play("mirror_client", hostile::mirror::client);
 }
+
+#[test]
+fn schemas() {
+    let folder = tempfile::tempdir().unwrap();
+    let (input, output) = (folder.path().join("kept.sync"), folder.path().join("kept.rs"));
+    for path in inputs("schema") {
+        fs::copy(&path, &input).unwrap();
+        let accepted = path.file_name().unwrap().to_string_lossy().starts_with("accepted");
+        match syncgen::Builder::new().input(&input).output(&output).generate() {
+            Ok(()) => assert!(accepted, "{path:?}"),
+            Err(error) => {
+                assert!(!accepted && error.to_string().contains("kept.sync"), "{path:?}: {error}");
+            }
+        }
+    }
+}

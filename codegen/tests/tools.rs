@@ -34,7 +34,7 @@ fn inspect_shows_fields_bits_options_and_sizes() {
     );
     let expected = format!(
         "\
-behaviour Hero: Base  6..28 bytes  fingerprint {}  interval(50ms)
+behaviour Hero: Base  bytes 6..28  fingerprint {}  interval(50ms)
   bit  field   type       bytes  options
   0    health  i32        1..5   hook
   1    buffs   Vec<Buff>  1..19  owner, max_len(3)

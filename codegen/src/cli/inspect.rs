@@ -137,9 +137,13 @@ fn text(value: &Value) -> String {
 }
 
 fn bytes(entry: &Value) -> String {
-    match (text(&entry["min_bytes"]), text(&entry["max_bytes"])) {
-        (min, max) if min == max => min,
-        (min, max) => format!("{min}..{}", if max.is_empty() { "?" } else { &max }),
+    let min = text(&entry["min_bytes"]);
+    match entry["max_bytes"].as_u64() {
+        None => format!("{min}..?"),
+        Some(max) if entry["min_bytes"] == max => min,
+        // Only a collection or a vector with no `#[max_len]` gets this far, and its digits say little.
+        Some(max) if max >= 10_000_000 => format!("{min}..{max:.0e}"),
+        Some(max) => format!("{min}..{max}"),
     }
 }
 
@@ -147,7 +151,7 @@ fn table(entry: &Value) -> String {
     let base = entry["base"].as_str().map(|base| format!(": {base}")).unwrap_or_default();
     let title = format!("{} {}{base}", text(&entry["kind"]), text(&entry["name"]));
     let summary = format!(
-        "{} bytes  fingerprint {}  {}",
+        "bytes {}  fingerprint {}  {}",
         bytes(entry),
         text(&entry["fingerprint"]),
         text(&entry["options"])

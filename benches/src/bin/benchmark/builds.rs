@@ -5,7 +5,10 @@ use anyhow::ensure;
 use std::fs;
 use std::path::Path;
 use std::process::Command;
-use syncgen_benchmark::{generator, measure::{median, micros}};
+use syncgen_benchmark::{
+    generator,
+    measure::{median, micros},
+};
 
 const CLEAN_BUILD: &str = "clean build as a build dependency, to prost-build";
 const GENERATE: [&str; 2] =
@@ -18,9 +21,10 @@ fn build(dependency: &str, generate: &str) -> anyhow::Result<(f64, [f64; 2])> {
     let cargo = |arguments: &[&str]| {
         let mut command = Command::new(env!("CARGO"));
         // Cargo compiles a path dependency incrementally, which is slower the first time, and a
-// git or registry dependency not.
-command.env("CARGO_INCREMENTAL", "0");
-let output = command.args(arguments)
+        // git or registry dependency not.
+        command.env("CARGO_INCREMENTAL", "0");
+        let output = command
+            .args(arguments)
             .current_dir(folder.path())
             .env("CARGO_TARGET_DIR", "target")
             .output()?;
@@ -38,7 +42,7 @@ let output = command.args(arguments)
     let mut times = Vec::new();
     for _ in 0..3 {
         cargo(&["clean"])?;
-let mut built = Ok(());
+        let mut built = Ok(());
         times.push(micros(|| built = cargo(&["build"])) / 1e6);
         built?;
     }
