@@ -148,24 +148,25 @@ fn root_module(schema: &Schema, objects: &[&Decl], runtime: &str) -> Result<Stri
 
 /// The files for `layout`.
 pub fn generate(schema: &Schema, runtime: &str, layout: Layout) -> Result<Vec<Generated>, Error> {
-    let mut root = marker(layout);
+    // Joined once at the end: a string that grew by doubling would double the peak memory.
+    let mut root = vec![marker(layout)];
     let mut files = Vec::new();
     // rustfmt leaves each item of the root alone, and with a `mod` the file behind it.
     let mut add = |visibility: &str, name: &str, text: String, inline: bool| {
-        root += &format!("\n#[rustfmt::skip]\n{ALLOWED_LINTS}\n{visibility}mod {name}");
+        root.push(format!("\n#[rustfmt::skip]\n{ALLOWED_LINTS}\n{visibility}mod {name}"));
         if inline {
-            root += " {\n";
-            indent(&text, &mut root);
-            root += "}\n";
+            root.extend([" {\n".into(), indent(&text), "}\n".into()]);
         } else {
-            root += ";\n";
+            root.push(";\n".into());
             let skip = "#![cfg_attr(rustfmt, rustfmt::skip)]";
             files.push(Generated {
                 name: format!("{name}.rs"),
                 text: format!("{}{skip}\n\n{text}", marker(layout)),
             });
         }
-        root += &format!("#[rustfmt::skip]\n#[allow(unused_imports)]\npub use self::{name}::*;\n");
+        root.push(format!(
+            "#[rustfmt::skip]\n#[allow(unused_imports)]\npub use self::{name}::*;\n"
+        ));
     };
     for module in schema.sorted_modules() {
         add("pub ", &module.name, file_module(schema, module, runtime)?, layout == Layout::File);
@@ -174,6 +175,6 @@ pub fn generate(schema: &Schema, runtime: &str, layout: Layout) -> Result<Vec<Ge
     if !objects.is_empty() {
         add("", ROOT_MODULE, root_module(schema, &objects, runtime)?, true);
     }
-    files.push(Generated { name: "mod.rs".into(), text: root });
+    files.push(Generated { name: "mod.rs".into(), text: root.concat() });
     Ok(files)
 }

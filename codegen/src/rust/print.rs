@@ -35,11 +35,13 @@ fn wants_gap(previous: &str, line: &str) -> bool {
     }
 }
 
-/// Appends `text`, one level deeper. No string in generated code spans lines.
-pub fn indent(text: &str, out: &mut String) {
+/// `text`, one level deeper. No string in generated code spans lines.
+pub fn indent(text: &str) -> String {
+    let mut out = String::with_capacity(text.len() + 4 * text.lines().count());
     for line in text.lines() {
         out.push_str(if line.is_empty() { "" } else { "    " });
         out.push_str(line);
         out.push('\n');
     }
+    out
 }

@@ -4,6 +4,9 @@ pub mod ast;
 mod explain;
 #[cfg(any(feature = "cli", fuzzing))]
 pub mod format;
+#[rustfmt::skip]
+#[allow(dead_code, reason = "generated")]
+mod grammar;
 mod pasted;
 mod strings;
 mod tokens;
@@ -15,12 +18,6 @@ use crate::diagnostic::Diagnostic;
 use crate::source::FileId;
 use grammar::{Grammar, Rule};
 use pest::Parser;
-
-mod grammar {
-    #[derive(pest_derive::Parser)]
-    #[grammar = "syntax/grammar.pest"]
-    pub struct Grammar;
-}
 
 /// Parses a file, or says where it first goes wrong.
 pub fn parse(file: FileId, text: &str) -> Result<ast::File, Diagnostic> {
