@@ -1,5 +1,5 @@
 //! The parser that pest makes of the grammar is committed. `pest_derive` would make it in every
-//! user's build, which takes half as long again and needs a C compiler. After a change to
+//! user's build, which makes it longer and needs a C compiler. After a change to
 //! `grammar.pest`, run this test with `SYNCGEN_BLESS=1`.
 
 use std::{env, fs, path::Path};
