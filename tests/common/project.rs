@@ -51,14 +51,7 @@ impl Project {
 
     /// Runs Cargo, which must succeed, and returns all that it printed.
     pub fn cargo(&self, arguments: &str) -> String {
-        let output = self.try_cargo(arguments);
-        let text = format!(
-            "{}{}",
-            String::from_utf8_lossy(&output.stdout),
-            String::from_utf8_lossy(&output.stderr)
-        );
-        assert!(output.status.success(), "cargo {arguments} failed:\n{text}");
-        text
+        succeeded(&format!("cargo {arguments}"), &self.try_cargo(arguments))
     }
 
     /// Runs Cargo, which must fail, and returns its errors.
@@ -67,4 +60,15 @@ impl Project {
         assert!(!output.status.success(), "cargo {arguments} succeeded");
         String::from_utf8_lossy(&output.stderr).into_owned()
     }
+}
+
+/// All that `command` printed. It must have succeeded.
+pub fn succeeded(command: &str, output: &Output) -> String {
+    let text = format!(
+        "{}{}",
+        String::from_utf8_lossy(&output.stdout),
+        String::from_utf8_lossy(&output.stderr)
+    );
+    assert!(output.status.success(), "{command} failed:\n{text}");
+    text
 }

@@ -1,20 +1,13 @@
 //! The generated C#, compiled with `mcs` against stubs, and then run.
 
-use crate::common::project::ROOT;
+use crate::common::project::{ROOT, succeeded};
 use std::io::Write;
 use std::path::Path;
 use std::process::Command;
 use syncgen::{Builder, Language};
 
 fn run(command: &mut Command) -> String {
-    let output = command.output().unwrap();
-    let text = format!(
-        "{}{}",
-        String::from_utf8_lossy(&output.stdout),
-        String::from_utf8_lossy(&output.stderr)
-    );
-    assert!(output.status.success(), "{text}");
-    text
+    succeeded(&format!("{command:?}"), &command.output().unwrap())
 }
 
 /// Compiles a schema's C# with the stubs and `game`, and returns what the probe prints of it.

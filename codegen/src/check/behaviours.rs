@@ -67,11 +67,12 @@ impl<'a> Checker<'a> {
             ));
             counts[call.kind as usize] += 1;
         }
-        let past = |limit: usize, first: usize| limit.checked_sub(first);
-        let extra_field = past(limits::MASK_BITS, first_bit)
+        let extra_field = limits::MASK_BITS
+            .checked_sub(first_bit)
             .and_then(|index| own.fields.get(index))
             .map(|field| field.span);
-        let extra_call = past(limits::CALLS, first_call)
+        let extra_call = limits::CALLS
+            .checked_sub(first_call)
             .and_then(|index| own.calls.get(index))
             .map(|call| call.span);
         if let Some(span) = extra_field {

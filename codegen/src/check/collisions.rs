@@ -2,7 +2,7 @@
 
 use super::Checker;
 use crate::diagnostic::Diagnostic;
-use crate::model::{CallKind, Decl, Field, Kind, Schema, Type};
+use crate::model::{CallKind, Decl, Field, Kind, Schema};
 use crate::names::{self, Name};
 use crate::source::Span;
 use std::collections::HashMap;
@@ -68,10 +68,9 @@ impl Checker<'_> {
             Namespace::with_reserved(if objects.is_empty() { &[] } else { names::ROOT_TYPES });
         let mut variants = Namespace::default();
         for decl in &schema.decls {
-            let error = types.claim(&decl.name, decl.span, type_names(schema, decl));
-            let is_reserved = names::ROOT_TYPES
-                .iter()
-                .any(|&name| type_names(schema, decl).iter().any(|own| own == name));
+            let own = type_names(schema, decl);
+            let is_reserved = own.iter().any(|name| names::ROOT_TYPES.contains(&name.as_str()));
+            let error = types.claim(&decl.name, decl.span, own);
             errors.extend(error.map(|error| match objects.first().filter(|_| is_reserved) {
                 Some(object) => {
                     error.related(object.span, "it is generated because there are objects")
@@ -170,7 +169,7 @@ fn check_behaviour(schema: &Schema, decl: &Decl, errors: &mut Vec<Diagnostic>) {
 
 fn accessors(schema: &Schema, field: &Field) -> Vec<String> {
     let name = &field.name;
-    let setter = (!matches!(field.ty, Type::Collection(..))).then(|| name.setter());
+    let setter = (!field.ty.is_collection()).then(|| name.setter());
     let mut_getter = schema.is_editable_in_place(&field.ty).then(|| name.mut_getter());
     let variant = field.hook.map(|_| name.type_name());
     [Some(name.getter()), setter, mut_getter, variant].into_iter().flatten().collect()

@@ -14,14 +14,11 @@ impl Checker<'_> {
         for field in decl.field_groups().into_iter().flatten() {
             self.errors.extend(check_type(schema, field, &field.ty, field.encoding).err());
         }
-        let mut memory = decl
-            .field_groups()
-            .into_iter()
-            .map(|group| schema.group_facts(group).memory)
-            .chain([decl.facts.memory]);
+        let groups: Vec<_> =
+            decl.field_groups().into_iter().map(|group| schema.group_facts(group)).collect();
+        let mut memory = groups.iter().map(|facts| facts.memory).chain([decl.facts.memory]);
         let is_value = matches!(decl.kind, Kind::Struct(_) | Kind::Enum { .. });
-        let deepest =
-            decl.field_groups().into_iter().map(|group| schema.group_facts(group).depth).max();
+        let deepest = groups.iter().map(|facts| facts.depth).max();
         let problem = if deepest.unwrap_or(0) + usize::from(is_value) > limits::VALUE_DEPTH {
             Some((
                 format!("nests values more than {} deep", limits::VALUE_DEPTH),

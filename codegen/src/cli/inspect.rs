@@ -55,11 +55,9 @@ fn report(schema: &Schema) -> Value {
         entry["wire"] = json!(schema.wire(decl).name());
         // As text, since many readers of JSON keep only 53 bits of a number.
         entry["fingerprint"] = json!(format!("{:016x}", decl.fingerprint));
-        report[list]
-            .as_array_mut()
-            .into_iter()
-            .zip([with_size(entry, decl.facts.size)])
-            .for_each(|(list, entry)| list.push(entry));
+        if let Value::Array(list) = &mut report[list] {
+            list.push(with_size(entry, decl.facts.size));
+        }
     }
     report
 }

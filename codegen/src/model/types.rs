@@ -227,12 +227,11 @@ impl Encoding {
 #[derive(Clone, Debug)]
 pub enum Literal {
     Bool(bool),
-    /// A `NetId` too.
     Integer(i128),
     F32(f32),
     F64(f64),
     String(String),
-    /// The components of a vector or a colour, or the key and value of an entry.
+    /// The components of a vector, a colour or a `NetId`, or the key and value of an entry.
     Tuple(Vec<Literal>),
     Option(Option<Box<Literal>>),
     List(Vec<Literal>),

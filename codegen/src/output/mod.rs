@@ -5,6 +5,7 @@ mod atomic;
 use atomic::replace_all;
 
 use crate::Error;
+use crate::source::sorted_entries;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
@@ -58,11 +59,7 @@ pub fn compare(
         }
     }
     if layout == Layout::Folder && output.exists() {
-        let entries = fs::read_dir(output)
-            .and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
-        let mut entries: Vec<PathBuf> = entries.map_err(Error::io(output))?;
-        entries.sort();
-        for path in entries {
+        for path in sorted_entries(output)? {
             if path.extension().is_some_and(|own| own == extension)
                 && path.is_file()
                 && !wanted.contains(&path)

@@ -187,11 +187,8 @@ pub(super) fn layout(scope: Scope<'_>, decl: &Decl, own: &Behaviour, fingerprint
     let schema = scope.schema;
     let option = |set: bool, call: &'static str| if set { call } else { "" };
     let owner = option(own.owner_only, ".owner()");
-    let custom_root = schema
-        .chain(decl)
-        .into_iter()
-        .find(|(_, level)| level.custom.is_some() && own.custom.is_none());
-    let root = custom_root.map(|(root, _)| {
+    let custom_root = schema.chain(decl).into_iter().find(|(_, level)| level.custom.is_some());
+    let root = custom_root.filter(|_| own.custom.is_none()).map(|(root, _)| {
         format!("rt::field({:?}, {:?}, 0){owner},", root.name.snake, root.name.camel)
     });
     let fields = schema.all_fields(decl).into_iter().map(|(index, field)| {
@@ -208,8 +205,7 @@ pub(super) fn layout(scope: Scope<'_>, decl: &Decl, own: &Behaviour, fingerprint
         )
     });
     let fields: String = root.into_iter().chain(fields).collect();
-    let custom =
-        option(schema.chain(decl).iter().any(|(_, level)| level.custom.is_some()), ".custom()");
+    let custom = option(custom_root.is_some(), ".custom()");
     let base =
         own.base.map(|(id, _)| format!(".base({:?})", schema[id].name.camel)).unwrap_or_default();
     let interval =

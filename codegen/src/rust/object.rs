@@ -41,7 +41,7 @@ pub(super) fn render(
 ) -> askama::Result<String> {
     let view = |member: &Member| {
         let target = &scope.schema[member.behaviour];
-        let ty = scope.type_path(target);
+        let (ty, has_hooks) = (scope.type_path(target), scope.schema.has_hooks(target));
         MemberView {
             docs: docs::outer(&member.docs, &format!("Its `{}` behaviour.", target.name.camel)),
             label: member.name.snake.clone(),
@@ -51,11 +51,9 @@ pub(super) fn render(
                 Some(own) => behaviour::layout(scope, target, own, &fingerprint(target)),
                 None => format!("<{ty} as rt::Fields>::LAYOUT"),
             },
-            hook: scope
-                .schema
-                .has_hooks(target)
+            hook: has_hooks
                 .then(|| (member.name.type_name(), scope.companion_path(target, "Change"))),
-            lift: if scope.schema.has_hooks(target) {
+            lift: if has_hooks {
                 format!("{}::{}", decl.name.companion("Change"), member.name.type_name())
             } else {
                 "|none| match none {}".into()

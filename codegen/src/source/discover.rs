@@ -30,12 +30,8 @@ fn visit(
         files.push(path.into());
         return Ok(true);
     }
-    let entries =
-        fs::read_dir(path).and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
-    let mut entries: Vec<PathBuf> = entries.map_err(Error::io(path))?;
-    entries.sort();
     let mut found = false;
-    for entry in entries {
+    for entry in sorted_entries(path)? {
         // Hidden names are editors' lock files and the like.
         let hidden =
             entry.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."));
@@ -47,4 +43,13 @@ fn visit(
         }
     }
     Ok(found)
+}
+
+/// What a folder holds, in an order that is the same on every system.
+pub fn sorted_entries(folder: &Path) -> Result<Vec<PathBuf>, Error> {
+    let entries =
+        fs::read_dir(folder).and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
+    let mut entries: Vec<PathBuf> = entries.map_err(Error::io(folder))?;
+    entries.sort();
+    Ok(entries)
 }

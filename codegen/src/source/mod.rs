@@ -6,6 +6,7 @@ mod load;
 
 #[cfg(feature = "cli")]
 pub use discover::schema_files;
+pub use discover::sorted_entries;
 pub use load::{Loaded, Loader};
 
 use std::ops::{Index, Range};
