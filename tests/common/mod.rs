@@ -66,3 +66,14 @@ pub fn replay<T: PartialEq + std::fmt::Debug>(model: &mut Vec<T>, change: ListCh
         ListChange::Cleared { old } => assert_eq!(std::mem::take(model), old),
     }
 }
+
+/// The messages of one of Mirror's batches, each starting with its id.
+pub fn messages(batch: &[u8]) -> Vec<Vec<u8>> {
+    let mut reader = Reader::new(&batch[8..]);
+    let mut all = Vec::new();
+    while reader.remaining() > 0 {
+        let len = reader.read_packed().unwrap();
+        all.push(reader.read_bytes(len as usize).unwrap().to_vec());
+    }
+    all
+}

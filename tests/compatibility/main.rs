@@ -6,6 +6,10 @@
 #[path = "../common/mod.rs"]
 mod common;
 
+mod conversations;
+mod names;
+mod transcript;
+
 use fixtures::custom;
 
 macro_rules! release {

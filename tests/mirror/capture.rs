@@ -1,7 +1,7 @@
 //! Both sides of a session that was recorded between Mirror's own server and clients.
 
+use crate::common::messages;
 use crate::common::{hex, unhex};
-use crate::messages;
 use fixtures::capture::*;
 use std::collections::BTreeMap;
 use std::time::Duration;

@@ -1,8 +1,8 @@
 //! What the recorded session does not show.
 
 use crate::common::hex;
+use crate::common::messages;
 use crate::common::net::{A, B};
-use crate::messages;
 use fixtures::world_mirror::*;
 use syncgen_runtime::mirror::{Placement, Scene, telepathy};
 use syncgen_runtime::{DisconnectReason, ErrorKind, Rejection, prelude::*};

@@ -1,0 +1,41 @@
+//! Old and new peers work together. Today's server hears release 1's clients, and today's clients
+//! its server. Each must raise the events, hold the state and say the very things that release 1
+//! did, so the old side could not tell the difference.
+
+use crate::common::messages;
+use crate::transcript::Transcript;
+
+macro_rules! conversation {
+    ($module:ident: $schema:ident, native = $native:literal, $recorded:literal) => {
+        #[path = "conversation_1"]
+        mod $module {
+            use crate::transcript::Transcript;
+            use fixtures::$schema as schema;
+
+            const NATIVE: bool = $native;
+            mod script;
+
+            #[test]
+            fn each_side_talks_with_release_1_as_release_1_did() {
+                let recorded = Transcript(include_str!($recorded).into());
+                super::assert_same(&script::play(Some(&recorded)), &recorded, NATIVE);
+                super::assert_same(&script::play(None), &recorded, NATIVE);
+            }
+        }
+    };
+}
+
+conversation!(native: release_1_native, native = true, "conversation_1/native.txt");
+conversation!(mirror: release_1_mirror, native = false, "conversation_1/mirror.txt");
+
+fn assert_same(ours: &Transcript, recorded: &Transcript, native: bool) {
+    // The native wire is a stream of bytes, and Mirror's is one of messages.
+    let split =
+        if native { |bytes: &[u8]| bytes.chunks(1).map(Vec::from).collect() } else { messages };
+    let (ours, recorded) = (ours.meaning(split), recorded.meaning(split));
+    assert!(recorded.len() > 50);
+    for (key, said) in &recorded {
+        assert_eq!(ours.get(key), Some(said), "{key}");
+    }
+    assert!(ours.keys().eq(recorded.keys()));
+}
