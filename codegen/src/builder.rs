@@ -1,9 +1,12 @@
 //! Runs the stages, for a build script or for the command line.
 
+use crate::diagnostic::render_warnings;
 use crate::model::Schema;
 use crate::output::{self, Difference, Generated, Layout};
-use crate::source::{Loader, Sources};
+use crate::package::{in_build_script, library_name};
+use crate::source::{Loaded, Loader, Sources};
 use crate::{Error, check, csharp, names, rust};
+use annotate_snippets::Renderer;
 use std::env;
 use std::path::{Path, PathBuf};
 
@@ -46,8 +49,10 @@ pub struct Builder {
     name: Option<String>,
     runtime_path: Option<String>,
     language: Language,
-    /// Off for the command line, whose standard output is not Cargo's even if a build script runs it.
-    pub(crate) silent: bool,
+    private_modules: bool,
+    /// Where the command line prints warnings. Its standard output is not Cargo's, even if a build
+    /// script runs it.
+    pub(crate) terminal: Option<fn(&str)>,
 }
 
 impl Builder {
@@ -85,6 +90,11 @@ impl Builder {
         Self { runtime_path: Some(path.into()), ..self }
     }
 
+    /// Exports the types without a module for each file, for a crate named like one of its schemas.
+    pub fn private_modules(self, private_modules: bool) -> Self {
+        Self { private_modules, ..self }
+    }
+
     /// Chooses the language.
     pub fn language(self, language: Language) -> Self {
         Self { language, ..self }
@@ -115,7 +125,7 @@ impl Builder {
         }
         let mut loader = Loader::default();
         let loaded = loader.load(&self.inputs, &self.import_paths);
-        if !self.silent && in_build_script() {
+        if self.talks_to_cargo() {
             let imported = loader
                 .paths
                 .iter()
@@ -128,14 +138,43 @@ impl Builder {
             }
         }
         let loaded = loaded?;
-        Ok((check::check(&loaded)?, loaded.sources))
+        let schema = check::check(&loaded)?;
+        self.warn(&schema, &loaded);
+        Ok((schema, loaded.sources))
+    }
+
+    fn talks_to_cargo(&self) -> bool {
+        self.terminal.is_none() && in_build_script()
+    }
+
+    fn warn(&self, schema: &Schema, loaded: &Loaded) {
+        // A build script runs in its package's folder.
+        let home =
+            if self.talks_to_cargo() { Some(Path::new(".")) } else { self.output.as_deref() };
+        let exports_modules = self.language == Language::Rust && !self.private_modules;
+        let library = home.filter(|_| exports_modules).and_then(library_name);
+        let warnings = check::warnings(schema, loaded, library.as_deref());
+        let text = |renderer| render_warnings(&warnings, &loaded.sources, &renderer);
+        match self.terminal {
+            _ if warnings.is_empty() => {}
+            Some(print) => print(&text(Renderer::styled())),
+            None if in_build_script() => {
+                for line in text(Renderer::plain()).lines() {
+                    println!("cargo::warning={}", line.strip_prefix("warning: ").unwrap_or(line));
+                }
+            }
+            None => eprintln!("{}", text(Renderer::plain())),
+        }
     }
 
     pub(crate) fn render(&self, layout: Layout) -> Result<Vec<Generated>, Error> {
         let runtime = self.absolute_runtime_path()?;
         let (schema, sources) = self.compile()?;
         match self.language {
-            Language::Rust => rust::generate(&schema, &runtime, layout),
+            Language::Rust => rust::generate(
+                &schema,
+                &rust::Options { runtime: &runtime, layout, private_modules: self.private_modules },
+            ),
             Language::CSharp => csharp::generate(&schema, &sources, layout),
         }
     }
@@ -180,11 +219,6 @@ impl Builder {
             ))),
         }
     }
-}
-
-/// Cargo sets `OUT_DIR` for tests and `cargo run` too, but `TARGET` only for build scripts.
-fn in_build_script() -> bool {
-    env::var_os("OUT_DIR").is_some() && env::var_os("TARGET").is_some()
 }
 
 fn is_inside(path: &Path, input: &Path) -> bool {

@@ -1,11 +1,11 @@
-//! Errors in schemas, and how they are drawn.
+//! Errors and warnings about schemas, and how they are drawn.
 
 use crate::source::{Sources, Span};
 use crate::{Error, limits};
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use std::fmt;
 
-/// One error: what is wrong, where, and how to fix it.
+/// One error or warning: what is wrong, where, and how to fix it.
 #[derive(Clone, Debug)]
 pub struct Diagnostic {
     message: String,
@@ -31,7 +31,7 @@ impl Diagnostic {
         self
     }
 
-    fn group<'a>(&'a self, sources: &'a Sources) -> Group<'a> {
+    fn group<'a>(&'a self, level: Level<'a>, sources: &'a Sources) -> Group<'a> {
         let snippet = |span: Span| {
             let file = &sources[span.file];
             Snippet::source(file.text.as_str()).path(file.display_path.as_str())
@@ -42,7 +42,7 @@ impl Diagnostic {
         let (here, elsewhere): (Vec<_>, Vec<_>) =
             self.related.iter().partition(|(span, _)| span.file == self.span.file);
         let primary = AnnotationKind::Primary.span(self.span.range()).label(self.label.as_deref());
-        Level::ERROR
+        level
             .primary_title(self.message.as_str())
             .element(
                 snippet(self.span).annotation(primary).annotations(here.into_iter().map(context)),
@@ -79,8 +79,9 @@ impl Diagnostics {
 
     pub(crate) fn render(&self, renderer: &Renderer) -> String {
         let shown = self.errors.iter().take(limits::ERRORS);
-        let mut parts: Vec<_> =
-            shown.map(|error| renderer.render(&[error.group(&self.sources)])).collect();
+        let mut parts: Vec<_> = shown
+            .map(|error| renderer.render(&[error.group(Level::ERROR, &self.sources)]))
+            .collect();
         if self.count() > 1 {
             let note = if self.count() > limits::ERRORS {
                 format!(", the first {} shown", limits::ERRORS)
@@ -99,6 +100,13 @@ impl fmt::Display for Diagnostics {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.render(&Renderer::plain()))
     }
+}
+
+/// Draws warnings, which stop nothing.
+pub fn render_warnings(warnings: &[Diagnostic], sources: &Sources, renderer: &Renderer) -> String {
+    let shown = warnings.iter().take(limits::ERRORS);
+    let parts = shown.map(|warning| renderer.render(&[warning.group(Level::WARNING, sources)]));
+    parts.collect::<Vec<_>>().join("\n\n")
 }
 
 /// "did you mean" with the candidate closest to a misspelt `name`, or else `otherwise`.

@@ -1,9 +1,11 @@
 //! The entry point of the schema fuzz target. It is compiled only by `cargo fuzz`.
 
+use crate::diagnostic::render_warnings;
 use crate::output::Layout;
 use crate::source::Loader;
 use crate::syntax::format::format;
 use crate::{Error, check, csharp, rust};
+use annotate_snippets::Renderer;
 use std::path::Path;
 
 fn generate(bytes: &[u8]) -> Result<(String, Result<String, Error>), Error> {
@@ -11,13 +13,15 @@ fn generate(bytes: &[u8]) -> Result<(String, Result<String, Error>), Error> {
     let file = loader.add(Path::new("fuzz.sync"), bytes);
     let loaded = loader.finish()?;
     let code = check::check(&loaded).map(|schema| {
+        let warnings = check::warnings(&schema, &loaded, Some("fuzz"));
+        let drawn = render_warnings(&warnings, &loaded.sources, &Renderer::plain());
+        assert!(drawn.contains("fuzz.sync"));
         if let Err(error) = csharp::generate(&schema, &loaded.sources, Layout::File) {
             assert!(matches!(error, Error::Schema(_)) && !error.to_string().is_empty());
         }
-        rust::generate(&schema, "::runtime", Layout::File)
-            .expect("a checked schema gives Rust")
-            .remove(0)
-            .text
+        let options =
+            rust::Options { runtime: "::runtime", layout: Layout::File, private_modules: false };
+        rust::generate(&schema, &options).expect("a checked schema gives Rust").remove(0).text
     });
     Ok((format(&loaded.sources[file].text), code))
 }

@@ -26,6 +26,7 @@ mod error;
 pub mod fuzzing;
 mod limits;
 mod names;
+mod package;
 mod text;
 
 pub use builder::{Builder, Language, build};

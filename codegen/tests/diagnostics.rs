@@ -88,3 +88,44 @@ fn past_a_limit_a_schema_is_refused_with_a_place() {
         );
     }
 }
+
+/// What a successful `check` of this schema says.
+fn warnings(schema: &str) -> String {
+    Scratch::with(&[("game.sync", schema), ("other.sync", "struct O {}")])
+        .fails(0, "check game.sync")
+        .err
+}
+
+#[test]
+fn a_schema_that_declares_nothing_gets_a_warning() {
+    for schema in ["", "// Later.\n", "wire mirror;"] {
+        assert!(warnings(schema).starts_with("warning: this schema declares nothing"), "{schema}");
+    }
+    assert_eq!(warnings("import \"other.sync\";"), "");
+}
+
+#[test]
+fn objects_as_keys_get_a_warning_on_mirrors_wire() {
+    let with = |wire: &str, ty: &str| {
+        warnings(&format!("wire {wire}; struct K {{ id: NetId; }} behaviour B {{ b: {ty}; }}"))
+    };
+    for ty in ["SyncDictionary<NetId, u8>", "SyncDictionary<K, u8>", "SyncHashSet<NetId>"] {
+        assert!(with("mirror", ty).contains("remove the key no later than"), "{ty}");
+        assert_eq!(with("native", ty), "");
+    }
+    assert_eq!(with("mirror", "SyncDictionary<u8, NetId>") + &with("mirror", "SyncList<K>"), "");
+}
+
+#[test]
+fn a_library_named_like_its_schema_gets_a_warning_and_a_way_out() {
+    let scratch = Scratch::with(&[
+        ("Cargo.toml", "[package]\nname = \"my-game\"\n[dependencies]\nname = \"1\""),
+        ("my_game.sync", "struct A {}"),
+    ]);
+    let command = "generate my_game.sync -o src/generated.rs";
+    scratch.ok(command);
+    scratch.write("src/lib.rs", "");
+    assert!(scratch.fails(0, command).err.contains("makes `use my_game::*` ambiguous"));
+    scratch.ok(&format!("{command} --private-modules"));
+    assert!(scratch.read("src/generated.rs").contains("\nmod my_game {"));
+}

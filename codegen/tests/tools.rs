@@ -48,6 +48,16 @@ behaviour Hero: Base  bytes 6..28  fingerprint {}  interval(50ms)
 }
 
 #[test]
+fn inspect_sizes_an_objects_members_and_prints_no_absurd_bound() {
+    let schema =
+        "behaviour A { n: u32; } behaviour B { l: SyncList<String>; } object O { a: A; b: B; }";
+    let table = Scratch::with(&[("game.sync", schema)]).ok("inspect game.sync");
+    for row in ["l      SyncList<String>  1 or more\n", "a  A  1..5\n", "b  B  1 or more\n"] {
+        assert!(table.contains(row), "{row} is not in\n{table}");
+    }
+}
+
+#[test]
 fn a_fingerprint_changes_with_the_layout_and_with_nothing_else() {
     let fingerprint = |schema: &str| inspect(schema)["objects"][0]["fingerprint"].clone();
     let edited = |(from, to): (&str, &str)| {

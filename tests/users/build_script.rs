@@ -5,11 +5,25 @@ use syncgen::Builder;
 
 pub const RUNTIME: &str = "[dependencies]\nsyncgen-runtime = { path = \"ROOT/runtime\" }\n";
 
+const GENERATOR: &str =
+    "[build-dependencies]\nsyncgen = { path = \"ROOT/codegen\", default-features = false }";
+
+#[test]
+fn a_library_named_like_its_schema_is_warned_and_can_be_globbed_with_private_modules() {
+    let project = Project::new("duel", "2024", &format!("{RUNTIME}{GENERATOR}"));
+    project.write("build.rs", include_str!("../../build.rs"));
+    project.write("schemas/duel.sync", "struct Score { n: u8; }");
+    project.write("src/lib.rs", "syncgen_runtime::include_schemas!();");
+    project.write("src/main.rs", "use duel::*;\nfn main() { assert_eq!(Score::default().n, 0); }");
+    assert!(project.cargo_fails("check").contains("`Builder::private_modules`"));
+    let way_out = "syncgen::Builder::new().input(\"schemas\").private_modules(true).generate()";
+    project.write("build.rs", format!("fn main() {{ {way_out}.unwrap(); }}"));
+    assert!(!project.cargo("check").contains("warning"));
+}
+
 #[test]
 fn the_build_script_reruns_exactly_when_an_input_an_import_or_the_folder_changes() {
-    let generator =
-        "[build-dependencies]\nsyncgen = { path = \"ROOT/codegen\", default-features = false }";
-    let project = Project::new("watcher", "2024", &format!("{RUNTIME}{generator}"));
+    let project = Project::new("watcher", "2024", &format!("{RUNTIME}{GENERATOR}"));
     project.write("build.rs", include_str!("../../build.rs"));
     project.write("schemas/a.sync", "import \"../shared/b.sync\"; behaviour A { b: B; }");
     project.write("shared/b.sync", "struct B { n: u8 = 1; }");

@@ -16,8 +16,10 @@ mod numbers;
 mod scope;
 mod sizes;
 mod types;
+mod warnings;
 
 pub use collisions::Namespace;
+pub use warnings::warnings;
 
 use crate::Error;
 use crate::diagnostic::{Diagnostic, Diagnostics};

@@ -7,9 +7,19 @@ use crate::limits;
 use crate::model::{Builtin, CollectionKind, DeclId, Module, Wire};
 use crate::names::{self, Name};
 use crate::source::{FileId, Span};
-use crate::syntax::{ast, rust_spelling};
+use crate::syntax::ast::{self, ItemKind};
+use crate::syntax::rust_spelling;
 use heck::ToUpperCamelCase;
 use std::collections::{HashMap, HashSet};
+
+/// What may stand where a name is used.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Wanted {
+    Behaviour,
+    /// The whole type of a behaviour's field: a value or a collection.
+    Field,
+    Value,
+}
 
 #[derive(Default)]
 pub struct Scope<'a> {
@@ -127,10 +137,11 @@ impl Checker<'_> {
         visible.contains(&self.scope.items[id].name.span.file)
     }
 
-    /// Finds a declaration that is being used. `what` is a "type" or a "behaviour".
-    pub fn resolve(&mut self, name: &ast::Text, what: &str) -> Option<DeclId> {
+    /// Finds a declaration that is being used.
+    pub fn resolve(&mut self, name: &ast::Text, wanted: Wanted) -> Option<DeclId> {
         let Some(id) = self.declared(&name.text) else {
-            let help = self.spelling_help(&name.text, what);
+            let help = self.spelling_help(&name.text, wanted);
+            let what = if wanted == Wanted::Behaviour { "behaviour" } else { "type" };
             self.error(name.span, format!("cannot find the {what} `{}`", name.text), help);
             return None;
         };
@@ -150,30 +161,45 @@ impl Checker<'_> {
         Some(id)
     }
 
-    fn spelling_help(&self, name: &str, what: &str) -> String {
-        let otherwise = "declare it, or import the file that does";
+    fn spelling_help(&self, name: &str, wanted: Wanted) -> String {
+        let keyword = if wanted == Wanted::Behaviour { "behaviour" } else { "type" };
+        let otherwise = format!(
+            "declare it, import the file that does, or write it by hand as an `extern {keyword}`"
+        );
         if self.errors.len() > limits::ERRORS || name.len() > limits::NAME_BYTES {
-            return otherwise.into();
+            return otherwise;
         }
-        let declared = self.scope.items.iter().map(|item| item.name.text.as_str());
-        match (what, name) {
-            ("behaviour", "NetworkBehaviour") => {
+        let is_behaviour = |item: &ast::Item| {
+            matches!(item.kind, ItemKind::Behaviour { .. } | ItemKind::ExternBehaviour(_))
+        };
+        // Only what may stand here is offered.
+        let declared = self.scope.items.iter().filter(|item| match wanted {
+            Wanted::Behaviour => is_behaviour(item),
+            _ => !is_behaviour(item) && !matches!(item.kind, ItemKind::Object(_)),
+        });
+        let declared = declared.map(|item| item.name.text.as_str());
+        match (wanted, name, rust_spelling(name)) {
+            (Wanted::Behaviour, "NetworkBehaviour", _) => {
                 "a behaviour needs no base: remove `: NetworkBehaviour`".into()
             }
-            ("behaviour", _) => suggest(name, declared, otherwise),
-            (_, "usize" | "isize" | "u128" | "i128" | "char") => {
+            (Wanted::Behaviour, ..) => suggest(name, declared, otherwise),
+            (_, "usize" | "isize" | "u128" | "i128" | "char", _) => {
                 "use an integer of 8 to 64 bits, such as `u32`".into()
             }
-            _ => rust_spelling(name)
-                .map(|spelling| format!("did you mean `{spelling}`?"))
-                .unwrap_or_else(|| {
-                    let builtins = Builtin::ALL
-                        .map(|row| row.1)
-                        .into_iter()
-                        .chain(CollectionKind::ALL.map(CollectionKind::name));
-                    let builtins: Vec<&str> = builtins.chain(["Option", "Vec"]).collect();
-                    suggest(name, declared.chain(builtins), otherwise)
-                }),
+            (Wanted::Value, _, Some("SyncDictionary")) => {
+                "inside a value, use a `Vec` of structs that each hold a key and a value".into()
+            }
+            (Wanted::Value, _, Some("SyncHashSet" | "SyncSortedSet")) => {
+                "inside a value, use a `Vec`".into()
+            }
+            (.., Some(spelling)) => format!("did you mean `{spelling}`?"),
+            _ => {
+                let collections = CollectionKind::ALL.map(CollectionKind::name);
+                let collections = collections.into_iter().filter(|_| wanted == Wanted::Field);
+                let builtins = Builtin::ALL.map(|row| row.1).into_iter().chain(collections);
+                let builtins: Vec<&str> = builtins.chain(["Option", "Vec"]).collect();
+                suggest(name, declared.chain(builtins), otherwise)
+            }
         }
     }
 }

@@ -1,5 +1,6 @@
 //! Resolves the types of fields.
 
+use super::scope::Wanted;
 use super::{Checker, numbers};
 use crate::diagnostic::Diagnostic;
 use crate::limits;
@@ -27,7 +28,7 @@ impl Checker<'_> {
         let hidden =
             arguments.is_empty() && own.is_some_and(|id| self.is_visible(id, name.span.file));
         if hidden || !is_generic && builtin.is_none() {
-            let id = self.resolve(name, "type");
+            let id = self.resolve(name, if is_sync_field { Wanted::Field } else { Wanted::Value });
             let fits = id.is_some() && self.has_arguments(ty, name, arguments, 0);
             return id
                 .filter(|&id| fits && self.is_value(id, name))
@@ -95,7 +96,7 @@ impl Checker<'_> {
     pub fn behaviour_named(&mut self, name: &ast::Text) -> Option<DeclId> {
         let is_builtin =
             self.declared(&name.text).is_none() && Builtin::named(&name.text).is_some();
-        let id = if is_builtin { None } else { Some(self.resolve(name, "behaviour")?) };
+        let id = if is_builtin { None } else { Some(self.resolve(name, Wanted::Behaviour)?) };
         let item = id.map(|id| self.scope.items[id]);
         if item.is_some_and(|item| {
             matches!(item.kind, ItemKind::Behaviour { .. } | ItemKind::ExternBehaviour(_))

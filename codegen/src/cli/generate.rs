@@ -28,6 +28,9 @@ pub struct Generate {
     /// How generated code reaches the runtime
     #[arg(long, value_name = "PATH", default_value = "syncgen_runtime")]
     runtime_path: String,
+    /// Export the types without a module for each schema, for a crate named like one of them
+    #[arg(long)]
+    private_modules: bool,
 }
 
 impl Generate {
@@ -38,6 +41,7 @@ impl Generate {
             .builder()
             .language(language)
             .runtime_path(&self.runtime_path)
+            .private_modules(self.private_modules)
             .output(&self.output);
         match (self.output.as_os_str() == "-", self.check) {
             (true, true) => {

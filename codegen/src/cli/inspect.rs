@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 /// Show each behaviour's fields, bits, options, sizes and fingerprint
 #[derive(clap::Args)]
 #[command(after_help = "\
-Sizes are the least and greatest bytes of the initial state; `?` and null mean hand-written.
+Sizes are the least and greatest bytes of the initial state. In JSON, null means hand-written.
 
 Examples:
   syncgen inspect schemas
@@ -35,9 +35,11 @@ fn report(schema: &Schema) -> Value {
         let (list, kind, mut entry) = match &decl.kind {
             Kind::Behaviour(own) => ("behaviours", "behaviour", behaviour(schema, decl, own)),
             Kind::Object { members, asset_id } => {
-                let members = members.iter().map(
-                    |m| json!({ "name": m.name.snake, "type": schema[m.behaviour].name.camel }),
-                );
+                let members = members.iter().map(|member| {
+                    let behaviour = &schema[member.behaviour];
+                    let entry = json!({ "name": member.name.snake, "type": behaviour.name.camel });
+                    with_size(entry, behaviour.facts.size)
+                });
                 let options: Vec<_> = asset_id.iter().map(|id| format!("asset_id({id})")).collect();
                 (
                     "objects",
@@ -137,11 +139,10 @@ fn text(value: &Value) -> String {
 fn bytes(entry: &Value) -> String {
     let min = text(&entry["min_bytes"]);
     match entry["max_bytes"].as_u64() {
-        None => format!("{min}..?"),
         Some(max) if entry["min_bytes"] == max => min,
-        // Only a collection or a vector with no `#[max_len]` gets this far, and its digits say little.
-        Some(max) if max >= 10_000_000 => format!("{min}..{max:.0e}"),
-        Some(max) => format!("{min}..{max}"),
+        Some(max) if max < 10_000_000 => format!("{min}..{max}"),
+        // Hand-written, or bounded only by the limit on elements, whose digits say little.
+        _ => format!("{min} or more"),
     }
 }
 

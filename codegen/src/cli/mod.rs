@@ -61,7 +61,7 @@ struct Inputs {
 impl Inputs {
     fn builder(&self) -> Builder {
         let mut builder = Builder::new();
-        builder.silent = true;
+        builder.terminal = Some(complain);
         self.import_paths
             .iter()
             .fold(self.inputs.iter().fold(builder, Builder::input), Builder::import_path)
@@ -87,9 +87,13 @@ pub fn run() -> ExitCode {
         Some(Error::Schema(diagnostics)) => diagnostics.render(&Renderer::styled()),
         _ => format!("error: {error:#}"),
     };
+    complain(&message);
+    ExitCode::from(if matches!(error.downcast_ref(), Some(Error::Usage(_))) { 2 } else { 1 })
+}
+
+fn complain(message: &str) {
     // anstream drops the colours unless this is a terminal. If it is closed, nobody is listening.
     let _ = writeln!(anstream::stderr(), "{message}");
-    ExitCode::from(if matches!(error.downcast_ref(), Some(Error::Usage(_))) { 2 } else { 1 })
 }
 
 /// Writes to standard output. A reader that has seen enough, such as `head`, is no error.

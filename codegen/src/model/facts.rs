@@ -51,6 +51,7 @@ pub struct Facts {
     pub has_floats: bool,
     pub has_heap: bool,
     pub has_vec: bool,
+    pub has_net_id: bool,
     pub has_extern: bool,
     pub is_quantized: bool,
     /// A part of it is past a limit, and has been reported.
@@ -81,6 +82,7 @@ impl Facts {
             has_floats: self.has_floats || other.has_floats,
             has_heap: self.has_heap || other.has_heap,
             has_vec: self.has_vec || other.has_vec,
+            has_net_id: self.has_net_id || other.has_net_id,
             has_extern: self.has_extern || other.has_extern,
             is_quantized: self.is_quantized || other.is_quantized,
             is_excessive: self.is_excessive || other.is_excessive,
@@ -119,8 +121,10 @@ fn builtin_facts(builtin: Builtin, encoding: Encoding, wire: Wire) -> Facts {
         Builtin::Integer(integer) => {
             Facts::plain(integer_size(integer, encoding.number), integer.bytes.into())
         }
-        Builtin::NetId if wire == Wire::Mirror => Facts::plain(Size::exactly(4), 4),
-        Builtin::NetId => Facts::plain(integer_size(Integer::U32, encoding.number), 4),
+        Builtin::NetId => {
+            let number = if wire == Wire::Mirror { Some(Number::Fixed) } else { encoding.number };
+            Facts { has_net_id: true, ..Facts::plain(integer_size(Integer::U32, number), 4) }
+        }
         Builtin::String => {
             let size = Size::new(2, 2 + encoding.max_len.unwrap_or(wire.max_string()));
             Facts { has_heap: true, ..Facts::plain(size, 24) }

@@ -146,8 +146,16 @@ fn root_module(schema: &Schema, objects: &[&Decl], runtime: &str) -> Result<Stri
     module_text(&head, std::iter::once(root::render(scope, objects)))
 }
 
-/// The files for `layout`.
-pub fn generate(schema: &Schema, runtime: &str, layout: Layout) -> Result<Vec<Generated>, Error> {
+/// What the user chooses about the output.
+pub struct Options<'a> {
+    pub runtime: &'a str,
+    pub layout: Layout,
+    pub private_modules: bool,
+}
+
+/// The files for the layout.
+pub fn generate(schema: &Schema, options: &Options<'_>) -> Result<Vec<Generated>, Error> {
+    let &Options { runtime, layout, private_modules } = options;
     // Joined once at the end: a string that grew by doubling would double the peak memory.
     let mut root = vec![marker(layout)];
     let mut files = Vec::new();
@@ -169,7 +177,13 @@ pub fn generate(schema: &Schema, runtime: &str, layout: Layout) -> Result<Vec<Ge
         ));
     };
     for module in schema.sorted_modules() {
-        add("pub ", &module.name, file_module(schema, module, runtime)?, layout == Layout::File);
+        let visibility = if private_modules { "" } else { "pub " };
+        add(
+            visibility,
+            &module.name,
+            file_module(schema, module, runtime)?,
+            layout == Layout::File,
+        );
     }
     let objects = schema.objects();
     if !objects.is_empty() {

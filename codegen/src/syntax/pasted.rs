@@ -36,8 +36,9 @@ pub fn rust_spelling(csharp: &str) -> Option<&'static str> {
         "Quaternion" => "Quat",
         "GameObject" | "NetworkIdentity" | "NetworkInstanceId" => "NetId",
         "List" => "Vec",
-        "Dictionary" | "HashMap" => "SyncDictionary",
+        "Dictionary" | "HashMap" | "BTreeMap" => "SyncDictionary",
         "HashSet" | "SyncSet" => "SyncHashSet",
+        "SortedSet" | "BTreeSet" => "SyncSortedSet",
         _ => return None,
     })
 }
