@@ -129,3 +129,28 @@ fn a_library_named_like_its_schema_gets_a_warning_and_a_way_out() {
     scratch.ok(&format!("{command} --private-modules"));
     assert!(scratch.read("src/generated.rs").contains("\nmod my_game {"));
 }
+
+#[test]
+fn csharp_that_cannot_work_is_refused_with_a_place_and_the_rust_is_not() {
+    let cases = [
+        ("grid: Vec<Vec<u16>>;", "an array of arrays"),
+        ("grid: SyncList<Vec<Vec<u8>>>;", "an array of arrays"),
+        ("gaps: Vec<Option<u32>>;", "an array of nullable values"),
+        ("command fill(grid: Vec<Vec<u16>>);", "an array of arrays"),
+        ("cells: SyncSortedSet<Cell>;", "C# cannot sort a `Cell`"),
+        ("targets: SyncSortedSet<NetId>;", "C# cannot sort a `NetId`"),
+        ("tints: SyncSortedSet<Color32>;", "C# cannot sort a `Color32`"),
+    ];
+    let scratch = |member: &str| {
+        let schema = format!("wire mirror; struct Cell {{ x: u8; }}\nbehaviour B {{ {member} }}");
+        Scratch::with(&[("a.sync", &schema)])
+    };
+    for (member, message) in cases {
+        let errors = scratch(member).fails(1, "generate a.sync -o a.cs --lang csharp").err;
+        assert!(errors.contains(message) && errors.contains("a.sync:2:"), "{errors}");
+        scratch(member).fails(0, "generate a.sync -o a.rs");
+    }
+    for member in ["#[csharp(list)] a: Vec<Vec<Option<u32>>>;", "a: SyncList<Vec<u8>>;"] {
+        scratch(member).ok("generate a.sync -o a.cs --lang csharp");
+    }
+}

@@ -47,6 +47,15 @@ fn every_recorded_function_hash_comes_out_the_same() {
 }
 
 #[test]
+fn an_optional_vector_rotation_or_colour_is_a_flag_and_the_value() {
+    let goal =
+        Goal { at: Some(Vec2::new(1.0, 2.0)), facing: None, tint: Some([1, 2, 3, 4].into()) };
+    let mut writer = Writer::new();
+    writer.write(&goal).unwrap();
+    assert_eq!(hex(writer.as_bytes()), "010000803f00000040000101020304");
+}
+
+#[test]
 fn an_oversized_update_is_reported_and_stays_dirty() {
     let mut net = Net::with(&[A]);
     let [big, small] = [(); 2].map(|()| net.server.spawn(Rock::default()));

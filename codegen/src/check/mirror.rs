@@ -17,11 +17,11 @@ pub fn check_type(ty: &Type, span: Span) -> Option<Diagnostic> {
     match ty {
         Type::Array(..) => Some(cannot_carry(span, "a fixed-size array", "use a `Vec`")),
         Type::Option(inner) => match **inner {
-            Type::Builtin(builtin) if builtin.is_primitive() => None,
+            Type::Builtin(builtin) if !matches!(builtin, Builtin::String | Builtin::NetId) => None,
             Type::Unknown => None,
             _ => Some(cannot_carry(
                 span,
-                "an `Option` of anything but a bool or a number",
+                "an `Option` of anything but a bool, a number, a vector, a rotation or a colour",
                 "use an empty value, or add a bool",
             )),
         },
@@ -128,12 +128,11 @@ fn identifiers(value: &Text, separators: &[char]) -> Result<String, Diagnostic> 
         part.starts_with(|c: char| c.is_alphabetic() || c == '_')
             && part.chars().all(|c| c.is_alphabetic() || c.is_ascii_digit() || c == '_')
     };
-    let dots_first = value.text.split_once('/').is_none_or(|(_, nested)| !nested.contains('.'));
-    if value.text.len() <= limits::PATH_BYTES
-        && dots_first
-        && value.text.split(separators).all(is_name)
-    {
-        return Ok(value.text.clone());
+    // .NET's reflection writes a nested type with `+`, and signatures write it with `/`.
+    let text = value.text.replace('+', "/");
+    let dots_first = text.split_once('/').is_none_or(|(_, nested)| !nested.contains('.'));
+    if text.len() <= limits::PATH_BYTES && dots_first && text.split(separators).all(is_name) {
+        return Ok(text);
     }
     let help = if separators.contains(&'/') {
         "write it like \"My.Game.Ship\", or \"My.Game.Ship/Slot\" if it is nested"

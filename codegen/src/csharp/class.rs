@@ -13,6 +13,8 @@ struct FieldView {
     default: Option<String>,
     is_collection: bool,
     hook: Option<Relay>,
+    /// The statement that reports a collection's initial contents, which Mirror does not.
+    replay: Option<String>,
 }
 
 /// A method that Mirror calls, and the partial method to which it passes its arguments.
@@ -56,12 +58,14 @@ struct Class {
     interval: f32,
     fields: Vec<FieldView>,
     calls: Vec<CallView>,
+    replays: bool,
 }
 
 pub fn render(schema: &Schema, decl: &Decl, behaviour: &Behaviour) -> askama::Result<String> {
     Class {
         docs: summary(&decl.docs),
         name: TypeName::new(&decl.csharp).own,
+        replays: behaviour.fields.iter().any(names::is_replayed),
         base: global(
             behaviour.base.map_or("Mirror.NetworkBehaviour", |(id, _)| &schema[id].csharp),
         ),
@@ -94,10 +98,28 @@ fn field_view(spelling: Spelling<'_>) -> FieldView {
         name: names::field(field),
         default: spelling.default(),
         is_collection: field.ty.is_collection(),
+        replay: names::is_replayed(field).then(|| replay(field, &ty)),
         hook: field
             .hook
             .map(|_| Relay::new(names::hook_relay(field), names::hook(field), &parameters)),
         ty,
+    }
+}
+
+fn replay(field: &Field, ty: &str) -> String {
+    let contents = format!("this.{}", names::field(field));
+    let add = |arguments: &str| {
+        format!("this.{}({ty}.Operation.OP_ADD, {arguments});", names::hook_relay(field))
+    };
+    match field.ty {
+        Type::Collection(CollectionKind::List, _) => {
+            let add = add(&format!("index, {contents}[index]"));
+            format!("for (var index = 0; index < {contents}.Count; index++) {add}")
+        }
+        Type::Collection(CollectionKind::Dictionary, _) => {
+            format!("foreach (var entry in {contents}) {}", add("entry.Key, entry.Value"))
+        }
+        _ => format!("foreach (var item in {contents}) {}", add("item")),
     }
 }
 

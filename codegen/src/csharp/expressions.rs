@@ -1,7 +1,7 @@
 //! The C# for a type and for its default.
 
 use super::names::{self, DEFAULT_METHOD, global};
-use crate::model::{Builtin, Field, Kind, Literal, Schema, Type};
+use crate::model::{Builtin, CollectionKind, Field, Kind, Literal, Schema, Type};
 
 /// A field, whose `#[csharp]` options bear on every part of its type.
 #[derive(Clone, Copy)]
@@ -32,6 +32,12 @@ impl Spelling<'_> {
     /// come from the server.
     pub fn default(self) -> Option<String> {
         match (&self.1.default, &self.1.ty) {
+            // By default, strings that the culture finds equal would be one element.
+            (_, ty @ Type::Collection(CollectionKind::SortedSet, element))
+                if element[0] == Type::Builtin(Builtin::String) =>
+            {
+                Some(format!("new {}(global::System.StringComparer.Ordinal)", self.ty(ty)))
+            }
             (_, ty @ Type::Collection(..)) => Some(format!("new {}()", self.ty(ty))),
             (Some(literal), ty) => Some(self.literal(ty, literal)),
             (None, ty) => self.zero(ty),

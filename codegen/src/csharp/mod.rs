@@ -3,6 +3,7 @@
 mod class;
 mod expressions;
 mod names;
+mod unworkable;
 mod values;
 
 use crate::Error;
@@ -32,6 +33,9 @@ pub fn generate(
             )
         })
         .collect();
+    if errors.is_empty() {
+        errors = unworkable::errors(schema);
+    }
     errors.extend(names::collisions(schema));
     Diagnostics::deny(sources, errors)?;
 

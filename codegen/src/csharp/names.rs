@@ -2,7 +2,7 @@
 
 use crate::check::Namespace;
 use crate::diagnostic::Diagnostic;
-use crate::model::{Call, Decl, Field, Kind, Schema, Variant};
+use crate::model::{Call, Decl, Field, Hook, Kind, Schema, Variant};
 use heck::ToLowerCamelCase;
 use std::collections::HashSet;
 
@@ -64,6 +64,11 @@ pub fn hook_relay(field: &Field) -> String {
     format!("Relay{}Change", field.name.camel)
 }
 
+/// Whether the class must run the field's hook for initial state, in `OnDeserialize`.
+pub fn is_replayed(field: &Field) -> bool {
+    field.ty.is_collection() && field.hook == Some(Hook::Initial)
+}
+
 /// The partial method that the user writes for a call.
 pub fn handler(call: &Call) -> String {
     format!("On{}", call.csharp_name)
@@ -89,10 +94,12 @@ fn member_collisions(schema: &Schema, decl: &Decl, errors: &mut Vec<Diagnostic>)
     }
     // In C#, no member may have its type's name.
     let default_method = matches!(decl.kind, Kind::Struct(_)).then(|| DEFAULT_METHOD.into());
+    let replays = decl.behaviour().is_some_and(|own| own.fields.iter().any(is_replayed));
+    let replay_method = replays.then(|| "OnDeserialize".into());
     members.claim(
         &decl.name,
         decl.span,
-        std::iter::once(TypeName::new(&decl.csharp).own).chain(default_method),
+        std::iter::once(TypeName::new(&decl.csharp).own).chain(default_method).chain(replay_method),
     );
     for own in decl.field_groups().into_iter().take(1).flatten() {
         let hooks = own.hook.into_iter().flat_map(|_| [hook(own), hook_relay(own)]);

@@ -17,6 +17,7 @@ static class Probe
     {
         if (value == null) return "null";
         if (value is string text) return "\"" + string.Concat(text.Select(c => c < ' ' || c > '~' ? $"<{(int)c:x}>" : $"{c}")) + "\"";
+        if (value.GetType().GetField("OnChange") is FieldInfo hook) return $"(OnChange {Show(hook.GetValue(value))})";
         if (value is IEnumerable items) return $"[{string.Join(", ", items.Cast<object>().Select(Show))}]";
         if (value is Delegate relay) return relay.Method.Name;
         if (value is IConvertible plain) return plain.ToString(CultureInfo.InvariantCulture);
@@ -37,7 +38,7 @@ static class Probe
             Console.WriteLine($"class {Name(type)} : {Name(type.BaseType)} {instance.syncMode} {Show(instance.syncInterval)}");
             foreach (var field in type.GetFields(Own))
                 Console.WriteLine($"  {Name(field.FieldType)} {field.Name} = {Show(field.GetValue(instance))}{Attributes(field)}");
-            foreach (var method in type.GetMethods(Own))
+            foreach (var method in type.GetMethods(Own).Where(each => !each.IsVirtual))
             {
                 var parameters = method.GetParameters();
                 Console.WriteLine($"  System.Void {Name(type)}::{method.Name}({string.Join(",", parameters.Select(each => Name(each.ParameterType)))}){Attributes(method)}");

@@ -1,5 +1,6 @@
 // Just enough of Unity's and Mirror's names for generated code to compile against.
 using System;
+using System.Collections.Generic;
 
 namespace UnityEngine
 {
@@ -25,17 +26,24 @@ namespace Mirror
     public static class Channels { public const int Reliable = 0, Unreliable = 1; }
     public class NetworkIdentity : UnityEngine.Object { }
     public class NetworkConnectionToClient { }
-    public abstract class NetworkBehaviour : UnityEngine.Object { public SyncMode syncMode; public float syncInterval; }
+    public class NetworkReader { }
+
+    public abstract class NetworkBehaviour : UnityEngine.Object
+    {
+        public SyncMode syncMode;
+        public float syncInterval;
+        public virtual void OnDeserialize(NetworkReader reader, bool initialState) { }
+    }
 
     public class SyncVarAttribute : Attribute { public string hook; }
     public class CommandAttribute : Attribute { public int channel; public bool requiresAuthority = true; }
     public class ClientRpcAttribute : Attribute { public int channel; }
     public class TargetRpcAttribute : Attribute { public int channel; }
 
-    public class SyncList<T> { public enum Operation { } public Action<Operation, int, T> OnChange; }
-    public class SyncIDictionary<K, V> { public enum Operation { } public Action<Operation, K, V> OnChange; }
+    public class SyncList<T> : List<T> { public enum Operation { OP_ADD } public Action<Operation, int, T> OnChange; }
+    public class SyncIDictionary<K, V> : Dictionary<K, V> { public enum Operation { OP_ADD } public Action<Operation, K, V> OnChange; }
     public class SyncDictionary<K, V> : SyncIDictionary<K, V> { }
-    public class SyncSet<T> { public enum Operation { } public Action<Operation, T> OnChange; }
-    public class SyncHashSet<T> : SyncSet<T> { }
-    public class SyncSortedSet<T> : SyncSet<T> { }
+    public class SyncSet<T> : SortedSet<T> { public enum Operation { OP_ADD } public Action<Operation, T> OnChange; public SyncSet(IComparer<T> order) : base(order) { } }
+    public class SyncHashSet<T> : SyncSet<T> { public SyncHashSet() : base(null) { } }
+    public class SyncSortedSet<T> : SyncSet<T> { public SyncSortedSet(IComparer<T> order = null) : base(order) { } }
 }
