@@ -165,18 +165,19 @@ fn clearing_for_observers_keeps_what_the_owner_is_owed() {
     assert_eq!(server.dirty_bits(), Creature::MANA_BIT);
 }
 
+fn filled(count: u8) -> Crate {
+    let mut state = Crate::default();
+    state.monster.set_health(count.into());
+    state.monster.plans_mut().push(count.to_string());
+    state.monster.loot_mut().extend(0..count);
+    state.purse.set_gold(count.into());
+    state.trip.advance(u32::from(count) * 10);
+    state.clear_dirty();
+    state
+}
+
 #[test]
 fn whatever_is_assigned_over_live_state_is_sent() {
-    let filled = |count: u8| {
-        let mut state = Crate::default();
-        state.monster.set_health(count.into());
-        state.monster.plans_mut().push(count.to_string());
-        state.monster.loot_mut().extend(0..count);
-        state.purse.set_gold(count.into());
-        state.trip.advance(u32::from(count) * 10);
-        state.clear_dirty();
-        state
-    };
     let assignments: [fn(&mut Crate, &mut Crate); 12] = [
         |live, _| *live.monster.loot_mut() = SyncList::new(),
         |live, other| *live.monster.loot_mut() = other.monster.loot().clone(),
@@ -212,6 +213,26 @@ fn a_collection_that_is_put_back_later_is_sent_again() {
     *server.loot_mut() = taken;
     sync(&mut server, &mut client);
     assert_eq!(*client.loot(), [1]);
+}
+
+#[test]
+fn whatever_is_put_back_after_a_snapshot_reaches_the_receiver_of_that_snapshot() {
+    let swaps: [fn(&mut Crate, &mut Crate); 5] = [
+        |live, away| std::mem::swap(live.monster.loot_mut(), away.monster.loot_mut()),
+        |live, away| std::mem::swap(live.monster.plans_mut(), away.monster.plans_mut()),
+        |live, away| std::mem::swap(&mut **live.monster, &mut **away.monster),
+        |live, away| std::mem::swap(&mut *live.trip, &mut *away.trip),
+        |live, away| std::mem::swap(&mut live.monster, &mut away.monster),
+    ];
+    for (index, swap) in swaps.into_iter().enumerate() {
+        let (mut live, mut away) = (filled(3), filled(5));
+        swap(&mut live, &mut away);
+        let (mut joiner, _) = join::<Crate>(&initial(&live));
+        swap(&mut live, &mut away);
+        assert_ne!(joiner, live, "swap {index}");
+        sync(&mut live, &mut joiner);
+        assert_eq!(joiner, live, "swap {index}");
+    }
 }
 
 #[test]

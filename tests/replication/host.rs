@@ -4,6 +4,8 @@ use crate::setting::*;
 use fixtures::custom::TOKENS_WRITTEN;
 use syncgen_runtime::ConnectError;
 
+const HOST: ClientId = ClientId(9);
+
 fn host_events(net: &mut Net) -> Vec<ClientEvent<Schema>> {
     std::iter::from_fn(|| net.server.local()?.poll_event()).collect()
 }
@@ -67,4 +69,16 @@ fn the_host_can_read_a_despawned_object_while_it_handles_the_last_events() {
         [ClientEvent::Disconnected(DisconnectReason::Kicked("done".into()))]
     );
     assert_eq!(net.server.connect_local(ClientId(9)), Ok(()));
+}
+
+#[test]
+fn the_game_goes_on_after_the_host_has_left() {
+    let (mut net, player) = Net::two_clients();
+    net.server.connect_local(HOST).unwrap();
+    net.settle();
+    net.server.disconnect(HOST);
+    net.settle();
+    net.player(player).hero.set_health(1);
+    net.tick();
+    assert_eq!(net.events(B), [health(player, 100, 1)]);
 }

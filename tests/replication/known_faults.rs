@@ -2,8 +2,6 @@
 
 use crate::setting::*;
 
-const LATE: ClientId = ClientId(3);
-
 /// A push whose interval has not passed, and a client that joined meanwhile.
 fn joined_while_pending() -> (Net, Handle<Player>) {
     let (mut net, player) = Net::two_clients();

@@ -3,6 +3,7 @@
 #[path = "../common/mod.rs"]
 mod common;
 
+mod assigning;
 mod commands;
 mod faults;
 mod host;
@@ -16,6 +17,8 @@ mod setting {
     pub use crate::common::net::{A, B};
     pub use fixtures::world::*;
     pub use syncgen_runtime::{CallError, DisconnectReason, Rejection, prelude::*};
+
+    pub const LATE: ClientId = ClientId(3);
 
     pub type Net = crate::common::net::Net<Schema>;
 

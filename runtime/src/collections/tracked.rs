@@ -78,7 +78,9 @@ impl<C: Collection, const VERBATIM: bool> Tracked<C, VERBATIM> {
     /// Lends the collection to the user.
     #[inline]
     pub fn get_mut(&mut self) -> &mut C {
-        self.stamp.before_lending(&mut self.collection.journaled_mut().stamp);
+        if self.stamp.needs_renewal(self.journaled().stamp) {
+            self.adopt();
+        }
         &mut self.collection
     }
 
@@ -99,9 +101,7 @@ impl<C: Collection, const VERBATIM: bool> Tracked<C, VERBATIM> {
     #[inline]
     pub fn clear(&mut self, bit: u64) {
         if self.pending(bit) != 0 {
-            let journaled = self.collection.journaled_mut();
-            self.stamp.adopt(&mut journaled.stamp);
-            journaled.restart(VERBATIM);
+            self.adopt_if_replaced().restart(VERBATIM);
             self.in_debt = *self.unanswered.get_mut();
             if !self.in_debt {
                 *self.promised.get_mut() = 0;
@@ -130,7 +130,7 @@ impl<C: Collection, const VERBATIM: bool> Tracked<C, VERBATIM> {
     #[inline]
     pub fn apply(&mut self, patch: CollectionPatch<C>) {
         if let Some(patch) = patch {
-            patch.apply(self.collection.journaled_mut(), VERBATIM, None);
+            patch.apply(self.adopt_if_replaced(), VERBATIM, None);
         }
     }
 
@@ -138,7 +138,7 @@ impl<C: Collection, const VERBATIM: bool> Tracked<C, VERBATIM> {
     pub fn apply_hooked(&mut self, patch: CollectionPatch<C>, mut report: impl FnMut(C::Change)) {
         if let Some(patch) = patch {
             let mut report = |applied: super::Applied<Key<C>, Item<C>>| report(applied.into());
-            patch.apply(self.collection.journaled_mut(), VERBATIM, Some(&mut report));
+            patch.apply(self.adopt_if_replaced(), VERBATIM, Some(&mut report));
         }
     }
 
@@ -167,6 +167,22 @@ impl<C: Collection, const VERBATIM: bool> Tracked<C, VERBATIM> {
     pub(crate) fn answer_promises(&self) -> usize {
         self.unanswered.store(false, Relaxed);
         self.promised.load(Relaxed)
+    }
+
+    fn adopt_if_replaced(&mut self) -> &mut Journaled<C::Store> {
+        if self.is_replaced() {
+            self.adopt();
+        }
+        self.collection.journaled_mut()
+    }
+
+    #[cold]
+    fn adopt(&mut self) {
+        if self.is_replaced() {
+            self.collection.journaled_mut().send_whole();
+        }
+        self.stamp = Stamp::reserve(1);
+        self.collection.journaled_mut().stamp = self.stamp;
     }
 
     #[inline]

@@ -11,30 +11,40 @@ impl BaseLink {
     /// Lends the base to the user.
     #[inline]
     pub fn lend<'a, B: Fields>(&mut self, base: &'a mut B) -> &'a mut B {
-        self.0.before_lending(&mut base.mask_mut().stamp);
+        if self.0.needs_renewal(base.mask().stamp.get()) {
+            self.adopt(base);
+        }
         base
     }
 
     /// The bits of the base that must be sent whole.
     #[inline]
     pub fn replaced<B: Fields>(&self, base: &B) -> u64 {
-        if self.0 == base.mask().stamp { base.replaced() } else { B::ALL }
+        if self.0 == base.mask().stamp.get() { base.replaced() } else { B::ALL }
     }
 
     /// The bits of the base that are dirty.
     #[inline]
     pub fn pending<B: Fields>(&self, base: &B) -> u64 {
-        if self.0 == base.mask().stamp { base.pending() } else { B::ALL }
+        if self.0 == base.mask().stamp.get() { base.pending() } else { B::ALL }
     }
 
     /// Clears `mask` in the base. If it was replaced, its other bits stay due.
     #[inline]
     pub fn clear<B: Fields>(&mut self, base: &mut B, mask: u64, force: bool) {
-        if self.0 != base.mask().stamp {
-            base.mark(B::ALL);
-            self.0.adopt(&mut base.mask_mut().stamp);
+        if self.0 != base.mask().stamp.get() {
+            self.adopt(base);
         }
         base.clear(mask, force);
+    }
+
+    #[cold]
+    fn adopt<B: Fields>(&mut self, base: &mut B) {
+        if self.0 != base.mask().stamp.get() {
+            base.mark(B::ALL);
+        }
+        self.0 = Stamp::reserve(1).served(true);
+        base.mask().stamp.set(self.0);
     }
 }
 

@@ -171,7 +171,7 @@ pub(crate) fn apply<B: Fields>(
 /// What a user reads into a server's own behaviour, say from a saved game, is a change.
 #[inline]
 pub(crate) fn pass_on_if_served<B: Fields>(behaviour: &mut B) {
-    if behaviour.mask().stamp.is_served() {
+    if behaviour.mask().stamp.get().is_served() {
         behaviour.mark(B::ALL);
     }
 }

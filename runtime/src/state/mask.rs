@@ -1,6 +1,6 @@
 //! The dirty bits of one level of a behaviour, and the setters that go through them.
 
-use super::{fields::Field, stamp::Stamp};
+use super::{fields::Field, stamp::StampCell};
 use crate::{Value, codec::Codec};
 use alloc::string::String;
 use core::fmt;
@@ -34,14 +34,14 @@ impl<T: AsRef<str> + Into<String>> IntoText for T {}
 #[derive(Default)]
 pub struct Mask<B> {
     bits: B,
-    pub(crate) stamp: Stamp,
+    pub(crate) stamp: StampCell,
 }
 
 impl<B: Bits> Mask<B> {
     /// A mask with everything dirty.
     #[must_use]
     pub fn unsent() -> Self {
-        Self { bits: B::cut(u64::MAX), stamp: Stamp::NONE }
+        Self { bits: B::cut(u64::MAX), stamp: StampCell::default() }
     }
 
     /// The dirty bits within `mask`.

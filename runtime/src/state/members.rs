@@ -128,7 +128,7 @@ macro_rules! for_each_member {
     (
         $object:ident: $T:ident, [$($name:ident: $type:ty),*], |$index:ident, $member:ident: &$B:ident| $body:block
     ) => {{
-        struct Each<'a, $T>($(&'a mut $type,)* core::marker::PhantomData<$T>);
+        struct Each<'a, $T>($(&'a mut $type,)* core::marker::PhantomData<&'a $T>);
         impl<$T: Members> Visitor for Each<'_, $T> {
             #[inline(always)]
             fn member<$B: Fields>(&mut self, $index: usize, $member: &$B) -> Result {
@@ -182,7 +182,7 @@ pub(crate) fn clear_members<T: Members>(object: &mut T, view: View, members: u64
 pub(crate) fn is_sealed<T: Members>(object: &T, mut first: Option<Stamp>) -> bool {
     let (mut intact, is_known) = (true, first.is_some());
     for_each_member!(object: T, [first: Option<Stamp>, intact: bool], |index, member: &B| {
-        let stamp = member.mask().stamp;
+        let stamp = member.mask().stamp.get();
         **intact &= stamp == first.get_or_insert(stamp).nth(index);
     });
     intact && (is_known || first != Some(Stamp::NONE))
@@ -192,18 +192,31 @@ pub(crate) fn is_sealed<T: Members>(object: &T, mut first: Option<Stamp>) -> boo
 pub(crate) fn seal<T: Members>(object: &mut T, served: bool) -> Stamp {
     let first = Stamp::reserve(T::LAYOUT.members.len()).served(served);
     for_each_member!(object: T, [first: Stamp], |index, member: &mut B| {
-        member.mask_mut().stamp = first.nth(index);
+        member.mask().stamp.set(first.nth(index));
     });
     first
 }
 
-/// Accepts replaced members: everything becomes dirty.
+/// Accepts replaced members, which become dirty. Only a holder knows which stamp came `first`:
+/// without it, any member may be the stranger.
 #[cold]
-pub(crate) fn reseal<T: Members>(object: &mut T, served: bool) -> Stamp {
-    for_each_member!(object: T, [], |_index, member: &mut B| {
-        member.mark(B::ALL);
+pub(crate) fn reseal<T: Members>(object: &mut T, first: Option<Stamp>) -> Stamp {
+    for_each_member!(object: T, [first: Option<Stamp>], |index, member: &mut B| {
+        if first.is_none_or(|first| member.mask().stamp.get() != first.nth(index)) {
+            member.mark(B::ALL);
+        }
     });
-    seal(object, served)
+    seal(object, first.is_some())
+}
+
+/// Keeps a broken seal broken, even if the missing members are put back. A server sees to its own.
+#[cold]
+fn spoil<T: Members>(object: &T) {
+    for_each_member!(object: T, [], |_index, member: &B| {
+        if !member.mask().stamp.get().is_served() {
+            member.mask().stamp.set(Stamp::NONE);
+        }
+    });
 }
 
 /// Finishes a new object.
@@ -220,7 +233,11 @@ pub enum AsObject {}
 impl<T: Members> Driver<T> for AsObject {
     #[inline]
     fn write(state: &T, view: View, mode: Mode, writer: &mut Writer) -> Result<bool> {
-        T::Wire::write_object(state, view, mode.or_resend(!is_sealed(state, None)), writer)
+        let replaced = !is_sealed(state, None);
+        if replaced {
+            spoil(state);
+        }
+        T::Wire::write_object(state, view, mode.or_resend(replaced), writer)
     }
 
     #[inline]
@@ -245,7 +262,7 @@ impl<T: Members> Driver<T> for AsObject {
 
     fn clear(state: &mut T, view: View) {
         if !is_sealed(state, None) {
-            reseal(state, false);
+            reseal(state, None);
         }
         clear_members(state, view, T::ALL, false);
     }

@@ -3,6 +3,9 @@
 //! `*a.items_mut() = other` and `player.combat = other` run none of our code. So each part that can
 //! be assigned carries a number, and its holder knows which number to expect. A part with another
 //! number was put there since the last send, and is sent whole.
+//!
+//! A receiver may get a snapshot while a part is away. So once a holder has seen a stranger in its
+//! place, it expects a new number, and the old part is a stranger too when it is put back.
 
 use core::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
@@ -14,7 +17,8 @@ impl Stamp {
     /// The stamp of a new or cloned part.
     pub(crate) const NONE: Self = Self(0);
 
-    /// Both are set in the stamps of a `Server`'s behaviours. Its own copy keeps flags in them.
+    /// Both are set in the stamps of a `Server`'s behaviours, and of bases, which may be in one.
+    /// A server's own copy keeps flags in them.
     pub(crate) const SERVED: u32 = 0b11 << 30;
 
     /// The first of `count` unused stamps in a row.
@@ -52,26 +56,26 @@ impl Stamp {
         Self(self.0.wrapping_add(index as u32))
     }
 
+    /// Whether a holder that expects this stamp must give out a new one before it lends `part`.
     /// A part cannot be replaced until it is first lent, so it is stamped only then.
     #[inline]
-    pub(crate) fn before_lending(&mut self, part: &mut Self) {
-        if *self == Self::NONE {
-            self.renew(part);
-        }
+    pub(crate) fn needs_renewal(self, part: Self) -> bool {
+        self != part || self == Self::NONE
     }
+}
 
-    /// Accepts whatever part is there now.
+/// A stamp that a snapshot, which only borrows its state, can take away.
+#[derive(Debug, Default)]
+pub(crate) struct StampCell(AtomicU32);
+
+impl StampCell {
     #[inline]
-    pub(crate) fn adopt(&mut self, part: &mut Self) {
-        if self != part {
-            self.renew(part);
-        }
+    pub fn get(&self) -> Stamp {
+        Stamp(self.0.load(Relaxed))
     }
 
-    // A new number, in case the old part is put back later.
-    #[cold]
-    fn renew(&mut self, part: &mut Self) {
-        *self = Self::reserve(1);
-        *part = *self;
+    #[inline]
+    pub fn set(&self, stamp: Stamp) {
+        self.0.store(stamp.0, Relaxed);
     }
 }

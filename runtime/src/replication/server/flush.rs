@@ -110,7 +110,8 @@ impl<S: Replicated> Hub<S> {
         S: Holds<T>,
     {
         if !is_sealed(&slot.object, Some(slot.stamp())) {
-            let stamp = reseal(&mut slot.object, true);
+            let first = slot.stamp();
+            let stamp = reseal(&mut slot.object, Some(first));
             slot.set_stamp(stamp);
         }
         let object = &mut slot.object;
@@ -213,7 +214,7 @@ impl<S: Replicated> Hub<S> {
     where
         S: Holds<T>,
     {
-        let host = self.host.as_ref().map(|host| host.peer);
+        let host = self.host.as_ref().filter(|host| host.is_connected()).map(|host| host.peer);
         let is_remote = |peer: &Peer| Some(*peer) != served && Some(*peer) != host;
         let access = &self.directory[update.place].current;
         if !access.observers(&self.peers.synced).any(|peer| is_remote(&peer)) {
