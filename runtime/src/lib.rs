@@ -3,31 +3,35 @@
 
 extern crate alloc;
 
-mod codec;
+// The layers, from the bottom up. Each uses only those before it.
+mod encoding;
+
+mod stamp;
+
 mod collections;
-mod error;
-mod info;
-#[cfg(all(feature = "mirror", feature = "replication"))]
-pub mod mirror;
-mod packed;
-mod reader;
+
+mod state;
+
+mod schema;
+
 #[cfg(feature = "replication")]
 mod replication;
-mod schema;
-mod state;
+
+#[cfg(feature = "mirror")]
+pub mod mirror;
+mod native;
+
 #[doc(hidden)]
 pub mod support;
-mod value;
-mod wire;
-mod writer;
 
 pub use collections::{
     DictionaryChange, Entry, ListChange, SetChange, SyncDictionary, SyncHashSet, SyncList,
     SyncSortedSet,
 };
-pub use error::{Error, ErrorKind};
-pub use info::{BehaviourInfo, FieldInfo, Hook, ObjectInfo};
-pub use reader::Reader;
+pub use encoding::error::{Error, ErrorKind};
+pub use encoding::reader::Reader;
+pub use encoding::value::{Color, Color32, NetId, Quat, Value, Vec2, Vec3, Vec4};
+pub use encoding::writer::Writer;
 #[cfg(feature = "replication")]
 pub use replication::{
     CallError, Channel, Client, ClientConfig, ClientEvent, ClientId, ConnectError,
@@ -35,9 +39,8 @@ pub use replication::{
     ServerConfig, ServerEvent,
 };
 pub use schema::{Handle, Holds, Replicated};
+pub use state::info::{BehaviourInfo, FieldInfo, Hook, ObjectInfo};
 pub use state::{Audience, Behaviour, CustomBehaviour, DirtyMask, Object, SyncState};
-pub use value::{Color, Color32, NetId, Quat, Value, Vec2, Vec3, Vec4};
-pub use writer::Writer;
 
 /// What a game needs in scope: `use syncgen_runtime::prelude::*;`.
 pub mod prelude {

@@ -3,11 +3,13 @@
 //! Users commit generated code, so everything here that it names must keep working as it is.
 //! A generator that needs more asks for a higher level in `require_runtime!`.
 
-pub use crate::codec::{
+pub use crate::collections::tracked::{CollectionPatch, Elements, Tracked, entries, items, keys};
+pub use crate::encoding::codec::{
     Codec, Each, Fixed, Plain, Quantize, Sequence, SmallestThree, Text, Zigzag,
 };
-pub use crate::collections::tracked::{CollectionPatch, Elements, Tracked, entries, items, keys};
-pub use crate::info::{behaviour, field, object};
+#[cfg(feature = "mirror")]
+pub use crate::mirror::Mirror;
+pub use crate::native::Native;
 pub use crate::require_runtime;
 pub use crate::schema::call::{AnyCall, Call, CallInfo, Outbound, Target, call, outbound};
 pub use crate::schema::{Registry, pool::Pool};
@@ -15,14 +17,12 @@ pub use crate::state::base::{BaseLink, apply_base};
 pub use crate::state::fields::{
     AsBehaviour, Field, Fields, Input, Output, Report, replace, same, store,
 };
+pub use crate::state::info::{behaviour, field, object};
 pub use crate::state::mask::{Bits, IntoText, Mask};
 pub use crate::state::members::{
     AsObject, MemberInput, MemberPatch, MemberReport, Members, Visitor, VisitorMut, apply_member,
     sealed,
 };
-#[cfg(feature = "mirror")]
-pub use crate::wire::mirror::Mirror;
-pub use crate::wire::native::Native;
 pub use crate::{
     BehaviourInfo, Color, Color32, DictionaryChange, Handle, Holds, ListChange, NetId, ObjectInfo,
     Quat, Reader, Replicated, SetChange, SyncDictionary, SyncHashSet, SyncList, SyncSortedSet,

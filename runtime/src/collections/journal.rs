@@ -5,7 +5,7 @@
 //! writes cost nothing. A queue that outgrows the store is dropped, and the store is sent whole.
 
 use super::store::{At, Store};
-use crate::{Value, state::stamp::Stamp};
+use crate::{Value, stamp::Stamp};
 use alloc::vec::Vec;
 use core::mem;
 

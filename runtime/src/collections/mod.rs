@@ -6,6 +6,7 @@
 mod change;
 mod dictionary;
 mod entry;
+pub(crate) mod format;
 pub(crate) mod journal;
 mod list;
 pub(crate) mod patch;

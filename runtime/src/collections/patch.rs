@@ -3,7 +3,7 @@
 use super::change::Applied;
 use super::journal::{Journaled, Op, OwnedOp, Skip};
 use super::store::{At, Store};
-use crate::error::{Result, check_len};
+use crate::encoding::error::{Result, check_len};
 use crate::{ErrorKind, Value};
 use alloc::vec::Vec;
 use core::mem;

@@ -4,8 +4,8 @@ use super::journal::{Journaled, Skip};
 use super::patch::Patch;
 use super::store::Store;
 use super::{Collection, Item, Key};
-use crate::codec::{Codec, Plain};
-use crate::state::{fields::Field, stamp::Stamp};
+use crate::encoding::codec::{Codec, Plain};
+use crate::stamp::Stamp;
 use core::fmt;
 use core::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
@@ -112,7 +112,7 @@ impl<C: Collection, const VERBATIM: bool> Tracked<C, VERBATIM> {
     /// Whether a receiver could not tell the two apart. The order of keys does not count.
     pub fn same<K, V: Codec<Item<C>>>(
         &self,
-        (_, codec): Field<Elements<K, V>>,
+        (_, codec): (u64, Elements<K, V>),
         other: &Self,
     ) -> bool {
         let (ours, theirs) = (self.journaled().store(), other.journaled().store());

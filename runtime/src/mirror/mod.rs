@@ -1,103 +1,19 @@
 //! What only Mirror's wire has. `Server` and `Client` gain the methods that use these when the
 //! schema says `wire mirror;`.
 
+mod behaviour;
+mod collection;
+mod format;
+#[cfg(feature = "replication")]
+pub(crate) mod protocol;
+#[cfg(feature = "replication")]
 pub mod telepathy;
+#[cfg(feature = "replication")]
+mod types;
 
-use crate::wire::mirror::protocol::messages::hash16;
-use crate::{Error, Quat, Reader, Value, Vec3, Writer};
-use alloc::{string::String, vec::Vec};
-
-pub(crate) use crate::wire::mirror::protocol::Request;
-
-/// Where a Unity client puts an object when it spawns it.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Placement {
-    /// The local position.
-    pub position: Vec3,
-    /// The local rotation.
-    pub rotation: Quat,
-    /// The local scale.
-    pub scale: Vec3,
-    /// The `sceneId` of an object that is part of the scene, or 0 to use the type's prefab.
-    pub scene_id: u64,
-}
-
-impl Placement {
-    /// A prefab at `position`, unrotated and at scale one.
-    #[must_use]
-    pub const fn at(position: Vec3) -> Self {
-        Self { position, rotation: Quat::IDENTITY, scale: Vec3::new(1.0, 1.0, 1.0), scene_id: 0 }
-    }
-}
-
-impl Default for Placement {
-    fn default() -> Self {
-        Self::at(Vec3::default())
-    }
-}
-
-/// What a client is to do with a scene.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum SceneOperation {
-    /// Load it in place of the present one.
-    Replace,
-    /// Load it beside the present one.
-    Add,
-    /// Unload it.
-    Unload,
-}
-
-/// Mirror's `SceneMessage`.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Scene {
-    /// The scene's name or path.
-    pub name: String,
-    /// What to do with it.
-    pub operation: SceneOperation,
-    /// Whether the game's own code does the loading.
-    pub custom_handling: bool,
-}
-
-impl Scene {
-    /// A scene for Mirror to load in place of the present one.
-    #[must_use]
-    pub fn new(name: &str) -> Self {
-        Self { name: name.into(), operation: SceneOperation::Replace, custom_handling: false }
-    }
-}
-
-/// A `NetworkMessage` of the game's own. Only a hash of its type's name is on the wire.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Message {
-    id: u16,
-    fields: Vec<u8>,
-}
-
-impl Message {
-    pub(crate) fn new(id: u16, fields: &[u8]) -> Self {
-        Self { id, fields: fields.to_vec() }
-    }
-
-    pub(crate) fn encode(name: &str, fields: &impl Value) -> Result<Self, Error> {
-        let mut writer = Writer::new();
-        writer.write(fields)?;
-        Ok(Self { id: hash16(name), fields: writer.into_bytes() })
-    }
-
-    /// Whether it is the C# type with this full name, such as `My.Game.Login`.
-    #[must_use]
-    pub fn is(&self, name: &str) -> bool {
-        self.id == hash16(name)
-    }
-
-    /// Reads its fields, usually as a struct from a `wire mirror;` schema.
-    ///
-    /// # Errors
-    /// If they are not a `T`.
-    pub fn read<T: Value>(&self) -> Result<T, Error> {
-        Reader::new(&self.fields).read()
-    }
-}
+#[doc(hidden)]
+pub use format::Mirror;
+#[cfg(feature = "replication")]
+pub(crate) use protocol::Request;
+#[cfg(feature = "replication")]
+pub use types::{Message, Placement, Scene, SceneOperation};

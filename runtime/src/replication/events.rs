@@ -1,7 +1,7 @@
 //! What a client is told, and in which order. Remote and local clients share this queue.
 
 use super::DisconnectReason;
-use crate::error::Result;
+use crate::encoding::error::Result;
 use crate::state::fields::Fields;
 use crate::state::members::{MemberInput, MemberReport, Members, VisitorMut, apply_member};
 use crate::state::{Mode, View, local};

@@ -2,10 +2,10 @@
 
 use super::client::replica::Replica;
 use super::{Channel, ClientId, DisconnectReason};
-use crate::error::Result;
+use crate::encoding::error::Result;
 use crate::schema::call::Outbound;
 use crate::state::{Mode, View, members::Members};
-use crate::{NetId, Reader, Replicated, Writer, packed};
+use crate::{NetId, Reader, Replicated, Writer, encoding::packed};
 use core::{ops::Range, time::Duration};
 
 /// The result of handling a peer's bytes.

@@ -1,7 +1,7 @@
 //! Commands and rpcs.
 
 use super::Handle;
-use crate::{NetId, Reader, Writer, error::Result};
+use crate::{NetId, Reader, Writer, encoding::error::Result};
 use core::fmt::Debug;
 
 /// Describes a command or an rpc.

@@ -10,8 +10,8 @@ pub(crate) mod pool;
 
 pub use handle::Handle;
 
+use crate::state::format::Wire;
 use crate::state::members::Members;
-use crate::wire::Wire;
 use call::AnyCall;
 use core::fmt::Debug;
 use pool::Pool;

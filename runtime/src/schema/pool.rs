@@ -1,7 +1,7 @@
 //! Storage for the objects of one type.
 
 use super::Handle;
-use crate::{NetId, state::stamp::Stamp};
+use crate::{NetId, stamp::Stamp};
 use alloc::vec::Vec;
 
 /// The objects of one type, in slots that never move.

@@ -1,7 +1,7 @@
 //! Inheritance: a derived behaviour holds its base as a field, and lends it through `DerefMut`.
 
 use super::fields::{Fields, Report};
-use super::stamp::Stamp;
+use crate::stamp::Stamp;
 
 /// Notices when the base is assigned over.
 #[derive(Debug, Default)]

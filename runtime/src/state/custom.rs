@@ -3,8 +3,8 @@
 use super::fields::{AsBehaviour, Fields, Input, Output, Report};
 use super::mask::{Bits, Mask};
 use super::{DirtyMask, Mode, SyncState};
-use crate::wire::native::Native;
-use crate::{BehaviourInfo, Error, Reader, Writer, error, info};
+use crate::native::Native;
+use crate::{BehaviourInfo, Error, Reader, Writer, encoding::error, state::info};
 use core::{convert::Infallible, fmt::Debug, mem};
 
 /// A behaviour with hand-written serializers. It gets [`SyncState`] and

@@ -2,12 +2,12 @@
 
 use super::mask::{Bits, Mask};
 use super::{CustomBehaviour, Driver, Mode, SyncState, View};
-use crate::codec::Codec;
 use crate::collections::tracked::{CollectionPatch, Elements, Tracked};
 use crate::collections::{Collection, Item, Key};
-use crate::error::Result;
-use crate::info::mask_where;
-use crate::wire::Wire;
+use crate::encoding::codec::Codec;
+use crate::encoding::error::Result;
+use crate::state::format::Wire;
+use crate::state::info::mask_where;
 use crate::{BehaviourInfo, Error, Hook, Reader, Value, Writer};
 
 /// The bit and the codec of a field.

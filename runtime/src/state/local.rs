@@ -6,11 +6,11 @@
 use super::fields::{Field, Fields, Input};
 use super::members::{MemberInput, MemberPatch, Members, bits_in};
 use super::{CustomBehaviour, Mode, View};
-use crate::codec::Codec;
 use crate::collections::tracked::{CollectionPatch, Elements, Tracked};
 use crate::collections::{Collection, Item, Key};
-use crate::wire::Wire;
-use crate::{Value, error::Result};
+use crate::encoding::codec::Codec;
+use crate::state::format::Wire;
+use crate::{Value, encoding::error::Result};
 use core::marker::PhantomData;
 
 /// Which part of an object a patch is made from.
@@ -93,7 +93,7 @@ impl<W: Wire> Input for FromFields<W> {
         if self.bits & bit != 0 {
             let mode = self.mode.or_resend(self.whole & bit != 0);
             let copy = |item: &Item<C>| self.copy(codec.item, item);
-            *patch = Some(crate::wire::collection::copy::<W, C, VERBATIM>(
+            *patch = Some(crate::collections::format::copy::<W, C, VERBATIM>(
                 collection, codec, mode, copy,
             )?);
         }

@@ -1,7 +1,8 @@
 //! The dirty bits of one level of a behaviour, and the setters that go through them.
 
-use super::{fields::Field, stamp::StampCell};
-use crate::{Value, codec::Codec};
+use super::fields::Field;
+use crate::stamp::StampCell;
+use crate::{Value, encoding::codec::Codec};
 use alloc::string::String;
 use core::fmt;
 

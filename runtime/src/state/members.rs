@@ -2,11 +2,11 @@
 //! A member mask has bit `i` for the member at index `i`.
 
 use super::fields::{self, Fields};
-use super::stamp::Stamp;
 use super::{Driver, Mode, SyncState, View};
-use crate::error::Result;
-use crate::info::mask_where;
-use crate::wire::Wire;
+use crate::encoding::error::Result;
+use crate::stamp::Stamp;
+use crate::state::format::Wire;
+use crate::state::info::mask_where;
 use crate::{Hook, ObjectInfo, Reader, Writer};
 
 /// The members of an object.

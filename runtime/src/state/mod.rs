@@ -4,16 +4,20 @@ pub(crate) mod base;
 pub(crate) mod custom;
 mod dirty;
 pub(crate) mod fields;
+pub(crate) mod format;
+pub(crate) mod info;
 #[cfg(feature = "replication")]
 pub(crate) mod local;
 pub(crate) mod mask;
+#[cfg(any(feature = "mirror", feature = "replication"))]
+pub(crate) mod masked;
 pub(crate) mod members;
-pub(crate) mod stamp;
 
+pub(crate) use crate::encoding::Mode;
 pub use custom::CustomBehaviour;
 pub use dirty::DirtyMask;
 
-use crate::{BehaviourInfo, Error, ObjectInfo, Reader, Writer, error};
+use crate::{BehaviourInfo, Error, ObjectInfo, Reader, Writer, encoding::error};
 use fields::Fields;
 use members::Members;
 
@@ -55,23 +59,6 @@ impl From<Audience> for View {
             Audience::Owner => Self::All,
             Audience::Observer => Self::Public,
         }
-    }
-}
-
-/// What kind of payload is written or read.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Mode {
-    Initial,
-    Delta,
-    /// A delta that holds everything, dirty or not.
-    Resend,
-}
-
-impl Mode {
-    /// Turns a delta into a resend, for a part that was `replaced`.
-    #[inline]
-    pub(crate) fn or_resend(self, replaced: bool) -> Self {
-        if self == Self::Delta && replaced { Self::Resend } else { self }
     }
 }
 

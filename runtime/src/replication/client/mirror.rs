@@ -2,7 +2,7 @@
 
 use super::Client;
 use crate::mirror::Placement;
-use crate::wire::mirror::{Mirror, protocol::messages};
+use crate::mirror::{Mirror, protocol::messages};
 use crate::{CallError, Holds, NetId, Object, Replicated, Value};
 
 impl<S: Replicated<Wire = Mirror>> Client<S> {

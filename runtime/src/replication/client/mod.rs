@@ -8,7 +8,7 @@ use super::events::{ClientEvent, MAX_EVENTS};
 use super::protocol::{Batch, Protocol, write_checked};
 use super::{CallError, Channel, DisconnectReason, MIN_PACKET_SIZE};
 use crate::schema::call::AnyCall;
-use crate::{Handle, Holds, NetId, Object, Replicated, Writer, error};
+use crate::{Handle, Holds, NetId, Object, Replicated, Writer, encoding::error};
 use alloc::vec::Vec;
 use core::{fmt, ops::Range, time::Duration};
 use replica::Replica;

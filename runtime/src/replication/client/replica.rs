@@ -1,14 +1,14 @@
 //! A client's objects, and what a server's messages do to them.
 
-use crate::error::{Error, Result};
+use crate::encoding::error::{Error, Result};
 use crate::replication::events::{ClientEvent, EventQueue, Order};
 use crate::replication::protocol::CallHead;
 use crate::replication::{Channel, id_map::IdMap};
 use crate::schema::Registry;
 use crate::schema::call::{AnyCall, Target};
 use crate::state::{Mode, View, members::Members};
-use crate::wire::{Wire, masked, native::protocol::ids::read_next_id};
 use crate::{Handle, Holds, NetId, Reader, Replicated};
+use crate::{native::protocol::ids::read_next_id, state::format::Wire, state::masked};
 use alloc::vec::Vec;
 
 /// Where an object is.

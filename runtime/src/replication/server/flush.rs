@@ -4,7 +4,7 @@ use super::Hub;
 use super::directory::Place;
 use super::outbox::{Lane, Span};
 use super::peers::Peer;
-use crate::error::Result;
+use crate::encoding::error::Result;
 use crate::replication::protocol::Protocol;
 use crate::schema::pool::{Pool, Slot};
 use crate::state::members::{Members, clear_members, dirty_members, is_sealed, reseal};

@@ -16,7 +16,7 @@ use crate::state::local::{Selection, patch_from};
 use crate::state::{Mode, members::Members};
 use crate::{
     CallError, ClientId, ConnectError, DisconnectReason, Handle, Holds, NetId, Object, Replicated,
-    error,
+    encoding::error,
 };
 use core::fmt;
 

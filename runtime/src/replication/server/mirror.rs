@@ -4,10 +4,12 @@ use super::peers::Peer;
 use super::rpcs::MAX_QUEUED_BYTES;
 use super::{Hub, Server, ServerEvent};
 use crate::mirror::{Message, Placement, Request, Scene};
+use crate::mirror::{Mirror, protocol::messages};
 use crate::replication::events::{ClientEvent, Order};
 use crate::replication::protocol::write_checked;
-use crate::wire::mirror::{Mirror, protocol::messages};
-use crate::{CallError, ClientId, Handle, Holds, NetId, Object, Replicated, Value, Writer, error};
+use crate::{
+    CallError, ClientId, Handle, Holds, NetId, Object, Replicated, Value, Writer, encoding::error,
+};
 use alloc::vec::Vec;
 
 /// How far a connection is with its player.

@@ -2,7 +2,7 @@
 
 use super::outbox::recycle;
 use crate::replication::protocol::{Batch, Protocol};
-use crate::{Channel, ClientId, Writer, packed};
+use crate::{Channel, ClientId, Writer, encoding::packed};
 use alloc::vec::Vec;
 use core::{ops::Range, slice, time::Duration};
 

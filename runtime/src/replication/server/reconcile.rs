@@ -5,7 +5,7 @@ use super::directory::Place;
 use super::flush::Update;
 use super::outbox::{Lane, Span};
 use super::peers::Peer;
-use crate::error::Result;
+use crate::encoding::error::Result;
 use crate::replication::protocol::{Notice, Protocol, SpawnHead, write_checked};
 use crate::schema::pool::Slot;
 use crate::state::View;

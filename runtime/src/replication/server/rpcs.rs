@@ -7,7 +7,7 @@ use super::{Hub, Server};
 use crate::replication::events::{ClientEvent, Order};
 use crate::replication::protocol::{Protocol, write_checked};
 use crate::schema::call::{AnyCall, Outbound};
-use crate::{CallError, Channel, ClientId, Handle, Replicated, Writer, error};
+use crate::{CallError, Channel, ClientId, Handle, Replicated, Writer, encoding::error};
 use alloc::vec::Vec;
 use core::{mem, ops::Range};
 

@@ -1,0 +1,207 @@
+//! Collections on either wire: when to send operations, and when the contents.
+
+use crate::collections::journal::{BorrowedOp, Op, OwnedOp, Skip};
+use crate::collections::patch::Patch;
+use crate::collections::store::Store;
+use crate::collections::tracked::{Elements, Tracked};
+use crate::collections::{Collection, Item, Key};
+use crate::encoding::Mode;
+use crate::encoding::codec::Codec;
+use crate::encoding::error::{Error, Result, check_len};
+use crate::{Reader, Writer};
+use alloc::vec::Vec;
+
+/// The codecs for the entries of a store.
+pub trait EntryCodec<S: Store>: Copy {
+    fn write_key(self, key: &S::Key, writer: &mut Writer) -> Result;
+    fn write_item(self, item: &S::Item, writer: &mut Writer) -> Result;
+    fn read_key(self, reader: &mut Reader<'_>) -> Result<S::Key>;
+    fn read_item(self, reader: &mut Reader<'_>) -> Result<S::Item>;
+
+    fn write_entries(self, store: &S, writer: &mut Writer) -> Result {
+        store.entries().try_for_each(|(key, item)| {
+            self.write_key(key, writer)?;
+            self.write_item(item, writer)
+        })
+    }
+
+    fn read_entries(self, count: u64, reader: &mut Reader<'_>) -> Result<S> {
+        let mut store = S::default();
+        for index in 0..reader.check_count(count)? {
+            let key = self.read_key(reader)?;
+            if store.position(&key).is_some() {
+                return Err(Error::invalid("a key comes twice"));
+            }
+            store.add(index, key, self.read_item(reader)?);
+        }
+        Ok(store)
+    }
+}
+
+impl<S: Store, K: Codec<S::Key>, V: Codec<S::Item>> EntryCodec<S> for Elements<K, V> {
+    fn write_key(self, key: &S::Key, writer: &mut Writer) -> Result {
+        self.key.write(key, writer)
+    }
+
+    fn write_item(self, item: &S::Item, writer: &mut Writer) -> Result {
+        self.item.write(item, writer)
+    }
+
+    fn read_key(self, reader: &mut Reader<'_>) -> Result<S::Key> {
+        self.key.read(reader)
+    }
+
+    fn read_item(self, reader: &mut Reader<'_>) -> Result<S::Item> {
+        self.item.read(reader)
+    }
+}
+
+/// How a wire spells collections.
+pub trait CollectionFormat {
+    /// How many bytes more than the contents the operations may take.
+    const SLACK: usize;
+
+    /// Writes the contents, and which of the next operations they include.
+    fn write_snapshot<S: Store>(
+        store: &S,
+        skip: Skip,
+        codec: impl EntryCodec<S>,
+        writer: &mut Writer,
+    ) -> Result;
+
+    /// Writes a delta that replaces the contents, even on a receiver told to skip `promised`.
+    fn write_whole<S: Store>(
+        store: &S,
+        promised: usize,
+        codec: impl EntryCodec<S>,
+        writer: &mut Writer,
+    ) -> Result;
+
+    /// Starts a delta of `count` operations.
+    fn write_op_count(count: usize, period: bool, writer: &mut Writer);
+
+    fn write_op<S: Store>(
+        op: BorrowedOp<'_, S>,
+        codec: impl EntryCodec<S>,
+        writer: &mut Writer,
+    ) -> Result;
+
+    fn read_patch<S: Store>(
+        mode: Mode,
+        codec: impl EntryCodec<S>,
+        reader: &mut Reader<'_>,
+    ) -> Result<Patch<S>>;
+}
+
+/// Reads `count` operations.
+pub(crate) fn read_ops<S: Store>(
+    count: u64,
+    period: bool,
+    reader: &mut Reader<'_>,
+    mut read_op: impl FnMut(&mut Reader<'_>) -> Result<OwnedOp<S>>,
+) -> Result<Patch<S>> {
+    let count = reader.check_count(count)?;
+    (0..count)
+        .map(|_| read_op(reader))
+        .collect::<Result<Vec<_>>>()
+        .map(|ops| Patch::Ops(ops, period))
+}
+
+/// Writes a collection. Returns whether it wrote the contents in place of operations.
+pub(crate) fn write<W: CollectionFormat, C: Collection, const VERBATIM: bool>(
+    collection: &Tracked<C, VERBATIM>,
+    codec: Elements<impl Codec<Key<C>>, impl Codec<Item<C>>>,
+    mode: Mode,
+    writer: &mut Writer,
+) -> Result<bool> {
+    let journaled = collection.journaled();
+    let store = journaled.store();
+    check_len(store.count(), codec.max_len)?;
+    if mode == Mode::Initial {
+        return W::write_snapshot(store, collection.promise_skip(), codec, writer).map(|()| true);
+    }
+    let (start, promised) = (writer.len(), collection.answer_promises());
+    // An operation can fail on a value that is no longer there, so the contents get their turn.
+    let has_ops = mode == Mode::Delta
+        && !collection.needs_whole()
+        && writer
+            .attempt(|writer| {
+                W::write_op_count(journaled.op_count(), journaled.period(), writer);
+                journaled.ops().try_for_each(|op| W::write_op::<C::Store>(op, codec, writer))
+            })
+            .is_ok();
+    let ops_len = writer.len() - start;
+    // Every entry takes a byte or more, and operations that are all still needed are near minimal.
+    if has_ops && (ops_len <= store.count() + W::SLACK || is_minimal::<W, C, VERBATIM>(collection))
+    {
+        return Ok(false);
+    }
+    W::write_whole(store, promised, codec, writer)?;
+    let whole_len = writer.len() - start - ops_len;
+    if has_ops && ops_len <= whole_len + W::SLACK {
+        writer.truncate(start + ops_len);
+        return Ok(false);
+    }
+    writer.bytes.drain(start..start + ops_len);
+    Ok(true)
+}
+
+/// Whether the operations are within the slack of the contents' size, whatever the values are:
+/// no value is superseded, and the entries left out pay for the operations' headers.
+fn is_minimal<W: CollectionFormat, C: Collection, const VERBATIM: bool>(
+    collection: &Tracked<C, VERBATIM>,
+) -> bool {
+    const HEADER_BYTES: usize = 5;
+    let journaled = collection.journaled();
+    let count = journaled.op_count();
+    let only_adds = || journaled.ops().all(|op| matches!(op, Op::Add(..) | Op::Insert(..)));
+    (count * (HEADER_BYTES + 1) <= journaled.store().count() + W::SLACK)
+        && (journaled.has_only_edits() || only_adds())
+}
+
+/// Reads a collection, and checks that it can be applied.
+pub(crate) fn read<W: CollectionFormat, C: Collection, const VERBATIM: bool>(
+    collection: &Tracked<C, VERBATIM>,
+    codec: Elements<impl Codec<Key<C>>, impl Codec<Item<C>>>,
+    mode: Mode,
+    reader: &mut Reader<'_>,
+) -> Result<Patch<C::Store>> {
+    let patch = W::read_patch(mode, codec, reader)?;
+    patch.check(collection.journaled(), VERBATIM, codec.max_len)?;
+    Ok(patch)
+}
+
+/// The patch that [`read`] would make of what [`write`] would write.
+#[cfg(feature = "replication")]
+pub(crate) fn copy<W: CollectionFormat, C: Collection, const VERBATIM: bool>(
+    collection: &Tracked<C, VERBATIM>,
+    codec: Elements<impl Codec<Key<C>>, impl Codec<Item<C>>>,
+    mode: Mode,
+    copy_item: impl Fn(&Item<C>) -> Item<C>,
+) -> Result<Patch<C::Store>> {
+    let journaled = collection.journaled();
+    let promised = if mode == Mode::Initial { 0 } else { collection.answer_promises() };
+    // Where the choice hangs on byte counts, only writing them tells what a remote client gets.
+    let whole = mode != Mode::Delta
+        || collection.needs_whole()
+        || !is_minimal::<W, C, VERBATIM>(collection)
+            && write::<W, C, VERBATIM>(collection, codec, mode, &mut Writer::new())?;
+    if !whole {
+        let ops = journaled.ops().map(|op| op.map(|&key| key.clone(), |&item| copy_item(item)));
+        return Ok(Patch::Ops(ops.collect(), journaled.period()));
+    }
+    let entries = journaled.store().entries().map(|(key, item)| (key.clone(), copy_item(item)));
+    if VERBATIM && mode != Mode::Initial {
+        let clears = (0..=promised).map(|_| Op::Clear);
+        return Ok(Patch::Ops(
+            clears.chain(entries.map(|(key, item)| Op::Add(key, item))).collect(),
+            false,
+        ));
+    }
+    let mut store = C::Store::default();
+    entries.enumerate().for_each(|(index, (key, item))| store.add(index, key, item));
+    Ok(Patch::Whole(
+        store,
+        if mode == Mode::Initial { collection.promise_skip() } else { Skip::default() },
+    ))
+}

@@ -1,0 +1,53 @@
+//! Codecs: the ways in which one Rust type can be put on a wire.
+//!
+//! The generator picks a codec for each field from its type, its attributes and the wire.
+//! Codecs are small constants, so after inlining only the chosen encoding is left.
+
+mod containers;
+mod numbers;
+mod quantize;
+mod smallest_three;
+
+pub use containers::{Each, Sequence, Text};
+pub use numbers::{Fixed, Zigzag};
+pub use quantize::Quantize;
+pub use smallest_three::SmallestThree;
+
+use crate::{Reader, Value, Writer, encoding::error::Result};
+
+/// One encoding of `T`.
+pub trait Codec<T: Value>: Copy {
+    /// Appends `value`.
+    fn write(self, value: &T, writer: &mut Writer) -> Result;
+
+    /// Reads a value.
+    fn read(self, reader: &mut Reader<'_>) -> Result<T>;
+
+    /// Whether a receiver could not tell `a` from `b`.
+    #[inline(always)]
+    fn same(self, a: &T, b: &T) -> bool {
+        a.same(b)
+    }
+
+    /// Turns `value` into what a receiver would read.
+    #[inline(always)]
+    fn round(self, value: &mut T) {
+        value.round();
+    }
+}
+
+/// The type's own encoding, from [`Value`].
+#[derive(Clone, Copy, Debug)]
+pub struct Plain;
+
+impl<T: Value> Codec<T> for Plain {
+    #[inline(always)]
+    fn write(self, value: &T, writer: &mut Writer) -> Result {
+        value.write(writer)
+    }
+
+    #[inline(always)]
+    fn read(self, reader: &mut Reader<'_>) -> Result<T> {
+        T::read(reader)
+    }
+}

@@ -1,0 +1,62 @@
+//! `#[fixed]` and `#[zigzag]`.
+
+use super::Codec;
+use crate::encoding::packed::{unzigzag, zigzag};
+use crate::{ErrorKind, NetId, Reader, Writer, encoding::error::Result};
+
+/// Little-endian, at the type's full width.
+#[derive(Clone, Copy, Debug)]
+pub struct Fixed;
+
+macro_rules! fixed {
+    ($($type:ty),*) => {$(
+        impl Codec<$type> for Fixed {
+            #[inline]
+            fn write(self, value: &$type, writer: &mut Writer) -> Result {
+                writer.append(value.to_le_bytes());
+                Ok(())
+            }
+
+            #[inline]
+            fn read(self, reader: &mut Reader<'_>) -> Result<$type> {
+                reader.read_array().map(<$type>::from_le_bytes)
+            }
+        }
+    )*};
+}
+fixed!(u8, i8, u16, i16, u32, i32, u64, i64, f32, f64);
+
+impl Codec<NetId> for Fixed {
+    #[inline]
+    fn write(self, value: &NetId, writer: &mut Writer) -> Result {
+        self.write(&value.0, writer)
+    }
+
+    #[inline]
+    fn read(self, reader: &mut Reader<'_>) -> Result<NetId> {
+        self.read(reader).map(NetId)
+    }
+}
+
+/// Packed with the sign in the low bit.
+#[derive(Clone, Copy, Debug)]
+pub struct Zigzag;
+
+macro_rules! zigzag {
+    ($($type:ty),*) => {$(
+        impl Codec<$type> for Zigzag {
+            #[inline]
+            fn write(self, value: &$type, writer: &mut Writer) -> Result {
+                writer.write_packed(zigzag((*value).into()));
+                Ok(())
+            }
+
+            #[inline]
+            fn read(self, reader: &mut Reader<'_>) -> Result<$type> {
+                <$type>::try_from(unzigzag(reader.read_packed()?))
+                    .map_err(|_| ErrorKind::Overflow.into())
+            }
+        }
+    )*};
+}
+zigzag!(i16, i32, i64);

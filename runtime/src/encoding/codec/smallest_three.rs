@@ -1,0 +1,76 @@
+//! `#[quantize]` on a rotation: four bytes in place of sixteen.
+
+use super::quantize::{narrow, widen};
+use super::{Codec, Fixed};
+use crate::{Quat, Reader, Writer, encoding::error::Result};
+use core::f64::consts::FRAC_1_SQRT_2;
+
+/// Steps on each side of zero, so that zero, and with it the identity, is exact.
+const STEPS: i32 = 511;
+const STEP: f64 = FRAC_1_SQRT_2 / STEPS as f64;
+
+/// Sends which component is largest in two bits, and the other three in ten bits each.
+/// The rotation is normalized first; one with no length, NaN or infinity becomes the identity.
+#[derive(Clone, Copy, Debug)]
+pub struct SmallestThree;
+
+impl Codec<Quat> for SmallestThree {
+    fn write(self, value: &Quat, writer: &mut Writer) -> Result {
+        Fixed.write(&encode(*value), writer)
+    }
+
+    fn read(self, reader: &mut Reader<'_>) -> Result<Quat> {
+        Fixed.read(reader).map(decode)
+    }
+
+    fn same(self, a: &Quat, b: &Quat) -> bool {
+        encode(*a) == encode(*b)
+    }
+
+    fn round(self, value: &mut Quat) {
+        *value = decode(encode(*value));
+    }
+}
+
+fn encode(rotation: Quat) -> u32 {
+    let mut parts = widen(rotation);
+    if !parts.iter().all(|part| part.is_finite()) || parts == [0.0; 4] {
+        parts = widen(Quat::IDENTITY);
+    }
+    let largest =
+        (1..4).fold(0, |best, i| if parts[i].abs() > parts[best].abs() { i } else { best });
+    // Dividing by the largest makes it positive, and keeps the squares in range.
+    let parts = parts.map(|part| part / parts[largest]);
+    let scale = 1.0 / (sqrt(parts.iter().map(|part| part * part).sum()) * STEP);
+    let mut steps = others(largest).map(|i| (parts[i] * scale + 0.5_f64.copysign(parts[i])) as i32);
+    // Near a tie, rounding could make another component the largest. The receiver's value would
+    // then encode differently, and no longer compare equal to the sender's.
+    while let Some(i) = (0..3).find(|&i| f64::from(steps[i].abs()) * STEP + 1e-6 > missing(steps)) {
+        steps[i] -= steps[i].signum();
+    }
+    steps.iter().fold(largest as u32, |code, step| code << 10 | (step + STEPS) as u32)
+}
+
+fn decode(code: u32) -> Quat {
+    let steps = [20, 10, 0].map(|shift| (code >> shift & 1023) as i32 - STEPS);
+    let mut parts = [missing(steps); 4];
+    for (i, step) in others(code as usize >> 30).into_iter().zip(steps) {
+        parts[i] = f64::from(step) * STEP;
+    }
+    narrow(parts)
+}
+
+fn others(largest: usize) -> [usize; 3] {
+    [0, 1, 2].map(|i| i + usize::from(i >= largest))
+}
+
+/// The component that brings the other three to length one.
+fn missing(steps: [i32; 3]) -> f64 {
+    sqrt(1.0 - f64::from(steps.iter().map(|step| step * step).sum::<i32>()) * STEP * STEP)
+}
+
+/// For values up to 4. `core` has no float root, and an integer one is alike on every platform.
+fn sqrt(value: f64) -> f64 {
+    const ONE: f64 = (1_u64 << 30) as f64;
+    ((value * ONE * ONE) as u64).isqrt() as f64 / ONE
+}

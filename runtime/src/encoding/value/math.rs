@@ -1,0 +1,102 @@
+//! Vectors, rotations and colours. They are plain data: do the maths in your engine's types.
+
+use crate::{Reader, Value, Writer, encoding::error::Result};
+
+macro_rules! components {
+    ($(#[$attribute:meta])* $name:ident: [$scalar:ty; $count:literal] { $($field:ident),* }) => {
+        $(#[$attribute])*
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+        pub struct $name {
+            $(
+                #[doc = concat!("The `", stringify!($field), "` component.")]
+                pub $field: $scalar,
+            )*
+        }
+
+        impl $name {
+            /// Builds one from its components.
+            #[inline]
+            #[must_use]
+            pub const fn new($($field: $scalar),*) -> Self {
+                Self { $($field),* }
+            }
+        }
+
+        impl From<[$scalar; $count]> for $name {
+            #[inline]
+            fn from([$($field),*]: [$scalar; $count]) -> Self {
+                Self { $($field),* }
+            }
+        }
+
+        impl From<$name> for [$scalar; $count] {
+            #[inline]
+            fn from(value: $name) -> Self {
+                [$(value.$field),*]
+            }
+        }
+
+        impl Value for $name {
+            #[inline]
+            fn write(&self, writer: &mut Writer) -> Result {
+                let mut bytes = [0; size_of::<Self>()];
+                bytes.copy_from_slice([$(self.$field.to_le_bytes()),*].as_flattened());
+                writer.append(bytes);
+                Ok(())
+            }
+
+            #[inline(always)]
+            fn read(reader: &mut Reader<'_>) -> Result<Self> {
+                let (parts, _) = reader.read_bytes(size_of::<Self>())?.as_chunks();
+                Ok(core::array::from_fn(|index| <$scalar>::from_le_bytes(parts[index])).into())
+            }
+
+            #[inline]
+            fn same(&self, other: &Self) -> bool {
+                $(self.$field.same(&other.$field))&&*
+            }
+        }
+    };
+}
+
+components! {
+    /// A vector of two floats.
+    #[derive(Default)]
+    Vec2: [f32; 2] { x, y }
+}
+components! {
+    /// A vector of three floats.
+    #[derive(Default)]
+    Vec3: [f32; 3] { x, y, z }
+}
+components! {
+    /// A vector of four floats.
+    #[derive(Default)]
+    Vec4: [f32; 4] { x, y, z, w }
+}
+components! {
+    /// A rotation. The default is [`Quat::IDENTITY`].
+    Quat: [f32; 4] { x, y, z, w }
+}
+components! {
+    /// A colour of four floats.
+    #[derive(Default)]
+    Color: [f32; 4] { r, g, b, a }
+}
+components! {
+    /// A colour of four bytes.
+    #[derive(Default, Eq, PartialOrd, Ord, Hash)]
+    Color32: [u8; 4] { r, g, b, a }
+}
+
+impl Quat {
+    /// No rotation.
+    pub const IDENTITY: Self = Self::new(0.0, 0.0, 0.0, 1.0);
+}
+
+impl Default for Quat {
+    fn default() -> Self {
+        Self::IDENTITY
+    }
+}

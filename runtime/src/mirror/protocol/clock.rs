@@ -1,0 +1,63 @@
+//! Pings, pongs and time snapshots. A stock client interpolates by them, and Telepathy drops a
+//! connection on which nothing arrives.
+
+use super::messages::{id, write_message};
+use crate::{Reader, Writer, encoding::error::Result};
+use alloc::vec::Vec;
+use core::time::Duration;
+
+const PING_INTERVAL: Duration = Duration::from_millis(100);
+/// How many pings are answered at one tick. A peer that sends more learns nothing from them.
+const MAX_UNANSWERED: usize = 16;
+
+#[derive(Debug, Default)]
+pub(super) struct Clock {
+    last_ping: Option<Duration>,
+    unanswered: Vec<[f64; 2]>,
+}
+
+impl Clock {
+    /// Takes a message if it is one of ours, and returns whether it was.
+    pub fn receive(&mut self, message: u16, reader: &mut Reader<'_>) -> Result<bool> {
+        match message {
+            id::PING => {
+                let ping = reader.read()?;
+                if self.unanswered.len() < MAX_UNANSWERED {
+                    self.unanswered.push(ping);
+                }
+            }
+            id::PONG => drop(reader.read::<[f64; 3]>()?),
+            id::TIME_SNAPSHOT => drop(reader.read::<f64>()?),
+            _ => return Ok(false),
+        }
+        Ok(true)
+    }
+
+    /// `server_time` is a client's estimate of it, and `None` on the server.
+    pub fn write(
+        &mut self,
+        ready: bool,
+        now: Duration,
+        server_time: Option<f64>,
+        writer: &mut Writer,
+    ) {
+        let time = now.as_secs_f64();
+        let mut write = |id, fields: &[f64]| {
+            write_message(id, writer, |writer| {
+                fields.iter().for_each(|field| writer.write_bytes(&field.to_le_bytes()));
+            });
+        };
+        for [sent, estimate] in self.unanswered.drain(..) {
+            let errors =
+                if server_time.is_some() { [0.0; 2] } else { [time - sent, time - estimate] };
+            write(id::PONG, &[sent, errors[0], errors[1]]);
+        }
+        if ready {
+            write(id::TIME_SNAPSHOT, &[time]);
+        }
+        if self.last_ping.is_none_or(|last| now.saturating_sub(last) >= PING_INTERVAL) {
+            self.last_ping = Some(now);
+            write(id::PING, &[time, server_time.unwrap_or(0.0)]);
+        }
+    }
+}

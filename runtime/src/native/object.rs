@@ -1,0 +1,57 @@
+//! An object: each of its behaviours in order, with nothing between them.
+
+use super::behaviour;
+use crate::state::fields::Fields;
+use crate::state::members::{MemberInput, MemberPatch, Members, Visitor, bits_in};
+use crate::state::{Mode, View};
+use crate::{Reader, Writer, encoding::error::Result};
+use core::marker::PhantomData;
+
+/// A walk over the members of a `T`, with a writer or a reader.
+struct Walk<T, Io> {
+    view: View,
+    mode: Mode,
+    io: Io,
+    anything: bool,
+    object: PhantomData<T>,
+}
+
+#[inline]
+pub(super) fn write<T: Members>(
+    object: &T,
+    view: View,
+    mode: Mode,
+    io: &mut Writer,
+) -> Result<bool> {
+    let mut walk = Walk::<T, _> { view, mode, io, anything: false, object: PhantomData };
+    object.visit(&mut walk)?;
+    Ok(walk.anything)
+}
+
+impl<T: Members> Visitor for Walk<T, &mut Writer> {
+    #[inline(always)]
+    fn member<B: Fields>(&mut self, index: usize, member: &B) -> Result {
+        let bits = bits_in::<T, B>(self.view, index);
+        self.anything |= behaviour::write(member, bits, self.mode, self.io)?;
+        Ok(())
+    }
+}
+
+#[inline]
+pub(super) fn read<T: Members>(
+    object: &T,
+    view: View,
+    mode: Mode,
+    io: &mut Reader<'_>,
+) -> Result<T::Patch> {
+    object.read(&mut Walk::<T, _> { view, mode, io, anything: false, object: PhantomData })
+}
+
+impl<T: Members> MemberInput for Walk<T, &mut Reader<'_>> {
+    #[inline(always)]
+    fn member<B: Fields>(&mut self, index: usize, member: &B) -> Result<MemberPatch<B>> {
+        let mut patch = B::Patch::default();
+        behaviour::read(member, bits_in::<T, B>(self.view, index), self.mode, self.io, &mut patch)?;
+        Ok(Some(patch))
+    }
+}
