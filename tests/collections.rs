@@ -364,3 +364,47 @@ fn pending_operations_may_be_cleared_unsent_after_a_snapshot() {
     check::<Holder>(|it, item| it.numbers_mut().push(item.into()));
     check::<fixtures::mirror_state::Shelf>(|it, item| it.items_mut().push(item));
 }
+
+#[test]
+fn long_collections_agree_with_std_after_many_edits_in_their_middle() {
+    let rng = &mut Rng::with_seed(1);
+    let (mut server, mut client, mut model) =
+        (Holder::default(), Holder::default(), Model::default());
+    let mut hooked = Model::default();
+    for round in 0..12 {
+        // The first round fills them, and the others stay within what is sent as operations.
+        for step in 0..if round == 0 { 20_000 } else { 1500 } {
+            let (at, grows) = (rng.usize(..model.list.len().max(1)), round == 0 || round % 4 == 1);
+            let new = Item { id: step, ..Item::default() };
+            match rng.u8(..3) {
+                _ if grows => {
+                    let at = if round == 5 { 7 } else { at };
+                    server.list_mut().insert(at, new.clone());
+                    model.list.insert(at, new);
+                    server.map_mut().insert(format!("{round}.{step}"), 0);
+                    model.map.push((format!("{round}.{step}"), 0));
+                }
+                0 => {
+                    server.list_mut().set(at, new.clone());
+                    model.list[at] = new;
+                    model.map[at].1 += 1;
+                    *server.map_mut().get_mut(&model.map[at].0).unwrap() += 1;
+                }
+                _ => {
+                    assert_eq!(server.list_mut().remove(at), model.list.remove(at));
+                    let (key, value) = model.map.remove(at);
+                    assert_eq!(server.map_mut().remove(&key), Some(value));
+                }
+            }
+        }
+        let changes = sync(&mut server, &mut client);
+        assert!(round == 0 || changes.len() <= 3000, "round {round} was sent whole");
+        if round == 0 {
+            hooked = model.clone();
+        } else {
+            changes.into_iter().for_each(|change| hooked.replay(change));
+        }
+        assert!(Model::of(&server) == model && Model::of(&client) == model && hooked == model);
+        assert!(client.map().keys().rev().eq(model.map.iter().rev().map(|entry| &entry.0)));
+    }
+}

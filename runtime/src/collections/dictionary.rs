@@ -1,14 +1,14 @@
 //! The synced `HashMap`.
 
-use super::store::{At, OrderedMap};
+use super::order::{Iter, IterMut, OrderedMap};
+use super::store::At;
 use super::{DictionaryChange, Entry, Journaled, collection};
 use crate::Value;
 use core::{borrow::Borrow, fmt, hash::Hash, ops::Index};
 
 /// A map that sends its edits, and iterates in insertion order on every peer.
 ///
-/// Lending a value mutably counts as changing it. To keep the order, removing a key takes time in
-/// proportion to the length; [`retain`](Self::retain) removes many in one pass.
+/// Lending a value mutably counts as changing it. Removing a key takes logarithmic time.
 pub struct SyncDictionary<K: Value + Hash + Eq, V: Value>(pub(super) Journaled<OrderedMap<K, V>>);
 
 collection! {
@@ -19,7 +19,7 @@ collection! {
 impl<K: Value + Hash + Eq, V: Value> SyncDictionary<K, V> {
     /// Sets the value of `key`, and returns the old one. A key that is there keeps its place.
     pub fn insert(&mut self, key: K, value: V) -> Option<V> {
-        if let Some(index) = self.0.store().get_index_of(&key) {
+        if let Some(index) = self.0.store().position_of(&key) {
             return self.0.set(index, value);
         }
         self.0.push(key, value);
@@ -31,7 +31,7 @@ impl<K: Value + Hash + Eq, V: Value> SyncDictionary<K, V> {
     where
         K: Borrow<Q>,
     {
-        let index = self.0.store().get_index_of(key)?;
+        let index = self.0.store().position_of(key)?;
         self.0.remove(&At::Index(index)).map(|(_, value)| value)
     }
 
@@ -40,7 +40,7 @@ impl<K: Value + Hash + Eq, V: Value> SyncDictionary<K, V> {
     where
         K: Borrow<Q>,
     {
-        self.0.store().get(key)
+        self.0.store().get(key).map(|(_, value)| value)
     }
 
     /// Lends the value of `key`.
@@ -48,7 +48,7 @@ impl<K: Value + Hash + Eq, V: Value> SyncDictionary<K, V> {
     where
         K: Borrow<Q>,
     {
-        self.0.edit(self.0.store().get_index_of(key)?)
+        self.0.edit(self.0.store().position_of(key)?)
     }
 
     /// Whether `key` is there.
@@ -68,7 +68,7 @@ impl<K: Value + Hash + Eq, V: Value> SyncDictionary<K, V> {
     pub fn retain(&mut self, mut keep: impl FnMut(&K, &mut V) -> bool) {
         let mut verdicts = alloc::vec::Vec::with_capacity(self.len());
         for index in 0..self.len() {
-            let Some((key, value)) = self.0.store().get_index(index) else { break };
+            let Some((key, value)) = self.0.store().at(index) else { break };
             let mut edited = value.clone();
             let kept = keep(key, &mut edited);
             if kept && edited != *value {
@@ -77,7 +77,7 @@ impl<K: Value + Hash + Eq, V: Value> SyncDictionary<K, V> {
             verdicts.push(kept);
         }
         let mut verdicts = verdicts.into_iter();
-        self.0.retain(|_, _| verdicts.next() == Some(true), |map, next| map.retain(|_, _| next()));
+        self.0.retain(|_, _| verdicts.next() == Some(true), OrderedMap::retain);
     }
 
     /// The entries.
@@ -92,7 +92,7 @@ impl<K: Value + Hash + Eq, V: Value> SyncDictionary<K, V> {
 
     /// The values.
     pub fn values(&self) -> impl DoubleEndedIterator<Item = &V> + ExactSizeIterator + Clone {
-        self.0.store().values()
+        self.iter().map(|(_, value)| value)
     }
 
     /// Lends every value, so every one is sent.
@@ -104,7 +104,7 @@ impl<K: Value + Hash + Eq, V: Value> SyncDictionary<K, V> {
 
     /// Lends every value, so every one is sent.
     pub fn values_mut(&mut self) -> impl DoubleEndedIterator<Item = &mut V> + ExactSizeIterator {
-        self.0.edit_all().values_mut()
+        self.iter_mut().map(|(_, value)| value)
     }
 }
 
@@ -115,13 +115,13 @@ impl<K: Value + Hash + Eq + Borrow<Q>, V: Value, Q: Hash + Eq + ?Sized> Index<&Q
 
     #[track_caller]
     fn index(&self, key: &Q) -> &V {
-        &self.0.store()[key]
+        self.get(key).expect("the key is not in the SyncDictionary")
     }
 }
 
 impl<'a, K: Value + Hash + Eq, V: Value> IntoIterator for &'a SyncDictionary<K, V> {
     type Item = (&'a K, &'a V);
-    type IntoIter = indexmap::map::Iter<'a, K, V>;
+    type IntoIter = Iter<'a, K, V>;
 
     fn into_iter(self) -> Self::IntoIter {
         self.0.store().iter()
@@ -130,7 +130,7 @@ impl<'a, K: Value + Hash + Eq, V: Value> IntoIterator for &'a SyncDictionary<K, 
 
 impl<'a, K: Value + Hash + Eq, V: Value> IntoIterator for &'a mut SyncDictionary<K, V> {
     type Item = (&'a K, &'a mut V);
-    type IntoIter = indexmap::map::IterMut<'a, K, V>;
+    type IntoIter = IterMut<'a, K, V>;
 
     fn into_iter(self) -> Self::IntoIter {
         self.0.edit_all().iter_mut()

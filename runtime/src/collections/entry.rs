@@ -28,12 +28,11 @@ impl<'a, K: Value + Hash + Eq, V: Value> Entry<'a, K, V> {
     /// Lends the value, after inserting `make()` if there is none.
     pub fn or_insert_with(self, make: impl FnOnce() -> V) -> &'a mut V {
         let journaled = &mut self.dictionary.0;
-        let index = journaled.store().get_index_of(&self.key).unwrap_or_else(|| {
+        let index = journaled.store().position_of(&self.key).unwrap_or_else(|| {
             journaled.push(self.key, make());
             journaled.store().len() - 1
         });
-        journaled.edit(index);
-        &mut journaled.store[index]
+        journaled.edit(index).expect("it was just found or added")
     }
 
     /// Lends the value, after inserting `value` if there is none.

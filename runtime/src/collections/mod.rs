@@ -3,12 +3,15 @@
 //! The four public types are thin faces on one [`Journaled`] store. A behaviour holds each in
 //! a [`Tracked`] slot, which notices when the whole collection is replaced.
 
+mod batch;
 mod change;
 mod dictionary;
 mod entry;
 pub(crate) mod format;
+mod hooks;
 pub(crate) mod journal;
 mod list;
+mod order;
 pub(crate) mod patch;
 #[cfg(feature = "serde")]
 mod serde_impls;

@@ -1,7 +1,9 @@
 //! A received change to a collection: checked first, so that applying it cannot fail.
 
+use super::batch;
 use super::change::Applied;
-use super::journal::{Journaled, Op, OwnedOp, Skip};
+use super::hooks::Changes;
+use super::journal::{Journaled, Op, OwnedOp, Skip, names_by_key};
 use super::store::{At, Store};
 use crate::encoding::error::{Result, check_len};
 use crate::{ErrorKind, Value};
@@ -17,7 +19,8 @@ pub enum Patch<S: Store> {
     Ops(Vec<OwnedOp<S>>, bool),
 }
 
-type Report<'a, S> = Option<&'a mut dyn FnMut(Applied<<S as Store>::Key, <S as Store>::Item>)>;
+/// Where to note what was done, if a hook wants to know.
+type Log<'a, S> = Option<&'a mut Vec<Applied<<S as Store>::Key, <S as Store>::Item>>>;
 
 impl<S: Store> Patch<S> {
     /// Checks that the patch fits `target` and leaves it no longer than `max_len`.
@@ -39,22 +42,19 @@ impl<S: Store> Patch<S> {
                 Op::Clear => 0,
             };
         }
-        let may_add = ops.iter().filter(|op| matches!(op, Op::Add(..) | Op::Set(At::Key(_), _)));
-        if S::KEYED && target.store.count() + may_add.count() > max_len {
-            // Whether a key is new or missing shows only by trying.
-            let mut trial = target.store.clone();
-            ops.iter().for_each(|op| apply_op(&mut trial, op.clone(), &mut None));
-            len = trial.count();
+        if names_by_key::<S>(verbatim) && target.store.count() + ops.len() > max_len {
+            len = exact_len(&target.store, ops);
         }
         check_len(len, max_len)
     }
 
+    /// Returns the changes, if the collection is `hooked`.
     pub(super) fn apply(
         self,
         target: &mut Journaled<S>,
         verbatim: bool,
-        mut report: Report<'_, S>,
-    ) {
+        hooked: bool,
+    ) -> Option<Changes<S::Key, S::Item>> {
         if target.is_dirty() {
             // The receiver's own pending operations no longer fit the contents.
             target.send_whole();
@@ -63,19 +63,47 @@ impl<S: Store> Patch<S> {
             Self::Whole(store, skip) => {
                 let old = mem::replace(&mut target.store, store);
                 target.skip = skip;
-                if let Some(report) = report {
-                    report_replacement(old, &target.store, report);
-                }
+                hooked.then(|| Changes::replacement(old, &target.store))
             }
-            Self::Ops(ops, period) => {
+            Self::Ops(mut ops, period) => {
                 let first;
                 (first, target.skip.count) = skipped(&ops, period, target.skip, verbatim);
-                for op in ops.into_iter().skip(first) {
-                    apply_op(&mut target.store, op, &mut report);
+                ops.drain(..first);
+                let mut applied = Vec::new();
+                if !S::KEYED && batch::is_heavy(target.store.count(), &ops) {
+                    batch::apply(&mut target.store, ops, hooked.then_some(&mut applied));
+                } else {
+                    for op in ops {
+                        apply_op(&mut target.store, op, hooked.then_some(&mut applied));
+                    }
                 }
+                hooked.then(|| Changes::Ops(applied.into_iter()))
             }
         }
     }
+}
+
+/// The length after operations on keys, which may be there already or missing.
+#[cold]
+fn exact_len<S: Store>(store: &S, ops: &[OwnedOp<S>]) -> usize {
+    // Only the entries that the operations name are tried, in a store of their own.
+    let (mut trial, mut others) = (S::default(), store.count());
+    for op in ops {
+        match op {
+            Op::Add(key, _) | Op::Set(At::Key(key), _) | Op::Remove(At::Key(key)) => {
+                if let (Some(item), None) = (store.item_of(key), trial.position(key)) {
+                    trial.add(0, key.clone(), item.clone());
+                    others -= 1;
+                }
+            }
+            _ => {}
+        }
+    }
+    for op in ops {
+        others = if matches!(op, Op::Clear) { 0 } else { others };
+        apply_op(&mut trial, op.clone(), None);
+    }
+    others + trial.count()
 }
 
 /// How many of `ops` the receiver's snapshot included, and what is left to skip.
@@ -89,64 +117,41 @@ fn skipped<K, V>(ops: &[Op<K, V>], period: bool, skip: Skip, verbatim: bool) -> 
 }
 
 /// Operations on keys are forgiving, as C#'s are: a missing key is added or left alone.
-fn apply_op<S: Store>(store: &mut S, op: OwnedOp<S>, report: &mut Report<'_, S>) {
+fn apply_op<S: Store>(store: &mut S, op: OwnedOp<S>, log: Log<'_, S>) {
     match op {
         Op::Add(key, new) | Op::Set(At::Key(key), new) => match store.position(&key) {
-            Some(index) => set(store, index, new, report),
-            None => add(store, store.count(), key, new, report),
+            Some(index) => set(store, index, new, log),
+            None => add(store, store.count(), key, new, log),
         },
-        Op::Insert(index, key, new) => add(store, index, key, new, report),
-        Op::Set(At::Index(index), new) => set(store, index, new, report),
+        Op::Insert(index, key, new) => add(store, index, key, new, log),
+        Op::Set(At::Index(index), new) => set(store, index, new, log),
         Op::Remove(at) => {
-            if let (Some((index, key, old)), Some(report)) = (store.take_entry(&at), report) {
-                report(Applied::Removed { index, key, old });
+            if let (Some((index, key, old)), Some(log)) = (store.take_entry(&at), log) {
+                log.push(Applied::Removed { index, key, old });
             }
         }
         Op::Clear => {
             let old = mem::take(store);
-            if let Some(report) = report {
-                report_replacement(old, store, *report);
+            if let Some(log) = log.filter(|_| old.count() > 0) {
+                log.push(Applied::Cleared(old.into_entries()));
             }
         }
     }
 }
 
-fn add<S: Store>(
-    store: &mut S,
-    index: usize,
-    key: S::Key,
-    new: S::Item,
-    report: &mut Report<'_, S>,
-) {
-    if let Some(report) = report {
-        report(Applied::Inserted { index, key: key.clone(), new: new.clone() });
+fn add<S: Store>(store: &mut S, index: usize, key: S::Key, new: S::Item, log: Log<'_, S>) {
+    if let Some(log) = log {
+        log.push(Applied::Inserted { index, key: key.clone(), new: new.clone() });
     }
     store.add(index, key, new);
 }
 
-fn set<S: Store>(store: &mut S, index: usize, new: S::Item, report: &mut Report<'_, S>) {
-    let Some(old) = store.item_mut(index).map(|item| mem::replace(item, new)) else { return };
-    if let (Some(report), Some((key, new))) = (report, store.entry_at(index))
+fn set<S: Store>(store: &mut S, index: usize, new: S::Item, log: Log<'_, S>) {
+    let Some(item) = store.item_mut(index) else { return };
+    let old = mem::replace(item, new);
+    if let (Some(log), Some((key, new))) = (log, store.entry_at(index))
         && !old.same(new)
     {
-        report(Applied::Set { index, key: key.clone(), old, new: new.clone() });
-    }
-}
-
-/// Reports a store that came whole as the fewest simple changes: edits and additions if the old
-/// entries are all still in their places, else a clear and additions.
-fn report_replacement<S: Store>(old: S, new: &S, report: &mut dyn FnMut(Applied<S::Key, S::Item>)) {
-    let grew = old.count() <= new.count()
-        && old.entries().zip(new.entries()).all(|((a, _), (b, _))| a.same(b));
-    let mut old = old.into_entries();
-    if !grew {
-        report(Applied::Cleared(old.by_ref().collect()));
-    }
-    for (index, (key, new)) in new.entries().enumerate() {
-        match old.next() {
-            Some((_, old)) if old.same(new) => {}
-            Some((key, old)) => report(Applied::Set { index, key, old, new: new.clone() }),
-            None => report(Applied::Inserted { index, key: key.clone(), new: new.clone() }),
-        }
+        log.push(Applied::Set { index, key: key.clone(), old, new: new.clone() });
     }
 }

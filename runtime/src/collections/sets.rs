@@ -1,6 +1,7 @@
 //! The synced `HashSet` and `BTreeSet`.
 
-use super::store::{At, OrderedMap, Store};
+use super::order::{Keys, OrderedMap};
+use super::store::{At, Store};
 use super::{Journaled, SetChange, collection};
 use crate::Value;
 use alloc::collections::{BTreeSet, btree_set};
@@ -8,8 +9,7 @@ use core::{borrow::Borrow, fmt, hash::Hash, ops::RangeBounds};
 
 /// A set that sends its edits, and iterates in insertion order on every peer.
 ///
-/// To keep the order, removing takes time in proportion to the length;
-/// [`retain`](Self::retain) removes many in one pass.
+/// Removing an element takes logarithmic time.
 pub struct SyncHashSet<T: Value + Hash + Eq>(Journaled<OrderedMap<T, ()>>);
 
 /// A set that sends its edits, and iterates in ascending order.
@@ -101,8 +101,8 @@ macro_rules! set {
 }
 
 set! {
-    SyncHashSet where [Hash + Eq]: OrderedMap<T, ()>, indexmap::map::Keys<'a, T, ()>, keys,
-    |map, next| map.retain(|_, ()| next())
+    SyncHashSet where [Hash + Eq]: OrderedMap<T, ()>, Keys<'a, T, ()>, keys,
+    OrderedMap::retain
 }
 set! {
     SyncSortedSet where [Ord]: BTreeSet<T>, btree_set::Iter<'a, T>, iter,
@@ -115,7 +115,7 @@ impl<T: Value + Hash + Eq> SyncHashSet<T> {
     where
         T: Borrow<Q>,
     {
-        self.0.store().get_key_value(element).map(|(element, ())| element)
+        self.0.store().get(element).map(|(element, ())| element)
     }
 
     /// Removes an element, and returns it.
@@ -123,7 +123,7 @@ impl<T: Value + Hash + Eq> SyncHashSet<T> {
     where
         T: Borrow<Q>,
     {
-        let index = self.0.store().get_index_of(element)?;
+        let index = self.0.store().position_of(element)?;
         self.0.remove(&At::Index(index)).map(|(element, ())| element)
     }
 }

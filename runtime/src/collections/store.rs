@@ -1,11 +1,10 @@
 //! One view of a vector, an ordered map and a sorted set: entries of a key and an item.
 //! A list's key is `()`, and so is a set's item.
 
+use super::order::OrderedMap;
 use crate::Value;
 use alloc::{collections::BTreeSet, vec::Vec};
 use core::{any::TypeId, hash::Hash};
-
-pub(crate) type OrderedMap<K, V> = indexmap::IndexMap<K, V, foldhash::fast::RandomState>;
 
 /// How an operation names an existing entry.
 #[derive(Clone, Debug)]
@@ -25,7 +24,7 @@ pub trait Store: Clone + Default {
 
     fn count(&self) -> usize;
     fn entries(&self) -> impl Iterator<Item = (&Self::Key, &Self::Item)>;
-    fn into_entries(self) -> impl Iterator<Item = (Self::Key, Self::Item)>;
+    fn into_entries(self) -> Vec<(Self::Key, Self::Item)>;
     fn entry_at(&self, index: usize) -> Option<(&Self::Key, &Self::Item)>;
     fn item_mut(&mut self, index: usize) -> Option<&mut Self::Item>;
     /// Where `key` is. A store that is not indexed answers 0 for every key that it has.
@@ -37,6 +36,10 @@ pub trait Store: Clone + Default {
     /// Whether entries are keys alone.
     fn is_set() -> bool {
         TypeId::of::<Self::Item>() == TypeId::of::<()>()
+    }
+
+    fn item_of(&self, key: &Self::Key) -> Option<&Self::Item> {
+        Some(self.entry_at(self.position(key)?)?.1)
     }
 
     fn find(&self, at: &At<Self::Key>) -> Option<usize> {
@@ -60,8 +63,8 @@ impl<T: Value> Store for Vec<T> {
         self.iter().map(|item| (&(), item))
     }
 
-    fn into_entries(self) -> impl Iterator<Item = ((), T)> {
-        self.into_iter().map(|item| ((), item))
+    fn into_entries(self) -> Vec<((), T)> {
+        self.into_iter().map(|item| ((), item)).collect()
     }
 
     fn entry_at(&self, index: usize) -> Option<(&(), &T)> {
@@ -97,29 +100,29 @@ impl<K: Value + Hash + Eq, V: Value> Store for OrderedMap<K, V> {
         self.iter()
     }
 
-    fn into_entries(self) -> impl Iterator<Item = (K, V)> {
-        self.into_iter()
+    fn into_entries(self) -> Vec<(K, V)> {
+        self.into_vec()
     }
 
     fn entry_at(&self, index: usize) -> Option<(&K, &V)> {
-        self.get_index(index)
+        self.at(index).map(|(key, item)| (key, item))
     }
 
     fn item_mut(&mut self, index: usize) -> Option<&mut V> {
-        self.get_index_mut(index).map(|(_, item)| item)
+        self.at_mut(index).map(|(_, item)| item)
     }
 
     fn position(&self, key: &K) -> Option<usize> {
-        self.get_index_of(key)
+        self.position_of(key)
     }
 
     fn add(&mut self, _: usize, key: K, item: V) {
-        self.insert(key, item);
+        self.push(key, item);
     }
 
     fn take_entry(&mut self, at: &At<K>) -> Option<(usize, K, V)> {
         let index = self.find(at)?;
-        self.shift_remove_index(index).map(|(key, item)| (index, key, item))
+        self.remove_at(index).map(|(key, item)| (index, key, item))
     }
 }
 
@@ -136,8 +139,8 @@ impl<T: Value + Ord> Store for BTreeSet<T> {
         self.iter().map(|key| (key, &()))
     }
 
-    fn into_entries(self) -> impl Iterator<Item = (T, ())> {
-        self.into_iter().map(|key| (key, ()))
+    fn into_entries(self) -> Vec<(T, ())> {
+        self.into_iter().map(|key| (key, ())).collect()
     }
 
     fn entry_at(&self, _: usize) -> Option<(&T, &())> {
@@ -150,6 +153,10 @@ impl<T: Value + Ord> Store for BTreeSet<T> {
 
     fn position(&self, key: &T) -> Option<usize> {
         self.contains(key).then_some(0)
+    }
+
+    fn item_of(&self, key: &T) -> Option<&()> {
+        self.contains(key).then_some(&())
     }
 
     fn add(&mut self, _: usize, key: T, (): ()) {

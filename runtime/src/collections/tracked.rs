@@ -3,7 +3,7 @@
 use super::journal::{Journaled, Skip};
 use super::patch::Patch;
 use super::store::Store;
-use super::{Collection, Item, Key};
+use super::{Collection, Item};
 use crate::encoding::codec::{Codec, Plain};
 use crate::stamp::Stamp;
 use core::fmt;
@@ -130,15 +130,17 @@ impl<C: Collection, const VERBATIM: bool> Tracked<C, VERBATIM> {
     #[inline]
     pub fn apply(&mut self, patch: CollectionPatch<C>) {
         if let Some(patch) = patch {
-            patch.apply(self.adopt_if_replaced(), VERBATIM, None);
+            patch.apply(self.adopt_if_replaced(), VERBATIM, false);
         }
     }
 
     /// Applies a staged patch, and reports each operation.
     pub fn apply_hooked(&mut self, patch: CollectionPatch<C>, mut report: impl FnMut(C::Change)) {
-        if let Some(patch) = patch {
-            let mut report = |applied: super::Applied<Key<C>, Item<C>>| report(applied.into());
-            patch.apply(self.adopt_if_replaced(), VERBATIM, Some(&mut report));
+        let Some(patch) = patch else { return };
+        if let Some(mut changes) = patch.apply(self.adopt_if_replaced(), VERBATIM, true) {
+            while let Some(change) = changes.next() {
+                report(change.into());
+            }
         }
     }
 

@@ -1,0 +1,83 @@
+//! Many insertions and removals in the middle of a long list, without moving its tail for each.
+
+use super::change::Applied;
+use super::journal::{Op, OwnedOp};
+use super::order::Rope;
+use super::store::{At, Store};
+use crate::Value;
+use alloc::vec::Vec;
+
+/// How many times over the operations may move the list before a rope is faster.
+const MOVES: usize = 64;
+
+/// Whether applying the operations one by one would take more than linear time.
+pub(super) fn is_heavy<K, V>(len: usize, ops: &[Op<K, V>]) -> bool {
+    let longest = len + ops.len();
+    let moved = ops.iter().fold(0_usize, |moved, op| match op {
+        Op::Insert(index, ..) | Op::Remove(At::Index(index)) => {
+            moved.saturating_add(longest.saturating_sub(*index))
+        }
+        _ => moved,
+    });
+    moved / MOVES > longest
+}
+
+/// Applies operations that were checked to a list. The elements stay where they are, and a rope
+/// holds their order.
+#[cold]
+pub(super) fn apply<S: Store>(
+    list: &mut S,
+    ops: Vec<OwnedOp<S>>,
+    mut applied: Option<&mut Vec<Applied<S::Key, S::Item>>>,
+) {
+    let mut order = Rope::counting(list.count());
+    let mut entries = Vec::with_capacity(list.count());
+    for entry in core::mem::take(list).into_entries() {
+        entries.push(Some(entry));
+    }
+    for op in ops {
+        let change = match op {
+            Op::Add(..) | Op::Insert(..) => {
+                let index = if let Op::Insert(index, ..) = op { index } else { order.len() };
+                let (Op::Add(key, new) | Op::Insert(_, key, new)) = op else { continue };
+                order.insert(index, entries.len());
+                entries.push(Some((key.clone(), new.clone())));
+                Applied::Inserted { index, key, new }
+            }
+            Op::Set(At::Index(index), new) => {
+                let Some((key, item)) = &mut entries[order.get(index)] else { continue };
+                let old = core::mem::replace(item, new.clone());
+                if old.same(&new) {
+                    continue;
+                }
+                Applied::Set { index, key: key.clone(), old, new }
+            }
+            Op::Remove(At::Index(index)) => {
+                let Some((key, old)) = entries[order.remove(index)].take() else { continue };
+                Applied::Removed { index, key, old }
+            }
+            Op::Clear if order.len() > 0 => Applied::Cleared(in_order(
+                core::mem::replace(&mut order, Rope::counting(0)),
+                &mut entries,
+            )),
+            // A list has no keys.
+            Op::Clear | Op::Set(At::Key(_), _) | Op::Remove(At::Key(_)) => continue,
+        };
+        if let Some(applied) = &mut applied {
+            applied.push(change);
+        }
+    }
+    for (key, item) in in_order(order, &mut entries) {
+        list.add(list.count(), key, item);
+    }
+}
+
+fn in_order<E>(order: Rope, entries: &mut [Option<E>]) -> Vec<E> {
+    let mut ordered = Vec::with_capacity(order.len());
+    for number in order.into_vec() {
+        if let Some(entry) = entries[number].take() {
+            ordered.push(entry);
+        }
+    }
+    ordered
+}
