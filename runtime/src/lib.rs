@@ -12,14 +12,23 @@ mod collections;
 
 mod state;
 
-mod schema;
+mod objects;
 
 #[cfg(feature = "replication")]
+#[cfg_attr(
+    not(feature = "mirror"),
+    allow(dead_code, reason = "it serves every wire, whichever are compiled")
+)]
 mod replication;
+
+mod schema;
 
 #[cfg(feature = "mirror")]
 pub mod mirror;
 mod native;
+
+#[cfg(feature = "replication")]
+mod endpoint;
 
 #[doc(hidden)]
 pub mod support;
@@ -33,12 +42,22 @@ pub use encoding::reader::Reader;
 pub use encoding::value::{Color, Color32, NetId, Quat, Value, Vec2, Vec3, Vec4};
 pub use encoding::writer::Writer;
 #[cfg(feature = "replication")]
-pub use replication::{
-    CallError, Channel, Client, ClientConfig, ClientEvent, ClientId, ConnectError,
-    DisconnectReason, LocalClient, Multicast, Outgoing, Packet, Packets, Rejection, Server,
-    ServerConfig, ServerEvent,
+pub use endpoint::{
+    client::Client,
+    events::{ClientEvent, ServerEvent},
+    local::LocalClient,
+    server::Server,
 };
-pub use schema::{Handle, Holds, Replicated};
+pub use objects::handle::Handle;
+#[cfg(feature = "replication")]
+pub use replication::{
+    client::config::ClientConfig,
+    common::reasons::{CallError, ConnectError, DisconnectReason, Rejection},
+    common::{Channel, ClientId},
+    server::config::ServerConfig,
+    server::post::outgoing::{Multicast, Outgoing, Packet, Packets},
+};
+pub use schema::{Holds, Replicated};
 pub use state::info::{BehaviourInfo, FieldInfo, Hook, ObjectInfo};
 pub use state::{Audience, Behaviour, CustomBehaviour, DirtyMask, Object, SyncState};
 

@@ -10,9 +10,10 @@ pub use crate::encoding::codec::{
 #[cfg(feature = "mirror")]
 pub use crate::mirror::Mirror;
 pub use crate::native::Native;
+pub use crate::objects::call::{AnyCall, Call, CallInfo, Outbound, Target, call, outbound};
+pub use crate::objects::pool::Pool;
 pub use crate::require_runtime;
-pub use crate::schema::call::{AnyCall, Call, CallInfo, Outbound, Target, call, outbound};
-pub use crate::schema::{Registry, pool::Pool};
+pub use crate::schema::Registry;
 pub use crate::state::base::{BaseLink, apply_base};
 pub use crate::state::fields::{
     AsBehaviour, Field, Fields, Input, Output, Report, replace, same, store,

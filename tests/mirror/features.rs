@@ -142,7 +142,7 @@ fn a_scene_change_is_not_ready_then_scene_and_then_a_new_sync() {
     net.tick();
     assert_eq!(
         messages(&net.sent[0].2).iter().map(|message| hex(message)).collect::<Vec<_>>(),
-        ["72a9", "e00d0500436176650000"]
+        ["f17f01", "72a9", "e00d0500436176650000"]
     );
     assert_eq!(
         net.events(A),

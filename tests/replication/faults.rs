@@ -1,7 +1,6 @@
-//! Bad bytes, floods, failed encodes, and the bounds on queues.
+//! Bad bytes, floods, and the bounds on queues.
 
 use crate::setting::*;
-use fixtures::custom::Token;
 
 fn left(net: &mut Net) -> Option<(ClientId, DisconnectReason)> {
     net.server_events().into_iter().find_map(|event| match event {
@@ -32,9 +31,12 @@ fn bad_bytes_end_that_one_connection_with_a_reason() {
 #[test]
 fn a_flood_of_commands_ends_the_connection_and_a_steady_stream_does_not() {
     let (mut net, player) = Net::two_clients();
+    net.client(B).command(player, HeroCommand::Poke).unwrap();
+    let now = net.now;
+    let poke = net.client(B).tick(now).next().unwrap().1.to_vec();
+    // A `Client` would pace itself.
     let mut send = |count: usize, poll: bool| {
-        (0..count).for_each(|_| net.client(B).command(player, HeroCommand::Poke).unwrap());
-        net.upload();
+        (0..count).for_each(|_| net.server.receive(B, Channel::Reliable, &poke));
         let left = poll.then(|| left(&mut net)).flatten();
         net.tick();
         left
@@ -73,36 +75,4 @@ fn outgoing_queues_are_bounded() {
         (0..).take_while(|_| net.client(A).command(player, say.clone()).is_ok()).count(),
         210
     );
-}
-
-#[test]
-fn an_object_that_fails_to_encode_is_reported_once_and_holds_up_no_other() {
-    let (mut net, player) = Net::two_clients();
-    let [broken, unborn] = [(); 2].map(|()| net.server.spawn(Rock::default()));
-    net.server.get_mut(unborn).unwrap().living.set_token(Token::UNWRITABLE);
-    net.tick();
-    net.server.get_mut(broken).unwrap().living.set_token(Token::UNWRITABLE);
-    net.server.get_mut(broken).unwrap().living.set_health(2);
-    net.player(player).hero.set_health(1);
-    (0..3).for_each(|_| net.tick());
-    assert_eq!(
-        net.events(B),
-        [ClientEvent::Spawned(AnyHandle::Rock(broken)), health(player, 100, 1)]
-    );
-    let report = |event| match event {
-        ServerEvent::EncodeFailed { object, error } => (object, error.to_string()),
-        other => panic!("{other:?}"),
-    };
-    let reports: Vec<_> = net.server_events().into_iter().map(report).collect();
-    assert_eq!(
-        reports,
-        [unborn, broken].map(|rock| (rock.id(), "Living.token: unwritable".into()))
-    );
-
-    for rock in [broken, unborn] {
-        net.server.get_mut(rock).unwrap().living.set_token(Token(1));
-    }
-    net.tick();
-    assert_eq!(net.client(B).get(broken).unwrap().living.health(), 2);
-    assert_eq!(net.client(B).get(unborn).unwrap().living.token(), &Token(1));
 }

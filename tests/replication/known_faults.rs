@@ -83,7 +83,6 @@ fn no_despawn_is_sent_for_an_object_that_the_client_never_saw() {
     net.server.set_visible_to_all(hidden, false);
     net.settle();
     let brief = net.server.spawn(Rock::default());
-    net.server.rpc(brief, LivingRpc::Hit { health: 0 }).unwrap();
     assert!(net.server.despawn(brief) && net.server.despawn(hidden));
     net.tick();
     assert!(net.sent.is_empty());

@@ -10,6 +10,7 @@ mod host;
 mod joining;
 mod known_faults;
 mod ticks;
+mod unwritable;
 mod views;
 
 /// What every module here uses.

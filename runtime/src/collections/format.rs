@@ -1,5 +1,6 @@
 //! Collections on either wire: when to send operations, and when the contents.
 
+use crate::collections::hooks::{Deferral, Staged};
 use crate::collections::journal::{BorrowedOp, Op, OwnedOp, Skip};
 use crate::collections::patch::Patch;
 use crate::collections::store::Store;
@@ -107,18 +108,19 @@ pub(crate) fn read_ops<S: Store>(
         .map(|ops| Patch::Ops(ops, period))
 }
 
-/// Writes a collection. Returns whether it wrote the contents in place of operations.
+/// Writes a collection: its operations, or its contents if those are shorter.
+#[inline(never)]
 pub(crate) fn write<W: CollectionFormat, C: Collection, const VERBATIM: bool>(
     collection: &Tracked<C, VERBATIM>,
     codec: Elements<impl Codec<Key<C>>, impl Codec<Item<C>>>,
     mode: Mode,
     writer: &mut Writer,
-) -> Result<bool> {
+) -> Result {
     let journaled = collection.journaled();
     let store = journaled.store();
     check_len(store.count(), codec.max_len)?;
     if mode == Mode::Initial {
-        return W::write_snapshot(store, collection.promise_skip(), codec, writer).map(|()| true);
+        return W::write_snapshot(store, collection.promise_skip(), codec, writer);
     }
     let (start, promised) = (writer.len(), collection.answer_promises());
     // An operation can fail on a value that is no longer there, so the contents get their turn.
@@ -134,16 +136,16 @@ pub(crate) fn write<W: CollectionFormat, C: Collection, const VERBATIM: bool>(
     // Every entry takes a byte or more, and operations that are all still needed are near minimal.
     if has_ops && (ops_len <= store.count() + W::SLACK || is_minimal::<W, C, VERBATIM>(collection))
     {
-        return Ok(false);
+        return Ok(());
     }
     W::write_whole(store, promised, codec, writer)?;
     let whole_len = writer.len() - start - ops_len;
     if has_ops && ops_len <= whole_len + W::SLACK {
         writer.truncate(start + ops_len);
-        return Ok(false);
+        return Ok(());
     }
     writer.bytes.drain(start..start + ops_len);
-    Ok(true)
+    Ok(())
 }
 
 /// Whether the operations are within the slack of the contents' size, whatever the values are:
@@ -160,48 +162,17 @@ fn is_minimal<W: CollectionFormat, C: Collection, const VERBATIM: bool>(
 }
 
 /// Reads a collection, and checks that it can be applied.
+#[inline(never)]
 pub(crate) fn read<W: CollectionFormat, C: Collection, const VERBATIM: bool>(
     collection: &Tracked<C, VERBATIM>,
-    codec: Elements<impl Codec<Key<C>>, impl Codec<Item<C>>>,
+    (bit, codec): (u64, Elements<impl Codec<Key<C>>, impl Codec<Item<C>>>),
     mode: Mode,
     reader: &mut Reader<'_>,
-) -> Result<Patch<C::Store>> {
+    deferral: &mut Deferral,
+    staged: &mut Option<Staged<C::Store>>,
+) -> Result {
     let patch = W::read_patch(mode, codec, reader)?;
     patch.check(collection.journaled(), VERBATIM, codec.max_len)?;
-    Ok(patch)
-}
-
-/// The patch that [`read`] would make of what [`write`] would write.
-#[cfg(feature = "replication")]
-pub(crate) fn copy<W: CollectionFormat, C: Collection, const VERBATIM: bool>(
-    collection: &Tracked<C, VERBATIM>,
-    codec: Elements<impl Codec<Key<C>>, impl Codec<Item<C>>>,
-    mode: Mode,
-    copy_item: impl Fn(&Item<C>) -> Item<C>,
-) -> Result<Patch<C::Store>> {
-    let journaled = collection.journaled();
-    let promised = if mode == Mode::Initial { 0 } else { collection.answer_promises() };
-    // Where the choice hangs on byte counts, only writing them tells what a remote client gets.
-    let whole = mode != Mode::Delta
-        || collection.needs_whole()
-        || !is_minimal::<W, C, VERBATIM>(collection)
-            && write::<W, C, VERBATIM>(collection, codec, mode, &mut Writer::new())?;
-    if !whole {
-        let ops = journaled.ops().map(|op| op.map(|&key| key.clone(), |&item| copy_item(item)));
-        return Ok(Patch::Ops(ops.collect(), journaled.period()));
-    }
-    let entries = journaled.store().entries().map(|(key, item)| (key.clone(), copy_item(item)));
-    if VERBATIM && mode != Mode::Initial {
-        let clears = (0..=promised).map(|_| Op::Clear);
-        return Ok(Patch::Ops(
-            clears.chain(entries.map(|(key, item)| Op::Add(key, item))).collect(),
-            false,
-        ));
-    }
-    let mut store = C::Store::default();
-    entries.enumerate().for_each(|(index, (key, item))| store.add(index, key, item));
-    Ok(Patch::Whole(
-        store,
-        if mode == Mode::Initial { collection.promise_skip() } else { Skip::default() },
-    ))
+    *staged = Some(deferral.stage(bit, patch));
+    Ok(())
 }

@@ -1,12 +1,54 @@
 //! A collection's changes, kept in little memory until its hook takes them.
 
 use super::change::Applied;
+use super::journal::OwnedOp;
+use super::patch::Patch;
 use super::store::Store;
 use crate::Value;
 use alloc::vec::{IntoIter, Vec};
 
+/// A patch with more entries than this may have its changes kept for later.
+const MOST_AT_ONCE: usize = 8;
+/// How many kept changes one [`Staged::Resume`] reports. Fewer mean that they were a patch's last.
+pub(crate) const RESUMED_AT_ONCE: usize = 256;
+
+/// What a behaviour is about to do to a collection.
+#[derive(Debug)]
+pub enum Staged<S: Store> {
+    Apply(Patch<S>),
+    /// Apply the patch, and keep its changes. An event takes a hundred times the memory of a byte.
+    Defer(Patch<S>),
+    /// Report the oldest of the kept changes.
+    Resume,
+}
+
+/// Which collections of a behaviour may keep their changes, and which did.
+#[derive(Debug, Default)]
+pub struct Deferral {
+    pub(crate) allowed: u64,
+    pub(crate) taken: u64,
+    /// The memory of what was kept, apart from the entries' own heap.
+    pub(crate) bytes: usize,
+}
+
+impl Deferral {
+    pub(crate) fn stage<S: Store>(&mut self, bit: u64, patch: Patch<S>) -> Staged<S> {
+        let (count, size) = match &patch {
+            Patch::Whole(store, _) => (store.count(), size_of::<(S::Key, S::Item)>()),
+            Patch::Ops(ops, _) => (ops.len(), size_of::<OwnedOp<S>>()),
+        };
+        if self.allowed & bit == 0 || count <= MOST_AT_ONCE {
+            return Staged::Apply(patch);
+        }
+        self.taken |= bit;
+        // The old entries are kept beside the new.
+        self.bytes += 2 * count * size;
+        Staged::Defer(patch)
+    }
+}
+
 /// The changes that one patch made, in order.
-pub(super) enum Changes<K, V> {
+pub enum Changes<K, V> {
     Ops(IntoIter<Applied<K, V>>),
     /// Contents that came whole, as the fewest simple changes: edits and additions if the old
     /// entries are all still in their places, else a clear and additions.

@@ -8,7 +8,7 @@ mod change;
 mod dictionary;
 mod entry;
 pub(crate) mod format;
-mod hooks;
+pub(crate) mod hooks;
 pub(crate) mod journal;
 mod list;
 mod order;

@@ -1,11 +1,12 @@
 //! A collection as a field of a behaviour.
 
+use super::hooks::{Changes, RESUMED_AT_ONCE, Staged};
 use super::journal::{Journaled, Skip};
-use super::patch::Patch;
 use super::store::Store;
-use super::{Collection, Item};
+use super::{Collection, Item, Key};
 use crate::encoding::codec::{Codec, Plain};
 use crate::stamp::Stamp;
+use alloc::{boxed::Box, collections::VecDeque};
 use core::fmt;
 use core::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
@@ -41,11 +42,13 @@ impl<K: Copy, V: Copy> Elements<K, V> {
 }
 
 /// The patch that a behaviour stages for a collection field.
-pub type CollectionPatch<C> = Option<Patch<<C as Collection>::Store>>;
+pub type CollectionPatch<C> = Option<Staged<<C as Collection>::Store>>;
+
+type Backlog<C> = VecDeque<Changes<Key<C>, Item<C>>>;
 
 /// Holds a collection, and notices if another is put in its place.
 /// `VERBATIM` selects Mirror's rules for recording operations.
-pub struct Tracked<C, const VERBATIM: bool = false> {
+pub struct Tracked<C: Collection, const VERBATIM: bool = false> {
     collection: C,
     stamp: Stamp,
     /// These three are for Mirror's wire, on which a receiver that was told to skip operations will.
@@ -55,6 +58,9 @@ pub struct Tracked<C, const VERBATIM: bool = false> {
     unanswered: AtomicBool,
     /// The operations were cleared unsent, so the next delta must be whole, and padded.
     in_debt: bool,
+    /// On a client: the changes of large patches, until the game polls them.
+    #[allow(clippy::box_collection, reason = "most collections never have one")]
+    backlog: Option<Box<Backlog<C>>>,
 }
 
 impl<C: Collection, const VERBATIM: bool> Tracked<C, VERBATIM> {
@@ -66,7 +72,7 @@ impl<C: Collection, const VERBATIM: bool> Tracked<C, VERBATIM> {
 
     pub(super) fn holding(collection: C) -> Self {
         let (promised, unanswered) = Default::default();
-        Self { collection, stamp: Stamp::NONE, promised, unanswered, in_debt: false }
+        Self { collection, stamp: Stamp::NONE, promised, unanswered, in_debt: false, backlog: None }
     }
 
     /// The collection.
@@ -129,17 +135,45 @@ impl<C: Collection, const VERBATIM: bool> Tracked<C, VERBATIM> {
     /// Applies a staged patch.
     #[inline]
     pub fn apply(&mut self, patch: CollectionPatch<C>) {
-        if let Some(patch) = patch {
+        if let Some(Staged::Apply(patch) | Staged::Defer(patch)) = patch {
             patch.apply(self.adopt_if_replaced(), VERBATIM, false);
         }
     }
 
     /// Applies a staged patch, and reports each operation.
+    #[inline]
     pub fn apply_hooked(&mut self, patch: CollectionPatch<C>, mut report: impl FnMut(C::Change)) {
-        let Some(patch) = patch else { return };
-        if let Some(mut changes) = patch.apply(self.adopt_if_replaced(), VERBATIM, true) {
-            while let Some(change) = changes.next() {
+        if let Some(staged) = patch {
+            self.apply_and_report(staged, &mut report);
+        }
+    }
+
+    fn apply_and_report(&mut self, staged: Staged<C::Store>, report: &mut dyn FnMut(C::Change)) {
+        let mut report_up_to = |most: usize, changes: &mut Changes<Key<C>, Item<C>>| {
+            for _ in 0..most {
+                let Some(change) = changes.next() else { return false };
                 report(change.into());
+            }
+            true
+        };
+        let defers = matches!(staged, Staged::Defer(_));
+        match staged {
+            Staged::Apply(patch) | Staged::Defer(patch) => {
+                match patch.apply(self.adopt_if_replaced(), VERBATIM, true) {
+                    Some(changes) if defers => {
+                        self.backlog.get_or_insert_default().push_back(changes)
+                    }
+                    Some(mut changes) => _ = report_up_to(usize::MAX, &mut changes),
+                    None => {}
+                }
+            }
+            Staged::Resume => {
+                let Some(backlog) = &mut self.backlog else { return };
+                if !backlog.front_mut().is_some_and(|oldest| report_up_to(RESUMED_AT_ONCE, oldest))
+                {
+                    backlog.pop_front();
+                    self.backlog.take_if(|backlog| backlog.is_empty());
+                }
             }
         }
     }
@@ -204,7 +238,7 @@ impl<C: Collection, const VERBATIM: bool> Clone for Tracked<C, VERBATIM> {
     }
 }
 
-impl<C: fmt::Debug, const VERBATIM: bool> fmt::Debug for Tracked<C, VERBATIM> {
+impl<C: Collection + fmt::Debug, const VERBATIM: bool> fmt::Debug for Tracked<C, VERBATIM> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.collection.fmt(f)
     }

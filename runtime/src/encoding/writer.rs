@@ -1,19 +1,23 @@
 //! The buffer that state is written to.
 
+use crate::NetId;
 use crate::{Error, Value, encoding::error::Result};
-use alloc::vec::Vec;
+use alloc::{boxed::Box, vec::Vec};
 
 /// A growable byte buffer. Keep one and [`clear`](Self::clear) it to avoid allocating.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Default, PartialEq, Eq)]
 pub struct Writer {
     pub(crate) bytes: Vec<u8>,
+    /// If set, it collects the ids that are written at full width.
+    #[allow(clippy::box_collection, reason = "it keeps the usual writer small")]
+    pub(crate) references: Option<Box<Vec<NetId>>>,
 }
 
 impl Writer {
     /// An empty writer.
     #[must_use]
     pub const fn new() -> Self {
-        Self { bytes: Vec::new() }
+        Self { bytes: Vec::new(), references: None }
     }
 
     /// What has been written.
@@ -89,6 +93,12 @@ impl Writer {
     pub(crate) fn attempt<T>(&mut self, write: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         let start = self.len();
         write(self).inspect_err(|_| self.truncate(start))
+    }
+}
+
+impl core::fmt::Debug for Writer {
+    fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+        f.debug_struct("Writer").field("bytes", &self.bytes).finish()
     }
 }
 

@@ -3,47 +3,55 @@
 
 use super::Mirror;
 use crate::collections::format as collection;
+use crate::collections::hooks::Deferral;
 use crate::collections::tracked::{CollectionPatch, Elements, Tracked};
 use crate::collections::{Collection, Item, Key};
-use crate::encoding::codec::{Codec, Fixed};
+use crate::encoding::codec::{Codec, Fixed, read_shared, write_shared};
+use crate::encoding::error::Result;
 use crate::state::fields::{Field, Fields, Input, Output, locate};
 use crate::state::{CustomBehaviour, Mode, custom};
-use crate::{ErrorKind, Reader, Value, Writer, encoding::error::Result};
-use core::marker::PhantomData;
+use crate::{ErrorKind, Reader, Value, Writer};
 
-/// One walk over the fields of a `B`, which handles those in `kind`.
-struct Walk<B, Io> {
+/// One walk over a behaviour's fields, which handles those in `kind`. It does not know the
+/// behaviour's type, so all behaviours share its code.
+struct Walk<Io> {
+    all: u64,
+    /// The fields that follow a mask in a delta. A custom behaviour has none.
+    masked_vars: u64,
     kind: u64,
     bits: u64,
     whole: u64,
     mode: Mode,
+    /// The bit of the last field that was begun, or 0 in a mask.
+    at: u64,
     declined: bool,
     io: Io,
-    state: PhantomData<B>,
 }
 
-impl<B: Fields, Io> Walk<B, Io> {
-    const VARS: u64 = B::ALL & !B::COLLECTIONS;
-
-    fn new(bits: u64, whole: u64, mode: Mode, io: Io) -> Self {
-        Self { kind: B::COLLECTIONS, bits, whole, mode, declined: false, io, state: PhantomData }
+impl<Io> Walk<Io> {
+    fn new<B: Fields>(bits: u64, whole: u64, mode: Mode, io: Io) -> Self {
+        let (all, kind) = (B::ALL, B::COLLECTIONS);
+        let masked_vars = if B::CUSTOM { 0 } else { all & !kind };
+        Self { all, masked_vars, kind, bits, whole, mode, at: 0, declined: false, io }
     }
 
-    fn has(&self, bit: u64) -> bool {
+    /// Whether the field takes part in this walk.
+    #[inline]
+    fn begin(&mut self, bit: u64) -> bool {
+        self.at = bit;
         self.kind & self.bits & bit != 0
     }
 
     fn has_mask(&self, level: u64) -> bool {
-        self.mode != Mode::Initial && !B::CUSTOM && self.kind & Self::VARS & level != 0
+        self.mode != Mode::Initial && self.kind & self.masked_vars & level != 0
     }
 
     /// Narrows the bits of the present kind to those in a mask from the wire.
     fn accept(&mut self, mask: u64) -> Result {
-        let bits =
-            bits_of(self.kind).enumerate().fold(0, |bits, (i, bit)| bits | (bit * (mask >> i & 1)));
+        let bits = unnumbered(mask, self.kind);
         // Mirror marks a behaviour wholly dirty by setting all 64 bits.
         if bits & !self.bits != 0 || mask != u64::MAX && mask != numbered(bits, self.kind) {
-            return Err(locate::<B>(ErrorKind::InvalidMask.into(), 0));
+            return Err(ErrorKind::InvalidMask.into());
         }
         self.bits &= bits | !self.kind;
         Ok(())
@@ -60,6 +68,11 @@ fn numbered(bits: u64, kind: u64) -> u64 {
     bits_of(kind).enumerate().fold(0, |mask, (i, bit)| mask | u64::from(bits & bit != 0) << i)
 }
 
+fn unnumbered(mask: u64, kind: u64) -> u64 {
+    bits_of(kind).enumerate().fold(0, |bits, (i, bit)| bits | (bit * (mask >> i & 1)))
+}
+
+#[inline(never)]
 pub(super) fn write<B: Fields>(
     state: &B,
     bits: u64,
@@ -70,30 +83,28 @@ pub(super) fn write<B: Fields>(
     if mode != Mode::Initial && !B::CUSTOM {
         Fixed.write(&numbered(bits, B::COLLECTIONS), writer)?;
     }
-    let mut walk = Walk::<B, _>::new(bits, state.replaced(), mode, writer);
-    state.write(&mut walk)?;
-    walk.kind = B::ALL & !B::COLLECTIONS;
-    state.write(&mut walk)?;
+    let mut walk = Walk::new::<B>(bits, state.replaced(), mode, writer);
+    for kind in [B::COLLECTIONS, B::ALL & !B::COLLECTIONS] {
+        walk.kind = kind;
+        if let Err(error) = state.write(&mut walk) {
+            return Err(locate(error, &B::LAYOUT, walk.at));
+        }
+    }
     Ok(!walk.declined && (mode != Mode::Delta || bits != 0))
 }
 
-impl<B: Fields> Output for Walk<B, &mut Writer> {
+impl Output for Walk<&mut Writer> {
     fn level(&mut self, level: u64) {
         if self.has_mask(level) {
-            let everything = self.mode == Mode::Resend && self.bits == B::ALL;
-            self.io.write_packed(if everything {
-                u64::MAX
-            } else {
-                numbered(self.bits, self.kind)
-            });
+            let everything = self.mode == Mode::Resend && self.bits == self.all;
+            let mask = if everything { u64::MAX } else { numbered(self.bits, self.kind) };
+            self.io.write_packed(mask);
         }
     }
 
+    #[inline]
     fn var<T: Value>(&mut self, (bit, codec): Field<impl Codec<T>>, value: &T) -> Result {
-        if !self.has(bit) {
-            return Ok(());
-        }
-        codec.write(value, self.io).map_err(|error| locate::<B>(error, bit))
+        if self.begin(bit) { write_shared(codec, value, self.io) } else { Ok(()) }
     }
 
     fn collection<C: Collection, const VERBATIM: bool>(
@@ -101,82 +112,93 @@ impl<B: Fields> Output for Walk<B, &mut Writer> {
         (bit, codec): Field<Elements<impl Codec<Key<C>>, impl Codec<Item<C>>>>,
         field: &Tracked<C, VERBATIM>,
     ) -> Result {
-        if !self.has(bit) {
+        if !self.begin(bit) {
             return Ok(());
         }
         let mode = self.mode.or_resend(self.whole & bit != 0);
-        let written = collection::write::<Mirror, C, VERBATIM>(field, codec, mode, self.io);
-        written.map(drop).map_err(|error| locate::<B>(error, bit))
+        collection::write::<Mirror, C, VERBATIM>(field, codec, mode, self.io)
     }
 
     fn custom(&mut self, state: &impl CustomBehaviour) -> Result {
-        if self.has(1) {
-            let written = match self.mode {
+        if self.begin(1) {
+            self.declined = !match self.mode {
                 Mode::Initial => state.write_initial(self.io).map(|()| true),
                 Mode::Delta => custom::write_delta(state, state.dirty_mask().bits(), self.io),
                 Mode::Resend => custom::write_delta(state, u64::MAX, self.io),
-            };
-            self.declined = !written.map_err(|error| locate::<B>(error, 1))?;
+            }?;
         }
         Ok(())
     }
 }
 
+type Reading<'a, 'b> = Walk<(&'a mut Reader<'b>, &'a mut Deferral)>;
+
+#[inline(never)]
 pub(super) fn read<B: Fields>(
     state: &B,
     bits: u64,
     mode: Mode,
     reader: &mut Reader<'_>,
+    deferral: &mut Deferral,
     patch: &mut B::Patch,
 ) -> Result {
-    let mut walk = Walk::<B, _>::new(bits, 0, mode, reader);
-    if mode != Mode::Initial && !B::CUSTOM {
-        let mask = Fixed.read(walk.io).map_err(|error| locate::<B>(error, 0))?;
-        walk.accept(mask)?;
+    let mut walk = Walk::new::<B>(bits, 0, mode, (reader, deferral));
+    let mut result = if B::CUSTOM { Ok(()) } else { walk.read_collection_mask() };
+    for kind in [B::COLLECTIONS, B::ALL & !B::COLLECTIONS] {
+        if result.is_ok() {
+            walk.kind = kind;
+            result = state.read(&mut walk, patch);
+        }
     }
-    state.read(&mut walk, patch)?;
-    walk.kind = B::ALL & !B::COLLECTIONS;
-    state.read(&mut walk, patch)
+    result.map_err(|error| locate(error, &B::LAYOUT, walk.at))
 }
 
-impl<B: Fields> Input for Walk<B, &mut Reader<'_>> {
+impl Reading<'_, '_> {
+    fn read_collection_mask(&mut self) -> Result {
+        if self.mode == Mode::Initial {
+            return Ok(());
+        }
+        let mask = Fixed.read(self.io.0)?;
+        self.accept(mask)
+    }
+}
+
+impl Input for Reading<'_, '_> {
     fn level(&mut self, level: u64) -> Result {
         if !self.has_mask(level) {
             return Ok(());
         }
-        let mask = self.io.read_packed().map_err(|error| locate::<B>(error, 0))?;
+        self.at = 0;
+        let mask = self.io.0.read_packed()?;
         self.accept(mask)
     }
 
+    #[inline]
     fn var<T: Value>(
         &mut self,
         (bit, codec): Field<impl Codec<T>>,
         _: &T,
         patch: &mut Option<T>,
     ) -> Result {
-        if self.has(bit) {
-            *patch = Some(codec.read(self.io).map_err(|error| locate::<B>(error, bit))?);
-        }
-        Ok(())
+        if self.begin(bit) { read_shared(codec, self.io.0, patch) } else { Ok(()) }
     }
 
     fn collection<C: Collection, const VERBATIM: bool>(
         &mut self,
-        (bit, codec): Field<Elements<impl Codec<Key<C>>, impl Codec<Item<C>>>>,
-        field: &Tracked<C, VERBATIM>,
+        field: Field<Elements<impl Codec<Key<C>>, impl Codec<Item<C>>>>,
+        collection: &Tracked<C, VERBATIM>,
         patch: &mut CollectionPatch<C>,
     ) -> Result {
-        if self.has(bit) {
-            let read = collection::read::<Mirror, C, VERBATIM>(field, codec, self.mode, self.io);
-            *patch = Some(read.map_err(|error| locate::<B>(error, bit))?);
+        if !self.begin(field.0) {
+            return Ok(());
         }
-        Ok(())
+        let Self { mode, io: (reader, deferral), .. } = self;
+        collection::read::<Mirror, C, VERBATIM>(collection, field, *mode, reader, deferral, patch)
     }
 
     fn custom<C: CustomBehaviour>(&mut self, state: &C, patch: &mut Option<C>) -> Result {
-        if self.has(1) {
-            let staged = custom::stage(state, self.mode, self.io);
-            *patch = Some(staged.map_err(|error| locate::<B>(error, 1))?);
+        if self.begin(1) {
+            *patch = Some(custom::stage(state, self.mode, self.io.0)?);
         }
         Ok(())
     }

@@ -3,17 +3,56 @@
 
 mod behaviour;
 mod collection;
-mod format;
+mod object;
 #[cfg(feature = "replication")]
 pub(crate) mod protocol;
-#[cfg(feature = "replication")]
-pub mod telepathy;
-#[cfg(feature = "replication")]
-mod types;
 
+#[cfg(feature = "replication")]
+pub use protocol::{
+    telepathy,
+    types::{Message, Placement, Scene, SceneOperation},
+};
+
+use crate::collections::hooks::Deferral;
+use crate::state::{Mode, View, fields::Fields, format::Format, members::Members};
+use crate::{Reader, Writer, encoding::error::Result};
+
+/// The wire of Mirror 96.11, for a schema that says `wire mirror;`.
 #[doc(hidden)]
-pub use format::Mirror;
-#[cfg(feature = "replication")]
-pub(crate) use protocol::Request;
-#[cfg(feature = "replication")]
-pub use types::{Message, Placement, Scene, SceneOperation};
+#[derive(Debug)]
+pub enum Mirror {}
+
+impl Format for Mirror {
+    fn write<B: Fields>(state: &B, bits: u64, mode: Mode, writer: &mut Writer) -> Result<bool> {
+        behaviour::write(state, bits, mode, writer)
+    }
+
+    fn read<B: Fields>(
+        state: &B,
+        bits: u64,
+        mode: Mode,
+        reader: &mut Reader<'_>,
+        deferral: &mut Deferral,
+        patch: &mut B::Patch,
+    ) -> Result {
+        behaviour::read(state, bits, mode, reader, deferral, patch)
+    }
+
+    fn write_object<T: Members>(
+        state: &T,
+        view: View,
+        mode: Mode,
+        writer: &mut Writer,
+    ) -> Result<bool> {
+        object::write(state, view, mode, writer)
+    }
+
+    fn read_object<T: Members>(
+        state: &T,
+        view: View,
+        mode: Mode,
+        reader: &mut Reader<'_>,
+    ) -> Result<T::Patch> {
+        object::read(state, view, mode, reader)
+    }
+}

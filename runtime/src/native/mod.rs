@@ -2,35 +2,43 @@
 
 mod behaviour;
 mod collection;
+mod custom;
 mod object;
 #[cfg(feature = "replication")]
-pub(crate) mod protocol;
+mod protocol;
 
-use crate::state::format::Wire;
-use crate::state::{Mode, View, fields::Fields, members::Members};
+use crate::collections::hooks::Deferral;
+use crate::state::{Mode, View, fields::Fields, format::Format, members::Members};
 use crate::{Reader, Writer, encoding::error::Result};
 
 /// The wire of a schema that names none.
 #[derive(Debug)]
 pub enum Native {}
 
-impl Wire for Native {
-    const SAFETY_BYTE: bool = false;
-
-    #[inline(always)]
+impl Format for Native {
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn write<B: Fields>(state: &B, bits: u64, mode: Mode, writer: &mut Writer) -> Result<bool> {
-        behaviour::write(state, bits, mode, writer)
+        if B::INLINES {
+            behaviour::write::<B, true>(state, bits, mode, writer)
+        } else {
+            write_apart(state, bits, mode, writer)
+        }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn read<B: Fields>(
         state: &B,
         bits: u64,
         mode: Mode,
         reader: &mut Reader<'_>,
+        deferral: &mut Deferral,
         patch: &mut B::Patch,
     ) -> Result {
-        behaviour::read(state, bits, mode, reader, patch)
+        if B::INLINES {
+            behaviour::read::<B, true>(state, bits, mode, reader, deferral, patch)
+        } else {
+            read_apart(state, bits, mode, reader, deferral, patch)
+        }
     }
 
     #[inline]
@@ -52,4 +60,21 @@ impl Wire for Native {
     ) -> Result<T::Patch> {
         object::read(state, view, mode, reader)
     }
+}
+
+#[inline(never)]
+fn write_apart<B: Fields>(state: &B, bits: u64, mode: Mode, writer: &mut Writer) -> Result<bool> {
+    behaviour::write::<B, false>(state, bits, mode, writer)
+}
+
+#[inline(never)]
+fn read_apart<B: Fields>(
+    state: &B,
+    bits: u64,
+    mode: Mode,
+    reader: &mut Reader<'_>,
+    deferral: &mut Deferral,
+    patch: &mut B::Patch,
+) -> Result {
+    behaviour::read::<B, false>(state, bits, mode, reader, deferral, patch)
 }

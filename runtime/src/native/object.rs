@@ -1,7 +1,9 @@
 //! An object: each of its behaviours in order, with nothing between them.
 
-use super::behaviour;
+use super::Native;
+use crate::collections::hooks::Deferral;
 use crate::state::fields::Fields;
+use crate::state::format::Format;
 use crate::state::members::{MemberInput, MemberPatch, Members, Visitor, bits_in};
 use crate::state::{Mode, View};
 use crate::{Reader, Writer, encoding::error::Result};
@@ -29,10 +31,10 @@ pub(super) fn write<T: Members>(
 }
 
 impl<T: Members> Visitor for Walk<T, &mut Writer> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn member<B: Fields>(&mut self, index: usize, member: &B) -> Result {
         let bits = bits_in::<T, B>(self.view, index);
-        self.anything |= behaviour::write(member, bits, self.mode, self.io)?;
+        self.anything |= Native::write(member, bits, self.mode, self.io)?;
         Ok(())
     }
 }
@@ -48,10 +50,11 @@ pub(super) fn read<T: Members>(
 }
 
 impl<T: Members> MemberInput for Walk<T, &mut Reader<'_>> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn member<B: Fields>(&mut self, index: usize, member: &B) -> Result<MemberPatch<B>> {
         let mut patch = B::Patch::default();
-        behaviour::read(member, bits_in::<T, B>(self.view, index), self.mode, self.io, &mut patch)?;
+        let bits = bits_in::<T, B>(self.view, index);
+        Native::read(member, bits, self.mode, self.io, &mut Deferral::default(), &mut patch)?;
         Ok(Some(patch))
     }
 }

@@ -3,18 +3,18 @@
 //! This part is there without the `replication` feature too, so that the same generated code
 //! compiles either way.
 
-pub(crate) mod call;
-mod handle;
-#[cfg_attr(not(feature = "replication"), allow(dead_code))]
-pub(crate) mod pool;
+#[cfg(feature = "replication")]
+mod wire;
 
-pub use handle::Handle;
+#[cfg(not(feature = "replication"))]
+pub use crate::state::format::Format as Wire;
+#[cfg(feature = "replication")]
+pub use wire::{RunReport, Wire};
 
-use crate::state::format::Wire;
+use crate::Handle;
+use crate::objects::{call::AnyCall, pool::Pool};
 use crate::state::members::Members;
-use call::AnyCall;
 use core::fmt::Debug;
-use pool::Pool;
 
 /// All the objects of schemas that were compiled together. The generated `Schema` implements it.
 pub trait Replicated: Clone + Debug + PartialEq + 'static {

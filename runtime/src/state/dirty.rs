@@ -10,7 +10,7 @@ use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
 /// has seen it.
 #[derive(Default)]
 pub struct DirtyMask {
-    pub(super) mask: Mask<u64>,
+    pub(crate) mask: Mask<u64>,
     /// The behaviour declined to write these bits, so they outlive the next clear.
     held: AtomicBool,
 }
@@ -39,7 +39,7 @@ impl DirtyMask {
         self.held.store(held, Relaxed);
     }
 
-    pub(super) fn take_held(&mut self) -> bool {
+    pub(crate) fn take_held(&mut self) -> bool {
         core::mem::take(self.held.get_mut())
     }
 }

@@ -1,12 +1,13 @@
 //! What a generated behaviour implements: a walk over its fields, for any wire to drive.
 
+use super::format::Format;
 use super::mask::{Bits, Mask};
 use super::{CustomBehaviour, Driver, Mode, SyncState, View};
+use crate::collections::hooks::Deferral;
 use crate::collections::tracked::{CollectionPatch, Elements, Tracked};
 use crate::collections::{Collection, Item, Key};
 use crate::encoding::codec::Codec;
 use crate::encoding::error::Result;
-use crate::state::format::Wire;
 use crate::state::info::mask_where;
 use crate::{BehaviourInfo, Error, Hook, Reader, Value, Writer};
 
@@ -19,7 +20,7 @@ pub type Report<'a, C> = &'a mut dyn FnMut(u64, C);
 /// The fields of a behaviour. Masks hold the bits of the whole inheritance chain.
 pub trait Fields: SyncState + Default {
     /// The wire that its codecs were chosen for.
-    type Wire: Wire;
+    type Wire: Format;
     /// Values that were read and are not yet applied.
     type Patch: Default;
     /// Its description.
@@ -38,6 +39,10 @@ pub trait Fields: SyncState + Default {
     /// The bits of the fields that report initial state.
     const HOOKED_INITIAL: u64 =
         mask_where!(Self::LAYOUT.fields, |field| matches!(field.hook, Hook::Initial));
+
+    /// Whether its encoders are inlined. That halves the tick of a short behaviour, and for a long
+    /// one or in a debug build it would only slow the build.
+    const INLINES: bool = Self::ALL < 1 << 8 && !cfg!(debug_assertions);
 
     /// The mask of the last level.
     fn mask(&self) -> &Mask<impl Bits>;
@@ -148,9 +153,9 @@ pub fn replace<T: Value>(
 
 /// Names the behaviour in an error, and the field that has `bit` if there is one.
 #[cold]
-pub(crate) fn locate<B: Fields>(error: Error, bit: u64) -> Error {
-    let field = B::LAYOUT.fields.iter().find(|field| field.bit == bit && !B::CUSTOM);
-    error.at(B::LAYOUT.name, field.map(|field| field.name))
+pub(crate) fn locate(error: Error, layout: &BehaviourInfo, bit: u64) -> Error {
+    let field = layout.fields.iter().find(|field| field.bit == bit);
+    error.at(layout.name, field.map(|field| field.name))
 }
 
 /// Applies a patch, and passes on the changes that `mode` reports.
@@ -195,7 +200,8 @@ impl<B: Fields> Driver<B> for AsBehaviour {
         mut on_change: impl FnMut(B::Change),
     ) -> Result {
         let mut patch = B::Patch::default();
-        B::Wire::read(state, view.select(B::ALL, B::PRIVATE), mode, reader, &mut patch)?;
+        let bits = view.select(B::ALL, B::PRIVATE);
+        B::Wire::read(state, bits, mode, reader, &mut Deferral::default(), &mut patch)?;
         apply(state, patch, mode, |_, change| on_change(change));
         pass_on_if_served(state);
         Ok(())

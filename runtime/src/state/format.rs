@@ -1,24 +1,14 @@
 //! What a wire says about the bytes of behaviours and objects.
 
+use super::{Mode, View, fields::Fields, members::Members};
 use crate::collections::format::CollectionFormat;
-use crate::state::{Mode, View, fields::Fields, members::Members};
-use crate::{Reader, Writer, encoding::error::Result};
+use crate::collections::hooks::Deferral;
+use crate::encoding::error::Result;
+use crate::{Reader, Writer};
 
-#[cfg(feature = "replication")]
-use crate::replication::protocol::Protocol;
-
-/// Without replication a wire has no messages.
-#[cfg(not(feature = "replication"))]
-pub trait Protocol {}
-#[cfg(not(feature = "replication"))]
-impl<W> Protocol for W {}
-
-/// A byte format. The writers return whether there was anything to send, and may leave bytes
+/// The bytes of state. The writers return whether there was anything to send, and may leave bytes
 /// behind when they fail.
-pub trait Wire: CollectionFormat + Protocol + Sized + 'static {
-    /// Whether each member of a masked object starts with its length modulo 256.
-    const SAFETY_BYTE: bool;
-
+pub trait Format: CollectionFormat + Sized + 'static {
     /// Writes the fields in `bits`: all of them, or in a delta the dirty ones.
     fn write<B: Fields>(behaviour: &B, bits: u64, mode: Mode, writer: &mut Writer) -> Result<bool>;
 
@@ -28,10 +18,11 @@ pub trait Wire: CollectionFormat + Protocol + Sized + 'static {
         bits: u64,
         mode: Mode,
         reader: &mut Reader<'_>,
+        deferral: &mut Deferral,
         patch: &mut B::Patch,
     ) -> Result;
 
-    /// Writes an object's payload.
+    /// Writes an object that is serialized by hand.
     fn write_object<T: Members>(
         object: &T,
         view: View,

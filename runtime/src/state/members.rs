@@ -2,17 +2,17 @@
 //! A member mask has bit `i` for the member at index `i`.
 
 use super::fields::{self, Fields};
+use super::format::Format;
 use super::{Driver, Mode, SyncState, View};
 use crate::encoding::error::Result;
 use crate::stamp::Stamp;
-use crate::state::format::Wire;
 use crate::state::info::mask_where;
 use crate::{Hook, ObjectInfo, Reader, Writer};
 
 /// The members of an object.
 pub trait Members: SyncState + Default + 'static {
     /// The wire that its codecs were chosen for.
-    type Wire: Wire;
+    type Wire: Format;
     /// A [`MemberPatch`] for each member.
     type Patch;
     /// Its description.
@@ -30,13 +30,13 @@ pub trait Members: SyncState + Default + 'static {
     const TIMED: u64 = mask_where!(Self::LAYOUT.members, |(_, member)| !member.interval.is_zero());
     /// The members that may hold their changes back.
     const CUSTOM: u64 = mask_where!(Self::LAYOUT.members, |(_, member)| member.custom);
-    /// The members with a collection.
-    const WITH_COLLECTIONS: u64 = mask_where!(Self::LAYOUT.members, |(_, member)| {
-        mask_where!(member.fields, |field| field.collection) != 0
-    });
     /// The members with a hook.
     const HOOKED: u64 = mask_where!(Self::LAYOUT.members, |(_, member)| {
         mask_where!(member.fields, |field| !matches!(field.hook, Hook::None)) != 0
+    });
+    /// The members with too many fields to inline, or with a collection.
+    const BULKY: u64 = mask_where!(Self::LAYOUT.members, |(_, member)| {
+        member.fields.len() > 8 || mask_where!(member.fields, |field| field.collection) != 0
     });
 
     /// Shows each member to `visitor`.

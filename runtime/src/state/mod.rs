@@ -6,11 +6,7 @@ mod dirty;
 pub(crate) mod fields;
 pub(crate) mod format;
 pub(crate) mod info;
-#[cfg(feature = "replication")]
-pub(crate) mod local;
 pub(crate) mod mask;
-#[cfg(any(feature = "mirror", feature = "replication"))]
-pub(crate) mod masked;
 pub(crate) mod members;
 
 pub(crate) use crate::encoding::Mode;

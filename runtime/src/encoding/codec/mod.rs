@@ -36,6 +36,27 @@ pub trait Codec<T: Value>: Copy {
     }
 }
 
+/// [`Codec::write`], compiled once for each type and codec and not into each caller.
+#[inline(never)]
+pub(crate) fn write_shared<T: Value>(
+    codec: impl Codec<T>,
+    value: &T,
+    writer: &mut Writer,
+) -> Result {
+    codec.write(value, writer)
+}
+
+/// [`Codec::read`] into `staged`, compiled once for each type and codec.
+#[inline(never)]
+pub(crate) fn read_shared<T: Value>(
+    codec: impl Codec<T>,
+    reader: &mut Reader<'_>,
+    staged: &mut Option<T>,
+) -> Result {
+    *staged = Some(codec.read(reader)?);
+    Ok(())
+}
+
 /// The type's own encoding, from [`Value`].
 #[derive(Clone, Copy, Debug)]
 pub struct Plain;

@@ -29,6 +29,9 @@ fixed!(u8, i8, u16, i16, u32, i32, u64, i64, f32, f64);
 impl Codec<NetId> for Fixed {
     #[inline]
     fn write(self, value: &NetId, writer: &mut Writer) -> Result {
+        if let Some(references) = &mut writer.references {
+            references.push(*value);
+        }
         self.write(&value.0, writer)
     }
 

@@ -1,137 +1,216 @@
-//! Reads what a Mirror server sends. Like a stock client, it passes over objects and calls that it
-//! does not know.
+//! A client on Mirror's wire. Like a stock client, it passes over objects and calls that it does
+//! not know.
 
 use super::clock::Clock;
-use super::messages::{OWNED, PLAYER, id, read_batch, read_call, read_payload, read_scene};
+use super::messages::{
+    OWNED, PLAYER, check_size, id, read_batch, read_call, read_payload, write_call, write_extra,
+    write_message,
+};
+use super::probe::Probe;
+use super::types::{Placement, Scene, SceneOperation};
 use crate::encoding::error::Result;
-use crate::mirror::{Message, Placement};
-use crate::replication::Map;
-use crate::replication::client::replica::Replica;
-use crate::replication::events::{ClientEvent, Order};
-use crate::state::View;
-use crate::{Channel, NetId, Reader, Replicated};
+use crate::mirror::object::{read_mask, read_safely};
+use crate::objects::call::CallHead;
+use crate::replication::common::{Extra, Map, buffers::remove_and_shrink, layout::indexes};
+use crate::replication::protocol::framing::{Emit, pack_whole};
+use crate::replication::protocol::{ClientProtocol, Received};
+use crate::replication::replica::events::{Order, Spot};
+use crate::replication::replica::{Replica, inbox::Inbox};
+use crate::state::{Mode, View};
+use crate::{Channel, NetId, Reader, Writer};
+use core::time::Duration;
 
-/// A client's side of a connection.
-#[derive(Debug, Default)]
-pub struct ClientLink {
-    pub(super) clock: Clock,
-    /// The time on the last batch. Mirror marks no end of a tick, but a new time starts one.
-    pub(super) server_time: f64,
+/// How far the client is with the server's objects.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+enum Stage {
+    #[default]
+    Fresh,
     /// Between `ObjectSpawnStarted` and `ObjectSpawnFinished`.
-    pub(super) joining: bool,
-    pub(super) has_state: bool,
-    pub(crate) player: NetId,
-    pub(crate) placements: Map<NetId, Placement>,
-    pub(crate) scene_kinds: Map<u64, usize>,
+    Joining,
+    Playing,
+    NotReady,
 }
 
-impl ClientLink {
-    pub(super) fn receive<S: Replicated>(
-        &mut self,
-        channel: Channel,
-        bytes: &[u8],
-        replica: &mut Replica<S>,
-    ) -> Result {
+#[derive(Debug, Default)]
+pub(crate) struct Client {
+    packet_size: usize,
+    clock: Clock,
+    probe: Probe,
+    /// The time on the last batch. Mirror marks no end of a tick, but a new time starts one.
+    server_time: f64,
+    stage: Stage,
+    pub player: NetId,
+    pub placements: Map<NetId, Placement>,
+    pub scene_kinds: Map<u64, usize>,
+}
+
+impl ClientProtocol for Client {
+    fn write_ready(&self, _: Option<u64>, writer: &mut Writer) {
+        write_message(id::READY, writer, |_| {});
+        if self.player == NetId::NONE {
+            write_message(id::ADD_PLAYER, writer, |_| {});
+        }
+    }
+
+    fn write_command(&self, call: CallHead<'_>, writer: &mut Writer) {
+        write_call(id::COMMAND, call, writer);
+    }
+
+    fn write_extra(&self, extra: &Extra, writer: &mut Writer) {
+        write_extra(extra, writer);
+    }
+
+    fn check_size(&self, message: &[u8]) -> Result {
+        check_size(message.len(), self.packet_size)
+    }
+
+    fn write_beat(&mut self, now: Duration, writer: &mut Writer) {
+        let has_state = matches!(self.stage, Stage::Joining | Stage::Playing);
+        self.clock.write(has_state, now, Some(self.server_time), writer);
+    }
+
+    fn ask_for_receipt(&mut self, sent: u64, now: Duration, writer: &mut Writer) {
+        self.probe.ask(sent, now, self.server_time, writer);
+    }
+
+    fn confirmed(&self) -> Option<u64> {
+        self.probe.confirmed
+    }
+
+    fn frame(&self, messages: &[u8], _: Channel, now: Duration, out: &mut Writer, emit: Emit<'_>) {
+        let time = now.as_secs_f64().to_le_bytes();
+        pack_whole(&mut [messages].into_iter(), &time, self.packet_size, out, emit);
+    }
+
+    fn receive(&mut self, channel: Channel, bytes: &[u8], inbox: &mut Inbox<'_>) -> Received {
         let (time, messages) = read_batch(bytes)?;
         if channel == Channel::Reliable && time.to_bits() != self.server_time.to_bits() {
             self.server_time = time;
-            if !self.joining {
-                replica.events.release();
-            }
+            self.before_polling(inbox.replica);
         }
         for message in messages {
-            let (id, mut fields) = message?;
-            if !self.clock.receive(id, &mut fields)? {
-                self.apply(id, &mut fields, channel, replica)?;
+            let mut message = message?;
+            if message.id == id::PONG {
+                self.probe.answer(message.fields.clone().read()?);
+            }
+            if !self.clock.receive(message.id, &mut message.fields)? {
+                inbox.replica.events.charge_packet(message.len);
+                self.apply(message.id, &mut message.fields, channel, inbox)?;
             }
         }
         Ok(())
     }
 
-    fn apply<S: Replicated>(
+    fn before_polling(&self, replica: &mut Replica) {
+        if self.stage != Stage::Joining {
+            replica.events.release();
+        }
+    }
+}
+
+impl Client {
+    pub(super) fn new(packet_size: usize) -> Self {
+        Self { packet_size, ..Self::default() }
+    }
+
+    fn apply(
         &mut self,
         message: u16,
         fields: &mut Reader<'_>,
         channel: Channel,
-        replica: &mut Replica<S>,
+        inbox: &mut Inbox<'_>,
     ) -> Result {
         match message {
-            id::SPAWN_STARTED => (self.joining, self.has_state) = (true, true),
-            id::SPAWN_FINISHED => self.joining = false,
-            id::SPAWN => self.spawn(fields, replica)?,
-            id::RPC => drop(replica.read_rpc(&mut read_call(fields)?, channel)?),
+            id::SPAWN_STARTED => self.stage = Stage::Joining,
+            id::SPAWN_FINISHED => self.stage = Stage::Playing,
+            id::SPAWN => self.spawn(fields, inbox)?,
+            id::RPC => drop(inbox.read_rpc(read_call(fields)?, channel)?),
             id::NOT_READY => {
-                self.has_state = false;
-                replica.events.stage(Order::Closing, ClientEvent::NotReady);
-            }
-            id::SCENE => {
-                replica.events.stage(Order::Closing, ClientEvent::Scene(read_scene(fields)?))
+                self.stage = Stage::NotReady;
+                inbox.replica.set_not_ready();
             }
             id::ENTITY_STATE | id::CHANGE_OWNER | id::HIDE | id::DESTROY => {
-                let object = fields.read()?;
+                let Some(at) = inbox.replica.find_live(fields.read()?) else { return Ok(()) };
                 match message {
-                    _ if replica.kind_of(object).is_none() => {}
-                    id::ENTITY_STATE => replica.read_update(object, &mut read_payload(fields)?)?,
-                    id::CHANGE_OWNER => self.set_flags(object, fields.read()?, replica)?,
-                    _ => self.remove(object, replica)?,
+                    id::ENTITY_STATE => {
+                        read_state(at, Mode::Delta, &mut read_payload(fields)?, inbox)?
+                    }
+                    id::CHANGE_OWNER => self.set_flags(at, fields.read()?, inbox)?,
+                    _ => self.remove(at, inbox),
                 }
             }
-            _ => {
-                let event = ClientEvent::Message(Message::new(message, fields.bytes));
-                replica.events.stage(Order::Opening, event);
-            }
+            code => self.take_extra(Extra { code, fields: fields.bytes.to_vec() }, inbox)?,
         }
         Ok(())
     }
 
-    fn spawn<S: Replicated>(
-        &mut self,
-        fields: &mut Reader<'_>,
-        replica: &mut Replica<S>,
-    ) -> Result {
+    fn take_extra(&mut self, extra: Extra, inbox: &mut Inbox<'_>) -> Result {
+        let Some(scene) = Scene::decode(&extra).transpose()? else {
+            inbox.replica.take_extra(Order::Opening, extra);
+            return Ok(());
+        };
+        // Mirror's server says nothing of the objects: in Unity they go with their scene.
+        if scene.operation == SceneOperation::Replace && self.stage == Stage::NotReady {
+            for id in inbox.replica.live_ids() {
+                self.remove(inbox.live(id)?, inbox);
+            }
+        }
+        inbox.replica.take_extra(Order::Closing, extra);
+        Ok(())
+    }
+
+    fn spawn(&mut self, fields: &mut Reader<'_>, inbox: &mut Inbox<'_>) -> Result {
         let (id, flags, scene_id, asset_id): (NetId, u8, u64, u32) =
             (fields.read()?, fields.read()?, fields.read()?, fields.read()?);
         let (position, rotation, scale) = (fields.read()?, fields.read()?, fields.read()?);
         let mut payload = read_payload(fields)?;
-        let by_asset =
-            || replica.infos().position(|info| asset_id != 0 && info.asset_id == asset_id);
+        let by_asset = || {
+            let mut layouts = inbox.replica.layouts().iter();
+            layouts.position(|layout| asset_id != 0 && layout.asset_id == asset_id)
+        };
         let Some(kind) = self.scene_kinds.get(&scene_id).copied().or_else(by_asset) else {
             return Ok(());
         };
         // A spawn for an object that is there only overwrites its state.
-        if replica.kind_of(id) != Some(kind) {
-            if replica.is_leaving(id) {
-                // Sorting must not put this spawn before the despawn that it follows.
-                replica.events.release();
+        let at = match inbox.replica.find_live(id).filter(|at| usize::from(at.kind) == kind) {
+            Some(at) => at,
+            None => {
+                if inbox.replica.find(id).is_some() {
+                    // Sorting must not put this spawn before the despawn that it follows.
+                    inbox.replica.events.release();
+                }
+                inbox.spawn(id, kind)?
             }
-            replica.spawn(id, kind)?;
-        }
+        };
         if payload.remaining() > 0 {
-            replica.read_initial(id, View::All, &mut payload)?;
+            read_state(at, Mode::Initial, &mut payload, inbox)?;
         }
         self.placements.insert(id, Placement { position, rotation, scale, scene_id });
-        self.set_flags(id, flags, replica)
+        self.set_flags(at, flags, inbox)
     }
 
-    fn set_flags<S: Replicated>(
-        &mut self,
-        id: NetId,
-        flags: u8,
-        replica: &mut Replica<S>,
-    ) -> Result {
+    fn set_flags(&mut self, at: Spot, flags: u8, inbox: &mut Inbox<'_>) -> Result {
         if flags & PLAYER != 0 {
-            self.player = id;
-        } else if self.player == id {
+            self.player = at.id;
+        } else if self.player == at.id {
             self.player = NetId::NONE;
         }
-        replica.set_owned(id, flags & OWNED != 0)
+        inbox.set_owned(at, flags & OWNED != 0)
     }
 
-    fn remove<S: Replicated>(&mut self, id: NetId, replica: &mut Replica<S>) -> Result {
-        if self.player == id {
+    fn remove(&mut self, at: Spot, inbox: &mut Inbox<'_>) {
+        if self.player == at.id {
             self.player = NetId::NONE;
         }
-        self.placements.remove(&id);
-        replica.despawn(id)
+        remove_and_shrink(&mut self.placements, at.id);
+        inbox.despawn(at);
     }
+}
+
+fn read_state(at: Spot, mode: Mode, reader: &mut Reader<'_>, inbox: &mut Inbox<'_>) -> Result {
+    let layout = inbox.layout(at);
+    indexes(read_mask(layout.name, layout.sides.either(), mode, reader)?).try_for_each(|member| {
+        let name = inbox.layout(at).members[member].name;
+        read_safely(name, reader, &mut |reader| inbox.read(at, member, View::All, mode, reader))
+    })
 }

@@ -10,6 +10,16 @@ const PING_INTERVAL: Duration = Duration::from_millis(100);
 /// How many pings are answered at one tick. A peer that sends more learns nothing from them.
 const MAX_UNANSWERED: usize = 16;
 
+pub(super) fn is_clock(message: u16) -> bool {
+    matches!(message, id::PING | id::PONG | id::TIME_SNAPSHOT)
+}
+
+pub(super) fn write_times(id: u16, fields: &[f64], writer: &mut Writer) {
+    write_message(id, writer, |writer| {
+        fields.iter().for_each(|field| writer.write_bytes(&field.to_le_bytes()));
+    });
+}
+
 #[derive(Debug, Default)]
 pub(super) struct Clock {
     last_ping: Option<Duration>,
@@ -22,15 +32,15 @@ impl Clock {
         match message {
             id::PING => {
                 let ping = reader.read()?;
-                if self.unanswered.len() < MAX_UNANSWERED {
-                    self.unanswered.push(ping);
-                }
+                // The newest is kept, as its answer says that all before it have arrived.
+                self.unanswered.truncate(MAX_UNANSWERED - 1);
+                self.unanswered.push(ping);
             }
             id::PONG => drop(reader.read::<[f64; 3]>()?),
             id::TIME_SNAPSHOT => drop(reader.read::<f64>()?),
-            _ => return Ok(false),
+            _ => {}
         }
-        Ok(true)
+        Ok(is_clock(message))
     }
 
     /// `server_time` is a client's estimate of it, and `None` on the server.
@@ -42,11 +52,7 @@ impl Clock {
         writer: &mut Writer,
     ) {
         let time = now.as_secs_f64();
-        let mut write = |id, fields: &[f64]| {
-            write_message(id, writer, |writer| {
-                fields.iter().for_each(|field| writer.write_bytes(&field.to_le_bytes()));
-            });
-        };
+        let mut write = |id, fields: &[f64]| write_times(id, fields, writer);
         for [sent, estimate] in self.unanswered.drain(..) {
             let errors =
                 if server_time.is_some() { [0.0; 2] } else { [time - sent, time - estimate] };

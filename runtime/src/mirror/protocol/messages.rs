@@ -1,14 +1,13 @@
 //! The parts that Mirror's messages are made of.
 
-use crate::encoding::codec::{Codec, Fixed, Text};
-use crate::encoding::error::{Error, Result};
-use crate::mirror::{Scene, SceneOperation};
-use crate::replication::protocol::{CallHead, prefixed, read_prefixed};
-use crate::schema::call::Outbound;
-use crate::{Reader, Value, Writer};
+use crate::encoding::error::{Result, check_len};
+use crate::objects::call::CallHead;
+use crate::replication::common::Extra;
+use crate::replication::protocol::framing::{prefixed, read_prefixed};
+use crate::{Reader, Writer};
 
 /// Mirror's stable hash of a name, folded to 16 bits.
-pub(crate) fn hash16(name: &str) -> u16 {
+pub(super) fn hash16(name: &str) -> u16 {
     let hash = name.encode_utf16().fold(0x811c_9dc5_u32, |hash, unit| {
         (hash ^ u32::from(unit & 0xff)).wrapping_mul(0x0100_0193)
     });
@@ -38,8 +37,10 @@ pub(super) mod id {
 pub(super) const OWNED: u8 = 1;
 pub(super) const PLAYER: u8 = 2;
 
-const OPERATIONS: [SceneOperation; 3] =
-    [SceneOperation::Replace, SceneOperation::Add, SceneOperation::Unload];
+/// Checks that a message fits a batch, after the batch's time.
+pub(super) fn check_size(len: usize, packet_size: usize) -> Result {
+    check_len(len, packet_size - size_of::<f64>())
+}
 
 pub(super) fn write_message<T>(
     id: u16,
@@ -62,50 +63,44 @@ pub(super) fn read_payload<'a>(reader: &mut Reader<'a>) -> Result<Reader<'a>> {
     reader.read_bytes(len).map(Reader::new)
 }
 
-/// A batch's time, and each of its messages with its id.
+/// One message of a batch.
+pub(super) struct Received<'a> {
+    pub id: u16,
+    pub fields: Reader<'a>,
+    /// With its length and its id.
+    pub len: usize,
+}
+
+/// A batch's time, and its messages. Stop at the first error.
 pub(super) fn read_batch(
     bytes: &[u8],
-) -> Result<(f64, impl Iterator<Item = Result<(u16, Reader<'_>)>>)> {
+) -> Result<(f64, impl Iterator<Item = Result<Received<'_>>>)> {
     let mut reader = Reader::new(bytes);
     let time = reader.read()?;
     let messages = core::iter::from_fn(move || {
-        (reader.remaining() > 0).then(|| {
-            let mut message = read_prefixed(&mut reader)?;
-            Ok((message.read()?, message))
+        let before = reader.remaining();
+        (before > 0).then(|| {
+            let mut fields = read_prefixed(&mut reader)?;
+            Ok(Received { id: fields.read()?, fields, len: before - reader.remaining() })
         })
     });
     Ok((time, messages))
 }
 
-pub(super) fn write_call(id: u16, call: &Outbound<'_>, writer: &mut Writer) -> Result {
+pub(super) fn write_call(id: u16, call: CallHead<'_>, writer: &mut Writer) {
     write_message(id, writer, |writer| {
-        call.id.write(writer)?;
+        writer.write_packed(call.id.0.into());
         writer.write_byte(call.member);
-        Fixed.write(&call.call.info().code, writer)?;
-        write_payload(writer, |writer| call.call.write(writer))
-    })
+        writer.write_bytes(&call.code.to_le_bytes());
+        write_payload(writer, |writer| writer.write_bytes(call.arguments));
+    });
 }
 
 pub(super) fn read_call<'a>(reader: &mut Reader<'a>) -> Result<CallHead<'a>> {
     let (id, member, code) = (reader.read()?, reader.read()?, reader.read()?);
-    Ok(CallHead { id, member, code, arguments: read_payload(reader)? })
+    Ok(CallHead { id, member, code, arguments: read_payload(reader)?.bytes })
 }
 
-pub(crate) fn write_named(name: &str, fields: &impl Value, writer: &mut Writer) -> Result {
-    write_message(hash16(name), writer, |writer| fields.write(writer))
-}
-
-pub(crate) fn write_scene(scene: &Scene, writer: &mut Writer) -> Result {
-    write_message(id::SCENE, writer, |writer| {
-        Text::MIRROR.write(&scene.name, writer)?;
-        writer.write_byte(scene.operation as u8);
-        scene.custom_handling.write(writer)
-    })
-}
-
-pub(super) fn read_scene(reader: &mut Reader<'_>) -> Result<Scene> {
-    let name = Text::MIRROR.read(reader)?;
-    let operation = OPERATIONS.get(usize::from(reader.read_byte()?));
-    let operation = *operation.ok_or_else(|| Error::invalid("an unknown scene operation"))?;
-    Ok(Scene { name, operation, custom_handling: reader.read()? })
+pub(super) fn write_extra(extra: &Extra, writer: &mut Writer) {
+    write_message(extra.code, writer, |writer| writer.write_bytes(&extra.fields));
 }

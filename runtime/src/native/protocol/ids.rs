@@ -4,7 +4,7 @@
 use crate::encoding::packed::unzigzag;
 use crate::{ErrorKind, NetId, Reader, Writer, encoding::error::Result};
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn write_groups(mut value: u32, writer: &mut Writer) {
     while value >= 0x80 {
         writer.write_byte(value as u8 | 0x80);
@@ -13,7 +13,7 @@ fn write_groups(mut value: u32, writer: &mut Writer) {
     writer.write_byte(value as u8);
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn read_groups(reader: &mut Reader<'_>) -> Result<u32> {
     let first = reader.read_byte()?;
     if first < 0x80 {
@@ -31,7 +31,7 @@ fn read_groups(reader: &mut Reader<'_>) -> Result<u32> {
 }
 
 /// Writes an id, or its distance from the `previous` one.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(super) fn write_id(id: NetId, previous: Option<NetId>, writer: &mut Writer) {
     let distance = |previous: NetId| {
         let distance = id.0.wrapping_sub(previous.0);
@@ -40,14 +40,14 @@ pub(super) fn write_id(id: NetId, previous: Option<NetId>, writer: &mut Writer) 
     write_groups(previous.map_or(id.0, distance), writer);
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(super) fn read_id(reader: &mut Reader<'_>) -> Result<NetId> {
     read_groups(reader).map(NetId)
 }
 
 /// Reads an id that was written with a previous one, unless the bytes are at their end.
-#[inline(always)]
-pub(crate) fn read_next_id(previous: NetId, reader: &mut Reader<'_>) -> Result<Option<NetId>> {
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub(super) fn read_next_id(previous: NetId, reader: &mut Reader<'_>) -> Result<Option<NetId>> {
     if reader.remaining() == 0 {
         return Ok(None);
     }

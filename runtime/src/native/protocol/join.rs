@@ -3,15 +3,14 @@
 
 use crate::encoding::codec::{Codec, Fixed};
 use crate::encoding::error::Result;
-use crate::replication::protocol::{prefixed, read_prefixed};
+use crate::replication::protocol::Types;
+use crate::replication::protocol::framing::{prefixed, read_prefixed};
 use crate::{DisconnectReason, Reader, Writer};
 use alloc::string::String;
 
 const VERSION: u64 = 1;
 /// The most bytes of a peer's text that are kept.
 const MAX_TEXT: usize = 1024;
-
-pub(super) type Types = &'static [(&'static str, u64)];
 
 fn write_text(text: &str, writer: &mut Writer) {
     prefixed(writer, 0, |writer| writer.write_bytes(text.as_bytes()));

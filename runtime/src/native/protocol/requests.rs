@@ -1,52 +1,69 @@
 //! Reads what a client sends: messages, each after its packed length.
 
-use super::join::{self, Types};
-use super::stream::{Stream, split_header};
-use super::{read_call, request};
-use crate::replication::protocol::{Received, Request, read_prefixed};
+use super::join;
+use super::messages::{read_call, request};
+use super::stream::split_header;
+use crate::replication::protocol::framing::read_prefixed;
+use crate::replication::protocol::{Links, Received, Request, Requests, Types};
 use crate::{Channel, DisconnectReason, Error, Reader};
+use alloc::vec::Vec;
 
-pub(super) fn receive(
-    stream: &mut Stream,
-    channel: Channel,
-    bytes: &[u8],
-    types: Types,
-    max_message: usize,
-    mut handle: impl FnMut(Option<Request<'_>>) -> Received,
-) -> Received {
-    if channel == Channel::Unreliable {
-        let mut reader = Reader::new(bytes);
-        while reader.remaining() > 0 {
-            match read(read_prefixed(&mut reader)?, types)? {
-                command @ Request::Command(_) => handle(Some(command))?,
-                _ => Err(Error::invalid("only commands may be unreliable"))?,
+pub(super) struct Streams {
+    pub types: Types,
+    /// For each connection, the start of a message that has not all arrived.
+    pub partial: Vec<Vec<u8>>,
+}
+
+impl Links for Streams {
+    fn reset(&mut self, connection: usize) {
+        self.partial.resize_with(self.partial.len().max(connection + 1), Vec::new);
+        self.partial[connection] = Vec::new();
+    }
+
+    fn receive(
+        &mut self,
+        connection: usize,
+        channel: Channel,
+        bytes: &[u8],
+        max_message: usize,
+        handle: Requests<'_>,
+    ) -> Received {
+        let (types, stream) = (self.types, &mut self.partial[connection]);
+        if channel == Channel::Unreliable {
+            let mut reader = Reader::new(bytes);
+            while reader.remaining() > 0 {
+                let before = reader.remaining();
+                match read(read_prefixed(&mut reader)?, types)? {
+                    command @ Request::Command(_) => handle(command, before - reader.remaining())?,
+                    _ => Err(Error::invalid("only commands may be unreliable"))?,
+                }
             }
+            return Ok(());
         }
-        return Ok(());
-    }
-    stream.bytes.extend_from_slice(bytes);
-    let mut rest = stream.bytes.as_slice();
-    while let Some((len, body)) = split_header(rest) {
-        // However large the schema, there is room to list it.
-        let is_join = body.first().is_none_or(|&tag| tag == request::JOIN);
-        if len > max_message as u64
-            && (!is_join || len - max_message as u64 > join::size(types) as u64)
-        {
-            return Err(DisconnectReason::Flood);
+        stream.extend_from_slice(bytes);
+        let mut rest = stream.as_slice();
+        while let Some((len, body)) = split_header(rest) {
+            // However large the schema, there is room to list it.
+            let is_join = body.first().is_none_or(|&tag| tag == request::JOIN);
+            if len > max_message as u64
+                && (!is_join || len - max_message as u64 > join::size(types) as u64)
+            {
+                return Err(DisconnectReason::Flood);
+            }
+            let Some((message, after)) = body.split_at_checked(len as usize) else { break };
+            handle(read(Reader::new(message), types)?, rest.len() - after.len())?;
+            rest = after;
         }
-        let Some((message, after)) = body.split_at_checked(len as usize) else { break };
-        handle(Some(read(Reader::new(message), types)?))?;
-        rest = after;
+        let used = stream.len() - rest.len();
+        stream.drain(..used);
+        Ok(())
     }
-    let used = stream.bytes.len() - rest.len();
-    stream.bytes.drain(..used);
-    Ok(())
 }
 
 fn read(mut message: Reader<'_>, types: Types) -> Result<Request<'_>, DisconnectReason> {
     Ok(match message.read_byte()? {
         request::JOIN => Request::Join { credentials: join::check(types, message)? },
-        request::READY => Request::Ready,
+        request::READY => Request::Ready(message.read_packed().ok()),
         request::COMMAND => Request::Command(read_call(message)?),
         _ => Err(Error::invalid("an unknown message"))?,
     })

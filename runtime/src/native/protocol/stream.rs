@@ -1,15 +1,6 @@
-//! Puts the reliable channel back together: it is one stream of bytes, cut anywhere.
+//! The reliable channel is one stream of bytes, cut anywhere.
 
 use crate::Reader;
-use alloc::vec::Vec;
-
-/// The bytes that have arrived and are not yet used.
-#[derive(Debug, Default)]
-pub struct Stream {
-    pub(super) bytes: Vec<u8>,
-    /// How many of them are known to be whole segments of an unfinished tick.
-    pub(super) scanned: usize,
-}
 
 /// The packed number at the start of `bytes` and what follows it, once all of it is there.
 #[inline]

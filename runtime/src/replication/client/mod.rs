@@ -1,263 +1,227 @@
-//! The client: its connection and its calls. The objects are in [`replica`].
+//! A client's connection: what it hears goes to its replica, and what it says is paced.
 
-#[cfg(feature = "mirror")]
-mod mirror;
-pub(crate) mod replica;
+mod backlog;
+pub(crate) mod config;
+mod window;
 
-use super::events::{ClientEvent, MAX_EVENTS};
-use super::protocol::{Batch, Protocol, write_checked};
-use super::{CallError, Channel, DisconnectReason, MIN_PACKET_SIZE};
-use crate::schema::call::AnyCall;
-use crate::{Handle, Holds, NetId, Object, Replicated, Writer, encoding::error};
-use alloc::vec::Vec;
-use core::{fmt, ops::Range, time::Duration};
-use replica::Replica;
+use super::common::layout::Layout;
+use super::common::reasons::{CallError, DisconnectReason};
+use super::common::{Channel, Extra, traffic::WINDOW};
+use super::protocol::{ClientProtocol, Rules};
+use super::replica::inbox::{Copies, Inbox};
+use super::replica::{Replica, events::Event};
+use crate::Writer;
+use crate::objects::call::Outbound;
+use alloc::{boxed::Box, vec::Vec};
+use backlog::Backlog;
+use config::ClientConfig;
+use core::{any::Any, ops::Range, slice, time::Duration};
+use window::Window;
 
-/// The most bytes of commands that may wait for a tick.
+/// The most bytes of commands that may wait to be sent.
 const MAX_QUEUED_BYTES: usize = 1 << 20;
+/// How many units of unreliable commands go in one tick, where they are not in the window.
+const UNRELIABLE_PER_TICK: u64 = WINDOW / 2;
 
-/// Settings of a [`Client`]. Start from the default, and change fields.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct ClientConfig {
-    /// The greatest packet, at least 64. `None` is 1,200 bytes, or 16,384 on Mirror's wire.
-    pub packet_size: Option<usize>,
-    /// Shown to the server in its `JoinRequest` event. Mirror's wire has no place for them.
-    pub credentials: Vec<u8>,
-    /// Whether to ask for state at once, as by default, or only after [`Client::ready`].
-    pub auto_ready: bool,
-    /// Whether the transport has an unreliable channel. Default true.
-    pub unreliable: bool,
-    /// The most bytes that one tick of the server may have. Default 64 MiB.
-    pub max_tick_bytes: usize,
-}
-
-impl Default for ClientConfig {
-    fn default() -> Self {
-        Self {
-            packet_size: None,
-            credentials: Vec::new(),
-            auto_ready: true,
-            unreliable: true,
-            max_tick_bytes: 64 << 20,
-        }
-    }
-}
-
-/// A read-only copy of the objects that a server lets this client see. One `Client` is one
-/// connection: make a new one to reconnect.
-///
-/// Each frame, pass it the packets that arrived, poll its events, and send what
-/// [`tick`](Self::tick) returns.
-pub struct Client<S: Replicated> {
-    config: ClientConfig,
+/// All of a `Client` but its typed objects.
+pub struct Core {
+    wire: Box<dyn ClientProtocol>,
+    rules: &'static Rules,
     packet_size: usize,
-    link: <S::Wire as Protocol>::ClientLink,
-    replica: Replica<S>,
-    reliable: Writer,
-    unreliable: Writer,
+    has_unreliable: bool,
+    replica: Replica,
+    reliable: Backlog,
+    unreliable: Backlog,
+    window: Window,
+    /// The messages of the next packets. The request to join waits here, outside the window.
+    leaving: Writer,
+    /// These two only keep their memory from one call to the next.
+    arguments: Writer,
+    message: Writer,
     packet_bytes: Writer,
     packets: Vec<(Channel, Range<usize>)>,
     bytes_received: u64,
     ended: Option<DisconnectReason>,
 }
 
-impl<S: Replicated> Client<S> {
-    /// A client with the default settings.
-    #[must_use]
-    pub fn new() -> Self {
-        Self::with_config(ClientConfig::default())
-    }
-
-    /// A client whose first tick asks to join.
-    #[must_use]
-    pub fn with_config(config: ClientConfig) -> Self {
-        let mut client = Self {
-            packet_size: config.packet_size.unwrap_or(S::Wire::PACKET_SIZE).max(MIN_PACKET_SIZE),
-            config,
-            link: Default::default(),
-            replica: Replica::new(),
-            reliable: Writer::new(),
-            unreliable: Writer::new(),
+impl Core {
+    pub fn new(
+        config: &ClientConfig,
+        packet_size: usize,
+        (rules, wire): (&'static Rules, Box<dyn ClientProtocol>),
+        layouts: Vec<Layout>,
+    ) -> Self {
+        let (mut leaving, mut reliable, mut message) = <(Writer, Backlog, Writer)>::default();
+        wire.write_join(&config.credentials, &mut leaving);
+        if config.auto_ready {
+            wire.write_ready(None, &mut message);
+            reliable.push_ready(message.as_bytes());
+        }
+        Self {
+            wire,
+            rules,
+            packet_size,
+            has_unreliable: config.unreliable,
+            replica: Replica::new(layouts, false),
+            reliable,
+            unreliable: Backlog::default(),
+            window: Window::default(),
+            leaving,
+            arguments: Writer::new(),
+            message,
             packet_bytes: Writer::new(),
             packets: Vec::new(),
             bytes_received: 0,
             ended: None,
-        };
-        S::Wire::write_join::<S>(&client.config.credentials, &mut client.reliable);
-        if client.config.auto_ready {
-            client.ready();
-        }
-        client
-    }
-
-    /// Asks for state: after loading, if `auto_ready` is off, or after a `NotReady` event.
-    pub fn ready(&mut self) {
-        S::Wire::write_ready(&self.link, &mut self.reliable);
-    }
-
-    /// Takes a packet from the server. Bad bytes end the connection with a `Disconnected` event.
-    pub fn receive(&mut self, channel: Channel, bytes: &[u8]) {
-        if self.ended.is_some() {
-            return;
-        }
-        self.bytes_received += bytes.len() as u64;
-        let max_tick = self.config.max_tick_bytes;
-        match S::Wire::receive_tick(&mut self.link, channel, bytes, max_tick, &mut self.replica) {
-            Ok(()) if self.replica.events.len() <= MAX_EVENTS => {}
-            Ok(()) => self.end(DisconnectReason::Flood),
-            Err(reason) => self.end(reason),
         }
     }
 
-    /// Tells the client that the transport lost the connection. Its objects stay readable.
-    pub fn disconnect(&mut self) {
-        if self.ended.is_none() {
-            self.end(DisconnectReason::Closed);
-        }
-    }
-
-    /// Why the connection ended, if it has.
-    #[must_use]
-    pub fn disconnect_reason(&self) -> Option<&DisconnectReason> {
-        self.ended.as_ref()
-    }
-
-    /// The next event. Call it until it returns `None`.
-    pub fn poll_event(&mut self) -> Option<ClientEvent<S>> {
-        if S::Wire::may_release_events(&self.link) {
-            self.replica.events.release();
-        }
-        let event = self.replica.events.pop();
-        if event.is_none() && self.replica.events.len() == 0 {
-            self.replica.drop_despawned();
-        }
-        event
-    }
-
-    /// The packets to send to the server. `now` counts from any fixed moment.
-    #[must_use = "these packets must be sent"]
-    pub fn tick(&mut self, now: Duration) -> impl Iterator<Item = (Channel, &[u8])> {
-        self.packet_bytes.clear();
-        self.packets.clear();
-        let size = self.packet_size;
-        S::Wire::write_client_beat(&mut self.link, now, &mut self.unreliable);
-        let second = if self.config.unreliable { Channel::Unreliable } else { Channel::Reliable };
-        for (channel, batch, queue) in [
-            (Channel::Reliable, Batch::Requests, &mut self.reliable),
-            (second, Batch::Unreliable, &mut self.unreliable),
-        ] {
-            if !queue.is_empty() && self.ended.is_none() {
-                let messages = [queue.as_bytes()].into_iter();
-                let emit = |range| self.packets.push((channel, range));
-                S::Wire::frame(messages, batch, now, size, &mut self.packet_bytes, emit);
-            }
-            queue.clear();
-        }
-        let bytes = self.packet_bytes.as_bytes();
-        self.packets.iter().flat_map(move |(channel, range)| {
-            bytes[range.clone()].chunks(size).map(|packet| (*channel, packet))
-        })
-    }
-
-    /// The object, if this client sees it.
     #[inline]
-    #[must_use]
-    pub fn get<T: Object>(&self, handle: Handle<T>) -> Option<&T>
-    where
-        S: Holds<T>,
-    {
-        self.replica.get(handle)
+    pub fn replica(&self) -> &Replica {
+        &self.replica
     }
 
-    /// The objects of one type that this client sees.
-    pub fn iter<T: Object>(&self) -> impl Iterator<Item = (Handle<T>, &T)>
-    where
-        S: Holds<T>,
-    {
-        S::pool(&self.replica.pools).iter()
+    pub fn wire<W: ClientProtocol>(&self) -> Option<&W> {
+        <dyn Any>::downcast_ref(&*self.wire)
     }
 
-    /// A typed handle for an id, such as one from a SyncVar.
-    #[must_use]
-    pub fn find(&self, id: NetId) -> Option<S::Handle> {
-        self.replica.any_handle(id)
+    pub fn wire_mut<W: ClientProtocol>(&mut self) -> Option<&mut W> {
+        <dyn Any>::downcast_mut(&mut *self.wire)
     }
 
-    /// Whether this client owns the object.
-    #[must_use]
-    pub fn owns(&self, object: impl Into<NetId>) -> bool {
-        self.replica.owns(object.into())
-    }
-
-    /// How many bytes have been passed to [`receive`](Self::receive).
-    #[must_use]
     pub fn bytes_received(&self) -> u64 {
         self.bytes_received
     }
 
-    /// Queues a command for the next tick.
-    ///
-    /// # Errors
-    /// If the object or the connection is gone, the arguments are over a limit, or 1 MiB is waiting.
-    pub fn command<T, C>(&mut self, object: Handle<T>, command: C) -> Result<(), CallError>
-    where
-        S::Command: From<(Handle<T>, C)>,
-    {
-        self.send_command((object, command).into())
+    pub fn ended(&self) -> Option<&DisconnectReason> {
+        self.ended.as_ref()
     }
 
-    /// [`command`](Self::command), for an object that has the same behaviour twice.
-    ///
-    /// # Errors
-    /// As for `command`.
-    pub fn send_command(&mut self, mut command: S::Command) -> Result<(), CallError> {
-        let outbound = command.outbound();
-        if self.replica.kind_of(outbound.id) != Some(outbound.kind) {
+    pub fn end(&mut self, reason: DisconnectReason) {
+        if self.ended.is_none() {
+            self.ended = Some(reason);
+            self.replica.events.end();
+        }
+    }
+
+    pub fn receive(&mut self, channel: Channel, bytes: &[u8], copies: &mut dyn Copies) {
+        if self.ended.is_some() {
+            return;
+        }
+        self.bytes_received += bytes.len() as u64;
+        self.window.hear();
+        let turn = self.replica.readiness.received();
+        let mut inbox = Inbox { replica: &mut self.replica, copies };
+        match self.wire.receive(channel, bytes, &mut inbox) {
+            Ok(()) if self.replica.events.is_flooded() => self.end(DisconnectReason::Flood),
+            Ok(()) if turn != self.replica.readiness.received() => self.reliable.withdraw_ready(),
+            Ok(()) => {}
+            Err(reason) => self.end(reason),
+        }
+    }
+
+    pub fn poll(&mut self, copies: &mut dyn Copies) -> Option<Event> {
+        self.wire.before_polling(&mut self.replica);
+        Inbox { replica: &mut self.replica, copies }.poll()
+    }
+
+    pub fn ready(&mut self) {
+        if let Some(number) = self.replica.readiness.answer() {
+            self.message.clear();
+            self.wire.write_ready(Some(number), &mut self.message);
+            self.reliable.push_ready(self.message.as_bytes());
+        }
+    }
+
+    pub fn command(&mut self, call: &Outbound<'_>) -> Result<(), CallError> {
+        if self.replica.find_live(call.id).is_none_or(|at| usize::from(at.kind) != call.kind) {
             return Err(CallError::NoSuchObject);
         }
-        let info = outbound.call.info();
-        self.queue(info.unreliable, |writer| {
-            S::Wire::write_command(&outbound, writer)
-                .map_err(|e| e.at(info.behaviour, Some(info.name)))
-        })
-    }
-
-    fn queue(
-        &mut self,
-        unreliable: bool,
-        write: impl FnOnce(&mut Writer) -> error::Result,
-    ) -> Result<(), CallError> {
-        if self.ended.is_some() {
-            return Err(CallError::NotConnected);
-        }
-        if self.reliable.len() + self.unreliable.len() >= MAX_QUEUED_BYTES {
-            return Err(CallError::QueueFull);
-        }
-        let start = self.reliable.len();
-        write_checked::<S::Wire>(&mut self.reliable, self.packet_size, write)?;
-        let message = &self.reliable.as_bytes()[start..];
-        if unreliable && self.config.unreliable && message.len() <= self.packet_size {
-            self.unreliable.write_bytes(message);
-            self.reliable.truncate(start);
-        }
+        self.begin_message()?;
+        self.arguments.clear();
+        call.write(&mut self.arguments)?;
+        self.wire.write_command(call.head(self.arguments.as_bytes()), &mut self.message);
+        let message = self.message.as_bytes();
+        self.wire.check_size(message).map_err(|error| call.locate(error))?;
+        let may_be_lost = call.call.info().unreliable && self.has_unreliable;
+        let fits = may_be_lost && message.len() <= self.packet_size;
+        if fits { &mut self.unreliable } else { &mut self.reliable }.push(message);
         Ok(())
     }
 
-    fn end(&mut self, reason: DisconnectReason) {
-        self.ended = Some(reason.clone());
-        self.replica.events.release_with(ClientEvent::Disconnected(reason));
+    pub fn send_extra(&mut self, extra: &Extra) -> Result<(), CallError> {
+        self.begin_message()?;
+        self.wire.write_extra(extra, &mut self.message);
+        self.wire.check_size(self.message.as_bytes())?;
+        self.reliable.push(self.message.as_bytes());
+        Ok(())
+    }
+
+    fn begin_message(&mut self) -> Result<(), CallError> {
+        self.message.clear();
+        if self.ended.is_some() {
+            Err(CallError::NotConnected)
+        } else if self.reliable.len() + self.unreliable.len() >= MAX_QUEUED_BYTES {
+            Err(CallError::QueueFull)
+        } else {
+            Ok(())
+        }
+    }
+
+    pub fn tick(&mut self, now: Duration) -> Packets<'_> {
+        self.packet_bytes.clear();
+        self.packets.clear();
+        if self.ended.is_none() {
+            self.window.advance(now, self.wire.confirmed());
+            self.reliable.release(&mut self.leaving, |units| self.window.take(units));
+            if self.window.wants_receipt() {
+                self.wire.ask_for_receipt(self.window.sent(), now, &mut self.leaving);
+            }
+            self.frame(Channel::Reliable, Channel::Reliable, now);
+
+            let mut released = 0;
+            self.unreliable.release(&mut self.leaving, |units| {
+                if self.rules.mixes_channels {
+                    return self.window.take(units);
+                }
+                released += units;
+                released == units || released <= UNRELIABLE_PER_TICK
+            });
+            self.wire.write_beat(now, &mut self.leaving);
+            let carrier = if self.has_unreliable { Channel::Unreliable } else { Channel::Reliable };
+            self.frame(Channel::Unreliable, carrier, now);
+        }
+        let (bytes, size) = (self.packet_bytes.as_bytes(), self.packet_size);
+        Packets { ranges: self.packets.iter(), bytes, size, rest: (Channel::Reliable, &[]) }
+    }
+
+    fn frame(&mut self, channel: Channel, carrier: Channel, now: Duration) {
+        if !self.leaving.is_empty() {
+            let emit = &mut |range| self.packets.push((carrier, range));
+            self.wire.frame(self.leaving.as_bytes(), channel, now, &mut self.packet_bytes, emit);
+            self.leaving.clear();
+        }
     }
 }
 
-impl<S: Replicated> Default for Client<S> {
-    fn default() -> Self {
-        Self::new()
-    }
+/// The packets of a tick.
+#[derive(Clone, Debug)]
+pub struct Packets<'a> {
+    ranges: slice::Iter<'a, (Channel, Range<usize>)>,
+    bytes: &'a [u8],
+    size: usize,
+    rest: (Channel, &'a [u8]),
 }
 
-impl<S: Replicated> fmt::Debug for Client<S> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Client").field("ended", &self.ended).finish_non_exhaustive()
+impl<'a> Iterator for Packets<'a> {
+    type Item = (Channel, &'a [u8]);
+
+    fn next(&mut self) -> Option<Self::Item> {
+        while self.rest.1.is_empty() {
+            let (channel, range) = self.ranges.next()?;
+            self.rest = (*channel, &self.bytes[range.clone()]);
+        }
+        let packet = self.rest.1.split_off(..self.size.min(self.rest.1.len()))?;
+        Some((self.rest.0, packet))
     }
 }

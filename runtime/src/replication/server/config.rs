@@ -1,5 +1,8 @@
 //! The server's settings.
 
+use crate::replication::common::traffic::{
+    MAX_BYTES_PER_TICK, MAX_MESSAGE_BYTES, MAX_MESSAGES_PER_TICK,
+};
 use core::time::Duration;
 
 /// Settings of a [`Server`](crate::Server). Start from the default, and change fields.
@@ -38,9 +41,9 @@ impl Default for ServerConfig {
             despawn_on_leave: true,
             max_clients: 1024,
             join_timeout: Duration::from_secs(60),
-            max_messages_per_tick: 1024,
-            max_bytes_per_tick: 256 << 10,
-            max_message_bytes: 64 << 10,
+            max_messages_per_tick: MAX_MESSAGES_PER_TICK,
+            max_bytes_per_tick: MAX_BYTES_PER_TICK,
+            max_message_bytes: MAX_MESSAGE_BYTES,
         }
     }
 }

@@ -1,136 +1,122 @@
 //! What clients send: counted, checked, and turned into events.
 
-use super::directory::Place;
-use super::peers::{Peer, Phase};
-use super::{Hub, Server, ServerEvent};
-use crate::replication::protocol::{CallHead, Protocol, Received, Request};
-use crate::schema::call::{AnyCall, Target};
-use crate::{Channel, ClientId, DisconnectReason, Error, NetId, Rejection, Replicated};
+use super::events::{Event, Origin};
+use super::lobby::Lobby;
+use super::peers::{Peer, allowance::Claim, connection::Phase};
+use super::world::record::Place;
+use crate::encoding::error::Result;
+use crate::objects::call::{CallHead, Target};
+use crate::replication::common::traffic::MAX_MESSAGE_BYTES;
+use crate::replication::protocol::{Received, Request};
+use crate::{Error, ErrorKind, NetId, Reader, Rejection};
 
-impl<S: Replicated> Server<S> {
-    /// Takes a packet from a client. Bad bytes or a flood end that connection with a `Left` event.
-    /// Packets from a client that is not connected are ignored.
-    pub fn receive(&mut self, client: ClientId, channel: Channel, bytes: &[u8]) {
-        let hub = &mut self.hub;
-        let Some(peer) = hub.peers.find(client).filter(|&peer| !hub.is_host(peer)) else { return };
-        let mut link = core::mem::take(&mut hub.peers[peer].link);
-        let max_message = hub.config.max_message_bytes;
-        let received = hub.charge(peer, 0, bytes.len()).and_then(|()| {
-            S::Wire::receive_requests::<S>(&mut link, channel, bytes, max_message, |request| {
-                hub.charge(peer, 1, 0)?;
-                request.map_or(Ok(()), |request| hub.handle(peer, request))
-            })
-        });
-        hub.peers[peer].link = link;
-        if let Err(reason) = received {
-            hub.close(peer, reason);
-        }
-    }
+/// Reads the command that a target names and keeps it, if there is one. Returns whether anyone may
+/// call it.
+pub type ReadCommand<'a> = &'a mut dyn FnMut(Target, &mut Reader<'_>) -> Result<Option<bool>>;
 
-    /// The next event. Call it until it returns `None`. Events borrow nothing, so a handler may do
-    /// anything with the server.
-    pub fn poll_event(&mut self) -> Option<ServerEvent<S>> {
-        let hub = &mut self.hub;
-        let (mut event, ticket) = hub.events.pop_front()?;
-        let sender = ticket.and_then(|ticket| {
-            hub.peers.redeem(ticket)?.unpolled_events -= 1;
-            Some(ticket.peer)
-        });
-        // An earlier handler may have despawned, hidden or given away the object.
-        if let ServerEvent::Command { client, command } = &mut event {
-            let outbound = command.outbound();
-            let (object, anyone) = (outbound.id, outbound.call.info().anyone);
-            let peer = sender.ok_or(Rejection::NotReady);
-            if let Err(reason) = peer.and_then(|peer| hub.check_access(peer, object, anyone)) {
-                return Some(ServerEvent::Rejected { client: *client, object, reason });
-            }
-        }
-        Some(event)
-    }
+pub(super) struct Inbound<'a> {
+    pub lobby: Lobby<'a>,
+    pub tick: u64,
 }
 
-impl<S: Replicated> Hub<S> {
-    /// Counts what a client sent against its allowance.
-    pub(super) fn charge(&mut self, peer: Peer, messages: usize, bytes: usize) -> Received {
-        let connection = &mut self.peers[peer];
-        if connection.counted_tick != self.tick {
-            (connection.counted_tick, connection.messages, connection.bytes) = (self.tick, 0, 0);
+impl Inbound<'_> {
+    /// Counts some messages and bytes against the client's allowance.
+    pub fn charge(&mut self, peer: Peer, is_reliable: bool, amount: (usize, usize)) -> Received {
+        self.lobby.peers[peer].allowance.charge((self.tick, self.lobby.config), is_reliable, amount)
+    }
+
+    pub fn handle(
+        &mut self,
+        peer: Peer,
+        request: Request<'_>,
+        claim: Claim,
+        read: ReadCommand<'_>,
+    ) -> Received {
+        if let Err(flood) = self.charge(peer, claim.is_reliable, (1, 0)) {
+            return if claim.is_reliable { Err(flood) } else { Ok(()) };
         }
-        connection.messages += messages;
-        connection.bytes = connection.bytes.saturating_add(bytes);
-        let most_messages = connection.messages.max(connection.unpolled_events + messages);
-        if most_messages > self.config.max_messages_per_tick
-            || connection.bytes > self.config.max_bytes_per_tick
-        {
-            return Err(DisconnectReason::Flood);
+        let lobby = &mut self.lobby;
+        let client = lobby.peers[peer].id;
+        match (request, lobby.peers[peer].phase() == Phase::AwaitingJoin) {
+            (Request::Join { credentials }, true) => {
+                lobby
+                    .outbox
+                    .confirm(peer, (lobby.config.max_message_bytes > MAX_MESSAGE_BYTES).into());
+                lobby.ask_admission(peer, credentials);
+                return Ok(());
+            }
+            (Request::Join { .. }, false) => Err(Error::invalid("a second request to join"))?,
+            (Request::Command(head), _) => {
+                let event = self.read_command(peer, head, read)?;
+                self.lobby.raise(peer, event, Some(claim));
+                return Ok(());
+            }
+            (_, true) => Err(Error::invalid("a message before the request to join"))?,
+            (Request::Ready(turn), false) => lobby.ask_for_state(peer, turn),
+            (Request::Player, false) => lobby.ask_for_player(peer),
+            (Request::Extra(extra), false) => {
+                lobby.raise(peer, Event::Extra { client, extra }, Some(claim));
+                return Ok(());
+            }
         }
+        self.settle(peer, claim);
         Ok(())
     }
 
-    fn handle(&mut self, peer: Peer, request: Request<'_>) -> Received {
-        match (request, self.peers[peer].phase == Phase::AwaitingJoin) {
-            (Request::Join { credentials }, true) => self.ask_admission(peer, credentials),
-            (Request::Join { .. }, false) => Err(Error::invalid("a second request to join"))?,
-            (Request::Command(head), _) => self.read_command(peer, head)?,
-            (_, true) => Err(Error::invalid("a message before the request to join"))?,
-            (Request::Ready, false) => self.ask_for_state(peer),
-            #[cfg(feature = "mirror")]
-            (Request::Mirror(request), false) => self.handle_mirror(peer, request),
+    fn settle(&mut self, peer: Peer, claim: Claim) {
+        let connection = &mut self.lobby.peers[peer];
+        let receipts = connection.allowance.settle(claim);
+        if connection.is_open() && !connection.is_local {
+            self.lobby.outbox.confirm(peer, receipts);
         }
-        Ok(())
     }
 
     /// Reads the arguments only if the sender sees the object.
-    fn read_command(&mut self, peer: Peer, mut head: CallHead<'_>) -> Received {
-        let command = match self.check_sender(peer, head.id, true) {
-            Ok(Place { kind, slot }) => {
-                let CallHead { id, member, code, .. } = head;
-                let target = Target { id, slot, kind: kind as usize, member, code };
-                S::Command::read(target, &mut head.arguments)?.ok_or(Rejection::UnknownCommand)
-            }
-            Err(reason) => Err(reason),
+    fn read_command(&self, peer: Peer, head: CallHead<'_>, read: ReadCommand<'_>) -> Result<Event> {
+        let (client, object) = (self.lobby.peers[peer].id, head.id);
+        let rejected = |reason| Ok(Event::Rejected { client, object, reason });
+        let place = match self.check_sender(peer, object) {
+            Ok(place) => place,
+            Err(reason) => return rejected(reason),
         };
-        self.submit_command(peer, head.id, command);
-        Ok(())
+        let target = head.target(place.kind as usize, place.slot);
+        match read(target, &mut Reader::new(head.arguments)) {
+            Ok(Some(anyone)) => {
+                let verdict = self.check_access(peer, object, anyone).map(drop);
+                Ok(Event::Command { client, object, anyone, verdict })
+            }
+            Ok(None) => rejected(Rejection::UnknownCommand),
+            Err(error)
+                if self.lobby.rules.forgives_arguments
+                    && !matches!(
+                        error.kind(),
+                        ErrorKind::UnexpectedEnd | ErrorKind::InvalidUtf8
+                    ) =>
+            {
+                rejected(Rejection::BadArgument)
+            }
+            Err(error) => Err(error),
+        }
     }
 
-    /// Queues a remote or a local client's command, or the report that it was dropped.
-    pub(super) fn submit_command(
-        &mut self,
-        peer: Peer,
-        object: NetId,
-        command: Result<S::Command, Rejection>,
-    ) {
-        let client = self.peers[peer].id;
-        let checked = command.and_then(|mut command| {
-            self.check_sender(peer, object, command.outbound().call.info().anyone).map(|_| command)
-        });
-        self.push_from(
-            peer,
-            match checked {
-                Ok(command) => ServerEvent::Command { client, command },
-                Err(reason) => ServerEvent::Rejected { client, object, reason },
-            },
-        );
-    }
-
-    /// Queues an event that counts against the client's allowance until it is polled.
-    pub(super) fn push_from(&mut self, peer: Peer, event: ServerEvent<S>) {
-        self.peers[peer].unpolled_events += 1;
-        self.events.push_back((event, Some(self.peers.ticket(peer))));
-    }
-
-    fn check_sender(&self, peer: Peer, id: NetId, anyone: bool) -> Result<Place, Rejection> {
-        if !self.peers[peer].is_ready() {
+    fn check_sender(&self, peer: Peer, id: NetId) -> core::result::Result<Place, Rejection> {
+        let connection = &self.lobby.peers[peer];
+        if !connection.is_ready() {
             return Err(Rejection::NotReady);
         }
-        let place = self.check_access(peer, id, anyone)?;
-        if self.has(peer, place) { Ok(place) } else { Err(Rejection::NotVisible) }
+        let place = self.check_access(peer, id, true)?;
+        let has = connection.is_synced() && self.lobby.directory[place].current.sees(peer);
+        if has { Ok(place) } else { Err(Rejection::NotVisible) }
     }
 
-    fn check_access(&self, peer: Peer, id: NetId, anyone: bool) -> Result<Place, Rejection> {
-        let place = self.directory.find(id).ok_or(Rejection::NotVisible)?;
-        let access = &self.directory[place].wanted;
+    fn check_access(
+        &self,
+        peer: Peer,
+        id: NetId,
+        anyone: bool,
+    ) -> core::result::Result<Place, Rejection> {
+        let place = self.lobby.directory.find(id).ok_or(Rejection::NotVisible)?;
+        let access = &self.lobby.directory[place].wanted;
         if !access.sees(peer) {
             Err(Rejection::NotVisible)
         } else if !anyone && access.owner != Some(peer) {
@@ -138,5 +124,43 @@ impl<S: Replicated> Hub<S> {
         } else {
             Ok(place)
         }
+    }
+
+    /// The next event that still holds. An earlier handler may have changed much.
+    pub fn poll(&mut self) -> Option<Event> {
+        loop {
+            let (event, origin) = self.lobby.events.pop()?;
+            let Some(origin) = origin else { return Some(event) };
+            if let Some(event) = self.review(event, origin) {
+                return Some(event);
+            }
+        }
+    }
+
+    fn review(&mut self, mut event: Event, origin: Origin) -> Option<Event> {
+        let Origin { client, ticket, turn, claim } = origin;
+        let present_turn = self.lobby.peers.redeem(ticket).map(|connection| {
+            claim.into_iter().for_each(|claim| connection.allowance.release(claim));
+            connection.turn
+        });
+        if let Some(claim) = claim.filter(|_| present_turn.is_some()) {
+            self.settle(ticket.peer, claim);
+        }
+        let peers = &self.lobby.peers;
+        let is_replaced = peers.find(client).is_some_and(|peer| peers.ticket(peer) != ticket);
+        let is_outdated = is_replaced || present_turn.is_some_and(|present| present != turn);
+        match &mut event {
+            Event::JoinRequest { .. } | Event::Extra { .. } if is_replaced => return None,
+            Event::Ready(_) | Event::WantsPlayer(_) if is_outdated => return None,
+            Event::Command { verdict: verdict @ Ok(()), object, anyone, .. } => {
+                *verdict = if is_outdated || present_turn.is_none() {
+                    Err(Rejection::NotReady)
+                } else {
+                    self.check_access(ticket.peer, *object, *anyone).map(drop)
+                };
+            }
+            _ => {}
+        }
+        Some(event)
     }
 }

@@ -1,0 +1,134 @@
+//! What the two ends tell the game.
+
+use crate::replication::common::Extra;
+use crate::replication::server::events::Event;
+use crate::{ClientId, DisconnectReason, Error, NetId, Rejection, Replicated};
+use alloc::{collections::VecDeque, vec::Vec};
+
+/// Something that happened on the server.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum ServerEvent<S: Replicated> {
+    /// With `auto_admit` off: a client waits for `admit` or `kick`.
+    JoinRequest {
+        /// Who asks.
+        client: ClientId,
+        /// What it put in its `ClientConfig`.
+        credentials: Vec<u8>,
+    },
+    /// A client gets state from the next tick on. Spawn its player here.
+    Ready(ClientId),
+    /// A ready Mirror client that has no player asks for one.
+    #[cfg(feature = "mirror")]
+    AddPlayer(ClientId),
+    /// A Mirror message that is not part of replication. The sender may not be admitted yet.
+    #[cfg(feature = "mirror")]
+    Message {
+        /// Who sent it.
+        client: ClientId,
+        /// The message.
+        message: crate::mirror::Message,
+    },
+    /// A command that passed the checks, both when it arrived and just now.
+    Command {
+        /// Who sent it.
+        client: ClientId,
+        /// The command, with its object.
+        command: S::Command,
+    },
+    /// A command was dropped. An honest client causes this when the object has just changed hands.
+    Rejected {
+        /// Who sent it.
+        client: ClientId,
+        /// The object that it was for.
+        object: NetId,
+        /// Which check failed.
+        reason: Rejection,
+    },
+    /// One of an object's behaviours could not be written. It stays dirty and is tried at each tick,
+    /// while the others go on. This is reported once until it succeeds.
+    EncodeFailed {
+        /// The object.
+        object: NetId,
+        /// The field and the cause.
+        error: Error,
+    },
+    /// A connection ended. The client's objects are still there until the next tick.
+    Left {
+        /// Who left.
+        client: ClientId,
+        /// Why.
+        reason: DisconnectReason,
+    },
+}
+
+/// Something that happened to a client. A tick's events come after all its state is applied, in
+/// the order of these variants, and within a variant by object and then by field.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum ClientEvent<S: Replicated> {
+    /// The server let this client in. Mirror has no such message.
+    Admitted,
+    /// A message that is not part of replication, such as an authenticator's.
+    #[cfg(feature = "mirror")]
+    Message(crate::mirror::Message),
+    /// An object came into view.
+    Spawned(S::Handle),
+    /// A hooked field changed.
+    Changed(S::Change),
+    /// This client now owns the object, and has its owner-only data.
+    OwnershipGained(S::Handle),
+    /// This client no longer owns the object, whose owner-only data is back at its defaults.
+    OwnershipLost(S::Handle),
+    /// The server called an rpc. Calls keep the order in which they were made.
+    Rpc(S::Rpc),
+    /// An object was despawned or hidden. It can be read until the waiting events are all polled.
+    Despawned(S::Handle),
+    /// The server stopped sending state. Call `ready` to get it again.
+    NotReady,
+    /// The server wants another scene loaded.
+    #[cfg(feature = "mirror")]
+    Scene(crate::mirror::Scene),
+    /// The connection is over. Nothing follows.
+    Disconnected(DisconnectReason),
+}
+
+impl<S: Replicated> ServerEvent<S> {
+    /// `commands` holds one for each command among the events, in order.
+    pub(super) fn of(event: Event, commands: &mut VecDeque<S::Command>) -> Option<Self> {
+        Some(match event {
+            Event::JoinRequest { client, credentials } => Self::JoinRequest { client, credentials },
+            Event::Ready(client) => Self::Ready(client),
+            Event::Command { client, object, verdict, .. } => {
+                match (commands.pop_front()?, verdict) {
+                    (command, Ok(())) => Self::Command { client, command },
+                    (_, Err(reason)) => Self::Rejected { client, object, reason },
+                }
+            }
+            Event::Rejected { client, object, reason } => Self::Rejected { client, object, reason },
+            Event::EncodeFailed { object, error } => Self::EncodeFailed { object, error },
+            Event::Left { client, reason } => Self::Left { client, reason },
+            #[cfg(feature = "mirror")]
+            Event::WantsPlayer(client) => Self::AddPlayer(client),
+            #[cfg(feature = "mirror")]
+            Event::Extra { client, extra } => {
+                Self::Message { client, message: crate::mirror::Message(extra) }
+            }
+            #[cfg(not(feature = "mirror"))]
+            Event::WantsPlayer(_) | Event::Extra { .. } => return None,
+        })
+    }
+}
+
+impl<S: Replicated> ClientEvent<S> {
+    #[cfg(feature = "mirror")]
+    pub(super) fn of_extra(extra: Extra) -> Option<Self> {
+        let scene = crate::mirror::Scene::decode(&extra).and_then(Result::ok);
+        Some(scene.map_or(Self::Message(crate::mirror::Message(extra)), Self::Scene))
+    }
+
+    #[cfg(not(feature = "mirror"))]
+    pub(super) fn of_extra(_: Extra) -> Option<Self> {
+        None
+    }
+}

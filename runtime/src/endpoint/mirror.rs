@@ -1,0 +1,92 @@
+//! What the two ends can do only on Mirror's wire.
+
+use crate::mirror::protocol::{client, server};
+use crate::mirror::{Message, Mirror, Placement, Scene};
+use crate::{CallError, Client, ClientId, Handle, Holds, NetId, Object, Replicated, Server, Value};
+
+impl<S: Replicated<Wire = Mirror>> Server<S> {
+    /// Spawns the object that is `isLocalPlayer` on `client`, in answer to `AddPlayer`. An earlier player
+    /// stays the client's, as an ordinary object.
+    pub fn spawn_player<T: Object>(&mut self, client: ClientId, object: T) -> Handle<T>
+    where
+        S: Holds<T>,
+    {
+        let handle = self.spawn_owned(client, object);
+        self.core.set_player(client, handle.id());
+        handle
+    }
+
+    /// Sets where clients put the object when they are next sent its spawn. False if it is gone.
+    pub fn set_placement(&mut self, object: impl Into<NetId>, placement: Placement) -> bool {
+        let id = object.into();
+        let is_there = self.core.directory().find(id).is_some();
+        self.core
+            .wire_mut::<server::Server>()
+            .filter(|_| is_there)
+            .map(|wire| wire.place(id, placement))
+            .is_some()
+    }
+
+    /// Makes every admitted client not ready, and tells it to load a scene in place of its own.
+    /// Clients that are admitted later are told too.
+    ///
+    /// # Errors
+    /// If the name is too long for a message.
+    pub fn change_scene(&mut self, name: &str) -> Result<(), CallError> {
+        self.core.lobby().change_level(Scene::new(name).encode()?)
+    }
+
+    /// Tells one client to load or unload a scene.
+    ///
+    /// # Errors
+    /// As for [`send_message`](Self::send_message).
+    pub fn send_scene(&mut self, client: ClientId, scene: &Scene) -> Result<(), CallError> {
+        self.core.lobby().send_extra(client, scene.encode()?, true)
+    }
+
+    /// Sends the C# `NetworkMessage` with this full type name, whose fields are those of `fields`.
+    /// The client need not be admitted. It goes before the other messages of the next tick.
+    ///
+    /// # Errors
+    /// If the client is gone, the message does not fit a packet, or 16 MiB are waiting.
+    pub fn send_message(
+        &mut self,
+        client: ClientId,
+        name: &str,
+        fields: &impl Value,
+    ) -> Result<(), CallError> {
+        self.core.lobby().send_extra(client, Message::encode(name, fields)?, false)
+    }
+}
+
+impl<S: Replicated<Wire = Mirror>> Client<S> {
+    /// The object that the server made this client's player.
+    #[must_use]
+    pub fn local_player(&self) -> Option<S::Handle> {
+        self.find(self.core.wire::<client::Client>()?.player)
+    }
+
+    /// Where the server put the object when it spawned it.
+    #[must_use]
+    pub fn placement(&self, object: impl Into<NetId>) -> Option<Placement> {
+        self.core.wire::<client::Client>()?.placements.get(&object.into()).copied()
+    }
+
+    /// Says that the scene object with this id is a `T`, for a server that sends no asset id for it.
+    pub fn add_scene_object<T: Object>(&mut self, scene_id: u64)
+    where
+        S: Holds<T>,
+    {
+        if let Some(wire) = self.core.wire_mut::<client::Client>() {
+            wire.scene_kinds.insert(scene_id, S::KIND);
+        }
+    }
+
+    /// Sends the C# `NetworkMessage` with this full type name, whose fields are those of `fields`.
+    ///
+    /// # Errors
+    /// If the connection is gone, the message does not fit a packet, or 1 MiB is waiting.
+    pub fn send_message(&mut self, name: &str, fields: &impl Value) -> Result<(), CallError> {
+        self.core.send_extra(&Message::encode(name, fields)?)
+    }
+}

@@ -1,0 +1,44 @@
+//! `Server` and `Client`: thin typed faces on the replication that is compiled once.
+
+pub(crate) mod client;
+mod copies;
+pub(crate) mod events;
+pub(crate) mod local;
+#[cfg(feature = "mirror")]
+mod mirror;
+mod objects;
+mod pools;
+pub(crate) mod server;
+
+use crate::replication::common::layout::Layout;
+use crate::replication::protocol::framing::MIN_PACKET_SIZE;
+use crate::schema::{Registry, Wire};
+use crate::state::members::Members;
+use crate::{Handle, Holds, NetId, Replicated};
+use alloc::vec::Vec;
+
+fn packet_size<S: Replicated>(configured: Option<usize>) -> usize {
+    configured.unwrap_or(S::Wire::RULES.packet_size).max(MIN_PACKET_SIZE)
+}
+
+fn layouts<S: Replicated>() -> Vec<Layout> {
+    struct Layouts(Vec<Layout>);
+    impl<S: Replicated> Registry<S> for Layouts {
+        fn add<T: Members>(&mut self)
+        where
+            S: Holds<T>,
+        {
+            self.0.push(Layout::new(&T::LAYOUT, size_of::<T>()));
+        }
+    }
+    let mut layouts = Layouts(Vec::new());
+    S::register(&mut layouts);
+    layouts.0
+}
+
+/// Makes a typed handle from an id and a slot.
+type AnyHandle<S> = fn(NetId, u32) -> <S as Replicated>::Handle;
+
+fn any_handle<S: Holds<T>, T: Members>(id: NetId, slot: u32) -> S::Handle {
+    S::any_handle(Handle::new(id, slot))
+}

@@ -1,0 +1,163 @@
+//! Spawning, editing, owning, hiding and calling a server's objects.
+
+use crate::objects::call::AnyCall;
+use crate::state::members::seal;
+use crate::{CallError, ClientId, Handle, Holds, NetId, Object, Replicated, Server};
+
+impl<S: Replicated> Server<S> {
+    /// Adds an object that everyone sees and nobody owns. Clients get it at the next tick, as it
+    /// is by then.
+    pub fn spawn<T: Object>(&mut self, mut object: T) -> Handle<T>
+    where
+        S: Holds<T>,
+    {
+        let (id, stamp) = (self.core.next_id(), seal(&mut object, true));
+        let pool = S::pool_mut(&mut self.pools.typed);
+        let slot = pool.insert(id, object);
+        pool.touch(slot).head.set_stamp(stamp);
+        self.core.insert(id, S::KIND, slot);
+        Handle::new(id, slot)
+    }
+
+    /// [`spawn`](Self::spawn), with an owner. If that client has left, the object fares like the
+    /// others that it owned.
+    pub fn spawn_owned<T: Object>(&mut self, owner: ClientId, object: T) -> Handle<T>
+    where
+        S: Holds<T>,
+    {
+        let handle = self.spawn(object);
+        self.core.give_new(handle.id(), owner, &mut self.pools);
+        handle
+    }
+
+    /// Removes an object. Its observers get its last changes first. Returns whether it was there.
+    pub fn despawn(&mut self, object: impl Into<NetId>) -> bool {
+        self.core.despawn(object.into(), &mut self.pools)
+    }
+
+    /// The object, unless it is despawned.
+    #[inline]
+    #[must_use]
+    pub fn get<T: Object>(&self, handle: Handle<T>) -> Option<&T>
+    where
+        S: Holds<T>,
+    {
+        let pool = S::pool(&self.pools.typed);
+        let slot = if pool.is_at(handle) {
+            handle.slot
+        } else {
+            self.core.slot_of(handle.id(), S::KIND)?
+        };
+        Some(&pool.slots[slot as usize].object)
+    }
+
+    /// The object, to edit. Only what really changes is sent.
+    #[inline]
+    #[must_use]
+    pub fn get_mut<T: Object>(&mut self, handle: Handle<T>) -> Option<&mut T>
+    where
+        S: Holds<T>,
+    {
+        let pool = S::pool_mut(&mut self.pools.typed);
+        if pool.is_at(handle) {
+            return Some(&mut pool.touch(handle.slot).object);
+        }
+        Some(&mut pool.touch_rarely(self.core.slot_of(handle.id(), S::KIND)?).object)
+    }
+
+    /// The objects of one type.
+    pub fn iter<T: Object>(&self) -> impl Iterator<Item = (Handle<T>, &T)>
+    where
+        S: Holds<T>,
+    {
+        S::pool(&self.pools.typed).iter()
+    }
+
+    /// The objects of one type, to edit. Only what really changes is sent.
+    pub fn iter_mut<T: Object>(&mut self) -> impl Iterator<Item = (Handle<T>, &mut T)>
+    where
+        S: Holds<T>,
+    {
+        S::pool_mut(&mut self.pools.typed).iter_mut()
+    }
+
+    /// A typed handle for an id, such as one from a command.
+    #[must_use]
+    pub fn find(&self, id: NetId) -> Option<S::Handle> {
+        self.core
+            .directory()
+            .find(id)
+            .map(|place| self.pools.any_handle(id, place.kind, place.slot))
+    }
+
+    /// The client that owns the object. One that left still does until the next tick.
+    #[must_use]
+    pub fn owner(&self, object: impl Into<NetId>) -> Option<ClientId> {
+        self.core.owner(object.into())
+    }
+
+    /// Gives the object to a client, or to nobody. False if the object or the client is gone.
+    pub fn set_owner(&mut self, object: impl Into<NetId>, owner: Option<ClientId>) -> bool {
+        self.core.set_owner(object.into(), owner)
+    }
+
+    /// Shows or hides the object for one client, be it the owner. Saying the same again costs
+    /// nothing. False if the object or the client is gone.
+    pub fn set_visible(
+        &mut self,
+        object: impl Into<NetId>,
+        client: ClientId,
+        visible: bool,
+    ) -> bool {
+        self.core.set_visible(object.into(), client, visible)
+    }
+
+    /// Shows or hides the object for all clients, present and future, and forgets what
+    /// [`set_visible`](Self::set_visible) said before. False if the object is gone.
+    pub fn set_visible_to_all(&mut self, object: impl Into<NetId>, visible: bool) -> bool {
+        self.core.set_visible_to_all(object.into(), visible)
+    }
+
+    /// Whether the object is there, and not hidden from `client`.
+    #[must_use]
+    pub fn is_visible(&self, object: impl Into<NetId>, client: ClientId) -> bool {
+        self.core.is_visible(object.into(), client)
+    }
+
+    /// Calls an rpc on the clients that see the object, or a `#[target]` one on its owner. It
+    /// arrives after the state of the next tick, even if the object is gone by then.
+    ///
+    /// # Errors
+    /// If the object is gone, the arguments are over a limit, or 65,536 calls or 16 MiB are waiting.
+    pub fn rpc<T, C>(&mut self, object: Handle<T>, rpc: C) -> Result<(), CallError>
+    where
+        S::Rpc: From<(Handle<T>, C)>,
+    {
+        self.send_rpc(None, (object, rpc).into())
+    }
+
+    /// Calls an rpc on one client, if it sees the object.
+    ///
+    /// # Errors
+    /// As for [`rpc`](Self::rpc), or if the client is gone.
+    pub fn rpc_to<T, C>(
+        &mut self,
+        client: ClientId,
+        object: Handle<T>,
+        rpc: C,
+    ) -> Result<(), CallError>
+    where
+        S::Rpc: From<(Handle<T>, C)>,
+    {
+        self.send_rpc(Some(client), (object, rpc).into())
+    }
+
+    /// [`rpc`](Self::rpc) or [`rpc_to`](Self::rpc_to), for an object that has the same behaviour
+    /// twice.
+    ///
+    /// # Errors
+    /// As for those.
+    pub fn send_rpc(&mut self, client: Option<ClientId>, mut rpc: S::Rpc) -> Result<(), CallError> {
+        self.core.call(client, &rpc.outbound())
+    }
+}

@@ -1,0 +1,146 @@
+//! A server's connections and ticks. Its objects are in `objects.rs`.
+
+use super::{copies::TypedCopies, layouts, packet_size, pools::Pools};
+use crate::encoding::error;
+use crate::objects::call::{AnyCall, Target};
+use crate::replication::replica::inbox::Copies;
+use crate::replication::server::core::Core;
+use crate::schema::Wire;
+use crate::{
+    Channel, ClientId, ConnectError, DisconnectReason, Outgoing, Reader, Replicated, ServerConfig,
+    ServerEvent,
+};
+use alloc::collections::VecDeque;
+use core::{fmt, time::Duration};
+
+/// Owns the objects, and keeps each client's view of them up to date.
+///
+/// Each frame, pass it the packets that arrived, poll its events, run the game, and send what
+/// [`tick`](Self::tick) returns. `S` is the generated `Schema`.
+pub struct Server<S: Replicated> {
+    pub(super) core: Core,
+    pub(super) pools: Pools<S>,
+    /// The commands among the waiting events.
+    pub(super) commands: VecDeque<S::Command>,
+    /// The typed half of the host's replica.
+    pub(super) copies: Option<TypedCopies<S>>,
+}
+
+pub(super) fn read_command<C: AnyCall>(
+    commands: &mut VecDeque<C>,
+    target: Target,
+    arguments: &mut Reader<'_>,
+) -> error::Result<Option<bool>> {
+    let Some(mut command) = C::read(target, arguments)? else { return Ok(None) };
+    let anyone = command.outbound().call.info().anyone;
+    commands.push_back(command);
+    Ok(Some(anyone))
+}
+
+impl<S: Replicated> Server<S> {
+    /// A server with the default settings.
+    #[must_use]
+    pub fn new() -> Self {
+        Self::with_config(ServerConfig::default())
+    }
+
+    /// A server with no objects and no clients.
+    #[must_use]
+    pub fn with_config(config: ServerConfig) -> Self {
+        let packet_size = packet_size::<S>(config.packet_size);
+        let wire = (S::Wire::RULES, S::Wire::server(packet_size), S::Wire::links(S::TYPES));
+        let core = Core::new(config, packet_size, wire, layouts::<S>());
+        Self { core, pools: Pools::new(), commands: VecDeque::new(), copies: None }
+    }
+
+    /// Tells the server of a new connection in the transport. It may have the id of one that has
+    /// just ended: no packet and no event of that one passes for this one's.
+    ///
+    /// # Errors
+    /// If the id is in use or the server is full.
+    pub fn connect(&mut self, client: ClientId) -> Result<(), ConnectError> {
+        self.core.connect(client)
+    }
+
+    /// Tells the server that the transport lost a connection. A `Left` event follows, unless the
+    /// server had ended it already.
+    pub fn disconnect(&mut self, client: ClientId) {
+        self.core.lobby().close(client, DisconnectReason::Closed);
+    }
+
+    /// Lets in a client that raised a `JoinRequest`.
+    pub fn admit(&mut self, client: ClientId) {
+        self.core.lobby().admit(client);
+    }
+
+    /// Refuses or removes a client. The next tick tells it `reason`, and lists it as closed.
+    pub fn kick(&mut self, client: ClientId, reason: &str) {
+        self.core.lobby().close(client, DisconnectReason::Kicked(reason.into()));
+    }
+
+    /// Takes all objects out of a client's view until it says again that it is ready, as for a
+    /// change of level. It keeps what it owns, and raises another `Ready` event. A client that is
+    /// still loading is told again, and what it said before that does not count.
+    pub fn set_not_ready(&mut self, client: ClientId) {
+        self.core.lobby().set_not_ready(client);
+    }
+
+    /// The clients that are ready.
+    pub fn clients(&self) -> impl Iterator<Item = ClientId> {
+        self.core.ready_clients()
+    }
+
+    /// Takes a packet from a client. Bad bytes or a flood end that connection with a `Left` event.
+    /// Packets from a client that is not connected are ignored.
+    pub fn receive(&mut self, client: ClientId, channel: Channel, bytes: &[u8]) {
+        let read = &mut |target, arguments: &mut Reader<'_>| {
+            read_command(&mut self.commands, target, arguments)
+        };
+        self.core.receive(client, channel, bytes, read);
+    }
+
+    /// The next event. Call it until it returns `None`. Events borrow nothing, so a handler may do
+    /// anything with the server.
+    pub fn poll_event(&mut self) -> Option<ServerEvent<S>> {
+        ServerEvent::of(self.core.poll()?, &mut self.commands)
+    }
+
+    /// Makes the packets for all that happened since the last tick. `now` counts from any fixed
+    /// moment, and drives intervals and timeouts.
+    pub fn tick(&mut self, now: Duration) -> Outgoing<'_> {
+        let copies = self.copies.as_mut().map(|copies| copies as &mut dyn Copies);
+        self.core.tick(now, &mut self.pools, copies);
+        self.outgoing()
+    }
+
+    /// What the last [`tick`](Self::tick) returned, for a transport that sends in a later step.
+    pub fn outgoing(&self) -> Outgoing<'_> {
+        self.core.outgoing()
+    }
+
+    /// How many bytes of packets a connected client has been sent.
+    #[must_use]
+    pub fn bytes_sent(&self, client: ClientId) -> Option<u64> {
+        self.core.bytes_sent(client)
+    }
+
+    /// For each type of object, its name and the bytes of its spawns, updates, rpcs and despawns,
+    /// counted once for each client that got them.
+    pub fn bytes_by_type(&self) -> impl Iterator<Item = (&'static str, u64)> {
+        self.core.bytes_by_type()
+    }
+}
+
+impl<S: Replicated> Default for Server<S> {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl<S: Replicated> fmt::Debug for Server<S> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Server")
+            .field("clients", &self.core.connection_count())
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,160 @@
+//! A server on Mirror's wire: its messages, its and where its objects are placed.
+
+use super::messages::{
+    OWNED, PLAYER, check_size, id, write_call, write_extra, write_message, write_payload,
+};
+use super::types::Placement;
+use crate::encoding::error::{Error, Result};
+use crate::encoding::packed;
+use crate::mirror::object::write_safely;
+use crate::objects::call::CallHead;
+use crate::replication::common::layout::Sides;
+use crate::replication::common::{Map, buffers::remove_and_shrink};
+use crate::replication::protocol::draft::Pieces;
+use crate::replication::protocol::framing::{Emit, Messages, pack_whole};
+use crate::replication::protocol::{Batch, Notice, ServerProtocol, SpawnHead, Standing};
+use crate::{Channel, NetId, Value, Writer};
+use core::time::Duration;
+
+pub(crate) struct Server {
+    packet_size: usize,
+    now: Duration,
+    /// The time on this tick's batches. A new one is all that marks a new tick, so it always grows.
+    batch_time: Option<f64>,
+    placements: Map<NetId, Placement>,
+}
+
+impl Server {
+    pub(super) fn new(packet_size: usize) -> Self {
+        let (now, batch_time, placements) = Default::default();
+        Self { packet_size, now, batch_time, placements }
+    }
+
+    pub fn place(&mut self, id: NetId, placement: Placement) {
+        self.placements.insert(id, placement);
+    }
+}
+
+fn flags(standing: Standing) -> u8 {
+    (u8::from(standing.owned) * OWNED) | (u8::from(standing.player) * PLAYER)
+}
+
+fn write_pieces(pieces: Pieces<'_>, writer: &mut Writer) {
+    writer.write_packed(pieces.sides().either());
+    for (.., bytes) in pieces.iter() {
+        write_safely(writer, |writer| writer.write_bytes(bytes));
+    }
+}
+
+/// The size of an `EntityState` for `members`, which take `len` bytes with their safety bytes.
+fn state_size(id: NetId, members: u64, len: usize) -> usize {
+    let packed = |number: u64| packed::encode(number).1;
+    let payload = packed(members) + len;
+    let message = 2 + packed(id.0.into()) + packed(payload as u64 + 1) + payload;
+    packed(message as u64) + message
+}
+
+fn write_state(net_id: NetId, pieces: Pieces<'_>, writer: &mut Writer) {
+    write_message(id::ENTITY_STATE, writer, |writer| {
+        writer.write_packed(net_id.0.into());
+        write_payload(writer, |writer| write_pieces(pieces, writer));
+    });
+}
+
+impl ServerProtocol for Server {
+    fn begin_tick(&mut self, now: Duration) {
+        let time = now.as_secs_f64();
+        let is_repeat = self.batch_time.filter(|_| now == self.now);
+        (self.now, self.batch_time) = (now, Some(is_repeat.map_or(time, f64::next_up)));
+    }
+
+    /// A client would only deactivate it, and nothing could bring it back.
+    fn outlives_owner(&self, id: NetId) -> bool {
+        self.placements.get(&id).is_some_and(|placement| placement.scene_id != 0)
+    }
+
+    fn forget(&mut self, id: NetId) {
+        remove_and_shrink(&mut self.placements, id);
+    }
+
+    fn check_piece(&self, id: NetId, member: usize, len: usize) -> Result {
+        self.check_size(state_size(id, 1 << member, 1 + len))
+    }
+
+    fn write_spawn(&self, head: &SpawnHead<'_>, pieces: Pieces<'_>, writer: &mut Writer) -> Result {
+        let Placement { position, rotation, scale, scene_id } =
+            self.placements.get(&head.id).copied().unwrap_or_default();
+        if scene_id == 0 && head.layout.asset_id == 0 {
+            return Err(Error::invalid("a spawn needs an #[asset_id] or a scene id"));
+        }
+        let start = writer.len();
+        writer.attempt(|writer| {
+            write_message(id::SPAWN, writer, |writer| {
+                head.id.write(writer)?;
+                writer.write_byte(flags(head.standing));
+                scene_id.write(writer)?;
+                head.layout.asset_id.write(writer)?;
+                position.write(writer)?;
+                rotation.write(writer)?;
+                scale.write(writer)?;
+                // With no components at all the payload is null, and with none to see it is empty.
+                if pieces.is_empty() {
+                    writer.write_byte((!head.layout.members.is_empty()).into());
+                } else {
+                    write_payload(writer, |writer| write_pieces(pieces, writer));
+                }
+                Ok::<_, Error>(())
+            })?;
+            self.check_size(writer.len() - start)
+        })
+    }
+
+    /// What does not fit one message goes in several.
+    fn write_update(&self, id: NetId, _: Option<NetId>, pieces: Pieces<'_>, writer: &mut Writer) {
+        let (mut chosen, mut len) = (Sides::NONE, 0);
+        for (member, side, bytes) in pieces.iter() {
+            let size = state_size(id, chosen.either() | 1 << member, len + 1 + bytes.len());
+            if !chosen.is_empty() && self.check_size(size).is_err() {
+                write_state(id, pieces.only(chosen), writer);
+                (chosen, len) = (Sides::NONE, 0);
+            }
+            chosen.add(side, member);
+            len += 1 + bytes.len();
+        }
+        write_state(id, pieces.only(chosen), writer);
+    }
+
+    fn write_private(&self, id: NetId, pieces: Pieces<'_>, writer: &mut Writer) {
+        self.write_update(id, None, pieces, writer);
+    }
+
+    fn write_notice(&self, notice: Notice<'_>, writer: &mut Writer) {
+        let (message, object, flags) = match notice {
+            Notice::Admitted | Notice::Close(_) => return,
+            Notice::Extra(extra) => return write_extra(extra, writer),
+            Notice::NotReady => (id::NOT_READY, None, None),
+            Notice::SyncStarted => (id::SPAWN_STARTED, None, None),
+            Notice::SyncFinished => (id::SPAWN_FINISHED, None, None),
+            Notice::Ownership(id, standing) => (id::CHANGE_OWNER, Some(id), Some(flags(standing))),
+            Notice::Hide(id) => (id::HIDE, Some(id), None),
+            Notice::Despawn(id) => (id::DESTROY, Some(id), None),
+        };
+        write_message(message, writer, |writer| {
+            object.into_iter().for_each(|id| writer.write_packed(id.0.into()));
+            writer.write_bytes(flags.as_slice());
+        });
+    }
+
+    fn write_rpc(&self, call: CallHead<'_>, _: Channel, writer: &mut Writer) {
+        write_call(id::RPC, call, writer);
+    }
+
+    fn check_size(&self, len: usize) -> Result {
+        check_size(len, self.packet_size)
+    }
+
+    fn frame(&self, messages: Messages<'_, '_>, _: Batch, out: &mut Writer, emit: Emit<'_>) {
+        let time = self.batch_time.unwrap_or(0.0).to_le_bytes();
+        pack_whole(messages, &time, self.packet_size, out, emit);
+    }
+}

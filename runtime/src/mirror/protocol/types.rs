@@ -1,0 +1,120 @@
+//! Placements, scenes and a game's own messages.
+
+use super::messages::{hash16, id};
+use crate::encoding::codec::{Codec, Text};
+use crate::replication::common::Extra;
+use crate::{Error, Quat, Reader, Value, Vec3, Writer};
+use alloc::string::String;
+
+/// Where a Unity client puts an object when it spawns it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Placement {
+    /// The local position.
+    pub position: Vec3,
+    /// The local rotation.
+    pub rotation: Quat,
+    /// The local scale.
+    pub scale: Vec3,
+    /// The `sceneId` of an object that is part of the scene, or 0 to use the type's prefab.
+    /// Such an object only loses its owner when that client leaves.
+    pub scene_id: u64,
+}
+
+impl Placement {
+    /// A prefab at `position`, unrotated and at scale one.
+    #[must_use]
+    pub const fn at(position: Vec3) -> Self {
+        Self { position, rotation: Quat::IDENTITY, scale: Vec3::new(1.0, 1.0, 1.0), scene_id: 0 }
+    }
+}
+
+impl Default for Placement {
+    fn default() -> Self {
+        Self::at(Vec3::default())
+    }
+}
+
+/// What a client is to do with a scene.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum SceneOperation {
+    /// Load it in place of the present one.
+    Replace,
+    /// Load it beside the present one.
+    Add,
+    /// Unload it.
+    Unload,
+}
+
+/// Mirror's `SceneMessage`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Scene {
+    /// The scene's name or path.
+    pub name: String,
+    /// What to do with it.
+    pub operation: SceneOperation,
+    /// Whether the game's own code does the loading.
+    pub custom_handling: bool,
+}
+
+impl Scene {
+    /// A scene for Mirror to load in place of the present one.
+    #[must_use]
+    pub fn new(name: &str) -> Self {
+        Self { name: name.into(), operation: SceneOperation::Replace, custom_handling: false }
+    }
+
+    pub(crate) fn encode(&self) -> Result<Extra, Error> {
+        let mut writer = Writer::new();
+        Text::MIRROR.write(&self.name, &mut writer)?;
+        writer.write_bytes(&[self.operation as u8, self.custom_handling.into()]);
+        Ok(Extra { code: id::SCENE, fields: writer.into_bytes() })
+    }
+
+    /// `None` if the message is of another type.
+    pub(crate) fn decode(message: &Extra) -> Option<Result<Self, Error>> {
+        use SceneOperation::{Add, Replace, Unload};
+        (message.code == id::SCENE).then(|| {
+            let reader = &mut Reader::new(&message.fields);
+            let name = Text::MIRROR.read(reader)?;
+            let operation = [Replace, Add, Unload].get(usize::from(reader.read_byte()?)).copied();
+            let operation =
+                operation.ok_or_else(|| Error::invalid("an unknown scene operation"))?;
+            Ok(Self { name, operation, custom_handling: reader.read()? })
+        })
+    }
+}
+
+/// A `NetworkMessage` of the game's own. Only a hash of its type's name is on the wire.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Message(pub(crate) Extra);
+
+/// Mirror hashes a message type's name as reflection spells it, with `+` before a nested type.
+fn message_id(name: &str) -> u16 {
+    hash16(&name.replace('/', "+"))
+}
+
+impl Message {
+    pub(crate) fn encode(name: &str, fields: &impl Value) -> Result<Extra, Error> {
+        let mut writer = Writer::new();
+        writer.write(fields)?;
+        Ok(Extra { code: message_id(name), fields: writer.into_bytes() })
+    }
+
+    /// Whether it is the C# type with this full name, such as `My.Game.Login`. A nested type follows
+    /// `+` or `/`.
+    #[must_use]
+    pub fn is(&self, name: &str) -> bool {
+        self.0.code == message_id(name)
+    }
+
+    /// Reads its fields, usually as a struct from a `wire mirror;` schema.
+    ///
+    /// # Errors
+    /// If they are not a `T`.
+    pub fn read<T: Value>(&self) -> Result<T, Error> {
+        Reader::new(&self.0.fields).read()
+    }
+}

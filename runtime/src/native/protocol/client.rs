@@ -1,0 +1,213 @@
+//! A native client: it writes requests, and applies segments once the last of a tick is there.
+
+use super::ids::{read_id, read_next_id};
+use super::join;
+use super::messages::{read_call, record, request, segment, write_call};
+use super::stream::split_header;
+use crate::encoding::error::{Result, check_len};
+use crate::objects::call::CallHead;
+use crate::replication::common::traffic::{MAX_MESSAGE_BYTES, RECEIPT};
+use crate::replication::common::{buffers::release, layout::indexes};
+use crate::replication::protocol::framing::{Emit, pack_whole, prefixed, read_prefixed};
+use crate::replication::protocol::{ClientProtocol, Received, Types};
+use crate::replication::replica::{events::Spot, inbox::Inbox};
+use crate::state::{Mode, View};
+use crate::{Channel, DisconnectReason, Error, ErrorKind, NetId, Reader, Writer};
+use alloc::vec::Vec;
+use core::time::Duration;
+
+pub(super) struct Client {
+    types: Types,
+    packet_size: usize,
+    max_tick: usize,
+    /// The reliable bytes that have arrived and are not yet used.
+    stream: Vec<u8>,
+    /// How many of them are known to be whole segments of an unfinished tick.
+    scanned: usize,
+    has_had_a_tick: bool,
+    receipts: u64,
+    max_message: usize,
+}
+
+impl Client {
+    pub fn new(types: Types, packet_size: usize, max_tick: usize) -> Self {
+        let (stream, scanned, has_had_a_tick, receipts) = Default::default();
+        let max_message = MAX_MESSAGE_BYTES;
+        Self {
+            types,
+            packet_size,
+            max_tick,
+            stream,
+            scanned,
+            has_had_a_tick,
+            receipts,
+            max_message,
+        }
+    }
+
+    fn receive_reliable(&mut self, bytes: &[u8], inbox: &mut Inbox<'_>) -> Received {
+        self.stream.extend_from_slice(bytes);
+        let mut tick_start = 0;
+        while let Some((header, body)) = split_header(&self.stream[self.scanned..]) {
+            let body_start = self.stream.len() - body.len();
+            if (header >> 2).saturating_add((body_start - tick_start) as u64) > self.max_tick as u64
+            {
+                return Err(DisconnectReason::Flood);
+            }
+            if body.len() < (header >> 2) as usize {
+                break;
+            }
+            self.scanned = body_start + (header >> 2) as usize;
+            if header & 3 != segment::RECORDS {
+                apply_tick(&self.stream[tick_start..self.scanned], inbox)?;
+                (tick_start, self.has_had_a_tick) = (self.scanned, true);
+            } else if header == 0 && self.has_had_a_tick {
+                self.receipts += 1;
+            } else if header == 0 {
+                self.max_message = u32::MAX as usize;
+            }
+        }
+        if tick_start == self.stream.len() {
+            release(&mut self.stream);
+        } else {
+            self.stream.drain(..tick_start);
+        }
+        self.scanned -= tick_start;
+        Ok(())
+    }
+}
+
+impl ClientProtocol for Client {
+    fn write_join(&self, credentials: &[u8], writer: &mut Writer) {
+        prefixed(writer, 0, |writer| {
+            writer.write_byte(request::JOIN);
+            join::write(self.types, credentials, writer);
+        });
+    }
+
+    fn write_ready(&self, number: Option<u64>, writer: &mut Writer) {
+        prefixed(writer, 0, |writer| {
+            writer.write_byte(request::READY);
+            number.into_iter().for_each(|number| writer.write_packed(number));
+        });
+    }
+
+    fn write_command(&self, call: CallHead<'_>, writer: &mut Writer) {
+        prefixed(writer, 0, |writer| {
+            writer.write_byte(request::COMMAND);
+            write_call(call, writer);
+        });
+    }
+
+    fn check_size(&self, message: &[u8]) -> Result {
+        check_len(read_prefixed(&mut Reader::new(message))?.remaining(), self.max_message)
+    }
+
+    fn confirmed(&self) -> Option<u64> {
+        (self.receipts > 0).then(|| self.receipts.saturating_mul(RECEIPT))
+    }
+
+    fn frame(
+        &self,
+        messages: &[u8],
+        channel: Channel,
+        _: Duration,
+        out: &mut Writer,
+        emit: Emit<'_>,
+    ) {
+        if channel == Channel::Unreliable {
+            return pack_whole(&mut [messages].into_iter(), &[], self.packet_size, out, emit);
+        }
+        emit(out.len()..out.len() + messages.len());
+        out.write_bytes(messages);
+    }
+
+    fn receive(&mut self, channel: Channel, bytes: &[u8], inbox: &mut Inbox<'_>) -> Received {
+        if channel == Channel::Reliable {
+            return self.receive_reliable(bytes, inbox);
+        }
+        let mut reader = Reader::new(bytes);
+        while reader.remaining() > 0 {
+            inbox.read_rpc(read_call(read_prefixed(&mut reader)?)?, channel)?;
+        }
+        inbox.replica.events.charge_packet(bytes.len());
+        inbox.replica.events.release();
+        Ok(())
+    }
+}
+
+fn apply_tick(bytes: &[u8], inbox: &mut Inbox<'_>) -> Received {
+    let mut tick = Reader::new(bytes);
+    while tick.remaining() > 0 {
+        let header = tick.read_packed()?;
+        let mut body = Reader::new(tick.read_bytes((header >> 2) as usize)?);
+        match header & 3 {
+            segment::LAST_SHARED => apply_shared(&mut body, inbox)?,
+            segment::RECORDS | segment::LAST_RECORDS => {
+                while body.remaining() > 0 {
+                    apply_record(&mut body, inbox)?;
+                }
+            }
+            _ => Err(Error::invalid("an unknown segment"))?,
+        }
+    }
+    inbox.replica.events.charge_packet(bytes.len());
+    inbox.replica.events.release();
+    Ok(())
+}
+
+fn apply_shared(reader: &mut Reader<'_>, inbox: &mut Inbox<'_>) -> Result {
+    let mut next = read_next_id(NetId::NONE, reader)?;
+    while let Some(id) = next {
+        let at = inbox.known(id)?;
+        next = inbox.read_run(at, reader).unwrap_or_else(|| {
+            apply_update(at, View::Public, reader, inbox)?;
+            read_next_id(id, reader)
+        })?;
+    }
+    Ok(())
+}
+
+fn apply_record(reader: &mut Reader<'_>, inbox: &mut Inbox<'_>) -> Received {
+    let id = read_id(reader)?;
+    if id != NetId::NONE {
+        return Ok(apply_update(inbox.known(id)?, View::All, reader, inbox)?);
+    }
+    match reader.read_packed()? {
+        record::CLOSE => return Err(join::read_reason(reader)?),
+        record::ADMITTED => inbox.replica.admit(),
+        record::NOT_READY => inbox.replica.set_not_ready(),
+        record::PRIVATE => {
+            apply_initial(inbox.live(read_id(reader)?)?, View::Private, reader, inbox)?
+        }
+        tag @ (record::OWN | record::DISOWN) => {
+            inbox.set_owned(inbox.live(read_id(reader)?)?, tag == record::OWN)?;
+        }
+        record::RPC => {
+            if !inbox.read_rpc(read_call(read_prefixed(reader)?)?, Channel::Reliable)? {
+                Err(Error::invalid("an unknown rpc"))?;
+            }
+        }
+        record::REMOVE => inbox.despawn(inbox.live(read_id(reader)?)?),
+        tag @ record::SPAWN.. => {
+            let kind = usize::try_from(tag - record::SPAWN).unwrap_or(usize::MAX);
+            let at = inbox.spawn(read_id(reader)?, kind)?;
+            apply_initial(at, View::Public, reader, inbox)?;
+        }
+        _ => Err(Error::invalid("an unknown record"))?,
+    }
+    Ok(())
+}
+
+fn apply_initial(at: Spot, view: View, reader: &mut Reader<'_>, inbox: &mut Inbox<'_>) -> Result {
+    let members = inbox.layout(at).sides.within(view);
+    indexes(members).try_for_each(|member| inbox.read(at, member, view, Mode::Initial, reader))
+}
+
+fn apply_update(at: Spot, view: View, reader: &mut Reader<'_>, inbox: &mut Inbox<'_>) -> Result {
+    let (layout, members) = (inbox.layout(at), reader.read_packed()?);
+    if members & !layout.sides.within(view) != 0 {
+        return Err(Error::new(ErrorKind::InvalidMask).at(layout.name, None));
+    }
+    indexes(members).try_for_each(|member| inbox.read(at, member, view, Mode::Delta, reader))
+}

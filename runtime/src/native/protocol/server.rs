@@ -1,0 +1,101 @@
+//! Writes what a native server sends.
+
+use super::ids::write_id;
+use super::join;
+use super::messages::{record, segment, write_call};
+use crate::encoding::error::Result;
+use crate::objects::call::CallHead;
+use crate::replication::protocol::draft::Pieces;
+use crate::replication::protocol::framing::{Emit, Messages, pack_whole, prefixed};
+use crate::replication::protocol::{Batch, Notice, ServerProtocol, SpawnHead};
+use crate::{Channel, NetId, Writer};
+
+pub(super) struct Server {
+    pub packet_size: usize,
+}
+
+fn write_tag(tag: u64, id: Option<NetId>, writer: &mut Writer) {
+    writer.write_byte(0);
+    writer.write_packed(tag);
+    id.into_iter().for_each(|id| write_id(id, None, writer));
+}
+
+fn write_pieces(pieces: Pieces<'_>, writer: &mut Writer) {
+    pieces.iter().for_each(|(.., bytes)| writer.write_bytes(bytes));
+}
+
+impl ServerProtocol for Server {
+    fn write_spawn(&self, head: &SpawnHead<'_>, pieces: Pieces<'_>, writer: &mut Writer) -> Result {
+        write_tag(record::SPAWN + head.kind as u64, Some(head.id), writer);
+        write_pieces(pieces, writer);
+        Ok(())
+    }
+
+    fn write_update(
+        &self,
+        id: NetId,
+        previous: Option<NetId>,
+        pieces: Pieces<'_>,
+        writer: &mut Writer,
+    ) {
+        write_id(id, previous, writer);
+        writer.write_packed(pieces.sides().either());
+        write_pieces(pieces, writer);
+    }
+
+    fn write_private(&self, id: NetId, pieces: Pieces<'_>, writer: &mut Writer) {
+        write_tag(record::PRIVATE, Some(id), writer);
+        write_pieces(pieces, writer);
+    }
+
+    fn write_notice(&self, notice: Notice<'_>, writer: &mut Writer) {
+        match notice {
+            Notice::Admitted => write_tag(record::ADMITTED, None, writer),
+            Notice::NotReady => write_tag(record::NOT_READY, None, writer),
+            Notice::Close(reason) => {
+                write_tag(record::CLOSE, None, writer);
+                join::write_reason(reason, writer);
+            }
+            Notice::SyncStarted | Notice::SyncFinished | Notice::Extra(_) => {}
+            Notice::Ownership(id, standing) => {
+                write_tag(
+                    if standing.owned { record::OWN } else { record::DISOWN },
+                    Some(id),
+                    writer,
+                );
+            }
+            // One record for both, so that a client cannot tell whether the object lives on.
+            Notice::Hide(id) | Notice::Despawn(id) => write_tag(record::REMOVE, Some(id), writer),
+        }
+    }
+
+    fn write_rpc(&self, call: CallHead<'_>, channel: Channel, writer: &mut Writer) {
+        if channel == Channel::Reliable {
+            write_tag(record::RPC, None, writer);
+        }
+        prefixed(writer, 0, |writer| write_call(call, writer));
+    }
+
+    /// A segment with no records, which a client of release 1 passes over.
+    fn receipt(&self) -> &'static [u8] {
+        &[segment::RECORDS as u8]
+    }
+
+    fn frame(&self, messages: Messages<'_, '_>, batch: Batch, out: &mut Writer, emit: Emit<'_>) {
+        let Batch::Records { len, last } = batch else {
+            return pack_whole(messages, &[], self.packet_size, out, emit);
+        };
+        let start = out.len();
+        out.write_packed(
+            (len as u64) << 2 | if last { segment::LAST_RECORDS } else { segment::RECORDS },
+        );
+        for bytes in messages {
+            out.write_bytes(bytes);
+        }
+        emit(start..out.len());
+    }
+
+    fn shared_header(&self, len: usize) -> Option<u64> {
+        Some((len as u64) << 2 | segment::LAST_SHARED)
+    }
+}

@@ -1,0 +1,10 @@
+//! Where objects are kept, and how they and their calls are named.
+//!
+//! This is there without the `replication` feature too, so that the same generated code compiles
+//! either way.
+
+#![cfg_attr(not(feature = "replication"), allow(dead_code))]
+
+pub(crate) mod call;
+pub(crate) mod handle;
+pub(crate) mod pool;

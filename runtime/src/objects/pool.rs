@@ -1,0 +1,164 @@
+//! Storage for the objects of one type.
+
+use super::handle::Handle;
+use crate::state::members::{Members, is_sealed, reseal};
+use crate::{NetId, stamp::Stamp};
+use alloc::vec::Vec;
+
+/// The objects of one type, in slots that move only when most of them are free.
+#[derive(Debug, Default)]
+pub struct Pool<T> {
+    pub(crate) slots: Vec<Slot<T>>,
+    pub(crate) free: Vec<u32>,
+    /// On a server: the slots that were lent mutably since the last tick.
+    pub(crate) touched: Vec<u32>,
+}
+
+/// An object, with the little that a tick needs beside it in the same cache lines.
+#[derive(Debug)]
+pub(crate) struct Slot<T> {
+    pub head: Head,
+    pub object: T,
+}
+
+/// All of a slot but its object.
+#[derive(Debug)]
+pub struct Head {
+    /// [`NetId::NONE`] if the slot is free or its object is despawned.
+    pub(crate) id: NetId,
+    /// The stamp of the object's first member, but for the two flags.
+    state: u32,
+}
+
+impl<T: Default> Pool<T> {
+    pub(crate) fn insert(&mut self, id: NetId, object: T) -> u32 {
+        let Some(slot) = self.free.pop() else {
+            self.slots.push(Slot { head: Head { id, state: 0 }, object });
+            return self.slots.len() as u32 - 1;
+        };
+        let reused = &mut self.slots[slot as usize];
+        (reused.head.id, reused.object) = (id, object);
+        slot
+    }
+
+    pub(crate) fn remove(&mut self, slot: u32) {
+        let freed = &mut self.slots[slot as usize];
+        (freed.head.id, freed.object) = (NetId::NONE, T::default());
+        self.free.push(slot);
+    }
+
+    /// Drops the free slots. The others keep their order.
+    #[cold]
+    pub(crate) fn drop_free_slots(&mut self) {
+        let is_free = marked(&core::mem::take(&mut self.free), self.slots.len());
+        let mut kept = 0;
+        for (index, is_free) in is_free.into_iter().enumerate() {
+            if !is_free {
+                self.slots.swap(kept, index);
+                kept += 1;
+            }
+        }
+        self.slots.truncate(kept);
+        self.slots.shrink_to_fit();
+        self.touched.shrink_to_fit();
+    }
+
+    /// Whether the handle's hint is right.
+    #[inline]
+    pub(crate) fn is_at(&self, handle: Handle<T>) -> bool {
+        self.slots.get(handle.slot as usize).is_some_and(|slot| slot.head.id == handle.id())
+    }
+
+    /// Lends an object, and has the next tick look at it.
+    #[inline]
+    pub(crate) fn touch(&mut self, index: u32) -> &mut Slot<T> {
+        let slot = &mut self.slots[index as usize];
+        slot.head.touch(index, &mut self.touched);
+        slot
+    }
+
+    /// [`touch`](Self::touch), kept out of its caller's loop.
+    #[cold]
+    pub(crate) fn touch_rarely(&mut self, index: u32) -> &mut Slot<T> {
+        self.touch(index)
+    }
+
+    pub(crate) fn iter(&self) -> impl Iterator<Item = (Handle<T>, &T)> {
+        let live = self.slots.iter().zip(0..).filter(|(slot, _)| slot.head.id != NetId::NONE);
+        live.map(|(slot, index)| (Handle::new(slot.head.id, index), &slot.object))
+    }
+
+    pub(crate) fn iter_mut(&mut self) -> impl Iterator<Item = (Handle<T>, &mut T)> {
+        let live = self.slots.iter_mut().zip(0..).filter(|(slot, _)| slot.head.id != NetId::NONE);
+        live.map(|(slot, index)| {
+            slot.head.touch(index, &mut self.touched);
+            (Handle::new(slot.head.id, index), &mut slot.object)
+        })
+    }
+}
+
+fn marked(indexes: &[u32], len: usize) -> Vec<bool> {
+    let mut marks = alloc::vec![false; len];
+    indexes.iter().for_each(|&index| marks[index as usize] = true);
+    marks
+}
+
+/// The slot is in the touched list.
+const TOUCHED: u32 = 1 << 30;
+/// Every synced client has the object, and all of its public state.
+const SEEN_BY_ALL: u32 = 1 << 31;
+
+impl<T: Members> Slot<T> {
+    /// Makes the members that were assigned over dirty.
+    pub(crate) fn accept_replaced(&mut self) {
+        if !is_sealed(&self.object, Some(self.head.stamp())) {
+            self.head.set_stamp(reseal(&mut self.object, Some(self.head.stamp())));
+        }
+    }
+}
+
+impl Head {
+    /// The stamp that the object's first member should have.
+    pub(crate) fn stamp(&self) -> Stamp {
+        Stamp(self.state | Stamp::SERVED)
+    }
+
+    /// [`stamp`](Self::stamp) if the slot is touched and seen by all, and else one that no member of
+    /// the object has. One comparison then tests all three.
+    #[inline]
+    pub(crate) fn stamp_if_plain(&self) -> Stamp {
+        Stamp(self.state)
+    }
+
+    pub(crate) fn set_stamp(&mut self, stamp: Stamp) {
+        self.state = self.state & Stamp::SERVED | stamp.0 & !Stamp::SERVED;
+    }
+
+    pub(crate) fn is_seen_by_all(&self) -> bool {
+        self.state & SEEN_BY_ALL != 0
+    }
+
+    pub(crate) fn set_seen_by_all(&mut self, seen: bool) {
+        self.state = if seen { self.state | SEEN_BY_ALL } else { self.state & !SEEN_BY_ALL };
+    }
+
+    /// Makes the object's handles stale.
+    pub(crate) fn retire(&mut self) {
+        self.id = NetId::NONE;
+        self.set_seen_by_all(false);
+    }
+
+    /// The caller takes it out of the touched list.
+    #[inline]
+    pub(crate) fn untouch(&mut self) {
+        self.state &= !TOUCHED;
+    }
+
+    #[inline]
+    fn touch(&mut self, index: u32, touched: &mut Vec<u32>) {
+        if self.state & TOUCHED == 0 {
+            self.state |= TOUCHED;
+            touched.push(index);
+        }
+    }
+}

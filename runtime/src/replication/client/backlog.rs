@@ -1,0 +1,62 @@
+//! The messages of one channel that wait to be sent.
+
+use crate::Writer;
+use crate::replication::common::traffic::units;
+use alloc::collections::VecDeque;
+
+#[derive(Clone, Copy, Debug)]
+struct Waiting {
+    len: u32,
+    is_ready: bool,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Backlog {
+    bytes: Writer,
+    messages: VecDeque<Waiting>,
+    has_ready: bool,
+}
+
+impl Backlog {
+    pub fn len(&self) -> usize {
+        self.bytes.len()
+    }
+
+    pub fn push(&mut self, message: &[u8]) {
+        self.bytes.write_bytes(message);
+        self.messages.push_back(Waiting { len: message.len() as u32, is_ready: false });
+    }
+
+    /// Adds a `ready`, unless one is waiting.
+    pub fn push_ready(&mut self, message: &[u8]) {
+        if !core::mem::replace(&mut self.has_ready, true) {
+            self.bytes.write_bytes(message);
+            self.messages.push_back(Waiting { len: message.len() as u32, is_ready: true });
+        }
+    }
+
+    /// Takes back a `ready` that has not left.
+    pub fn withdraw_ready(&mut self) {
+        if !core::mem::take(&mut self.has_ready) {
+            return;
+        }
+        let Some(index) = self.messages.iter().position(|message| message.is_ready) else { return };
+        let start: usize = self.messages.range(..index).map(|message| message.len as usize).sum();
+        let len = self.messages.remove(index).map_or(0, |ready| ready.len as usize);
+        self.bytes.bytes.drain(start..start + len);
+    }
+
+    /// Moves the oldest messages to `out`, for as long as `take` has room for their units.
+    pub fn release(&mut self, out: &mut Writer, mut take: impl FnMut(u64) -> bool) {
+        let mut end = 0;
+        while let Some(&Waiting { len, is_ready }) = self.messages.front()
+            && take(units(len as usize))
+        {
+            self.messages.pop_front();
+            self.has_ready &= !is_ready;
+            end += len as usize;
+        }
+        out.write_bytes(&self.bytes.as_bytes()[..end]);
+        self.bytes.bytes.drain(..end);
+    }
+}

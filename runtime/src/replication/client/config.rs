@@ -1,0 +1,31 @@
+//! The client's settings.
+
+use alloc::vec::Vec;
+
+/// Settings of a [`Client`](crate::Client). Start from the default, and change fields.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct ClientConfig {
+    /// The greatest packet, at least 64. `None` is 1,200 bytes, or 16,384 on Mirror's wire.
+    pub packet_size: Option<usize>,
+    /// Shown to the server in its `JoinRequest` event. Mirror's wire has no place for them.
+    pub credentials: Vec<u8>,
+    /// Whether to ask for state at once, as by default, or only after [`ready`](crate::Client::ready).
+    pub auto_ready: bool,
+    /// Whether the transport has an unreliable channel. Default true.
+    pub unreliable: bool,
+    /// The most bytes that one tick of the server may have. Default 64 MiB.
+    pub max_tick_bytes: usize,
+}
+
+impl Default for ClientConfig {
+    fn default() -> Self {
+        Self {
+            packet_size: None,
+            credentials: Vec::new(),
+            auto_ready: true,
+            unreliable: true,
+            max_tick_bytes: 64 << 20,
+        }
+    }
+}

@@ -1,0 +1,41 @@
+//! The words and the small containers that both ends share.
+
+pub(crate) mod buffers;
+pub(crate) mod id_map;
+pub(crate) mod layout;
+pub(crate) mod reasons;
+pub(crate) mod slots;
+pub(crate) mod traffic;
+
+use alloc::vec::Vec;
+use core::fmt;
+
+pub(crate) type Map<K, V> = hashbrown::HashMap<K, V, foldhash::fast::RandomState>;
+
+/// Names a connection. You choose the number, usually your transport's.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub struct ClientId(pub u64);
+
+impl fmt::Display for ClientId {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "client {}", self.0)
+    }
+}
+
+/// How a transport must carry a packet.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Channel {
+    /// Delivered once and in order.
+    Reliable,
+    /// May be lost or late. A transport without such a channel sends it reliably, and still tells
+    /// the receiver that it is this one.
+    Unreliable,
+}
+
+/// A message of a wire's own, which replication carries and does not read.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Extra {
+    pub code: u16,
+    pub fields: Vec<u8>,
+}

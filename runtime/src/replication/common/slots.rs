@@ -1,0 +1,39 @@
+//! A pool of objects whose type is not known.
+
+use crate::NetId;
+use crate::objects::pool::{Head, Pool};
+
+/// A pool smaller than this is never worth compacting.
+const LEAST_SLOTS: usize = 1024;
+
+pub trait Slots {
+    /// Adds an object with its default state.
+    fn create(&mut self, id: NetId) -> u32;
+    fn head(&mut self, slot: u32) -> &mut Head;
+    /// Drops the object.
+    fn free(&mut self, slot: u32);
+    /// Drops the free slots if they are most of the pool, and then says how many slots are left.
+    fn compact(&mut self) -> Option<u32>;
+}
+
+impl<T: Default> Slots for Pool<T> {
+    fn create(&mut self, id: NetId) -> u32 {
+        self.insert(id, T::default())
+    }
+
+    fn head(&mut self, slot: u32) -> &mut Head {
+        &mut self.slots[slot as usize].head
+    }
+
+    fn free(&mut self, slot: u32) {
+        self.remove(slot);
+    }
+
+    fn compact(&mut self) -> Option<u32> {
+        if self.slots.len() < LEAST_SLOTS || self.free.len() < self.slots.len() / 4 * 3 {
+            return None;
+        }
+        self.drop_free_slots();
+        Some(self.slots.len() as u32)
+    }
+}

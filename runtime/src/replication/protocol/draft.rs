@@ -1,0 +1,106 @@
+//! The bytes of an object's behaviours, each written once, from which a wire makes messages.
+
+use crate::encoding::error::Result;
+use crate::replication::common::buffers::release;
+use crate::replication::common::layout::{Side, Sides};
+use crate::{NetId, Writer};
+use alloc::vec::Vec;
+use core::ops::Range;
+
+/// One side of one member.
+#[derive(Clone, Debug)]
+struct Piece {
+    member: usize,
+    side: Side,
+    bytes: Range<usize>,
+}
+
+/// Pieces, in the order of their members.
+#[derive(Debug, Default)]
+pub struct Draft {
+    bytes: Writer,
+    pieces: Vec<Piece>,
+    drafted: Sides,
+}
+
+impl Draft {
+    /// A draft that also notes which objects its values refer to.
+    pub(crate) fn with_references() -> Self {
+        let mut draft = Self::default();
+        draft.bytes.references = Some(Default::default());
+        draft
+    }
+
+    #[inline]
+    pub(crate) fn clear(&mut self) {
+        release(&mut self.bytes.bytes);
+        self.bytes.references.iter_mut().for_each(|references| release(references));
+        self.pieces.clear();
+        self.drafted = Sides::NONE;
+    }
+
+    /// Adds what `write` writes, unless it fails or returns false. Returns its length.
+    #[inline]
+    pub(crate) fn add(
+        &mut self,
+        member: usize,
+        side: Side,
+        write: impl FnOnce(&mut Writer) -> Result<bool>,
+    ) -> Result<Option<usize>> {
+        let start = self.bytes.len();
+        if !write(&mut self.bytes)? {
+            return Ok(None);
+        }
+        self.pieces.push(Piece { member, side, bytes: start..self.bytes.len() });
+        self.drafted.add(side, member);
+        Ok(Some(self.bytes.len() - start))
+    }
+
+    /// Takes a piece back, if it is there.
+    pub(crate) fn withdraw(&mut self, member: usize, side: Side) {
+        self.pieces.retain(|piece| (piece.member, piece.side) != (member, side));
+        self.drafted[side] &= !(1 << member);
+    }
+
+    #[inline]
+    pub(crate) fn pieces(&self, chosen: Sides) -> Pieces<'_> {
+        Pieces { draft: self, chosen: chosen & self.drafted }
+    }
+
+    pub(crate) fn references(&self) -> &[NetId] {
+        self.bytes.references.as_deref().map_or(&[], Vec::as_slice)
+    }
+}
+
+/// Some of a draft's pieces.
+#[derive(Clone, Copy, Debug)]
+pub struct Pieces<'a> {
+    draft: &'a Draft,
+    chosen: Sides,
+}
+
+impl<'a> Pieces<'a> {
+    #[inline]
+    pub(crate) fn sides(self) -> Sides {
+        self.chosen
+    }
+
+    #[inline]
+    pub(crate) fn is_empty(self) -> bool {
+        self.chosen.is_empty()
+    }
+
+    /// The member, the side and the bytes of each.
+    #[inline]
+    pub(crate) fn iter(self) -> impl Iterator<Item = (usize, Side, &'a [u8])> + Clone {
+        let pieces = self.draft.pieces.iter();
+        let chosen = pieces.filter(move |piece| self.chosen.has(piece.side, piece.member));
+        chosen.map(|piece| {
+            (piece.member, piece.side, &self.draft.bytes.as_bytes()[piece.bytes.clone()])
+        })
+    }
+
+    pub(crate) fn only(self, chosen: Sides) -> Self {
+        Self { chosen: self.chosen & chosen, ..self }
+    }
+}

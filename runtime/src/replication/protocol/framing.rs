@@ -1,0 +1,70 @@
+//! Length prefixes and packets, as any wire may use them.
+
+use crate::encoding::{error::Result, packed};
+use crate::{Reader, Writer};
+use core::ops::Range;
+
+/// Stretches of whole messages.
+pub type Messages<'a, 'b> = &'a mut dyn Iterator<Item = &'b [u8]>;
+
+/// Takes the place of a packet in the output. A range longer than a packet may be cut anywhere.
+pub type Emit<'a> = &'a mut dyn FnMut(Range<usize>);
+
+/// The least packet size that leaves room for headers.
+pub(crate) const MIN_PACKET_SIZE: usize = 64;
+
+/// Writes whatever `write` does, after its packed length plus `bias`.
+pub(crate) fn prefixed<T>(
+    writer: &mut Writer,
+    bias: u64,
+    write: impl FnOnce(&mut Writer) -> T,
+) -> T {
+    let start = writer.len();
+    writer.write_byte(0);
+    let result = write(writer);
+    let (prefix, len) = packed::encode((writer.len() - start - 1) as u64 + bias);
+    writer.bytes[start] = prefix[0];
+    if len > 1 {
+        writer.bytes.splice(start + 1..=start, prefix[1..len].iter().copied());
+    }
+    result
+}
+
+/// Reads what [`prefixed`] wrote with no bias.
+pub(crate) fn read_prefixed<'a>(reader: &mut Reader<'a>) -> Result<Reader<'a>> {
+    let len = reader.read_packed_as()?;
+    reader.read_bytes(len).map(Reader::new)
+}
+
+/// Fills packets with whole length-prefixed messages, each packet starting with `header`.
+pub(crate) fn pack_whole(
+    messages: Messages<'_, '_>,
+    header: &[u8],
+    packet_size: usize,
+    out: &mut Writer,
+    emit: Emit<'_>,
+) {
+    let mut start = out.len();
+    for mut rest in messages {
+        let mut reader = Reader::new(rest);
+        while read_prefixed_or_end(&mut reader) {
+            let message;
+            (message, rest) = rest.split_at(rest.len() - reader.remaining());
+            if out.len() > start && out.len() - start + message.len() > packet_size {
+                emit(start..out.len());
+                start = out.len();
+            }
+            if out.len() == start {
+                out.write_bytes(header);
+            }
+            out.write_bytes(message);
+        }
+    }
+    if out.len() > start {
+        emit(start..out.len());
+    }
+}
+
+fn read_prefixed_or_end(reader: &mut Reader<'_>) -> bool {
+    reader.remaining() > 0 && read_prefixed(reader).is_ok()
+}

@@ -1,0 +1,154 @@
+//! What a client is told, and in which order.
+
+use crate::NetId;
+use crate::replication::common::Extra;
+use crate::replication::common::buffers::{is_large, release};
+use alloc::{boxed::Box, collections::VecDeque, vec::Vec};
+
+/// The most events that may wait for a client to poll them.
+const MAX_EVENTS: usize = 1 << 22;
+/// The most memory that they may take, apart from that of the largest tick among them.
+const MAX_BYTES: usize = 64 << 20;
+
+/// An object of a client.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Spot {
+    pub id: NetId,
+    pub slot: u32,
+    pub kind: u16,
+}
+
+#[derive(Debug)]
+pub enum Event {
+    Admitted,
+    Extra(Box<Extra>),
+    Spawned(Spot),
+    /// A change or an rpc, by its number where the typed values are kept.
+    Typed(usize),
+    /// Stands for the changes that a collection has kept.
+    Backlog {
+        at: Spot,
+        member: u8,
+        field: u8,
+    },
+    Ownership {
+        at: Spot,
+        owned: bool,
+    },
+    Despawned(Spot),
+    NotReady,
+    Disconnected,
+}
+
+/// The place of an event within its tick.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Order {
+    Opening,
+    Spawn(NetId),
+    Change { id: NetId, member: u8, field: u8 },
+    Ownership(NetId),
+    Call,
+    Despawn(NetId),
+    Closing,
+    Unreliable,
+}
+
+type Staged = (Order, usize, Event);
+
+/// Holds a tick's events back until it is complete, and sorts them, so that their order does not
+/// depend on how the tick was split into packets.
+#[derive(Debug, Default)]
+pub struct EventQueue {
+    staged: Vec<Staged>,
+    released: VecDeque<Event>,
+    /// The memory that the staged events hold, the released ones, and the largest tick of those.
+    staged_bytes: usize,
+    released_bytes: usize,
+    largest_tick: usize,
+}
+
+impl EventQueue {
+    pub fn stage(&mut self, order: Order, event: Event) {
+        self.staged.push((order, self.staged.len(), event));
+        self.charge(size_of::<Staged>());
+    }
+
+    /// Stages a change to the field with `bit`. Its typed value takes `size` bytes.
+    pub fn stage_change(
+        &mut self,
+        id: NetId,
+        (member, bit): (usize, u64),
+        number: usize,
+        size: usize,
+    ) {
+        let order = Order::Change { id, member: member as u8, field: bit.trailing_zeros() as u8 };
+        self.stage(order, Event::Typed(number));
+        self.charge(size);
+    }
+
+    /// Counts memory that is held until the events are polled.
+    #[inline]
+    pub fn charge(&mut self, bytes: usize) {
+        self.staged_bytes = self.staged_bytes.saturating_add(bytes);
+    }
+
+    /// Counts received bytes. What they say may be held twice, as a new value and as an old one.
+    #[inline]
+    pub fn charge_packet(&mut self, len: usize) {
+        self.charge(2 * len);
+    }
+
+    pub fn is_flooded(&self) -> bool {
+        self.staged.len() + self.released.len() > MAX_EVENTS
+            || self.released_bytes - self.largest_tick > MAX_BYTES
+            || self.staged_bytes > 16 * MAX_BYTES
+    }
+
+    /// Ends a tick.
+    pub fn release(&mut self) {
+        let bytes = core::mem::take(&mut self.staged_bytes);
+        if self.is_empty() {
+            return;
+        }
+        self.released_bytes = self.released_bytes.saturating_add(bytes);
+        self.largest_tick = self.largest_tick.max(bytes);
+        self.staged.sort_unstable_by_key(|&(order, arrival, _)| (order, arrival));
+        self.released.extend(self.staged.drain(..).map(|(.., event)| event));
+        release(&mut self.staged);
+    }
+
+    /// Releases what is staged, and then says that nothing follows.
+    pub fn end(&mut self) {
+        self.release();
+        self.released.push_back(Event::Disconnected);
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.staged.is_empty() && self.released.is_empty()
+    }
+
+    pub(super) fn pop(&mut self) -> Option<Event> {
+        let event = self.released.pop_front();
+        if self.released.is_empty() {
+            (self.released_bytes, self.largest_tick) = (0, 0);
+            if is_large::<Event>(self.released.capacity()) {
+                self.released.shrink_to(0);
+            }
+        }
+        event
+    }
+
+    /// Runs `stage`, and puts what it stages at the head of the queue, followed by `rest` if it
+    /// stages as many as `full`.
+    pub(super) fn expand(&mut self, rest: Event, full: usize, stage: impl FnOnce(&mut Self)) {
+        let (start, bytes) = (self.staged.len(), self.staged_bytes);
+        stage(self);
+        if self.staged.len() - start == full {
+            self.released.push_front(rest);
+        }
+        for (.., event) in self.staged.drain(start..).rev() {
+            self.released.push_front(event);
+        }
+        self.staged_bytes = bytes;
+    }
+}

@@ -1,0 +1,227 @@
+//! What a server's messages do to a replica.
+
+use super::events::{Event, EventQueue, Order, Spot};
+use super::intake::{Intake, Source};
+use super::{NO_SLOT, Place, Replica};
+use crate::collections::hooks::{Deferral, RESUMED_AT_ONCE};
+use crate::encoding::error::{Error, Result};
+use crate::objects::call::{CallHead, Target};
+use crate::replication::common::layout::{Layout, indexes};
+use crate::replication::common::{Channel, buffers::release, id_map::IdMap, slots::Slots};
+use crate::state::{Mode, View};
+use crate::{NetId, Reader};
+
+/// The typed half of a replica: the objects, and the values that its events carry.
+pub trait Copies {
+    fn pool(&mut self, kind: u16) -> &mut dyn Slots;
+
+    /// Applies a patch, and stages its changes.
+    fn take_in(&mut self, at: Spot, intake: &mut Intake<'_, '_>, events: &mut EventQueue)
+    -> Result;
+
+    /// Reads an rpc if `target` names one, and returns its number and its size.
+    fn read_rpc(
+        &mut self,
+        target: Target,
+        arguments: &mut Reader<'_>,
+    ) -> Result<Option<(usize, usize)>>;
+
+    /// Applies updates from `first` on with the wire's loop for this kind, if it has one.
+    fn read_run(&mut self, first: Spot, run: Run<'_, '_>) -> Option<Result<Option<NetId>>>;
+}
+
+/// Updates that follow each other. Their loop returns the id of the first that is of another kind.
+#[derive(Debug)]
+pub struct Run<'a, 'b> {
+    pub(crate) reader: &'a mut Reader<'b>,
+    pub(crate) places: &'a IdMap<Place>,
+    pub(crate) events: &'a mut EventQueue,
+}
+
+/// A replica with its typed half.
+pub struct Inbox<'a> {
+    pub(crate) replica: &'a mut Replica,
+    pub(crate) copies: &'a mut dyn Copies,
+}
+
+#[cold]
+pub fn no_such_object() -> Error {
+    Error::invalid("a message for an object that is not there")
+}
+
+impl Inbox<'_> {
+    pub(crate) fn layout(&self, at: Spot) -> &Layout {
+        &self.replica.layouts[usize::from(at.kind)]
+    }
+
+    /// An object's last update may follow its removal, in the same tick.
+    pub(crate) fn known(&self, id: NetId) -> Result<Spot> {
+        self.replica.find(id).ok_or_else(no_such_object)
+    }
+
+    pub(crate) fn live(&self, id: NetId) -> Result<Spot> {
+        self.replica.find_live(id).ok_or_else(no_such_object)
+    }
+
+    /// Adds an object with its default state.
+    pub(crate) fn spawn(&mut self, id: NetId, kind: usize) -> Result<Spot> {
+        let replica = &mut *self.replica;
+        let is_free = id != NetId::NONE && replica.find_live(id).is_none();
+        let Some(layout) = replica.layouts.get(kind).filter(|_| is_free) else {
+            return Err(Error::invalid("a spawn of an unknown type, or with an id in use"));
+        };
+        // An earlier copy stays until its events are polled, as they may be kept in it.
+        if let Some(old) = replica.find(id).filter(|old| old.slot != NO_SLOT) {
+            self.copies.pool(old.kind).head(old.slot).retire();
+        }
+        let (kind, is_copied) = (kind as u16, !replica.hooks_only || layout.is_hooked);
+        let slot = if is_copied { self.copies.pool(kind).create(id) } else { NO_SLOT };
+        replica.places.insert(id, Place { slot, kind, owned: false, gone: false });
+        let at = Spot { id, slot, kind };
+        replica.events.stage(Order::Spawn(id), Event::Spawned(at));
+        Ok(at)
+    }
+
+    pub(crate) fn despawn(&mut self, at: Spot) {
+        let size = self.layout(at).size;
+        let replica = &mut *self.replica;
+        replica.places.get_mut(at.id).into_iter().for_each(|place| place.gone = true);
+        replica.despawned.push(at);
+        replica.events.stage(Order::Despawn(at.id), Event::Despawned(at));
+        replica.events.charge(size);
+    }
+
+    /// The old owner's copy of the owner-only fields returns to the defaults.
+    pub(crate) fn set_owned(&mut self, at: Spot, owned: bool) -> Result {
+        let place = self.replica.places.get_mut(at.id).ok_or_else(no_such_object)?;
+        if core::mem::replace(&mut place.owned, owned) == owned {
+            return Ok(());
+        }
+        if !owned && at.slot != NO_SLOT {
+            for member in indexes(self.layout(at).sides.within(View::Private)) {
+                self.take_in(at, member, View::Private, Mode::Initial, Source::Defaults)?;
+            }
+        }
+        self.replica.events.stage(Order::Ownership(at.id), Event::Ownership { at, owned });
+        Ok(())
+    }
+
+    /// Reads and applies one behaviour. A failure must end the connection.
+    pub(crate) fn read(
+        &mut self,
+        at: Spot,
+        member: usize,
+        view: View,
+        mode: Mode,
+        reader: &mut Reader<'_>,
+    ) -> Result {
+        self.take_in(at, member, view, mode, Source::Wire(reader))
+    }
+
+    fn take_in(
+        &mut self,
+        at: Spot,
+        member: usize,
+        view: View,
+        mode: Mode,
+        source: Source<'_, '_>,
+    ) -> Result {
+        let layout = &self.layout(at).members[member];
+        let kept = if self.replica.hooks_only { layout.hooked } else { u64::MAX };
+        let allowed = if mode == Mode::Initial { layout.hooked_initial } else { layout.hooked };
+        let deferral = Deferral { allowed, ..Deferral::default() };
+        let fields = layout.fields.within(view) & kept;
+        let mut intake = Intake { member, fields, mode, source, deferral };
+        let events = &mut self.replica.events;
+        self.copies.take_in(at, &mut intake, events)?;
+        for field in indexes(intake.deferral.taken) {
+            let (member, field) = (member as u8, field as u8);
+            events.stage(
+                Order::Change { id: at.id, member, field },
+                Event::Backlog { at, member, field },
+            );
+        }
+        events.charge(intake.deferral.bytes);
+        Ok(())
+    }
+
+    /// See [`Copies::read_run`].
+    pub(crate) fn read_run(
+        &mut self,
+        first: Spot,
+        reader: &mut Reader<'_>,
+    ) -> Option<Result<Option<NetId>>> {
+        let Replica { places, events, .. } = self.replica;
+        self.copies.read_run(first, Run { reader, places, events })
+    }
+
+    /// Stages an rpc, and returns whether it is known. An unreliable one may outlive its object.
+    pub(crate) fn read_rpc(&mut self, head: CallHead<'_>, channel: Channel) -> Result<bool> {
+        let Some(at) = self.replica.find_live(head.id) else { return Ok(false) };
+        let target = head.target(at.kind.into(), at.slot);
+        let read = self.copies.read_rpc(target, &mut Reader::new(head.arguments))?;
+        let Some((number, size)) = read else { return Ok(false) };
+        let order = if channel == Channel::Reliable { Order::Call } else { Order::Unreliable };
+        self.replica.events.stage(order, Event::Typed(number));
+        self.replica.events.charge(size);
+        Ok(true)
+    }
+
+    /// The next event that is released. It is never a backlog.
+    pub(crate) fn poll(&mut self) -> Option<Event> {
+        loop {
+            match self.replica.events.pop() {
+                Some(Event::Backlog { at, member, field }) => self.resume(at, member, field),
+                None => {
+                    if self.replica.events.is_empty() && !self.replica.despawned.is_empty() {
+                        self.drop_despawned();
+                    }
+                    return None;
+                }
+                Some(Event::NotReady) => {
+                    self.replica.readiness.poll();
+                    return Some(Event::NotReady);
+                }
+                event => return event,
+            }
+        }
+    }
+
+    fn resume(&mut self, at: Spot, member: u8, field: u8) {
+        let mut intake = Intake {
+            member: member.into(),
+            fields: 1 << field,
+            mode: Mode::Delta,
+            source: Source::Backlog,
+            deferral: Deferral { allowed: 1 << field, ..Deferral::default() },
+        };
+        self.replica.events.expand(
+            Event::Backlog { at, member, field },
+            RESUMED_AT_ONCE,
+            |events| {
+                // It reads no bytes, so it cannot fail.
+                let _ = self.copies.take_in(at, &mut intake, events);
+            },
+        );
+    }
+
+    fn drop_despawned(&mut self) {
+        let Replica { places, despawned, .. } = self.replica;
+        despawned.sort_unstable_by_key(|at| at.kind);
+        for alike in despawned.chunk_by(|a, b| a.kind == b.kind) {
+            let pool = self.copies.pool(alike[0].kind);
+            for at in alike {
+                if places.get(at.id).is_some_and(|place| place.gone) {
+                    places.remove(at.id);
+                }
+                if at.slot != NO_SLOT {
+                    pool.free(at.slot);
+                }
+            }
+            for slot in 0..pool.compact().unwrap_or(0) {
+                places.get_mut(pool.head(slot).id).into_iter().for_each(|place| place.slot = slot);
+            }
+        }
+        release(despawned);
+    }
+}

@@ -1,0 +1,131 @@
+//! The little of a client that is compiled for each type: one behaviour takes in one patch.
+
+use crate::collections::hooks::{Deferral, Staged};
+use crate::collections::journal::Skip;
+use crate::collections::patch::Patch;
+use crate::collections::tracked::{CollectionPatch, Elements, Tracked};
+use crate::collections::{Collection, Item, Key};
+use crate::encoding::{codec::Codec, error::Result};
+use crate::state::fields::{Field, Fields, Input, Report};
+use crate::state::members::{Members, VisitorMut};
+use crate::state::{Mode, format::Format};
+use crate::{CustomBehaviour, Reader, Value};
+
+/// Where a patch comes from.
+#[derive(Debug)]
+pub enum Source<'a, 'b> {
+    Wire(&'a mut Reader<'b>),
+    Defaults,
+    /// There is none. A collection reports changes that it has kept.
+    Backlog,
+}
+
+#[derive(Debug)]
+pub struct Intake<'a, 'b> {
+    pub(crate) member: usize,
+    pub(crate) fields: u64,
+    pub(crate) mode: Mode,
+    pub(crate) source: Source<'a, 'b>,
+    /// Its `allowed` are the fields whose changes are wanted.
+    pub(crate) deferral: Deferral,
+}
+
+impl Intake<'_, '_> {
+    pub(crate) fn apply_to<T: Members>(
+        &mut self,
+        object: &mut T,
+        report: Report<'_, T::Change>,
+    ) -> Result {
+        object.visit_mut(&mut Pick::<T> { intake: self, report })
+    }
+
+    #[inline(never)]
+    fn apply_to_member<W: Format, B: Fields>(
+        &mut self,
+        member: &mut B,
+        report: Report<'_, B::Change>,
+    ) -> Result {
+        let (fields, deferral, mut patch) = (self.fields, &mut self.deferral, B::Patch::default());
+        if let Source::Wire(reader) = &mut self.source {
+            W::read(member, fields, self.mode, reader, deferral, &mut patch)?;
+        } else if const { B::PRIVATE != 0 || B::CUSTOM || B::HOOKED & B::COLLECTIONS != 0 } {
+            let defaults = matches!(self.source, Source::Defaults).then(B::default);
+            let mut input = InMemory { fields, resumes: defaults.is_none(), deferral };
+            defaults.as_ref().unwrap_or(member).read(&mut input, &mut patch)?;
+        }
+        member.apply(patch, report);
+        Ok(())
+    }
+}
+
+struct Pick<'a, 'b, 'c, T: Members> {
+    intake: &'a mut Intake<'b, 'c>,
+    report: Report<'a, T::Change>,
+}
+
+impl<T: Members> VisitorMut<T::Change> for Pick<'_, '_, '_, T> {
+    #[inline]
+    fn member<B: Fields>(
+        &mut self,
+        index: usize,
+        member: &mut B,
+        lift: impl Fn(B::Change) -> T::Change,
+    ) -> Result {
+        if index != self.intake.member {
+            return Ok(());
+        }
+        let report = &mut |bit, change| (self.report)(bit, lift(change));
+        self.intake.apply_to_member::<T::Wire, B>(member, report)
+    }
+}
+
+/// Makes a patch of the values that it is shown, or one that `resumes` a backlog.
+struct InMemory<'a> {
+    fields: u64,
+    resumes: bool,
+    deferral: &'a mut Deferral,
+}
+
+impl Input for InMemory<'_> {
+    fn level(&mut self, _: u64) -> Result {
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn var<T: Value>(
+        &mut self,
+        (bit, _): Field<impl Codec<T>>,
+        value: &T,
+        patch: &mut Option<T>,
+    ) -> Result {
+        if self.fields & bit != 0 {
+            *patch = Some(value.clone());
+        }
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn collection<C: Collection, const VERBATIM: bool>(
+        &mut self,
+        (bit, _): Field<Elements<impl Codec<Key<C>>, impl Codec<Item<C>>>>,
+        collection: &Tracked<C, VERBATIM>,
+        patch: &mut CollectionPatch<C>,
+    ) -> Result {
+        if self.fields & bit != 0 {
+            *patch = Some(if self.resumes {
+                Staged::Resume
+            } else {
+                let contents = collection.journaled().store().clone();
+                self.deferral.stage(bit, Patch::Whole(contents, Skip::default()))
+            });
+        }
+        Ok(())
+    }
+
+    fn custom<B: CustomBehaviour>(&mut self, custom: &B, patch: &mut Option<B>) -> Result {
+        if self.fields & 1 != 0 {
+            *patch = Some(custom.clone());
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,153 @@
+//! Rpcs: written and addressed when they are called, and sent after the tick's state.
+
+use super::peers::{Peer, Peers};
+use super::post::audience::Audience;
+use super::world::record::{Place, Record};
+use crate::objects::call::{CallHead, Outbound};
+use crate::replication::common::buffers::release;
+use crate::replication::protocol::ServerProtocol;
+use crate::{CallError, Channel, NetId, Writer};
+use alloc::vec::Vec;
+use core::ops::Range;
+
+const MAX_CALLS: usize = 1 << 16;
+/// The most that the arguments and the lists of recipients may take.
+const MAX_BYTES: usize = 16 << 20;
+
+/// Who could see the object when the call was made. A client never hears a call from before that.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Address {
+    pub everyone: bool,
+    /// A range of [`Calls::exceptions`].
+    exceptions: Range<usize>,
+    /// Only clients that were ready in this epoch count.
+    epoch: u64,
+}
+
+/// Who gets a call on which channel.
+#[derive(Clone, Copy, Debug)]
+pub struct Route {
+    pub reliable: Audience,
+    pub unreliable: Audience,
+    pub host: Option<Channel>,
+}
+
+#[derive(Debug)]
+pub struct Call {
+    pub place: Place,
+    pub channel: Channel,
+    pub address: Address,
+    /// The call before it on the same object.
+    pub previous: Option<u32>,
+    /// It is set early if who has the object changes in this tick.
+    pub route: Option<Route>,
+    id: NetId,
+    member: u8,
+    code: u16,
+    arguments: Range<usize>,
+}
+
+#[derive(Debug, Default)]
+pub struct Calls {
+    pub queue: Vec<Call>,
+    arguments: Writer,
+    exceptions: Vec<Peer>,
+    /// Only keeps its memory from one call to the next.
+    message: Writer,
+}
+
+/// What a server allows a call.
+#[derive(Clone, Copy)]
+pub struct Limits<'a> {
+    pub wire: &'a dyn ServerProtocol,
+    /// The most bytes that may go unreliably, or 0.
+    pub unreliable_bytes: usize,
+}
+
+impl Calls {
+    /// Queues a call for `target`, or else for those that its kind says.
+    pub fn push(
+        &mut self,
+        call: &Outbound<'_>,
+        (place, record): (Place, &mut Record),
+        target: Option<Peer>,
+        peers: &Peers,
+        limits: Limits<'_>,
+    ) -> Result<(), CallError> {
+        if self.queue.len() >= MAX_CALLS
+            || self.arguments.len() + size_of_val(&self.exceptions[..]) >= MAX_BYTES
+        {
+            return Err(CallError::QueueFull);
+        }
+        let (info, wanted) = (call.call.info(), &record.wanted);
+        let one = target.or(wanted.owner).filter(|&peer| wanted.sees(peer));
+        let (everyone, exceptions) = if target.is_some() || info.target {
+            (false, one.as_slice())
+        } else {
+            (wanted.everyone, wanted.exceptions.as_slice())
+        };
+        let start = self.arguments.len();
+        call.write(&mut self.arguments)?;
+        self.message.clear();
+        let head = call.head(&self.arguments.as_bytes()[start..]);
+        limits.wire.write_rpc(head, Channel::Unreliable, &mut self.message);
+        let checked = limits.wire.check_size(self.message.len());
+        if checked.is_err() || peers.len() == 0 || !everyone && exceptions.is_empty() {
+            self.arguments.truncate(start);
+            return Ok(checked.map_err(|error| call.locate(error))?);
+        }
+        // One that does not fit a packet goes reliably.
+        let may_be_lost = info.unreliable && self.message.len() <= limits.unreliable_bytes;
+        let exceptions = self.keep(exceptions, record.last_call);
+        self.queue.push(Call {
+            place,
+            channel: if may_be_lost { Channel::Unreliable } else { Channel::Reliable },
+            address: Address { everyone, exceptions, epoch: peers.epoch() },
+            previous: record.last_call.replace(self.queue.len() as u32),
+            route: None,
+            id: call.id,
+            member: call.member,
+            code: info.code,
+            arguments: start..self.arguments.len(),
+        });
+        Ok(())
+    }
+
+    /// Copies a list, unless the last call or the object's last has the same.
+    fn keep(&mut self, exceptions: &[Peer], last_call: Option<u32>) -> Range<usize> {
+        let likely =
+            last_call.map(|index| &self.queue[index as usize]).into_iter().chain(self.queue.last());
+        let mut ranges = likely.map(|call| call.address.exceptions.clone());
+        ranges.find(|range| self.exceptions[range.clone()] == *exceptions).unwrap_or_else(|| {
+            self.exceptions.extend(exceptions);
+            self.exceptions.len() - exceptions.len()..self.exceptions.len()
+        })
+    }
+
+    pub fn exceptions(&self, address: &Address) -> &[Peer] {
+        &self.exceptions[address.exceptions.clone()]
+    }
+
+    pub fn is_addressed(&self, address: &Address, peer: Peer, peers: &Peers) -> bool {
+        peers[peer].was_ready_in(address.epoch)
+            && address.everyone != self.exceptions(address).binary_search(&peer).is_ok()
+    }
+
+    /// The indexes of the calls on one object, from its last back.
+    pub fn chain(&self, last: Option<u32>) -> impl Iterator<Item = usize> {
+        let indexes = core::iter::successors(last, |&index| self.queue[index as usize].previous);
+        indexes.map(|index| index as usize)
+    }
+
+    pub fn head(&self, call: &Call) -> CallHead<'_> {
+        let arguments = &self.arguments.as_bytes()[call.arguments.clone()];
+        CallHead { id: call.id, member: call.member, code: call.code, arguments }
+    }
+
+    pub fn clear(&mut self) {
+        release(&mut self.queue);
+        release(&mut self.arguments.bytes);
+        release(&mut self.exceptions);
+        release(&mut self.message.bytes);
+    }
+}

@@ -1,0 +1,109 @@
+//! All of a `Server` but its typed objects: the parts, and which of them each step may touch.
+
+mod clients;
+mod objects;
+mod tick;
+
+use super::calls::Calls;
+use super::config::ServerConfig;
+use super::events::Events;
+use super::host::Host;
+use super::inbound::Inbound;
+use super::lobby::Lobby;
+use super::peers::Peers;
+use super::post::{outbox::Outbox, outgoing::Outgoing};
+use super::tick::Workspace;
+use super::world::directory::Directory;
+use super::world::schedule::{Clock, Schedule};
+use crate::NetId;
+use crate::replication::common::{Extra, layout::Layout};
+use crate::replication::protocol::{Links, Rules, ServerProtocol};
+use alloc::{boxed::Box, vec, vec::Vec};
+use core::any::Any;
+
+pub struct Core {
+    config: ServerConfig,
+    packet_size: usize,
+    rules: &'static Rules,
+    layouts: Vec<Layout>,
+    wire: Box<dyn ServerProtocol>,
+
+    peers: Peers,
+    links: Box<dyn Links>,
+    level: Option<Extra>,
+    events: Events,
+    directory: Directory,
+    schedule: Schedule,
+    calls: Calls,
+    outbox: Outbox,
+    host: Option<Host>,
+
+    workspace: Workspace,
+    /// Despawned objects that are not yet freed, as the host may still read them.
+    gone: Vec<NetId>,
+    /// How many of those it is known to hold.
+    lingering: usize,
+    bytes_by_kind: Vec<u64>,
+    clock: Clock,
+    ticks: u64,
+}
+
+impl Core {
+    pub fn new(
+        config: ServerConfig,
+        packet_size: usize,
+        (rules, wire, links): (&'static Rules, Box<dyn ServerProtocol>, Box<dyn Links>),
+        layouts: Vec<Layout>,
+    ) -> Self {
+        Self {
+            config,
+            packet_size,
+            rules,
+            wire,
+            links,
+            peers: Peers::default(),
+            level: None,
+            events: Events::default(),
+            directory: Directory::new(layouts.len()),
+            schedule: Schedule::default(),
+            calls: Calls::default(),
+            outbox: Outbox::new(packet_size),
+            host: None,
+            workspace: Workspace::new(rules),
+            gone: Vec::new(),
+            lingering: 0,
+            bytes_by_kind: vec![0; layouts.len()],
+            clock: Clock::default(),
+            ticks: 0,
+            layouts,
+        }
+    }
+
+    pub fn lobby(&mut self) -> Lobby<'_> {
+        self.inbound().0.lobby
+    }
+
+    fn inbound(&mut self) -> (Inbound<'_>, &mut dyn Links) {
+        let Self { config, rules, wire, directory, level, peers, events, outbox, host, .. } = self;
+        let lobby =
+            Lobby { config, rules, wire: &**wire, directory, level, peers, events, outbox, host };
+        (Inbound { lobby, tick: self.ticks }, &mut *self.links)
+    }
+
+    #[inline]
+    pub fn directory(&self) -> &Directory {
+        &self.directory
+    }
+
+    pub fn wire_mut<W: ServerProtocol>(&mut self) -> Option<&mut W> {
+        <dyn Any>::downcast_mut(&mut *self.wire)
+    }
+
+    pub fn outgoing(&self) -> Outgoing<'_> {
+        self.outbox.outgoing()
+    }
+
+    pub fn bytes_by_type(&self) -> impl Iterator<Item = (&'static str, u64)> {
+        self.layouts.iter().map(|layout| layout.name).zip(self.bytes_by_kind.iter().copied())
+    }
+}

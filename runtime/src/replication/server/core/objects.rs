@@ -1,0 +1,92 @@
+//! What a server is asked about its objects.
+
+use super::Core;
+use crate::objects::call::Outbound;
+use crate::replication::server::calls::Limits;
+use crate::replication::server::peers::Peer;
+use crate::replication::server::world::record::Place;
+use crate::replication::server::world::served::Objects;
+use crate::{CallError, ClientId, NetId};
+
+impl Core {
+    pub fn next_id(&mut self) -> NetId {
+        self.directory.next_id()
+    }
+
+    pub fn insert(&mut self, id: NetId, kind: usize, slot: u32) {
+        self.directory.insert(id, Place { kind: kind as u32, slot });
+    }
+
+    pub fn despawn(&mut self, id: NetId, objects: &mut dyn Objects) -> bool {
+        self.directory.find(id).inspect(|&place| self.despawn_at(place, objects)).is_some()
+    }
+
+    pub(super) fn despawn_at(&mut self, place: Place, objects: &mut dyn Objects) {
+        objects.pool(place.kind).head(place.slot).retire();
+        self.directory[place].despawned = true;
+        self.directory.queue(place);
+    }
+
+    /// If the client has left, the object fares like the others that it owned.
+    pub fn give_new(&mut self, id: NetId, owner: ClientId, objects: &mut dyn Objects) {
+        if !self.set_owner(id, Some(owner)) && self.config.despawn_on_leave {
+            self.despawn(id, objects);
+        }
+    }
+
+    /// The slot of an object that is of this kind.
+    #[cold]
+    pub fn slot_of(&self, id: NetId, kind: usize) -> Option<u32> {
+        self.directory.find(id).filter(|place| place.kind as usize == kind).map(|place| place.slot)
+    }
+
+    pub fn owner(&self, id: NetId) -> Option<ClientId> {
+        self.directory[self.directory.find(id)?].wanted.owner.map(|peer| self.peers[peer].id)
+    }
+
+    pub fn set_owner(&mut self, id: NetId, owner: Option<ClientId>) -> bool {
+        let peer = owner.and_then(|client| self.peers.find(client));
+        let place = self.directory.find(id).filter(|_| peer.is_some() == owner.is_some());
+        place.inspect(|&place| self.directory.set_owner(place, peer)).is_some()
+    }
+
+    /// An earlier player stays the client's, as an ordinary object.
+    pub fn set_player(&mut self, client: ClientId, id: NetId) {
+        let Some(peer) = self.peers.find(client) else { return };
+        let earlier = core::mem::replace(&mut self.peers[peer].player.object, id);
+        self.directory.find(earlier).into_iter().for_each(|place| self.directory.queue(place));
+    }
+
+    fn find_both(&self, id: NetId, client: ClientId) -> Option<(Place, Peer)> {
+        self.directory.find(id).zip(self.peers.find(client))
+    }
+
+    pub fn set_visible(&mut self, id: NetId, client: ClientId, visible: bool) -> bool {
+        self.find_both(id, client)
+            .inspect(|&(place, peer)| self.directory.set_visible(place, peer, visible))
+            .is_some()
+    }
+
+    pub fn set_visible_to_all(&mut self, id: NetId, visible: bool) -> bool {
+        self.directory
+            .find(id)
+            .inspect(|&place| self.directory.set_visible_to_all(place, visible))
+            .is_some()
+    }
+
+    pub fn is_visible(&self, id: NetId, client: ClientId) -> bool {
+        self.find_both(id, client)
+            .is_some_and(|(place, peer)| self.directory[place].wanted.sees(peer))
+    }
+
+    pub fn call(&mut self, client: Option<ClientId>, call: &Outbound<'_>) -> Result<(), CallError> {
+        let target = client
+            .map(|client| self.peers.find(client).ok_or(CallError::NotConnected))
+            .transpose()?;
+        let place = self.directory.find(call.id).filter(|place| place.kind as usize == call.kind);
+        let place = place.ok_or(CallError::NoSuchObject)?;
+        let unreliable_bytes = if self.config.unreliable { self.packet_size } else { 0 };
+        let limits = Limits { wire: &*self.wire, unreliable_bytes };
+        self.calls.push(call, (place, &mut self.directory[place]), target, &self.peers, limits)
+    }
+}

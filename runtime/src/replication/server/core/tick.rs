@@ -1,0 +1,145 @@
+//! The steps of a tick, in order.
+
+use super::Core;
+use crate::replication::common::buffers::release;
+use crate::replication::replica::inbox::{Copies, Inbox};
+use crate::replication::server::post::{audience::Audience, outbox::Lane};
+use crate::replication::server::tick::{Local, Tick};
+use crate::replication::server::world::{schedule::Clock, served::Objects};
+use crate::{Channel, DisconnectReason, Error};
+use alloc::vec::Vec;
+use core::time::Duration;
+
+impl Core {
+    /// `copies` is the typed half of the host's replica, if there is a host.
+    pub fn tick(
+        &mut self,
+        now: Duration,
+        objects: &mut dyn Objects,
+        copies: Option<&mut dyn Copies>,
+    ) {
+        (self.clock, self.ticks) = (Clock { now, before: self.clock.now }, self.ticks + 1);
+        self.wire.begin_tick(now);
+        let has_unsettled = !self.peers.unsettled().is_empty();
+        if has_unsettled {
+            self.lobby().end_overdue(now);
+            self.forget_departed(objects);
+        }
+        let roll_changed = self.peers.call_roll();
+        self.outbox.begin(roll_changed.then(|| self.peers.roll()));
+
+        let fault = self.post_state(objects, copies);
+        if has_unsettled {
+            self.lobby().post_closings();
+            self.peers.settle();
+        }
+        if self.rules.keeps_time {
+            self.post_beats();
+        }
+        let unreliable =
+            if self.config.unreliable { Channel::Unreliable } else { Channel::Reliable };
+        self.outbox.seal(&*self.wire, self.rules, self.peers.roll(), unreliable);
+
+        self.end_hosts_tick(fault);
+        if !self.gone.is_empty() {
+            self.free_despawned(objects);
+        }
+    }
+
+    fn forget_departed(&mut self, objects: &mut dyn Objects) {
+        for index in 0..self.peers.unsettled().len() {
+            let peer = self.peers.unsettled()[index];
+            if self.peers[peer].is_open() {
+                continue;
+            }
+            self.links.reset(peer.index());
+            for place in self.directory.forget(peer) {
+                if self.config.despawn_on_leave
+                    && !self.wire.outlives_owner(self.directory[place].id)
+                {
+                    self.despawn_at(place, objects);
+                }
+            }
+        }
+    }
+
+    /// Returns what the host could not read.
+    fn post_state(
+        &mut self,
+        objects: &mut dyn Objects,
+        copies: Option<&mut dyn Copies>,
+    ) -> Option<Error> {
+        let mut local = self.host.as_mut().zip(copies).and_then(|(host, copies)| {
+            let (peer, inbox) = (host.peer()?, Inbox { replica: &mut host.replica, copies });
+            Some(Local { peer, inbox, leaving: Vec::new(), fault: None })
+        });
+        let tick = Tick {
+            wire: &*self.wire,
+            rules: self.rules,
+            layouts: &self.layouts,
+            peers: &self.peers,
+            clock: self.clock,
+            objects,
+            directory: &mut self.directory,
+            schedule: &mut self.schedule,
+            calls: &mut self.calls,
+            outbox: &mut self.outbox,
+            events: &mut self.events,
+            local: local.as_mut(),
+            bytes_by_kind: &mut self.bytes_by_kind,
+        };
+        tick.run(&mut self.workspace, &mut self.gone);
+        local?.fault
+    }
+
+    fn post_beats(&mut self) {
+        for (peer, connection) in self.peers.iter().filter(|(_, connection)| !connection.is_local) {
+            self.outbox.post(Audience::One(peer), Lane::Unreliable, |writer| {
+                self.links.write_beat(peer.index(), connection.is_synced(), self.clock.now, writer);
+            });
+        }
+    }
+
+    fn end_hosts_tick(&mut self, fault: Option<Error>) {
+        let Some((peer, host)) = self.host.as_mut().and_then(|host| Some((host.peer()?, host)))
+        else {
+            return;
+        };
+        host.replica.events.release();
+        let flood = host.replica.events.is_flooded().then_some(DisconnectReason::Flood);
+        if let Some(reason) = fault.map(DisconnectReason::from).or(flood) {
+            self.lobby().close_peer(peer, reason);
+        }
+    }
+
+    /// Frees the despawned objects, but for those whose events the host has yet to poll.
+    fn free_despawned(&mut self, objects: &mut dyn Objects) {
+        let replica = self.host.as_ref().map(|host| &host.replica);
+        let is_held = |id| replica.is_some_and(|replica| replica.find(id).is_some());
+        // The host lets go of all at once, so the oldest speaks for the others.
+        let known_held =
+            if self.gone.first().is_some_and(|&id| is_held(id)) { self.lingering } else { 0 };
+        let mut kept = known_held;
+        for index in known_held..self.gone.len() {
+            let id = self.gone[index];
+            if is_held(id) {
+                self.gone[kept] = id;
+                kept += 1;
+            } else if let Some(place) = self.directory.find_any(id) {
+                self.wire.forget(id);
+                self.directory.remove(place);
+                objects.pool(place.kind).free(place.slot);
+            }
+        }
+        self.gone.truncate(kept);
+        self.lingering = kept;
+        if kept == 0 {
+            release(&mut self.gone);
+        }
+        for kind in 0..self.layouts.len() as u32 {
+            if objects.pool(kind).compact().is_some() {
+                self.directory.compact(kind);
+            }
+        }
+    }
+}

@@ -1,0 +1,104 @@
+//! What the server tells the game, in the order in which it happened.
+
+use super::peers::{Ticket, allowance::Claim};
+use crate::replication::common::{Extra, buffers::is_large};
+use crate::{ClientId, DisconnectReason, Error, NetId, Rejection};
+use alloc::{collections::VecDeque, vec::Vec};
+
+/// Once the waiting events take this much memory, no connection is taken and no encode failure is
+/// reported. Events that a client causes have a limit for each client.
+const MAX_BYTES: usize = 64 << 20;
+
+#[derive(Debug)]
+pub enum Event {
+    JoinRequest {
+        client: ClientId,
+        credentials: Vec<u8>,
+    },
+    Ready(ClientId),
+    WantsPlayer(ClientId),
+    Extra {
+        client: ClientId,
+        extra: Extra,
+    },
+    /// It stands for the oldest of the typed commands.
+    Command {
+        client: ClientId,
+        object: NetId,
+        anyone: bool,
+        verdict: Result<(), Rejection>,
+    },
+    /// A command that was never read.
+    Rejected {
+        client: ClientId,
+        object: NetId,
+        reason: Rejection,
+    },
+    EncodeFailed {
+        object: NetId,
+        error: Error,
+    },
+    Left {
+        client: ClientId,
+        reason: DisconnectReason,
+    },
+}
+
+/// The connection that an event is about, as it was then.
+#[derive(Clone, Copy, Debug)]
+pub struct Origin {
+    pub client: ClientId,
+    pub ticket: Ticket,
+    pub turn: u64,
+    pub claim: Option<Claim>,
+}
+
+type Queued = (Event, Option<Origin>);
+
+#[derive(Debug, Default)]
+pub struct Events {
+    queue: VecDeque<Queued>,
+    bytes: usize,
+}
+
+fn weight((event, origin): &Queued) -> usize {
+    let held = match event {
+        Event::JoinRequest { credentials, .. } => credentials.len(),
+        _ => origin.and_then(|origin| origin.claim).map_or(0, |claim| claim.bytes),
+    };
+    size_of::<Queued>() + held
+}
+
+impl Events {
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.queue.is_empty()
+    }
+
+    pub fn is_full(&self) -> bool {
+        self.bytes >= MAX_BYTES
+    }
+
+    pub fn push(&mut self, event: Event, origin: Option<Origin>) {
+        let queued = (event, origin);
+        self.bytes += weight(&queued);
+        self.queue.push_back(queued);
+    }
+
+    #[cold]
+    pub fn report_failure(&mut self, object: NetId, error: Error) {
+        if !self.is_full() {
+            self.push(Event::EncodeFailed { object, error }, None);
+        }
+    }
+
+    #[inline]
+    pub fn pop(&mut self) -> Option<Queued> {
+        let queued = self.queue.pop_front()?;
+        self.bytes -= weight(&queued);
+        if self.queue.is_empty() && is_large::<Queued>(self.queue.capacity()) {
+            self.queue.shrink_to(0);
+        }
+        Some(queued)
+    }
+}

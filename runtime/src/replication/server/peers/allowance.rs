@@ -1,0 +1,84 @@
+//! What one client has sent, against what it may.
+
+use crate::replication::common::traffic::{RECEIPT, units};
+use crate::replication::protocol::Received;
+use crate::{DisconnectReason, ServerConfig};
+
+/// How many ticks' worth of a client's bytes may wait to be polled.
+const UNPOLLED_TICKS: usize = 4;
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Count {
+    messages: usize,
+    bytes: usize,
+}
+
+/// The counts of one channel.
+#[derive(Debug, Default)]
+struct Account {
+    /// The tick that `received` is for.
+    tick: u64,
+    received: Count,
+    unpolled: Count,
+}
+
+/// The channels are counted apart, so that unreliable requests never cost a client its connection.
+#[derive(Debug, Default)]
+pub struct Allowance {
+    reliable: Account,
+    unreliable: Account,
+    /// Reliable units that were dealt with, and not yet confirmed.
+    unconfirmed: u64,
+}
+
+/// One request, as its sender's allowance sees it.
+#[derive(Clone, Copy, Debug)]
+pub struct Claim {
+    pub bytes: usize,
+    pub is_reliable: bool,
+}
+
+impl Allowance {
+    fn account(&mut self, is_reliable: bool) -> &mut Account {
+        if is_reliable { &mut self.reliable } else { &mut self.unreliable }
+    }
+
+    /// Counts more of what came in this tick.
+    pub fn charge(
+        &mut self,
+        (tick, config): (u64, &ServerConfig),
+        is_reliable: bool,
+        (messages, bytes): (usize, usize),
+    ) -> Received {
+        let Account { tick: counted, received, unpolled } = self.account(is_reliable);
+        if core::mem::replace(counted, tick) != tick {
+            *received = Count::default();
+        }
+        received.messages += messages;
+        received.bytes = received.bytes.saturating_add(bytes);
+        let is_over = received.messages.max(unpolled.messages + messages)
+            > config.max_messages_per_tick
+            || received.bytes.max(unpolled.bytes / UNPOLLED_TICKS) > config.max_bytes_per_tick;
+        if is_over { Err(DisconnectReason::Flood) } else { Ok(()) }
+    }
+
+    /// The request waits as an event.
+    pub fn hold(&mut self, claim: Claim) {
+        let unpolled = &mut self.account(claim.is_reliable).unpolled;
+        (unpolled.messages, unpolled.bytes) = (unpolled.messages + 1, unpolled.bytes + claim.bytes);
+    }
+
+    /// The request's event was polled.
+    pub fn release(&mut self, claim: Claim) {
+        let unpolled = &mut self.account(claim.is_reliable).unpolled;
+        (unpolled.messages, unpolled.bytes) = (unpolled.messages - 1, unpolled.bytes - claim.bytes);
+    }
+
+    /// The request is dealt with. Returns how many receipts that earns the client.
+    pub fn settle(&mut self, claim: Claim) -> u64 {
+        self.unconfirmed += if claim.is_reliable { units(claim.bytes) } else { 0 };
+        let receipts = self.unconfirmed / RECEIPT;
+        self.unconfirmed %= RECEIPT;
+        receipts
+    }
+}

@@ -1,0 +1,88 @@
+//! One connection, and how far it has come.
+
+use super::allowance::Allowance;
+use crate::replication::common::Extra;
+use crate::{ClientId, NetId};
+use alloc::vec::Vec;
+use core::{ops::Range, time::Duration};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Phase {
+    #[default]
+    AwaitingJoin,
+    AwaitingAdmission,
+    Admitted,
+    Ready,
+    /// Ended, and cleaned up at the next tick.
+    Closing,
+    Free,
+}
+
+#[derive(Debug, Default)]
+pub struct Connection {
+    pub id: ClientId,
+    pub is_local: bool,
+    /// It has asked for state since it was last told that it is not ready.
+    pub asked_for_state: bool,
+    /// How many times it has been told that, or will have been at the next tick.
+    pub turn: u64,
+    pub closing: Closing,
+    pub player: Player,
+    pub waiting_since: Option<Duration>,
+    pub allowance: Allowance,
+    pub(super) phase: Phase,
+    /// It has had its first state, and not been told to drop it. Follows `Phase::Ready` at a tick.
+    pub(super) synced: bool,
+    /// The epochs in which it last was ready.
+    pub(super) ready_during: Range<u64>,
+    pub(super) serial: u64,
+    pub(super) is_unsettled: bool,
+}
+
+/// What a client is told at the end of the next tick. Until then it cannot be ready.
+#[derive(Debug, Default)]
+pub struct Closing {
+    pub not_ready: bool,
+    pub extras: Vec<Extra>,
+    pub bytes: usize,
+}
+
+#[derive(Debug, Default)]
+pub struct Player {
+    pub asked: bool,
+    pub offered: bool,
+    pub object: NetId,
+}
+
+impl Connection {
+    pub fn phase(&self) -> Phase {
+        self.phase
+    }
+
+    pub fn is_ready(&self) -> bool {
+        self.phase == Phase::Ready
+    }
+
+    pub fn is_open(&self) -> bool {
+        !matches!(self.phase, Phase::Closing | Phase::Free)
+    }
+
+    pub fn is_synced(&self) -> bool {
+        self.synced
+    }
+
+    pub fn was_ready_in(&self, epoch: u64) -> bool {
+        self.is_open() && self.ready_during.contains(&epoch)
+    }
+}
+
+impl Closing {
+    pub fn is_due(&self) -> bool {
+        self.not_ready || !self.extras.is_empty()
+    }
+
+    pub fn push(&mut self, extra: Extra) {
+        self.bytes += size_of::<Extra>() + extra.fields.len();
+        self.extras.push(extra);
+    }
+}

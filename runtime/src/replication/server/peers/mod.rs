@@ -1,0 +1,168 @@
+//! The connections.
+
+pub mod allowance;
+pub mod connection;
+pub mod roll;
+
+use crate::ClientId;
+use crate::replication::common::Map;
+use alloc::vec::Vec;
+use connection::{Connection, Phase};
+use core::ops::{Index, IndexMut};
+use roll::{JOINING, LEAVING, Roll, STAYING};
+
+/// The slot of a connection. It is reused, but not before the tick after the connection ends.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Peer(u32);
+
+impl Peer {
+    #[inline]
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// Names one connection for good.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Ticket {
+    pub peer: Peer,
+    serial: u64,
+}
+
+#[derive(Debug, Default)]
+pub struct Peers {
+    connections: Vec<Connection>,
+    free: Vec<Peer>,
+    by_id: Map<ClientId, Peer>,
+    serials: u64,
+    /// It moves on whenever a client becomes ready or ceases to be.
+    epoch: u64,
+    /// Those that are not simply ready and synced. A tick looks at no others.
+    unsettled: Vec<Peer>,
+    roll: Roll,
+    roll_is_stale: bool,
+}
+
+impl Peers {
+    #[inline]
+    pub fn find(&self, id: ClientId) -> Option<Peer> {
+        self.by_id.get(&id).copied()
+    }
+
+    /// How many connections are open.
+    pub fn len(&self) -> usize {
+        self.by_id.len()
+    }
+
+    /// How many slots are taken, those of closing connections included.
+    pub fn slots_in_use(&self) -> usize {
+        self.connections.len() - self.free.len()
+    }
+
+    /// The open connections.
+    pub fn iter(&self) -> impl Iterator<Item = (Peer, &Connection)> {
+        (0..).map(Peer).zip(&self.connections).filter(|(_, connection)| connection.is_open())
+    }
+
+    pub fn epoch(&self) -> u64 {
+        self.epoch
+    }
+
+    #[inline]
+    pub fn unsettled(&self) -> &[Peer] {
+        &self.unsettled
+    }
+
+    #[inline]
+    pub fn roll(&self) -> &Roll {
+        &self.roll
+    }
+
+    pub fn add(&mut self, id: ClientId, is_local: bool) -> Peer {
+        self.serials += 1;
+        let peer = self.free.pop().unwrap_or_else(|| {
+            self.connections.push(Connection::default());
+            Peer(self.connections.len() as u32 - 1)
+        });
+        self[peer] = Connection { id, is_local, serial: self.serials, ..Connection::default() };
+        self.by_id.insert(id, peer);
+        self.set_phase(peer, Phase::AwaitingJoin);
+        peer
+    }
+
+    pub fn set_phase(&mut self, peer: Peer, phase: Phase) {
+        let connection = &mut self.connections[peer.index()];
+        if !core::mem::replace(&mut connection.is_unsettled, true) {
+            self.unsettled.push(peer);
+        }
+        if connection.is_ready() != (phase == Phase::Ready) {
+            (self.epoch, self.roll_is_stale) = (self.epoch + 1, true);
+            let start = connection.ready_during.start;
+            connection.ready_during =
+                if phase == Phase::Ready { self.epoch..u64::MAX } else { start..self.epoch };
+        }
+        connection.phase = phase;
+        if phase == Phase::Closing {
+            self.roll_is_stale = true;
+            self.by_id.remove(&connection.id);
+        }
+    }
+
+    /// Sorts the connections into classes for this tick. Returns whether that may have changed.
+    #[inline]
+    pub fn call_roll(&mut self) -> bool {
+        let is_stale = core::mem::take(&mut self.roll_is_stale);
+        if is_stale {
+            self.roll.call(self.connections.iter().map(|connection| {
+                match (connection.synced, connection.is_ready()) {
+                    _ if connection.is_local || !connection.is_open() => 0,
+                    (true, true) => STAYING,
+                    (false, true) => JOINING,
+                    (true, false) => LEAVING,
+                    (false, false) => 0,
+                }
+            }));
+        }
+        is_stale
+    }
+
+    /// Ends a tick: the ready connections are now synced, and the slots of ended ones are free.
+    pub fn settle(&mut self) {
+        self.unsettled.retain(|&peer| {
+            let connection = &mut self.connections[peer.index()];
+            self.roll_is_stale |= connection.synced != connection.is_ready();
+            connection.synced = connection.is_ready();
+            if connection.phase == Phase::Closing {
+                *connection = Connection { phase: Phase::Free, ..Connection::default() };
+                self.free.push(peer);
+            }
+            connection.is_unsettled = connection.is_open() && !connection.is_ready();
+            connection.is_unsettled
+        });
+    }
+
+    pub fn ticket(&self, peer: Peer) -> Ticket {
+        Ticket { peer, serial: self[peer].serial }
+    }
+
+    /// The connection, unless it is cleaned up.
+    pub fn redeem(&mut self, ticket: Ticket) -> Option<&mut Connection> {
+        Some(&mut self[ticket.peer]).filter(|connection| connection.serial == ticket.serial)
+    }
+}
+
+impl Index<Peer> for Peers {
+    type Output = Connection;
+
+    #[inline]
+    fn index(&self, peer: Peer) -> &Connection {
+        &self.connections[peer.index()]
+    }
+}
+
+impl IndexMut<Peer> for Peers {
+    #[inline]
+    fn index_mut(&mut self, peer: Peer) -> &mut Connection {
+        &mut self.connections[peer.index()]
+    }
+}

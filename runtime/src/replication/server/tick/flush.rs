@@ -1,0 +1,146 @@
+//! Sends what changed in an object to those who already have it.
+
+use super::courier::{Courier, Recipients};
+use super::subject::{Piece, Reader, Subject};
+use crate::encoding::Mode;
+use crate::replication::common::layout::{Side, Sides};
+use crate::replication::server::peers::roll::SYNCED;
+use crate::replication::server::post::audience::Crowd;
+use crate::replication::server::world::record::Record;
+use crate::replication::server::world::schedule::{Clock, NEXT_TICK};
+use core::time::Duration;
+
+pub(super) struct Flush<'a, 'b, 'c> {
+    pub courier: &'a mut Courier<'b, 'c>,
+    pub crowd: &'a mut Crowd,
+    pub clock: Clock,
+}
+
+impl Flush<'_, '_, '_> {
+    /// Returns when the object must be looked at again, if it must.
+    pub fn object(&mut self, subject: &mut Subject<'_>, record: &mut Record) -> Option<Duration> {
+        let dirty = subject.pool.examine(subject.place.slot);
+        if dirty == 0 && record.trouble.is_none() {
+            return None;
+        }
+        let to = self.find_observers(record);
+        let (waiting, mut wake_at) = self.draft(subject, record, dirty, to);
+        self.courier.send_update(subject, record, self.crowd, to);
+        let mut unsettled = waiting | self.courier.report_failures(record);
+        if record.trouble.is_some() {
+            unsettled = unsettled | self.repay(subject, record, unsettled);
+            record
+                .trouble
+                .iter_mut()
+                .for_each(|trouble| trouble.failing = trouble.failing & unsettled);
+            record.settle_debts(|debt| debt.owed);
+            let is_seen_by_all = record.is_seen_by_all() && !record.despawned;
+            subject.pool.head(subject.place.slot).set_seen_by_all(is_seen_by_all);
+            wake_at = record.trouble.as_ref().map(|_| NEXT_TICK).or(wake_at);
+        }
+        wake_at
+    }
+
+    fn find_observers(&mut self, record: &Record) -> Recipients {
+        let (current, peers) = (&record.current, self.courier.peers);
+        self.crowd.reset(if current.everyone { SYNCED } else { 0 }, peers.roll());
+        for &peer in &current.exceptions {
+            self.crowd.set(peer, !current.everyone, peers.roll());
+        }
+        Recipients {
+            // One that is losing the object must not see what was written for the next.
+            owner: current.owner.filter(|&owner| record.wanted.owner == Some(owner)),
+            host: self.courier.host().filter(|&host| peers[host].is_synced() && current.sees(host)),
+            may_share: true,
+        }
+    }
+
+    /// Drafts and clears what is due. Returns what is not, and when the first of that is.
+    fn draft(
+        &mut self,
+        subject: &mut Subject<'_>,
+        record: &mut Record,
+        dirty: u64,
+        to: Recipients,
+    ) -> (Sides, Option<Duration>) {
+        let (scribe, clock) = (&mut self.courier.scribe, self.clock);
+        let (id, layout, remote, local) =
+            (subject.id, subject.layout, to.remote(self.crowd), to.local());
+        // A snapshot may follow in this tick.
+        let must_flush_collections = scribe.rules.binding_skips && record.queued;
+        let (mut waiting, mut wake_at) = (Sides::NONE, None::<Duration>);
+        let mut wake = |at: Duration| wake_at = Some(wake_at.map_or(at, |set| set.min(at)));
+        scribe.drafts.remote.clear();
+        scribe.drafts.local.clear();
+        subject.pool.visit(subject.place.slot, dirty, &mut |member, part| {
+            let (own, pending) = (&layout.members[member], part.pending());
+            for side in Side::BOTH {
+                let fields = own.fields[side];
+                if pending & fields == 0 {
+                    continue;
+                }
+                // What nobody would get is dropped, so it cannot pile up. A later snapshot has it all.
+                if (remote | local)[side] == 0 {
+                    part.clear(fields, true);
+                    continue;
+                }
+                let due = record.due.get_mut(member).map(|due| &mut due[side as usize]);
+                let due = due.filter(|_| !own.interval.is_zero());
+                if let Some(&&mut due) = due.as_ref().filter(|due| clock.now < ***due)
+                    && !(must_flush_collections && own.collections != 0)
+                {
+                    waiting.add(side, member);
+                    wake(due);
+                    continue;
+                }
+                let piece = Piece { id, layout, member, side, part };
+                let is_hooked = local[side] != 0 && pending & fields & own.hooked != 0;
+                if remote[side] != 0 && scribe.add(Reader::Remote, piece, Mode::Delta).is_none()
+                    || is_hooked && scribe.add(Reader::Host, piece, Mode::Delta).is_none()
+                {
+                    scribe.drafts.remote.withdraw(member, side);
+                    continue;
+                }
+                part.clear(fields, false);
+                if own.is_custom && part.pending() & fields != 0 {
+                    wake(NEXT_TICK);
+                } else if let Some(due) = due {
+                    *due = clock.next_due(*due, own.interval);
+                }
+            }
+        });
+        (waiting, wake_at)
+    }
+
+    /// Sends clients the members of which they have only the defaults. Returns what is still owed.
+    #[cold]
+    fn repay(&mut self, subject: &mut Subject<'_>, record: &mut Record, unsettled: Sides) -> Sides {
+        let (courier, owner) = (&mut *self.courier, record.wanted.owner);
+        record.settle_debts(|debt| {
+            if Some(debt.peer) == owner { debt.owed } else { debt.owed & Sides::PUBLIC }
+        });
+        let (host, mut owed) = (courier.host(), [Sides::NONE; 2]);
+        for debt in record.debts() {
+            let sum = &mut owed[usize::from(Some(debt.peer) == host)];
+            *sum = *sum | debt.owed;
+        }
+        for (reader, owed) in [Reader::Remote, Reader::Host].into_iter().zip(owed) {
+            // It has no defaults to fail on.
+            let _ = courier.scribe.whole(subject, reader, (owed, unsettled), Mode::Resend);
+        }
+        courier.report_failures(record);
+        let (drafts, mut left) = (&*courier.scribe.drafts, Sides::NONE);
+        record.settle_debts(|debt| {
+            let local = courier.local.as_mut().filter(|local| local.peer == debt.peer);
+            let paid =
+                if local.is_some() { &drafts.local } else { &drafts.remote }.pieces(debt.owed);
+            match local {
+                Some(local) => local.read(subject.id, paid, Mode::Delta),
+                None => courier.mail.update_one(subject, debt.peer, paid),
+            }
+            left = left | debt.owed & !paid.sides();
+            debt.owed & !paid.sides()
+        });
+        left
+    }
+}

@@ -1,0 +1,257 @@
+//! The state of a tick.
+//!
+//! Updates go to those who had an object at the last tick, and snapshots are taken afterwards for
+//! those who are new to it. So no client gets a change both ways, and no snapshot clears anything.
+
+mod subject;
+
+mod courier;
+mod fates;
+mod spawn_order;
+
+mod flush;
+mod reconcile;
+
+pub(super) use courier::Local;
+
+use super::calls::{Calls, Route};
+use super::events::Events;
+use super::peers::roll::{JOINING, SYNCED};
+use super::peers::{Peer, Peers};
+use super::post::audience::{Audience, Crowd};
+use super::post::outbox::{Lane, Outbox};
+use super::world::directory::Directory;
+use super::world::record::Place;
+use super::world::schedule::{Clock, NEXT_TICK, Schedule};
+use super::world::served::Objects;
+use crate::replication::common::buffers::recycle;
+use crate::replication::common::layout::Layout;
+use crate::replication::protocol::{Notice, Rules, ServerProtocol};
+use crate::{Channel, NetId};
+use alloc::vec::Vec;
+use courier::{Courier, Mail};
+use fates::Fates;
+use flush::Flush;
+use reconcile::Reconcile;
+use spawn_order::SpawnOrder;
+use subject::{Drafts, Scribe, Subject};
+
+/// Memory that ticks reuse. Nothing in it outlasts one.
+#[derive(Debug)]
+pub(super) struct Workspace {
+    drafts: Drafts,
+    crowd: Crowd,
+    fates: Fates,
+    woken: Vec<Place>,
+}
+
+impl Workspace {
+    pub fn new(rules: &Rules) -> Self {
+        let (crowd, fates, woken) = Default::default();
+        Self { drafts: Drafts::new(rules), crowd, fates, woken }
+    }
+}
+
+pub(super) struct Tick<'a, 'b> {
+    pub wire: &'a dyn ServerProtocol,
+    pub rules: &'a Rules,
+    pub layouts: &'a [Layout],
+    pub peers: &'a Peers,
+    pub clock: Clock,
+    pub objects: &'a mut dyn Objects,
+    pub directory: &'a mut Directory,
+    pub schedule: &'a mut Schedule,
+    pub calls: &'a mut Calls,
+    pub outbox: &'a mut Outbox,
+    pub events: &'a mut Events,
+    pub local: Option<&'a mut Local<'b>>,
+    pub bytes_by_kind: &'a mut [u64],
+}
+
+/// What the steps go over.
+struct World<'a> {
+    layouts: &'a [Layout],
+    clock: Clock,
+    objects: &'a mut dyn Objects,
+    directory: &'a mut Directory,
+    schedule: &'a mut Schedule,
+}
+
+impl Tick<'_, '_> {
+    /// Posts the updates, the changes of view and the calls. Adds what is now despawned to `gone`.
+    pub fn run(self, workspace: &mut Workspace, gone: &mut Vec<NetId>) {
+        let Self {
+            wire, rules, layouts, peers, clock, objects, directory, schedule, calls, ..
+        } = self;
+        let Workspace { drafts, crowd, fates, woken } = workspace;
+        let Self { outbox, events, local, bytes_by_kind, .. } = self;
+        let mail = Mail { wire, private_apart: rules.private_apart, outbox, bytes_by_kind };
+        let courier =
+            &mut Courier { scribe: Scribe { wire, rules, drafts }, mail, local, peers, events };
+        let mut world = World { layouts, clock, objects, directory, schedule };
+
+        let is_in_transit = |peer: &Peer| {
+            peers[*peer].is_open() && peers[*peer].is_ready() != peers[*peer].is_synced()
+        };
+        let in_transit: Vec<Peer> =
+            peers.unsettled().iter().copied().filter(is_in_transit).collect();
+        if !in_transit.is_empty() {
+            world.directory.queue_views(&in_transit);
+        }
+        world.flush(&mut Flush { courier, crowd, clock }, woken);
+        if !in_transit.is_empty() || !world.directory.changed().is_empty() {
+            let mut order = SpawnOrder::default();
+            tell_joiners(courier, crowd, Notice::SyncStarted);
+            world.reconcile(&mut Reconcile { courier, fates, calls, order: &mut order }, gone);
+            order.finish().into_iter().for_each(|order| courier.mail.outbox.reorder_spawns(&order));
+            tell_joiners(courier, crowd, Notice::SyncFinished);
+        }
+        if !calls.queue.is_empty() {
+            post_calls(courier, crowd, calls, world.directory);
+        }
+        if let Some(local) = &mut courier.local {
+            for id in core::mem::take(&mut local.leaving) {
+                local.with(id, |inbox, at| {
+                    inbox.despawn(at);
+                    Ok(())
+                });
+            }
+        }
+    }
+}
+
+impl World<'_> {
+    fn flush(&mut self, flush: &mut Flush<'_, '_, '_>, woken: &mut Vec<Place>) {
+        self.schedule.collect(self.clock.now, self.directory, woken);
+        // Who gets what waits in these is about to change.
+        let changed = self.directory.changed().iter();
+        woken.extend(changed.filter(|&&place| self.directory[place].wake_at.is_some()));
+        woken.sort_unstable();
+        let (mut rest, audience) = (woken.as_slice(), flush.courier.peers.roll().count(SYNCED));
+        for (layout, kind) in self.layouts.iter().zip(0..) {
+            let own;
+            (own, rest) = rest.split_at(rest.partition_point(|place| place.kind == kind));
+            if own.is_empty() && self.objects.pool(kind).touched().is_empty() {
+                continue;
+            }
+            let is_heard_locally = layout.is_hooked && flush.courier.local.is_some();
+            let (previous, shared) = flush.courier.mail.outbox.shared();
+            let start = shared.len();
+            if audience > 0 && !is_heard_locally {
+                self.objects.write_run(kind, previous, shared);
+            }
+            self.flush_the_rest(flush, kind, own);
+            let len = flush.courier.mail.outbox.shared().1.len() - start;
+            flush.courier.mail.bytes_by_kind[kind as usize] += (len * audience) as u64;
+        }
+        recycle(woken);
+    }
+
+    fn flush_the_rest(&mut self, flush: &mut Flush<'_, '_, '_>, kind: u32, woken: &[Place]) {
+        let (pool, layout) = (self.objects.pool(kind), &self.layouts[kind as usize]);
+        let mut slots = core::mem::take(pool.touched());
+        // Private changes may have put objects in this list, so its order must not show.
+        if layout.has_private() || !woken.is_empty() {
+            slots.extend(woken.iter().map(|place| place.slot));
+            slots.sort_unstable();
+            slots.dedup();
+        }
+        for slot in slots.drain(..) {
+            let place = Place { kind, slot };
+            let record = &mut self.directory[place];
+            if let Some(at) =
+                flush.object(&mut Subject { id: record.id, place, layout, pool }, record)
+            {
+                self.schedule.wake(record, at);
+            }
+        }
+        *pool.touched() = slots;
+    }
+
+    fn reconcile(&mut self, reconcile: &mut Reconcile<'_, '_, '_>, gone: &mut Vec<NetId>) {
+        let count = self.directory.changed().len();
+        for index in 0..count {
+            let place = self.directory.changed()[index];
+            let (pool, layout) =
+                (self.objects.pool(place.kind), &self.layouts[place.kind as usize]);
+            let record = &mut self.directory[place];
+            if record.is_new && layout.is_timed {
+                let due = layout
+                    .members
+                    .iter()
+                    .map(|member| [self.clock.now.saturating_add(member.interval); 2]);
+                record.due = due.collect();
+            }
+            let was_public = record.current.everyone;
+            let unserved =
+                reconcile.object(&mut Subject { id: record.id, place, layout, pool }, record);
+            record.queued = false;
+            if record.despawned {
+                gone.push(record.id);
+                continue;
+            }
+            let is_published = record.current.everyone && !was_public;
+            if record.trouble.is_some() {
+                self.schedule.wake(record, NEXT_TICK);
+                let debtors: Vec<_> = record.debts().iter().map(|debt| debt.peer).collect();
+                debtors.iter().chain(&unserved).for_each(|&peer| self.directory.name(peer, place));
+            }
+            if is_published {
+                self.directory.publish(place);
+            }
+            if !unserved.is_empty() {
+                self.directory.queue(place);
+            }
+        }
+        self.directory.forget_changes(count);
+    }
+}
+
+fn tell_joiners(courier: &mut Courier<'_, '_>, crowd: &mut Crowd, notice: Notice<'_>) {
+    let (mail, roll) = (&mut courier.mail, courier.peers.roll());
+    crowd.reset(JOINING, roll);
+    let joiners = mail.outbox.audience(crowd, roll);
+    mail.outbox.post(joiners, Lane::Spawns, |writer| mail.wire.write_notice(notice, writer));
+}
+
+fn post_calls(
+    courier: &mut Courier<'_, '_>,
+    crowd: &mut Crowd,
+    calls: &mut Calls,
+    directory: &mut Directory,
+) {
+    let peers = courier.peers;
+    for call in &calls.queue {
+        directory[call.place].last_call = None;
+        // Without a route, those who have the object are those who had it all along.
+        let route = call.route.unwrap_or_else(|| {
+            let address = &call.address;
+            crowd.reset(if address.everyone { SYNCED } else { 0 }, peers.roll());
+            for &peer in calls.exceptions(address) {
+                crowd.set(peer, !address.everyone && peers[peer].is_synced(), peers.roll());
+            }
+            let mut to = [courier.mail.outbox.audience(crowd, peers.roll()), Audience::Nobody];
+            to.rotate_left(usize::from(call.channel == Channel::Unreliable));
+            let host = courier.host().filter(|&host| {
+                peers[host].is_synced() && calls.is_addressed(address, host, peers)
+            });
+            Route { reliable: to[0], unreliable: to[1], host: host.map(|_| call.channel) }
+        });
+        let head = calls.head(call);
+        for (to, lane, channel) in [
+            (route.reliable, Lane::Calls, Channel::Reliable),
+            (route.unreliable, Lane::Unreliable, Channel::Unreliable),
+        ] {
+            if to != Audience::Nobody {
+                courier.mail.post(call.place.kind, (to, lane), |wire, writer| {
+                    wire.write_rpc(head, channel, writer)
+                });
+            }
+        }
+        if let Some((local, channel)) = courier.local.as_mut().zip(route.host) {
+            local.inbox.replica.events.charge_packet(head.arguments.len());
+            local.with(head.id, |inbox, _| inbox.read_rpc(head, channel).map(drop));
+        }
+    }
+    calls.clear();
+}

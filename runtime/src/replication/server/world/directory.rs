@@ -1,0 +1,238 @@
+//! The records of all objects, and the lists that find the few that something is about.
+
+use super::access::Access;
+use super::record::{Place, Record};
+use super::roster::Roster;
+use crate::NetId;
+use crate::replication::common::{buffers::release, id_map::IdMap};
+use crate::replication::server::peers::Peer;
+use alloc::vec::Vec;
+use core::ops::{Index, IndexMut};
+
+#[derive(Debug)]
+struct Records {
+    /// By kind and slot, as in the pools.
+    by_place: Vec<Vec<Record>>,
+    places: IdMap<Place>,
+}
+
+impl Records {
+    fn passes(&self, id: NetId, test: impl Fn(&Record) -> bool) -> bool {
+        self.places
+            .get(id)
+            .is_some_and(|at| test(&self.by_place[at.kind as usize][at.slot as usize]))
+    }
+
+    fn is_public(&self, id: NetId) -> bool {
+        self.passes(id, |record| record.current.everyone)
+    }
+
+    fn names(&self, id: NetId, peer: Peer) -> bool {
+        self.passes(id, |record| record.names(peer))
+    }
+}
+
+#[derive(Debug)]
+pub struct Directory {
+    records: Records,
+    last_id: u32,
+    /// The objects whose wanted access may differ from their current one.
+    changed: Vec<Place>,
+    /// The objects that everyone sees by default, and for each peer those that name it. So joining
+    /// and leaving cost what that client sees.
+    public: Roster,
+    named: Vec<Roster>,
+}
+
+impl Directory {
+    pub fn new(kinds: usize) -> Self {
+        let by_place = (0..kinds).map(|_| Vec::new()).collect();
+        let (places, changed, public, named) = Default::default();
+        Self { records: Records { by_place, places }, last_id: 0, changed, public, named }
+    }
+
+    /// Ids count up. One comes again only after all four billion have been used.
+    pub fn next_id(&mut self) -> NetId {
+        loop {
+            self.last_id = self.last_id.wrapping_add(1);
+            if self.last_id != 0 && self.find_any(NetId(self.last_id)).is_none() {
+                return NetId(self.last_id);
+            }
+        }
+    }
+
+    /// Adds an object that everyone sees.
+    pub fn insert(&mut self, id: NetId, place: Place) {
+        let wanted = Access { everyone: true, ..Access::default() };
+        let record = Record { id, wanted, is_new: true, ..Record::default() };
+        let records = &mut self.records.by_place[place.kind as usize];
+        match records.get_mut(place.slot as usize) {
+            Some(reused) => *reused = record,
+            None => records.push(record),
+        }
+        self.records.places.insert(id, place);
+        self.queue(place);
+    }
+
+    pub fn remove(&mut self, place: Place) {
+        let id = core::mem::take(&mut self[place]).id;
+        self.records.places.remove(id);
+    }
+
+    /// Follows a pool that has dropped its free slots.
+    #[cold]
+    pub fn compact(&mut self, kind: u32) {
+        let Records { by_place, places } = &mut self.records;
+        let records = &mut by_place[kind as usize];
+        let before = records.len();
+        let ids: Vec<_> = self
+            .changed
+            .iter()
+            .map(|at| (at.kind == kind).then(|| records[at.slot as usize].id))
+            .collect();
+        records.retain(|record| record.id != NetId::NONE);
+        records.shrink_to_fit();
+        records
+            .iter()
+            .zip(0..)
+            .for_each(|(record, slot)| places.insert(record.id, Place { kind, slot }));
+        for (place, id) in self.changed.iter_mut().zip(ids) {
+            *place = id.and_then(|id| places.get(id)).unwrap_or(*place);
+        }
+        // Going over all objects must be paid for by those that went.
+        if before > places.len() {
+            self.public.pruned(|id| self.records.is_public(id));
+        }
+    }
+
+    pub fn len(&self) -> usize {
+        self.records.places.len()
+    }
+
+    /// Where the object is, unless it is despawned.
+    #[inline]
+    pub fn find(&self, id: NetId) -> Option<Place> {
+        self.find_any(id).filter(|&place| !self[place].despawned)
+    }
+
+    /// Where the object is, until its slot is freed.
+    #[inline]
+    pub fn find_any(&self, id: NetId) -> Option<Place> {
+        self.records.places.get(id)
+    }
+
+    /// The ids in one pool's slots. A free one has [`NetId::NONE`].
+    pub fn ids(&self, kind: usize) -> impl Iterator<Item = NetId> {
+        self.records.by_place[kind].iter().map(|record| record.id)
+    }
+
+    pub fn set_owner(&mut self, place: Place, owner: Option<Peer>) {
+        if core::mem::replace(&mut self[place].wanted.owner, owner) != owner {
+            self.queue(place);
+            owner.into_iter().for_each(|owner| self.name(owner, place));
+        }
+    }
+
+    pub fn set_visible(&mut self, place: Place, peer: Peer, visible: bool) {
+        let wanted = &mut self[place].wanted;
+        if wanted.set_visible(peer, visible) {
+            if visible != wanted.everyone {
+                self.name(peer, place);
+            }
+            self.queue(place);
+        }
+    }
+
+    pub fn set_visible_to_all(&mut self, place: Place, visible: bool) {
+        let wanted = &mut self[place].wanted;
+        if wanted.everyone != visible || !wanted.exceptions.is_empty() {
+            wanted.everyone = visible;
+            wanted.exceptions.clear();
+            self.queue(place);
+        }
+    }
+
+    /// Notes that the object's record names `peer`.
+    pub fn name(&mut self, peer: Peer, place: Place) {
+        let id = self[place].id;
+        self.named.resize_with(self.named.len().max(peer.index() + 1), Roster::default);
+        self.named[peer.index()].add(id, |id| self.records.names(id, peer));
+    }
+
+    /// Notes that the object's current access has become public.
+    pub fn publish(&mut self, place: Place) {
+        self.public.add(self[place].id, |id| self.records.is_public(id));
+    }
+
+    /// Has the next tick compare the object's wanted access with its current one.
+    pub fn queue(&mut self, place: Place) {
+        if !core::mem::replace(&mut self[place].queued, true) {
+            self.changed.push(place);
+        }
+    }
+
+    /// Queues all that these clients may see, and puts the queue in order.
+    pub fn queue_views(&mut self, peers: &[Peer]) {
+        let records = &self.records;
+        let mut ids = self.public.pruned(|id| records.is_public(id)).to_vec();
+        for &peer in peers {
+            let Some(named) = self.named.get_mut(peer.index()) else { continue };
+            ids.extend(named.pruned(|id| records.names(id, peer)));
+        }
+        for id in ids {
+            self.find_any(id).into_iter().for_each(|place| self.queue(place));
+        }
+        self.changed.sort_unstable();
+    }
+
+    #[inline]
+    pub fn changed(&self) -> &[Place] {
+        &self.changed
+    }
+
+    /// Drops the first `count` of the changed objects.
+    pub fn forget_changes(&mut self, count: usize) {
+        if count == self.changed.len() {
+            release(&mut self.changed);
+        } else {
+            self.changed.drain(..count);
+        }
+    }
+
+    /// Takes a connection that has ended out of every record. Returns what it owned.
+    pub fn forget(&mut self, peer: Peer) -> Vec<Place> {
+        let mut named = self.named.get_mut(peer.index()).map(core::mem::take).unwrap_or_default();
+        let mut orphans = Vec::new();
+        for &id in named.pruned(|id| self.records.names(id, peer)) {
+            let Some(place) = self.find_any(id) else { continue };
+            let record = &mut self[place];
+            let is_orphan = record.wanted.owner == Some(peer);
+            record.wanted.forget(peer);
+            record.current.forget(peer);
+            record.settle_debts(
+                |debt| if debt.peer == peer { Default::default() } else { debt.owed },
+            );
+            if !record.despawned {
+                orphans.extend(is_orphan.then_some(place));
+                self.queue(place);
+            }
+        }
+        orphans
+    }
+}
+
+impl Index<Place> for Directory {
+    type Output = Record;
+
+    #[inline]
+    fn index(&self, place: Place) -> &Record {
+        &self.records.by_place[place.kind as usize][place.slot as usize]
+    }
+}
+
+impl IndexMut<Place> for Directory {
+    #[inline]
+    fn index_mut(&mut self, place: Place) -> &mut Record {
+        &mut self.records.by_place[place.kind as usize][place.slot as usize]
+    }
+}

@@ -1,0 +1,109 @@
+//! The little of a server that is compiled for each type: a table of functions for each pool, and
+//! one for each behaviour.
+
+use crate::encoding::error::Result;
+use crate::objects::pool::Pool;
+use crate::replication::common::slots::Slots;
+use crate::state::fields::Fields;
+use crate::state::members::{Members, VisitorMut, dirty_members};
+use crate::state::{Mode, View, format::Format};
+use crate::{NetId, Writer};
+use alloc::vec::Vec;
+use core::marker::PhantomData;
+
+/// All the pools.
+pub trait Objects {
+    fn pool(&mut self, kind: u32) -> &mut dyn Served;
+
+    /// Runs the wire's loop for this kind, if it has one. What that leaves stays touched.
+    fn write_run(&mut self, kind: u32, previous: &mut NetId, shared: &mut Writer);
+}
+
+/// Takes a member with its index.
+pub type Visit<'a> = &'a mut dyn FnMut(usize, &mut dyn Part);
+
+/// One pool.
+pub trait Served: Slots {
+    fn touched(&mut self) -> &mut Vec<u32>;
+
+    /// Takes the object's touch back, and returns its dirty members. Replaced ones are among them.
+    fn examine(&mut self, slot: u32) -> u64;
+
+    fn visit(&mut self, slot: u32, members: u64, visit: Visit<'_>);
+}
+
+/// One behaviour. The masks are of its fields.
+pub trait Part {
+    fn pending(&self) -> u64;
+
+    /// Without `force`, a custom behaviour keeps what it held back.
+    fn clear(&mut self, fields: u64, force: bool);
+
+    fn write(&self, fields: u64, mode: Mode, writer: &mut Writer) -> Result<bool>;
+
+    /// Writes the initial state of a new behaviour of this type.
+    fn write_default(&self, fields: u64, writer: &mut Writer) -> Result<bool>;
+}
+
+impl<T: Members> Served for Pool<T> {
+    fn touched(&mut self) -> &mut Vec<u32> {
+        &mut self.touched
+    }
+
+    fn examine(&mut self, slot: u32) -> u64 {
+        let slot = &mut self.slots[slot as usize];
+        slot.head.untouch();
+        slot.accept_replaced();
+        dirty_members(&slot.object, View::All)
+    }
+
+    fn visit(&mut self, slot: u32, members: u64, visit: Visit<'_>) {
+        let mut each = Each::<T::Wire> { members, visit, wire: PhantomData };
+        // This visitor never fails.
+        let _ = self.slots[slot as usize].object.visit_mut(&mut each);
+    }
+}
+
+struct Each<'a, W> {
+    members: u64,
+    visit: Visit<'a>,
+    wire: PhantomData<W>,
+}
+
+impl<W: Format, C> VisitorMut<C> for Each<'_, W> {
+    #[inline]
+    fn member<B: Fields>(
+        &mut self,
+        index: usize,
+        member: &mut B,
+        _: impl Fn(B::Change) -> C,
+    ) -> Result {
+        if self.members >> index & 1 == 1 {
+            (self.visit)(index, &mut OnWire::<W, B>(member, PhantomData));
+        }
+        Ok(())
+    }
+}
+
+/// A hand-written behaviour is on the wire of the object that holds it.
+struct OnWire<'a, W, B>(&'a mut B, PhantomData<W>);
+
+impl<W: Format, B: Fields> Part for OnWire<'_, W, B> {
+    fn pending(&self) -> u64 {
+        self.0.pending()
+    }
+
+    fn clear(&mut self, fields: u64, force: bool) {
+        self.0.clear(fields, force);
+    }
+
+    #[inline(never)]
+    fn write(&self, fields: u64, mode: Mode, writer: &mut Writer) -> Result<bool> {
+        W::write(self.0, fields, mode, writer)
+    }
+
+    #[cold]
+    fn write_default(&self, fields: u64, writer: &mut Writer) -> Result<bool> {
+        OnWire::<W, B>(&mut B::default(), PhantomData).write(fields, Mode::Initial, writer)
+    }
+}

@@ -1,0 +1,40 @@
+//! All that a wire is: bytes for state, messages, and perhaps two hot loops.
+
+use crate::encoding::error::Result;
+use crate::objects::pool::Pool;
+use crate::replication::protocol::{ClientProtocol, Links, Rules, ServerProtocol, Types};
+use crate::replication::replica::events::{EventQueue, Spot};
+use crate::replication::replica::inbox::Run;
+use crate::state::{format::Format, members::Members};
+use crate::{NetId, SyncState, Writer};
+use alloc::boxed::Box;
+
+/// Stages an object's change, which comes with its member and its field's bit.
+pub type RunReport<'a, T> =
+    &'a mut dyn FnMut(Spot, (usize, u64), <T as SyncState>::Change, &mut EventQueue);
+
+/// A wire, as a schema names it.
+pub trait Wire: Format {
+    const RULES: &'static Rules;
+
+    fn server(packet_size: usize) -> Box<dyn ServerProtocol>;
+
+    fn links(types: Types) -> Box<dyn Links>;
+
+    fn client(types: Types, packet_size: usize, max_tick: usize) -> Box<dyn ClientProtocol>;
+
+    /// Writes shared updates for such touched objects as it can, faster than the general way.
+    #[inline]
+    fn write_run<T: Members>(_pool: &mut Pool<T>, _previous: &mut NetId, _shared: &mut Writer) {}
+
+    /// Reads shared updates faster than the general way, if it can for a `T`.
+    #[inline]
+    fn read_run<T: Members>(
+        _pool: &mut Pool<T>,
+        _first: Spot,
+        _run: Run<'_, '_>,
+        _report: RunReport<'_, T>,
+    ) -> Option<Result<Option<NetId>>> {
+        None
+    }
+}
