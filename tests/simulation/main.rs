@@ -1,20 +1,15 @@
-//! Thousands of seeded games, on both wires, over links that delay.
+//! Seeded games on both wires, judged by a model of the rules that shares no code with the runtime.
+//!
+//! A game is a list of [`moves::Move`]s. `SYNCGEN_GAMES=100000` plays more of them, and
+//! `SYNCGEN_SEED=n` starts at another seed.
 
 #![allow(clippy::duplicate_mod, reason = "the same game is played with each wire's generated code")]
 
 #[path = "../common/mod.rs"]
 mod common;
 
-#[path = "."]
-mod native {
-    use fixtures::world as schema;
-    const NATIVE: bool = true;
-    mod game;
-}
-
-#[path = "."]
-mod mirror {
-    use fixtures::world_mirror as schema;
-    const NATIVE: bool = false;
-    mod game;
-}
+mod dealer;
+mod hunt;
+mod mirror;
+mod moves;
+mod native;

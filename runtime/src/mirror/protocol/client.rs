@@ -175,7 +175,7 @@ impl Client {
         let at = match inbox.replica.find_live(id).filter(|at| usize::from(at.kind) == kind) {
             Some(at) => at,
             None => {
-                if inbox.replica.find(id).is_some() {
+                if inbox.replica.find(id).is_some() && inbox.replica.events.has_staged_despawn() {
                     // Sorting must not put this spawn before the despawn that it follows.
                     inbox.replica.events.release();
                 }

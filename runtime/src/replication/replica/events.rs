@@ -60,6 +60,7 @@ type Staged = (Order, usize, Event);
 #[derive(Debug, Default)]
 pub struct EventQueue {
     staged: Vec<Staged>,
+    has_staged_despawn: bool,
     released: VecDeque<Event>,
     /// The memory that the staged events hold, the released ones, and the largest tick of those.
     staged_bytes: usize,
@@ -70,7 +71,12 @@ pub struct EventQueue {
 impl EventQueue {
     pub fn stage(&mut self, order: Order, event: Event) {
         self.staged.push((order, self.staged.len(), event));
+        self.has_staged_despawn |= matches!(order, Order::Despawn(_));
         self.charge(size_of::<Staged>());
+    }
+
+    pub fn has_staged_despawn(&self) -> bool {
+        self.has_staged_despawn
     }
 
     /// Stages a change to the field with `bit`. Its typed value takes `size` bytes.
@@ -107,6 +113,7 @@ impl EventQueue {
     /// Ends a tick.
     pub fn release(&mut self) {
         let bytes = core::mem::take(&mut self.staged_bytes);
+        self.has_staged_despawn = false;
         if self.is_empty() {
             return;
         }

@@ -1,7 +1,7 @@
 //! What a tick does to each client's hold on one object.
 
 use crate::Channel;
-use crate::replication::server::calls::{Calls, Route};
+use crate::replication::server::calls::{Address, Calls, Route};
 use crate::replication::server::peers::roll::{JOINING, LEAVING, READY, STAYING, SYNCED};
 use crate::replication::server::peers::{Peer, Peers};
 use crate::replication::server::post::{audience::Crowd, outbox::Outbox};
@@ -121,7 +121,7 @@ impl Fates {
                 unreliable.reset(lossy, roll);
                 for fate in &self.named {
                     let hears = (fate.had || fate.is_shown)
-                        && calls.is_addressed(&call.address, fate.peer, peers);
+                        && is_meant(record, &call.address, fate.peer, peers, calls);
                     let channel =
                         hears.then(|| if fate.stays() { call.channel } else { Channel::Reliable });
                     reliable.set(fate.peer, channel == Some(Channel::Reliable), roll);
@@ -142,13 +142,17 @@ impl Fates {
 
 /// Whether a client that neither had the object nor keeps it is owed a call on it.
 fn is_called(record: &Record, peer: Peer, peers: &Peers, calls: &Calls) -> bool {
-    let connection = &peers[peer];
+    (peers[peer].is_synced() || peers[peer].is_ready())
+        && calls
+            .chain(record.last_call)
+            .any(|index| is_meant(record, &calls.queue[index].address, peer, peers, calls))
+}
+
+fn is_meant(record: &Record, address: &Address, peer: Peer, peers: &Peers, calls: &Calls) -> bool {
     // A new object, and a new client, are visible until the game has had its say. Hiding them in
     // that very frame must show nothing.
-    let was_never_meant = !record.wanted.sees(peer) && (record.is_new || !connection.is_synced());
-    (connection.is_synced() || connection.is_ready())
-        && calls.chain(record.last_call).any(|index| {
-            let address = &calls.queue[index].address;
-            calls.is_addressed(address, peer, peers) && !(address.everyone && was_never_meant)
-        })
+    let was_only_default = address.everyone
+        && !record.wanted.sees(peer)
+        && (record.is_new || !peers[peer].is_synced());
+    calls.is_addressed(address, peer, peers) && !was_only_default
 }

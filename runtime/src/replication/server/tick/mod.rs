@@ -134,6 +134,10 @@ impl World<'_> {
             if own.is_empty() && self.objects.pool(kind).touched().is_empty() {
                 continue;
             }
+            if layout.has_private() {
+                // Private changes may have put objects in this list, so its order must not show.
+                self.objects.pool(kind).touched().sort_unstable();
+            }
             let is_heard_locally = layout.is_hooked && flush.courier.local.is_some();
             let (previous, shared) = flush.courier.mail.outbox.shared();
             let start = shared.len();
@@ -150,8 +154,7 @@ impl World<'_> {
     fn flush_the_rest(&mut self, flush: &mut Flush<'_, '_, '_>, kind: u32, woken: &[Place]) {
         let (pool, layout) = (self.objects.pool(kind), &self.layouts[kind as usize]);
         let mut slots = core::mem::take(pool.touched());
-        // Private changes may have put objects in this list, so its order must not show.
-        if layout.has_private() || !woken.is_empty() {
+        if !woken.is_empty() {
             slots.extend(woken.iter().map(|place| place.slot));
             slots.sort_unstable();
             slots.dedup();

@@ -1,0 +1,172 @@
+//! Makes a game from a seed. Each has its own leanings, so that rare moves meet.
+
+use crate::moves::*;
+use fastrand::Rng;
+
+pub const ALL: usize = usize::MAX;
+
+pub struct Dealer {
+    rng: Rng,
+    /// How likely each group of moves is.
+    weights: [u32; 9],
+    /// The few parts that this game mostly touches.
+    parts: [Part; 3],
+    /// For each client and then the server: in how many frames out of 8 it keeps up.
+    diligence: [u8; CLIENTS as usize + 1],
+    moves: Vec<Move>,
+}
+
+impl Dealer {
+    pub fn deal(seed: u64) -> (Settings, Vec<Move>) {
+        let mut rng = Rng::with_seed(seed);
+        let settings = Settings {
+            packet_size: rng.usize(64..300),
+            hosted: rng.bool(),
+            unreliable: rng.u8(..4) > 0,
+            auto_admit: rng.u8(..4) > 0,
+            despawn_on_leave: rng.bool(),
+            sends_late: rng.u8(..4) == 0,
+        };
+        let mut weights =
+            [2, 2, 2, 3, 3, 8, 4, 2, 1].map(|weight| weight * [0, 1, 1, 4][rng.usize(..4)]);
+        weights[5] += 1;
+        let parts = [(); 3].map(|()| Part::ALL[rng.usize(..Part::ALL.len())]);
+        let diligence = std::array::from_fn(|_| [1, 4, 8, 8][rng.usize(..4)]);
+        let mut dealer = Self { rng, weights, parts, diligence, moves: Vec::new() };
+        dealer.open();
+        for _ in 0..dealer.rng.u8(6..24) {
+            (0..dealer.rng.u8(..8)).for_each(|_| dealer.act());
+            dealer.frame();
+        }
+        (settings, dealer.moves)
+    }
+
+    fn open(&mut self) {
+        for who in 0..CLIENTS {
+            if self.rng.u8(..4) > 0 {
+                self.connect(who);
+            }
+        }
+        (0..self.rng.u8(1..4)).for_each(|_| self.spawn());
+    }
+
+    fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
+        choices[self.rng.usize(..choices.len())]
+    }
+
+    fn owner(&mut self) -> Option<Who> {
+        Some(self.rng.u64(..CLIENTS)).filter(|&who| who != SPECTATOR)
+    }
+
+    fn kind(&mut self) -> Kind {
+        self.pick(&[Kind::Player, Kind::Player, Kind::Player, Kind::Rock, Kind::Ball, Kind::Chest])
+    }
+
+    fn connect(&mut self, who: Who) {
+        self.moves.push(Move::Connect { who, auto_ready: who == TWIN || self.rng.u8(..4) > 0 });
+        if self.rng.u8(..4) > 0 {
+            self.moves.extend([Move::Send(who), Move::Upload(who), Move::Admit(who)]);
+        }
+    }
+
+    fn spawn(&mut self) {
+        let spawn = Move::Spawn {
+            kind: self.kind(),
+            owner: self.owner(),
+            from_shelf: self.rng.u8(..4) == 0,
+        };
+        self.moves.push(spawn);
+    }
+
+    fn act(&mut self) {
+        use {MirrorMove::*, Move::*};
+        let (who, which, flag, number) =
+            (self.rng.u64(..CLIENTS), self.rng.usize(..6), self.rng.bool(), self.rng.u16(..));
+        let (owner, kind, parts) = (self.owner(), self.kind(), self.parts);
+        let part = if self.rng.u8(..4) == 0 { self.pick(&Part::ALL) } else { self.pick(&parts) };
+        let call = self.pick(&[Call::Plain, Call::Special, Call::Unreliable]);
+        let shift = {
+            use crate::moves::Shift::*;
+            self.pick(&[Take, PutBack, Swap, Swap, CloneOut, CloneIn, CloneFrom])
+        };
+        let mut draw = self.rng.u32(..self.weights.iter().sum::<u32>());
+        let group = self
+            .weights
+            .iter()
+            .position(|&weight| draw.checked_sub(weight).map(|rest| draw = rest).is_none());
+        let choices: &[Move] = match group.unwrap() {
+            0 if flag => return self.connect(who),
+            0 => &[Disconnect(who), Disconnect(who), Kick(who), Kick(who), Garble(who)],
+            1 => &[
+                SetNotReady(who),
+                Ready(who),
+                Ready(who),
+                Admit(who),
+                Send(who),
+                Upload(who),
+                LoseUnreliable(who),
+            ],
+            2 if self.rng.u8(..3) > 0 => return self.spawn(),
+            2 => &[Despawn(which)],
+            3 => &[
+                SetOwner(which, owner),
+                SetVisible(which, who, flag),
+                SetVisible(which, who, true),
+                SetVisibleToAll(which, flag),
+            ],
+            4 => &[
+                Rpc(which, call, None),
+                Rpc(which, call, None),
+                Rpc(which, call, Some(who)),
+                Command(which, call, who),
+            ],
+            5 if self.rng.u8(..4) > 0 => &[Edit(Some(which), part, number)],
+            5 => &[Edit(None, part, number), EditAll(kind, part, number)],
+            6 => &[Shift(which, part, shift)],
+            7 => &[Spoil(which, part), Mend(which)],
+            _ => &[
+                SpawnPlayer(owner.unwrap_or(TWIN)),
+                PutInScene(which),
+                ChangeScene,
+                SendScene(who),
+                ServerMessage(who),
+                ClientMessage(who),
+            ]
+            .map(Mirror),
+        };
+        let chosen = self.pick(choices);
+        self.moves.push(chosen);
+        if matches!(chosen, Disconnect(_) | Kick(_)) && self.rng.bool() {
+            self.connect(who);
+        }
+    }
+
+    fn keeps_up(&mut self, index: Who) -> bool {
+        self.rng.u8(..8) < self.diligence[index as usize]
+    }
+
+    fn frame(&mut self) {
+        let millis = self.pick(&[0, 1, 16, 17, 20, 20, 20, 33, 50, 99, 250]);
+        self.moves.push(Move::Tick { millis });
+        for who in 0..CLIENTS {
+            let steps = [
+                Move::Download { who, most: self.pick(&[1, 2, ALL, ALL, ALL]) },
+                Move::Poll { who, most: self.pick(&[1, 3, ALL, ALL, ALL]) },
+                Move::Send(who),
+                Move::Upload(who),
+            ];
+            for step in steps {
+                if self.keeps_up(who) {
+                    self.moves.push(step);
+                }
+            }
+            if self.rng.u8(..3) == 0 {
+                self.moves.push(Move::Ready(who));
+            }
+        }
+        if self.keeps_up(CLIENTS) {
+            let most = self.pick(&[1, ALL, ALL]);
+            self.moves.push(Move::PollServer { most });
+        }
+    }
+}

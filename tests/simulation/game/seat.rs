@@ -1,0 +1,123 @@
+//! One connection: its client, its link, and what it is owed.
+
+use super::schema::*;
+use super::things::View;
+use super::witness::Witness;
+use std::collections::{BTreeSet, VecDeque};
+use syncgen_runtime::prelude::*;
+
+/// An rpc that was called in this frame while the client could see its object.
+pub struct Promise {
+    pub serial: u32,
+    pub object: NetId,
+    pub is_reliable: bool,
+    /// It was for all who see the object, and they were not named one by one.
+    pub is_for_everyone: bool,
+}
+
+#[derive(Default)]
+pub struct Seat {
+    /// The host has none.
+    pub client: Option<Client<Schema>>,
+    pub up: Vec<(Channel, Vec<u8>)>,
+    /// Each packet comes with the number of its tick. `None` closes the connection.
+    pub down: VecDeque<(usize, Option<(Channel, Vec<u8>)>)>,
+    /// The transport has not yet fetched the last tick's packets.
+    pub is_behind: bool,
+
+    pub is_open: bool,
+    pub has_asked_to_join: bool,
+    pub is_admitted: bool,
+    /// The tick that last said `NotReady`, and whether the client has said `ready` since it heard it.
+    pub told_at: usize,
+    pub may_be_ready: bool,
+    /// What it was to hold after the last tick, if it was ready then.
+    pub allowed: Option<View>,
+
+    pub promises: Vec<Promise>,
+    pub reliable_rpcs: VecDeque<u32>,
+    pub unreliable_rpcs: BTreeSet<u32>,
+    /// The commands that it took, and that have not come out of the server.
+    pub reliable_commands: VecDeque<u32>,
+    pub unreliable_commands: BTreeSet<u32>,
+    /// The reliable commands that it took, less all the server's verdicts on its id since.
+    pub unanswered: isize,
+
+    pub witness: Witness,
+    pub events: Vec<ClientEvent<Schema>>,
+}
+
+impl Seat {
+    pub fn hear(&mut self, event: ClientEvent<Schema>) {
+        assert!(
+            !matches!(self.events.last(), Some(ClientEvent::Disconnected(_))),
+            "{event:?} after the end"
+        );
+        match &event {
+            ClientEvent::Disconnected(reason) => assert!(!self.is_open, "dropped: {reason}"),
+            ClientEvent::Rpc(AnyRpc::PlayerHero(it, HeroRpc::Sparkle { serial, .. })) => {
+                assert!(
+                    self.witness.knows(it.id()) && self.unreliable_rpcs.remove(serial),
+                    "{event:?} is not due"
+                );
+            }
+            ClientEvent::Rpc(AnyRpc::PlayerHero(
+                it,
+                HeroRpc::Hit { serial } | HeroRpc::Whisper { serial },
+            )) => self.hear_rpc(it.id(), *serial),
+            ClientEvent::Rpc(AnyRpc::RockLiving(it, LivingRpc::Hit { serial })) => {
+                self.hear_rpc(it.id(), *serial)
+            }
+            _ => {}
+        }
+        self.witness.follow(event.clone());
+        self.events.push(event);
+    }
+
+    /// A host hears of the frame in which its connection ends, and a remote client may not.
+    pub fn into_events(mut self) -> Vec<ClientEvent<Schema>> {
+        use ClientEvent::{Admitted, Disconnected, Message, Scene};
+        let is_last_word =
+            |event: &mut _| matches!(event, Admitted | Message(_) | Scene(_) | Disconnected(_));
+        while !self.is_open && self.events.pop_if(is_last_word).is_some() {}
+        self.events
+    }
+
+    fn hear_rpc(&mut self, object: NetId, serial: u32) {
+        assert!(self.witness.knows(object), "an rpc on an unknown object");
+        assert_eq!(
+            Some(serial),
+            self.reliable_rpcs.pop_front(),
+            "the rpc that came, and the one that is due"
+        );
+    }
+
+    /// Judges the view of a client that has heard all of the last tick. Once the game has `settled`,
+    /// nothing may still be waiting.
+    pub fn assert_holds(&self, held: &View, settled: bool) {
+        let nothing = View::new();
+        let allowed = self.allowed.as_ref().unwrap_or(&nothing);
+        let outline =
+            |view: &View| view.iter().map(|(id, (_, owned))| (*id, *owned)).collect::<Vec<_>>();
+        assert_eq!(
+            outline(held),
+            outline(allowed),
+            "the objects that it holds and owns, and those that it should"
+        );
+        assert_eq!(self.reliable_rpcs, [], "rpcs that never came");
+        // The host reads the server's own objects, which may have changed since.
+        if self.client.is_none() {
+            return;
+        }
+        for ((thing, owned), (wanted, _)) in held.values().zip(allowed.values()) {
+            let mut wanted = wanted.clone();
+            if !settled {
+                wanted.excuse(thing);
+            }
+            if !owned {
+                wanted.forget_private();
+            }
+            thing.assert_same(&wanted, "what it holds, and what it should");
+        }
+    }
+}

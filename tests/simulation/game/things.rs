@@ -1,0 +1,147 @@
+//! The schema's objects, whatever their type.
+
+use super::{NATIVE, schema::*};
+use fixtures::custom::{Odometer, Token};
+use syncgen_runtime::prelude::*;
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Thing {
+    Player(Box<Player>),
+    Rock(Rock),
+    Ball(Ball),
+    Chest(Chest),
+}
+
+pub enum Lent<'a> {
+    Player(&'a mut Player),
+    Rock(&'a mut Rock),
+    Ball(&'a mut Ball),
+    Chest(&'a mut Chest),
+}
+
+/// A copy of an object of a `Server`, a `Client` or a `LocalClient`.
+macro_rules! copy_of {
+    ($holder:expr, $handle:expr) => {
+        match $handle {
+            AnyHandle::Player(it) => $holder.get(it).map(|it| Thing::Player(it.clone().into())),
+            AnyHandle::Rock(it) => $holder.get(it).cloned().map(Thing::Rock),
+            AnyHandle::Ball(it) => $holder.get(it).cloned().map(Thing::Ball),
+            AnyHandle::Chest(it) => $holder.get(it).cloned().map(Thing::Chest),
+        }
+    };
+}
+
+/// All that a `Client` or a `LocalClient` holds.
+macro_rules! view_of {
+    ($client:expr) => {{
+        let players = $client.iter().map(|(it, _)| AnyHandle::Player(it));
+        let rocks = $client.iter().map(|(it, _)| AnyHandle::Rock(it));
+        let balls = $client.iter().map(|(it, _)| AnyHandle::Ball(it));
+        let chests = $client.iter().map(|(it, _)| AnyHandle::Chest(it));
+        let all = players.chain(rocks).chain(balls).chain(chests);
+        all.map(|it| (it.id(), (copy_of!($client, it).unwrap(), $client.owns(it.id()))))
+            .collect::<View>()
+    }};
+}
+
+pub(super) use {copy_of, view_of};
+
+/// Objects, each with whether it is owned.
+pub type View = std::collections::BTreeMap<NetId, (Thing, bool)>;
+
+pub fn lend(server: &mut Server<Schema>, handle: AnyHandle) -> Lent<'_> {
+    match handle {
+        AnyHandle::Player(it) => Lent::Player(server.get_mut(it).unwrap()),
+        AnyHandle::Rock(it) => Lent::Rock(server.get_mut(it).unwrap()),
+        AnyHandle::Ball(it) => Lent::Ball(server.get_mut(it).unwrap()),
+        AnyHandle::Chest(it) => Lent::Chest(server.get_mut(it).unwrap()),
+    }
+}
+
+fn fails(state: &impl SyncState) -> bool {
+    state.serialize_initial(&mut Writer::new()).is_err()
+}
+
+impl Thing {
+    pub fn new(handle: AnyHandle) -> Self {
+        match handle {
+            AnyHandle::Player(_) => Self::Player(Box::default()),
+            AnyHandle::Rock(_) => Self::Rock(Rock::default()),
+            AnyHandle::Ball(_) => Self::Ball(Ball::default()),
+            AnyHandle::Chest(_) => Self::Chest(Chest::default()),
+        }
+    }
+
+    pub fn forget_private(&mut self) {
+        match self {
+            Self::Player(player) => {
+                player.bag = Bag::default();
+                if NATIVE {
+                    player.hero.set_mana(Hero::default().mana());
+                }
+            }
+            Self::Chest(chest) => chest.secret = Secret::default(),
+            Self::Rock(_) | Self::Ball(_) => {}
+        }
+    }
+
+    /// Takes from `theirs` what need not have arrived yet: members that wait, or fail to encode.
+    pub fn excuse(&mut self, theirs: &Self) {
+        fn if_failing<T: SyncState + Clone>(ours: &mut T, theirs: &T) {
+            if fails(ours) {
+                ours.clone_from(theirs);
+            }
+        }
+        match (self, theirs) {
+            (Self::Player(ours), Self::Player(theirs)) => {
+                if_failing(&mut ours.hero, &theirs.hero);
+                (ours.slow, ours.bag, ours.meter) =
+                    (theirs.slow.clone(), theirs.bag.clone(), theirs.meter.clone());
+            }
+            (Self::Rock(ours), Self::Rock(theirs)) => if_failing(&mut ours.living, &theirs.living),
+            (Self::Ball(ours), Self::Ball(theirs)) => {
+                if_failing(&mut ours.shadow, &theirs.shadow);
+                if_failing(&mut ours.body, &theirs.body);
+            }
+            (Self::Chest(ours), Self::Chest(theirs)) => if_failing(&mut ours.body, &theirs.body),
+            _ => {}
+        }
+    }
+
+    /// Resets the fields that have no `initial` hook.
+    pub fn forget_unhooked(&mut self) {
+        let living = |living: &mut Living| {
+            living.set_health(0);
+            living.set_token(Token(0));
+        };
+        let body = |body: &mut Body| {
+            body.set_friend(NetId::NONE);
+            body.set_token(Token(0));
+        };
+        match self {
+            Self::Player(player) => {
+                living(&mut player.hero);
+                player.slow.set_token(Token(0));
+                player.bag.set_token(Token(0));
+                player.meter = Odometer::default();
+            }
+            Self::Rock(rock) => living(&mut rock.living),
+            Self::Ball(ball) => [&mut ball.shadow, &mut ball.body].into_iter().for_each(body),
+            Self::Chest(chest) => {
+                body(&mut chest.body);
+                chest.secret = Secret::default();
+            }
+        }
+    }
+
+    /// Equality, and the same order in the collections whose `==` ignores it.
+    pub fn assert_same(&self, other: &Self, what: &str) {
+        assert_eq!(self, other, "{what}");
+        if let (Self::Player(a), Self::Player(b)) = (self, other) {
+            assert!(
+                a.hero.scores().iter().eq(b.hero.scores()) && a.bag.keys().iter().eq(b.bag.keys()),
+                "order: {what}"
+            );
+        }
+    }
+}

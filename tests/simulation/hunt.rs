@@ -1,0 +1,65 @@
+//! Plays many games, and shortens the first that fails.
+
+use crate::dealer::Dealer;
+use crate::moves::{Move, Settings};
+use std::cell::RefCell;
+use std::{env, panic, sync::Once};
+
+/// Plays and judges a game, and returns how many events it compared. It panics at a fault.
+pub type Judge = fn(Settings, &[Move]) -> usize;
+
+thread_local! {
+    /// While it is set, a panic goes here and is not printed.
+    static CAUGHT: RefCell<Option<String>> = const { RefCell::new(None) };
+}
+
+fn attempt(judge: Judge, settings: Settings, moves: &[Move]) -> Result<usize, String> {
+    static HOOK: Once = Once::new();
+    HOOK.call_once(|| {
+        let print = panic::take_hook();
+        panic::set_hook(Box::new(move |info| {
+            CAUGHT.with_borrow_mut(|caught| match caught {
+                Some(text) => *text = info.to_string(),
+                None => print(info),
+            });
+        }));
+    });
+    CAUGHT.set(Some(String::new()));
+    let result = panic::catch_unwind(|| judge(settings, moves));
+    let text = CAUGHT.take().unwrap_or_default();
+    result.map_err(|_| text)
+}
+
+/// Leaves out ever smaller runs of moves, for as long as the game still fails.
+fn shorten(judge: Judge, settings: Settings, moves: &mut Vec<Move>, fault: &mut String) {
+    let mut run = moves.len();
+    while run > 0 {
+        let before = moves.len();
+        for start in (0..before).step_by(run).rev() {
+            let mut shorter = moves.clone();
+            shorter.drain(start..(start + run).min(shorter.len()));
+            if let Err(text) = attempt(judge, settings, &shorter) {
+                (*moves, *fault) = (shorter, text);
+            }
+        }
+        if run > 1 || moves.len() == before {
+            run /= 2;
+        }
+    }
+}
+
+pub fn hunt(judge: Judge) {
+    let setting = |name, default| env::var(name).map_or(default, |text| text.parse().unwrap());
+    let (first, games): (u64, u64) = (setting("SYNCGEN_SEED", 0), setting("SYNCGEN_GAMES", 1500));
+    let mut events = 0;
+    for seed in first..first + games {
+        let (settings, mut moves) = Dealer::deal(seed);
+        events += attempt(judge, settings, &moves).unwrap_or_else(|mut fault| {
+            shorten(judge, settings, &mut moves, &mut fault);
+            let list: String = moves.iter().map(|step| format!("  {step:?}\n")).collect();
+            panic!("seed {seed} fails, with {settings:?} and these moves:\n{list}{fault}")
+        });
+    }
+    println!("{games} games, {events} events");
+    assert!(games < 100 || events as u64 > 20 * games, "too little happened");
+}

@@ -1,0 +1,63 @@
+//! The game on Mirror's wire, with the moves that only it has.
+
+#[path = "game/mod.rs"]
+mod game;
+
+use crate::moves::MirrorMove;
+use fixtures::simulated_mirror as schema;
+use schema::{AnyHandle, Player};
+use syncgen_runtime::ClientId;
+use syncgen_runtime::mirror::{Placement, Scene};
+
+const NATIVE: bool = false;
+/// Less than a timestamp.
+const GARBAGE: &[u8] = &[0; 7];
+
+impl game::Game {
+    fn play_mirror(&mut self, step: MirrorMove) {
+        match step {
+            MirrorMove::SpawnPlayer(who) => {
+                let player = self.server.spawn_player(ClientId(who), Player::default());
+                self.note_spawn(AnyHandle::Player(player), Some(who));
+            }
+            MirrorMove::PutInScene(which) => {
+                let Some(wish) = self.wishes.pick_mut(which) else { return };
+                let mut placement = Placement::default();
+                (placement.scene_id, wish.outlives_owner) = (wish.handle.id().0.into(), true);
+                assert!(self.server.set_placement(wish.handle.id(), placement));
+                if matches!(wish.handle, AnyHandle::Player(_)) {
+                    let clients = self.seats.values_mut().filter_map(|seat| seat.client.as_mut());
+                    clients
+                        .for_each(|client| client.add_scene_object::<Player>(placement.scene_id));
+                }
+            }
+            MirrorMove::ChangeScene => self.server.change_scene("Cave").unwrap(),
+            MirrorMove::SendScene(who) => {
+                let sent = self.server.send_scene(ClientId(who), &Scene::new("Annex"));
+                assert_eq!(sent.is_ok(), self.is_open(who));
+            }
+            MirrorMove::ServerMessage(who) => {
+                assert_eq!(
+                    self.server.send_message(ClientId(who), "Hello", &who).is_ok(),
+                    self.is_open(who)
+                );
+            }
+            // The host has no way to send one.
+            MirrorMove::ClientMessage(crate::moves::TWIN) => {}
+            MirrorMove::ClientMessage(who) => {
+                if let Some(client) = self.seats.get_mut(&who).and_then(|seat| seat.client.as_mut())
+                {
+                    assert_eq!(
+                        client.send_message("Hello", &who).is_ok(),
+                        client.disconnect_reason().is_none()
+                    );
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn no_game_breaks_a_rule() {
+    crate::hunt::hunt(game::judge);
+}
