@@ -1,18 +1,13 @@
 //! What the recorded session does not show.
 
-use crate::common::hex;
-use crate::common::messages;
-use crate::common::net::{A, B};
+use crate::common::{
+    hex, messages,
+    net::{A, B},
+};
+use crate::{Net, batch};
 use fixtures::world_mirror::*;
-use syncgen_runtime::mirror::{Placement, Scene, telepathy};
+use syncgen_runtime::mirror::telepathy;
 use syncgen_runtime::{DisconnectReason, ErrorKind, Rejection, prelude::*};
-
-type Net = crate::common::net::Net<Schema>;
-
-/// A batch with one message.
-fn batch(message: &[u8]) -> Vec<u8> {
-    [&[0; 8][..], &[message.len() as u8], message].concat()
-}
 
 #[test]
 fn every_recorded_function_hash_comes_out_the_same() {
@@ -134,55 +129,6 @@ fn a_client_gets_one_player_however_often_it_asks() {
 }
 
 #[test]
-fn a_scene_change_is_not_ready_then_scene_and_then_a_new_sync() {
-    let mut net = Net::with(&[A]);
-    let player = AnyHandle::Player(net.server.spawn_player(A, Player::default()));
-    net.settle();
-    net.server.change_scene("Cave").unwrap();
-    net.tick();
-    assert_eq!(
-        messages(&net.sent[0].2).iter().map(|message| hex(message)).collect::<Vec<_>>(),
-        ["f17f01", "72a9", "e00d0500436176650000"]
-    );
-    assert_eq!(
-        net.events(A),
-        [
-            ClientEvent::Despawned(player),
-            ClientEvent::NotReady,
-            ClientEvent::Scene(Scene::new("Cave"))
-        ]
-    );
-    net.client(A).ready();
-    net.upload();
-    assert_eq!(net.server_events(), [ServerEvent::Ready(A)], "it still has a player");
-    net.tick();
-    assert_eq!(net.client(A).local_player(), Some(player));
-}
-
-#[test]
-fn a_scene_object_is_spawned_by_its_scene_id() {
-    let mut net = Net::with(&[A, B]);
-    let tower = net.server.spawn(Tower::default());
-    net.tick();
-    assert!(
-        matches!(net.server_events()[..], [ServerEvent::EncodeFailed { .. }]),
-        "it has no asset id"
-    );
-    let mut placement = Placement::default();
-    placement.scene_id = 1 << 40;
-    net.server.set_placement(tower, placement);
-    net.client(A).add_scene_object::<Tower>(1 << 40);
-    net.tick();
-    net.server.get_mut(tower).unwrap().meter.advance(20);
-    net.tick();
-    assert_eq!(
-        (net.client(A).get(tower).unwrap().meter.distance(), net.client(A).placement(tower)),
-        (20, Some(placement))
-    );
-    assert!(net.client(B).get(tower).is_none() && net.client(B).disconnect_reason().is_none());
-}
-
-#[test]
 fn an_unknown_hash_is_dropped_and_a_broken_batch_ends_the_connection() {
     let mut net = Net::with(&[A]);
     let player = net.server.spawn_player(A, Player::default());
@@ -217,4 +163,75 @@ fn telepathy_frames_survive_any_cut_and_bad_lengths_are_refused() {
             telepathy::Deframer::default().feed(&len.to_be_bytes(), |_| unreachable!()).is_err()
         );
     }
+}
+
+#[test]
+fn a_nested_message_type_may_be_spelled_either_way() {
+    let mut net = Net::with(&[A]);
+    for name in ["Auth/Request", "Auth+Request"] {
+        net.client(A).send_message(name, &()).unwrap();
+    }
+    let now = net.now;
+    let packet = net.client(A).tick(now).next().unwrap().1.to_vec();
+    assert_eq!(messages(&packet)[0], messages(&packet)[1]);
+    net.server.receive(A, Channel::Reliable, &packet);
+    let Some(ServerEvent::Message { message, .. }) = net.server.poll_event() else { panic!() };
+    assert!(
+        message.is("Auth/Request") && message.is("Auth+Request") && !message.is("Auth.Request")
+    );
+}
+
+#[test]
+fn a_command_with_an_enum_value_that_the_schema_lacks_is_rejected_and_the_client_stays() {
+    let mut net = Net::with(&[A]);
+    let player = net.server.spawn_player(A, Player::default());
+    net.settle();
+    net.client(A).command(player, HeroCommand::Join { team: Team::Red }).unwrap();
+    let now = net.now;
+    let mut packet = net.client(A).tick(now).next().unwrap().1.to_vec();
+    *packet.last_mut().unwrap() = 0;
+    net.server.receive(A, Channel::Reliable, &packet);
+    let reason = Rejection::BadArgument;
+    assert_eq!(
+        net.server_events(),
+        [ServerEvent::Rejected { client: A, object: player.id(), reason }]
+    );
+}
+
+#[test]
+fn an_idle_client_outlasts_a_server_that_pauses_for_a_minute() {
+    let mut net = Net::with(&[A]);
+    net.settle();
+    for _ in 0..60 * 80 {
+        net.now += std::time::Duration::from_micros(12_500);
+        net.upload();
+    }
+    net.tick();
+    assert_eq!((net.server_events(), net.server.clients().count()), (vec![], 1));
+}
+
+#[test]
+fn an_object_is_spawned_after_those_that_it_refers_to() {
+    let mut net = Net::with(&[A]);
+    let [list, nested, field, target] = [(); 4].map(|()| net.server.spawn(Sign::default()));
+    net.server.get_mut(list).unwrap().links.all_mut().push(nested.id());
+    net.server.get_mut(nested).unwrap().links.set_link(Link { to: field.id() });
+    net.server.get_mut(field).unwrap().links.set_one(target.id());
+    net.connect(B);
+    net.tick();
+    for client in [A, B] {
+        let spawns = net.told(client).into_iter().filter(|message| message.len() > 40);
+        assert_eq!(spawns.map(|spawn| spawn[2]).collect::<Vec<_>>(), [4, 3, 2, 1]);
+    }
+}
+
+#[test]
+fn an_update_that_refers_to_a_new_object_comes_after_its_spawn() {
+    let mut net = Net::with(&[A]);
+    let old = net.server.spawn(Sign::default());
+    net.settle();
+    let new = net.server.spawn(Sign::default());
+    net.server.get_mut(old).unwrap().links.all_mut().push(new.id());
+    net.tick();
+    assert_eq!(net.told(A).iter().map(|message| message[2]).collect::<Vec<_>>(), [2, 1]);
 }

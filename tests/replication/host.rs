@@ -82,3 +82,31 @@ fn the_game_goes_on_after_the_host_has_left() {
     net.tick();
     assert_eq!(net.events(B), [health(player, 100, 1)]);
 }
+
+#[test]
+fn the_host_leaves_and_returns_within_a_frame() {
+    let (mut net, player) = Net::two_clients();
+    net.server.connect_local(HOST).unwrap();
+    net.tick();
+    net.server.kick(HOST, "out");
+    net.server.connect_local(HOST).unwrap();
+    net.tick();
+    assert_eq!(
+        host_events(&mut net),
+        [ClientEvent::Admitted, ClientEvent::Spawned(AnyHandle::Player(player))]
+    );
+}
+
+#[test]
+fn a_despawned_object_stays_readable_however_late_the_host_polls() {
+    let (mut net, player) = Net::two_clients();
+    net.server.connect_local(HOST).unwrap();
+    net.player(player).hero.set_health(1);
+    net.tick();
+    net.server.despawn(player);
+    for _ in 0..5 {
+        net.tick();
+        net.server.spawn(Player::default());
+    }
+    assert_eq!(net.server.local().unwrap().get(player).unwrap().hero.health(), 1);
+}

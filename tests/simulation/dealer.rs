@@ -4,6 +4,8 @@ use crate::moves::*;
 use fastrand::Rng;
 
 pub const ALL: usize = usize::MAX;
+/// The milliseconds between two ticks.
+const PAUSES: [u64; 9] = [0, 1, 16, 17, 20, 33, 50, 99, 250];
 
 pub struct Dealer {
     rng: Rng,
@@ -13,6 +15,10 @@ pub struct Dealer {
     parts: [Part; 3],
     /// For each client and then the server: in how many frames out of 8 it keeps up.
     diligence: [u8; CLIENTS as usize + 1],
+    /// How many of the [`PAUSES`] occur.
+    slowest: usize,
+    /// Moves that undo earlier ones, each with the frames until it is made.
+    undoings: Vec<(u8, Move)>,
     moves: Vec<Move>,
 }
 
@@ -32,7 +38,16 @@ impl Dealer {
         weights[5] += 1;
         let parts = [(); 3].map(|()| Part::ALL[rng.usize(..Part::ALL.len())]);
         let diligence = std::array::from_fn(|_| [1, 4, 8, 8][rng.usize(..4)]);
-        let mut dealer = Self { rng, weights, parts, diligence, moves: Vec::new() };
+        let slowest = rng.usize(2..=PAUSES.len());
+        let mut dealer = Self {
+            rng,
+            weights,
+            parts,
+            diligence,
+            slowest,
+            undoings: Vec::new(),
+            moves: Vec::new(),
+        };
         dealer.open();
         for _ in 0..dealer.rng.u8(6..24) {
             (0..dealer.rng.u8(..8)).for_each(|_| dealer.act());
@@ -48,6 +63,8 @@ impl Dealer {
             }
         }
         (0..self.rng.u8(1..4)).for_each(|_| self.spawn());
+        self.moves
+            .extend(self.parts.map(|part| Move::EditAll(Kind::Player, part, self.rng.u16(..))));
     }
 
     fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
@@ -79,16 +96,13 @@ impl Dealer {
     }
 
     fn act(&mut self) {
-        use {MirrorMove::*, Move::*};
+        use {crate::moves::Shift::*, MirrorMove::*, Move::*};
         let (who, which, flag, number) =
             (self.rng.u64(..CLIENTS), self.rng.usize(..6), self.rng.bool(), self.rng.u16(..));
         let (owner, kind, parts) = (self.owner(), self.kind(), self.parts);
         let part = if self.rng.u8(..4) == 0 { self.pick(&Part::ALL) } else { self.pick(&parts) };
         let call = self.pick(&[Call::Plain, Call::Special, Call::Unreliable]);
-        let shift = {
-            use crate::moves::Shift::*;
-            self.pick(&[Take, PutBack, Swap, Swap, CloneOut, CloneIn, CloneFrom])
-        };
+        let shift = self.pick(&[Take, Take, PutBack, Swap, Swap, CloneOut, CloneIn, CloneFrom]);
         let mut draw = self.rng.u32(..self.weights.iter().sum::<u32>());
         let group = self
             .weights
@@ -136,6 +150,21 @@ impl Dealer {
         };
         let chosen = self.pick(choices);
         self.moves.push(chosen);
+        let undoing = match chosen {
+            Shift(which, part, Take) => Some(Shift(which, part, PutBack)),
+            Shift(.., Swap) => Some(chosen),
+            SetVisible(which, who, false) => Some(SetVisible(which, who, true)),
+            SetVisibleToAll(which, false) => Some(SetVisibleToAll(which, true)),
+            Spoil(which, _) => Some(Mend(which)),
+            _ => None,
+        };
+        self.undoings
+            .extend(undoing.filter(|_| self.rng.u8(..4) > 0).map(|step| (self.rng.u8(..4), step)));
+        // A snapshot while a part is away, or fails, is what goes wrong.
+        if matches!(chosen, Shift(..) | Spoil(..)) && self.rng.u8(..3) == 0 {
+            self.moves.push(Disconnect(who));
+            self.connect(who);
+        }
         if matches!(chosen, Disconnect(_) | Kick(_)) && self.rng.bool() {
             self.connect(who);
         }
@@ -146,7 +175,10 @@ impl Dealer {
     }
 
     fn frame(&mut self) {
-        let millis = self.pick(&[0, 1, 16, 17, 20, 20, 20, 33, 50, 99, 250]);
+        self.moves
+            .extend(self.undoings.extract_if(.., |(wait, _)| *wait == 0).map(|(_, step)| step));
+        self.undoings.iter_mut().for_each(|(wait, _)| *wait -= 1);
+        let millis = self.pick(&PAUSES[..self.slowest]);
         self.moves.push(Move::Tick { millis });
         for who in 0..CLIENTS {
             let steps = [

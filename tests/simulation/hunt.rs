@@ -50,7 +50,7 @@ fn shorten(judge: Judge, settings: Settings, moves: &mut Vec<Move>, fault: &mut 
 
 pub fn hunt(judge: Judge) {
     let setting = |name, default| env::var(name).map_or(default, |text| text.parse().unwrap());
-    let (first, games): (u64, u64) = (setting("SYNCGEN_SEED", 0), setting("SYNCGEN_GAMES", 1500));
+    let (first, games): (u64, u64) = (setting("SYNCGEN_SEED", 0), setting("SYNCGEN_GAMES", 3000));
     let mut events = 0;
     for seed in first..first + games {
         let (settings, mut moves) = Dealer::deal(seed);

@@ -66,6 +66,7 @@ impl ClientProtocol for Client {
 
     fn write_beat(&mut self, now: Duration, writer: &mut Writer) {
         let has_state = matches!(self.stage, Stage::Joining | Stage::Playing);
+        self.clock.write_pongs(None, writer);
         self.clock.write(has_state, now, Some(self.server_time), writer);
     }
 

@@ -43,6 +43,14 @@ impl Clock {
         Ok(is_clock(message))
     }
 
+    /// A server says how far the times in each ping were from `now`.
+    pub fn write_pongs(&mut self, now: Option<Duration>, writer: &mut Writer) {
+        for [sent, estimate] in self.unanswered.drain(..) {
+            let error = |guess| now.map_or(0.0, |now| now.as_secs_f64() - guess);
+            write_times(id::PONG, &[sent, error(sent), error(estimate)], writer);
+        }
+    }
+
     /// `server_time` is a client's estimate of it, and `None` on the server.
     pub fn write(
         &mut self,
@@ -53,11 +61,6 @@ impl Clock {
     ) {
         let time = now.as_secs_f64();
         let mut write = |id, fields: &[f64]| write_times(id, fields, writer);
-        for [sent, estimate] in self.unanswered.drain(..) {
-            let errors =
-                if server_time.is_some() { [0.0; 2] } else { [time - sent, time - estimate] };
-            write(id::PONG, &[sent, errors[0], errors[1]]);
-        }
         if ready {
             write(id::TIME_SNAPSHOT, &[time]);
         }

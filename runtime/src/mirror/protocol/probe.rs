@@ -42,6 +42,8 @@ impl Probe {
 
     /// Takes the time that a pong repeats.
     pub fn answer(&mut self, time: f64) {
+        // A server that answers any ping will answer ours.
+        self.confirmed.get_or_insert(0);
         if let Some(open) = self.open.take_if(|open| open.time.to_bits() == time.to_bits()) {
             self.confirmed = Some(open.sent);
         }

@@ -3,10 +3,9 @@
 use super::clock::{Clock, is_clock};
 use super::messages::{id, read_batch, read_call};
 use crate::replication::common::Extra;
-use crate::replication::protocol::{Links, Received, Request, Requests};
+use crate::replication::protocol::{Beat, Links, Received, Request, Requests};
 use crate::{Channel, DisconnectReason, Writer};
 use alloc::vec::Vec;
-use core::time::Duration;
 
 /// An idle client sends 80 clock messages a second, and after a stall they all come at once. So
 /// their bytes count this much less.
@@ -53,7 +52,11 @@ impl Links for Clocks {
         Ok(())
     }
 
-    fn write_beat(&mut self, connection: usize, synced: bool, now: Duration, writer: &mut Writer) {
-        self.0[connection].write(synced, now, None, writer);
+    fn write_beat(&mut self, connection: usize, beat: Beat, writer: &mut Writer) {
+        // Our own client takes a pong for a receipt.
+        if !beat.is_backed_up {
+            self.0[connection].write_pongs(Some(beat.now), writer);
+        }
+        self.0[connection].write(beat.is_synced, beat.now, None, writer);
     }
 }

@@ -122,6 +122,15 @@ pub enum Request<'a> {
 /// Takes a request, with the bytes that it took.
 pub type Requests<'a> = &'a mut dyn FnMut(Request<'_>, usize) -> Received;
 
+/// A connection's condition at the end of a tick.
+#[derive(Clone, Copy, Debug)]
+pub struct Beat {
+    pub now: Duration,
+    pub is_synced: bool,
+    /// So many of its requests wait to be polled that nothing must encourage it to send more.
+    pub is_backed_up: bool,
+}
+
 /// What a wire keeps for each of a server's connections, which it knows by their slots.
 pub trait Links: Send + Sync + UnwindSafe + RefUnwindSafe {
     /// Starts a connection afresh, or lets go of one that ended.
@@ -143,14 +152,7 @@ pub trait Links: Send + Sync + UnwindSafe + RefUnwindSafe {
     ) -> Received;
 
     /// Writes the unreliable messages that a connection is owed, if [`Rules::keeps_time`].
-    fn write_beat(
-        &mut self,
-        _connection: usize,
-        _synced: bool,
-        _now: Duration,
-        _writer: &mut Writer,
-    ) {
-    }
+    fn write_beat(&mut self, _connection: usize, _beat: Beat, _writer: &mut Writer) {}
 }
 
 /// How a wire spells a server's messages.

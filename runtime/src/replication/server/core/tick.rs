@@ -2,6 +2,7 @@
 
 use super::Core;
 use crate::replication::common::buffers::release;
+use crate::replication::protocol::Beat;
 use crate::replication::replica::inbox::{Copies, Inbox};
 use crate::replication::server::post::{audience::Audience, outbox::Lane};
 use crate::replication::server::tick::{Local, Tick};
@@ -94,8 +95,11 @@ impl Core {
 
     fn post_beats(&mut self) {
         for (peer, connection) in self.peers.iter().filter(|(_, connection)| !connection.is_local) {
+            let is_backed_up = connection.allowance.is_backed_up(&self.config);
+            let beat =
+                Beat { now: self.clock.now, is_synced: connection.is_synced(), is_backed_up };
             self.outbox.post(Audience::One(peer), Lane::Unreliable, |writer| {
-                self.links.write_beat(peer.index(), connection.is_synced(), self.clock.now, writer);
+                self.links.write_beat(peer.index(), beat, writer)
             });
         }
     }

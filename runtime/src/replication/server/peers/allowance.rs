@@ -1,6 +1,6 @@
 //! What one client has sent, against what it may.
 
-use crate::replication::common::traffic::{RECEIPT, units};
+use crate::replication::common::traffic::{RECEIPT, WINDOW, units};
 use crate::replication::protocol::Received;
 use crate::{DisconnectReason, ServerConfig};
 
@@ -60,6 +60,12 @@ impl Allowance {
             > config.max_messages_per_tick
             || received.bytes.max(unpolled.bytes / UNPOLLED_TICKS) > config.max_bytes_per_tick;
         if is_over { Err(DisconnectReason::Flood) } else { Ok(()) }
+    }
+
+    /// Whether another window of requests would be too many to wait.
+    pub fn is_backed_up(&self, config: &ServerConfig) -> bool {
+        self.reliable.unpolled.messages
+            > config.max_messages_per_tick.saturating_sub(WINDOW as usize)
     }
 
     /// The request waits as an event.
