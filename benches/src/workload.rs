@@ -2,6 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
+/// How far a quantized position and yaw may be off: half a step, and a float's rounding.
+pub const QUANTIZED_TOLERANCE: [f32; 2] = [1025.0 / 65_535.0 + 1e-4, 512.0 / 255.0 + 1e-4];
+
 /// One way to set up the arena.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Scenario {

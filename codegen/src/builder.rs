@@ -2,7 +2,7 @@
 
 use crate::diagnostic::render_warnings;
 use crate::model::Schema;
-use crate::output::{self, Difference, Generated, Layout};
+use crate::output::{self, Difference, Generated, Layout, Memo};
 use crate::package::{in_build_script, library_name};
 use crate::source::{Loaded, Loader, Sources};
 use crate::{Error, check, csharp, names, rust};
@@ -106,7 +106,16 @@ impl Builder {
     /// If a schema is wrong, a file cannot be read or written, or a file that syncgen did not
     /// generate is in the way. Earlier output is then left as it was.
     pub fn generate(&self) -> Result<(), Error> {
-        output::apply(&self.differences()?)
+        if self.output.is_some() || self.language != Language::Rust {
+            return output::apply(&self.differences(&mut Memo::default())?);
+        }
+        // Cargo's folder is ours, so a file can be left beside the output.
+        let path = self.output_path()?.with_extension("printed");
+        let saved = std::fs::read_to_string(&path).unwrap_or_default();
+        let mut memo = Memo::new(&saved);
+        output::apply(&self.differences(&mut memo)?)?;
+        memo.save(&path);
+        Ok(())
     }
 
     /// Checks that the output is up to date, and writes nothing.
@@ -114,8 +123,11 @@ impl Builder {
     /// # Errors
     /// [`Error::OutOfDate`] if it is not, or as for [`generate`](Self::generate).
     pub fn verify(&self) -> Result<(), Error> {
-        let paths: Vec<_> =
-            self.differences()?.into_iter().map(|difference| difference.path).collect();
+        let paths: Vec<_> = self
+            .differences(&mut Memo::default())?
+            .into_iter()
+            .map(|difference| difference.path)
+            .collect();
         if paths.is_empty() { Ok(()) } else { Err(Error::OutOfDate(paths)) }
     }
 
@@ -167,19 +179,24 @@ impl Builder {
         }
     }
 
-    pub(crate) fn render(&self, layout: Layout) -> Result<Vec<Generated>, Error> {
+    pub(crate) fn render(
+        &self,
+        layout: Layout,
+        memo: &mut Memo<'_>,
+    ) -> Result<Vec<Generated>, Error> {
         let runtime = self.absolute_runtime_path()?;
         let (schema, sources) = self.compile()?;
         match self.language {
             Language::Rust => rust::generate(
                 &schema,
                 &rust::Options { runtime: &runtime, layout, private_modules: self.private_modules },
+                memo,
             ),
             Language::CSharp => csharp::generate(&schema, &sources, layout),
         }
     }
 
-    pub(crate) fn differences(&self) -> Result<Vec<Difference>, Error> {
+    pub(crate) fn differences(&self, memo: &mut Memo<'_>) -> Result<Vec<Difference>, Error> {
         let (path, extension) = (self.output_path()?, self.language.extension());
         let layout = match path.extension().and_then(|found| found.to_str()) {
             Some(found) if found == extension => Layout::File,
@@ -190,7 +207,7 @@ impl Builder {
             }
             _ => Layout::Folder,
         };
-        output::compare(&path, layout, extension, self.render(layout)?)
+        output::compare(&path, layout, extension, self.render(layout, memo)?)
     }
 
     fn output_path(&self) -> Result<PathBuf, Error> {

@@ -1,7 +1,7 @@
 //! The entry point of the schema fuzz target. It is compiled only by `cargo fuzz`.
 
 use crate::diagnostic::render_warnings;
-use crate::output::Layout;
+use crate::output::{Layout, Memo};
 use crate::source::Loader;
 use crate::syntax::format::format;
 use crate::{Error, check, csharp, rust};
@@ -21,7 +21,10 @@ fn generate(bytes: &[u8]) -> Result<(String, Result<String, Error>), Error> {
         }
         let options =
             rust::Options { runtime: "::runtime", layout: Layout::File, private_modules: false };
-        rust::generate(&schema, &options).expect("a checked schema gives Rust").remove(0).text
+        rust::generate(&schema, &options, &mut Memo::default())
+            .expect("a checked schema gives Rust")
+            .remove(0)
+            .text
     });
     Ok((format(&loaded.sources[file].text), code))
 }

@@ -5,7 +5,7 @@
 
 pub use crate::collections::tracked::{CollectionPatch, Elements, Tracked, entries, items, keys};
 pub use crate::encoding::codec::{
-    Codec, Each, Fixed, Plain, Quantize, Sequence, SmallestThree, Text, Zigzag,
+    Code, Codec, Each, Fixed, Plain, Quantize, Sequence, SmallestThree, Text, Zigzag,
 };
 #[cfg(feature = "mirror")]
 pub use crate::mirror::Mirror;
@@ -47,6 +47,9 @@ macro_rules! require_runtime {
     (1) => {};
     (1, mirror) => {
         $crate::require_mirror!();
+    };
+    (2 $(, $wire:ident)?) => {
+        $crate::require_runtime!(1 $(, $wire)?);
     };
     ($($newer:tt)*) => {
         ::core::compile_error!(

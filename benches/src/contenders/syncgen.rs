@@ -2,7 +2,7 @@
 
 use super::Contender;
 use crate::arena::{CompactUnit, Player, Schema, Unit};
-use crate::workload::{Change, Plain, Scenario};
+use crate::workload::{Change, Plain, QUANTIZED_TOLERANCE, Scenario};
 use std::hint::black_box;
 use std::time::Duration;
 use syncgen_runtime::{Holds, prelude::*};
@@ -61,8 +61,7 @@ macro_rules! synced {
     };
 }
 synced!(Unit, [0.0; 2]);
-// Half a step, and a float's rounding.
-synced!(CompactUnit, [1025.0 / 65_535.0 + 1e-4, 512.0 / 255.0 + 1e-4]);
+synced!(CompactUnit, QUANTIZED_TOLERANCE);
 
 /// See the module.
 pub struct Syncgen<T> {

@@ -1,7 +1,7 @@
 //! `syncgen generate`.
 
 use super::{Inputs, deny_differences, print};
-use crate::output::Layout;
+use crate::output::{Layout, Memo};
 use crate::{Error, Language};
 use std::path::PathBuf;
 
@@ -47,12 +47,14 @@ impl Generate {
             (true, true) => {
                 Err(Error::Usage("--check needs a file or a folder to compare with".into()))?
             }
-            (true, false) => {
-                builder.render(Layout::File)?.iter().try_for_each(|file| print(&file.text))
-            }
-            (false, true) => {
-                deny_differences(&builder.differences()?, "run the same command without --check")
-            }
+            (true, false) => builder
+                .render(Layout::File, &mut Memo::default())?
+                .iter()
+                .try_for_each(|file| print(&file.text)),
+            (false, true) => deny_differences(
+                &builder.differences(&mut Memo::default())?,
+                "run the same command without --check",
+            ),
             (false, false) => Ok(builder.generate()?),
         }
     }

@@ -1,6 +1,9 @@
 //! The last stage: comparing generated text with what is on disk, and bringing the disk up to date.
 
 mod atomic;
+mod memo;
+
+pub use memo::Memo;
 
 use atomic::replace_all;
 

@@ -4,7 +4,9 @@ use super::calls::Calls;
 use super::codecs::Codec;
 use super::values::fingerprint;
 use super::{Prelude, Scope, derives, docs, inline};
-use crate::model::{Behaviour, Builtin, CallKind, CollectionKind, Decl, Field, Hook, Type, Wire};
+use crate::model::{
+    Behaviour, Builtin, CallKind, CollectionKind, Decl, Field, Hook, Number, Type, Wire,
+};
 use askama::Template;
 
 /// How a field is read and written by the user.
@@ -33,6 +35,8 @@ struct FieldView {
     access: Access,
     codec: Codec,
     descriptor: String,
+    /// For a quantized SyncVar: the field that keeps its code, and that code's type.
+    code: Option<(String, &'static str)>,
     default: String,
     /// The variant of the change enum, and for a collection what it holds.
     hook: Option<String>,
@@ -75,6 +79,7 @@ impl FieldView {
             bit: name.bit(),
             descriptor: name.descriptor(),
             codec: Codec::new(&field.ty, field.encoding, scope.wire),
+            code: code_type(field).map(|ty| (format!("code{index}_"), ty)),
             hook: field.hook.map(|_| name.type_name()),
             change: format!("rt::{change}Change<{arguments}>"),
             index,
@@ -97,6 +102,19 @@ impl FieldView {
     }
 }
 
+fn code_type(field: &Field) -> Option<&'static str> {
+    let bits = match (&field.ty, field.encoding.number?) {
+        (Type::Builtin(_), Number::SmallestThree) => 32,
+        (Type::Builtin(builtin), Number::Quantize { bits, .. }) => builtin.floats() * bits,
+        _ => return None,
+    };
+    Some(match bits {
+        ..=32 => "u32",
+        33..=64 => "u64",
+        _ => "u128",
+    })
+}
+
 struct BaseView {
     path: String,
     /// Named directly: through the trait, a long chain would pass rustc's recursion limit.
@@ -110,7 +128,7 @@ struct BaseView {
 struct View<'a> {
     docs: String,
     derives: String,
-    /// The attributes of the mask and of the link to the base, which are bookkeeping.
+    /// The attributes of the mask and of the other bookkeeping.
     serde: [&'static str; 2],
     name: String,
     change: String,

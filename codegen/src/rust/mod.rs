@@ -13,7 +13,7 @@ mod values;
 
 use crate::Error;
 use crate::model::{Decl, DeclId, Kind, Module, Schema, Wire};
-use crate::output::{Generated, Layout, marker};
+use crate::output::{Generated, Layout, Memo, marker};
 use askama::Template;
 use print::{indent, pretty};
 
@@ -109,14 +109,20 @@ struct ModuleHead<'a> {
 fn module_text(
     head: &ModuleHead<'_>,
     items: impl Iterator<Item = askama::Result<String>>,
+    memo: &mut Memo<'_>,
 ) -> Result<String, Error> {
     // Printing item by item keeps only one syntax tree in memory at a time.
     let parts: Result<Vec<_>, _> =
-        std::iter::once(head.render()).chain(items).map(pretty).collect();
+        std::iter::once(head.render()).chain(items).map(|code| pretty(code, memo)).collect();
     Ok(parts?.join("\n"))
 }
 
-fn file_module(schema: &Schema, module: &Module, runtime: &str) -> Result<String, Error> {
+fn file_module(
+    schema: &Schema,
+    module: &Module,
+    runtime: &str,
+    memo: &mut Memo<'_>,
+) -> Result<String, Error> {
     let prelude = Prelude::new(schema, &module.decls);
     let scope = Scope { schema, module: Some(module), wire: module.wire, prelude: &prelude };
     let docs = docs::inner(&module.docs, &format!("Generated from the `{}` schema.", module.name));
@@ -132,10 +138,15 @@ fn file_module(schema: &Schema, module: &Module, runtime: &str) -> Result<String
             object::render(scope, decl, members, *asset_id)
         }
     });
-    module_text(&ModuleHead { docs, runtime, mirror: module.wire == Wire::Mirror }, items)
+    module_text(&ModuleHead { docs, runtime, mirror: module.wire == Wire::Mirror }, items, memo)
 }
 
-fn root_module(schema: &Schema, objects: &[&Decl], runtime: &str) -> Result<String, Error> {
+fn root_module(
+    schema: &Schema,
+    objects: &[&Decl],
+    runtime: &str,
+    memo: &mut Memo<'_>,
+) -> Result<String, Error> {
     let (wire, prelude) = (schema.wire(objects[0]), Prelude::new(schema, &[]));
     let scope = Scope { schema, module: None, wire, prelude: &prelude };
     let head = ModuleHead {
@@ -143,7 +154,7 @@ fn root_module(schema: &Schema, objects: &[&Decl], runtime: &str) -> Result<Stri
         runtime,
         mirror: wire == Wire::Mirror,
     };
-    module_text(&head, std::iter::once(root::render(scope, objects)))
+    module_text(&head, std::iter::once(root::render(scope, objects)), memo)
 }
 
 /// What the user chooses about the output.
@@ -154,7 +165,11 @@ pub struct Options<'a> {
 }
 
 /// The files for the layout.
-pub fn generate(schema: &Schema, options: &Options<'_>) -> Result<Vec<Generated>, Error> {
+pub fn generate(
+    schema: &Schema,
+    options: &Options<'_>,
+    memo: &mut Memo<'_>,
+) -> Result<Vec<Generated>, Error> {
     let &Options { runtime, layout, private_modules } = options;
     // Joined once at the end: a string that grew by doubling would double the peak memory.
     let mut root = vec![marker(layout)];
@@ -181,13 +196,13 @@ pub fn generate(schema: &Schema, options: &Options<'_>) -> Result<Vec<Generated>
         add(
             visibility,
             &module.name,
-            file_module(schema, module, runtime)?,
+            file_module(schema, module, runtime, memo)?,
             layout == Layout::File,
         );
     }
     let objects = schema.objects();
     if !objects.is_empty() {
-        add("", ROOT_MODULE, root_module(schema, &objects, runtime)?, true);
+        add("", ROOT_MODULE, root_module(schema, &objects, runtime, memo)?, true);
     }
     files.push(Generated { name: "mod.rs".into(), text: root.concat() });
     Ok(files)

@@ -1,14 +1,19 @@
 //! From a template's output to the text that users read.
 
-use crate::Error;
+use crate::{Error, output::Memo};
+
+fn bug(cause: String) -> Error {
+    Error::Usage(format!("syncgen made invalid Rust, which is a bug in syncgen: {cause}"))
+}
+
+/// A template's output as users read it.
+pub fn pretty(code: askama::Result<String>, memo: &mut Memo<'_>) -> Result<String, Error> {
+    memo.print(&code.map_err(|error| bug(error.to_string()))?, print)
+}
 
 /// Parses and prints `code`, with blank lines between its items and their methods.
-pub fn pretty(code: askama::Result<String>) -> Result<String, Error> {
-    let bug = |cause: String| {
-        Error::Usage(format!("syncgen made invalid Rust, which is a bug in syncgen: {cause}"))
-    };
-    let code = code.map_err(|error| bug(error.to_string()))?;
-    let file = syn::parse_file(&code).map_err(|error| bug(error.to_string()))?;
+fn print(code: &str) -> Result<String, Error> {
+    let file = syn::parse_file(code).map_err(|error| bug(error.to_string()))?;
     let printed = prettyplease::unparse(&file);
     let mut spaced = String::with_capacity(printed.len() + printed.len() / 16);
     let mut previous = "";

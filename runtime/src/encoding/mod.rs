@@ -4,6 +4,7 @@ pub(crate) mod codec;
 pub(crate) mod error;
 pub(crate) mod packed;
 pub(crate) mod reader;
+pub(crate) mod short;
 pub(crate) mod value;
 pub(crate) mod writer;
 

@@ -16,9 +16,9 @@ pub struct Pool<T> {
 
 /// An object, with the little that a tick needs beside it in the same cache lines.
 #[derive(Debug)]
-pub(crate) struct Slot<T> {
-    pub head: Head,
-    pub object: T,
+pub struct Slot<T> {
+    pub(crate) head: Head,
+    pub(crate) object: T,
 }
 
 /// All of a slot but its object.
@@ -119,6 +119,7 @@ impl<T: Members> Slot<T> {
 
 impl Head {
     /// The stamp that the object's first member should have.
+    #[inline]
     pub(crate) fn stamp(&self) -> Stamp {
         Stamp(self.state | Stamp::SERVED)
     }
@@ -134,6 +135,7 @@ impl Head {
         self.state = self.state & Stamp::SERVED | stamp.0 & !Stamp::SERVED;
     }
 
+    #[inline]
     pub(crate) fn is_seen_by_all(&self) -> bool {
         self.state & SEEN_BY_ALL != 0
     }
@@ -146,6 +148,11 @@ impl Head {
     pub(crate) fn retire(&mut self) {
         self.id = NetId::NONE;
         self.set_seen_by_all(false);
+    }
+
+    #[inline]
+    pub(crate) fn is_touched(&self) -> bool {
+        self.state & TOUCHED != 0
     }
 
     /// The caller takes it out of the touched list.

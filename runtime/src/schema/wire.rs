@@ -1,11 +1,11 @@
-//! All that a wire is: bytes for state, messages, and perhaps two hot loops.
+//! All that a wire is: bytes for state, messages, and perhaps some fast paths.
 
 use crate::encoding::error::Result;
-use crate::objects::pool::Pool;
+use crate::objects::pool::{Pool, Slot};
 use crate::replication::protocol::{ClientProtocol, Links, Rules, ServerProtocol, Types};
 use crate::replication::replica::events::{EventQueue, Spot};
 use crate::replication::replica::inbox::Run;
-use crate::state::{format::Format, members::Members};
+use crate::state::{View, format::Format, members::Members};
 use crate::{NetId, SyncState, Writer};
 use alloc::boxed::Box;
 
@@ -26,6 +26,11 @@ pub trait Wire: Format {
     /// Writes shared updates for such touched objects as it can, faster than the general way.
     #[inline]
     fn write_run<T: Members>(_pool: &mut Pool<T>, _previous: &mut NetId, _shared: &mut Writer) {}
+
+    /// Writes the message for what changed in `view`, if it can do so faster than the general way. It
+    /// clears what it writes, and takes the object's touch back if that was all.
+    #[inline]
+    fn write_one<T: Members>(_slot: &mut Slot<T>, _view: View, _writer: &mut Writer) {}
 
     /// Reads shared updates faster than the general way, if it can for a `T`.
     #[inline]

@@ -40,6 +40,8 @@ pub trait Fields: SyncState + Default {
     const HOOKED_INITIAL: u64 =
         mask_where!(Self::LAYOUT.fields, |field| matches!(field.hook, Hook::Initial));
 
+    /// Whether it has too many fields for a hot loop, or a collection.
+    const BULKY: bool = Self::LAYOUT.is_bulky();
     /// Whether its encoders are inlined. That halves the tick of a short behaviour, and for a long
     /// one or in a debug build it would only slow the build.
     const INLINES: bool = Self::ALL < 1 << 8 && !cfg!(debug_assertions);

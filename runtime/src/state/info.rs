@@ -141,3 +141,9 @@ macro_rules! mask_where {
     }};
 }
 pub(crate) use mask_where;
+
+impl BehaviourInfo {
+    pub(crate) const fn is_bulky(&self) -> bool {
+        self.fields.len() > 8 || mask_where!(self.fields, |field| field.collection) != 0
+    }
+}

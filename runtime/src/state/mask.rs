@@ -1,8 +1,9 @@
 //! The dirty bits of one level of a behaviour, and the setters that go through them.
 
 use super::fields::Field;
+use crate::Value;
+use crate::encoding::codec::{Code, Codec, Lossy, Width};
 use crate::stamp::StampCell;
-use crate::{Value, encoding::codec::Codec};
 use alloc::string::String;
 use core::fmt;
 
@@ -67,6 +68,20 @@ impl<B: Bits> Mask<B> {
     #[inline]
     pub fn set<T: Value>(&mut self, (bit, codec): Field<impl Codec<T>>, field: &mut T, value: T) {
         if !codec.same(field, &value) {
+            self.mark(bit);
+        }
+        *field = value;
+    }
+
+    /// [`set`](Self::set) for a quantized field that keeps its `code`.
+    #[inline]
+    pub fn set_lossy<T: Value>(
+        &mut self,
+        (bit, codec): Field<impl Lossy<T>>,
+        (field, code): (&mut T, &mut Code<impl Width>),
+        value: T,
+    ) {
+        if code.update(codec, field, &value) {
             self.mark(bit);
         }
         *field = value;

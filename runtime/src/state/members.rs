@@ -7,7 +7,7 @@ use super::{Driver, Mode, SyncState, View};
 use crate::encoding::error::Result;
 use crate::stamp::Stamp;
 use crate::state::info::mask_where;
-use crate::{Hook, ObjectInfo, Reader, Writer};
+use crate::{ObjectInfo, Reader, Writer};
 
 /// The members of an object.
 pub trait Members: SyncState + Default + 'static {
@@ -30,14 +30,8 @@ pub trait Members: SyncState + Default + 'static {
     const TIMED: u64 = mask_where!(Self::LAYOUT.members, |(_, member)| !member.interval.is_zero());
     /// The members that may hold their changes back.
     const CUSTOM: u64 = mask_where!(Self::LAYOUT.members, |(_, member)| member.custom);
-    /// The members with a hook.
-    const HOOKED: u64 = mask_where!(Self::LAYOUT.members, |(_, member)| {
-        mask_where!(member.fields, |field| !matches!(field.hook, Hook::None)) != 0
-    });
-    /// The members with too many fields to inline, or with a collection.
-    const BULKY: u64 = mask_where!(Self::LAYOUT.members, |(_, member)| {
-        member.fields.len() > 8 || mask_where!(member.fields, |field| field.collection) != 0
-    });
+    /// The members with too many fields for a hot loop, or with a collection.
+    const BULKY: u64 = mask_where!(Self::LAYOUT.members, |(_, member)| member.is_bulky());
 
     /// Shows each member to `visitor`.
     fn visit(&self, visitor: &mut impl Visitor) -> Result;

@@ -19,9 +19,13 @@ fn ours(scenario: Scenario) -> Entry {
     Entry::new(scenario, Syncgen::<Unit>::new)
 }
 
+fn floor_of(scenario: Scenario) -> Entry {
+    Entry::new(scenario, <Floor>::new)
+}
+
 fn row(scenario: Scenario) -> Row {
     let [floor, ours, shadow] =
-        race([Entry::new(scenario, Floor::new), ours(scenario), Entry::new(scenario, Shadow::new)]);
+        race([floor_of(scenario), ours(scenario), Entry::new(scenario, Shadow::new)]);
     #[cfg(feature = "peers")]
     let replicon = Some(
         race([Entry::new(scenario, syncgen_benchmark::contenders::replicon::Replicon::new)])[0],
@@ -55,8 +59,14 @@ pub fn measure(report: &mut Report) -> Vec<Row> {
             2.0,
         );
     }
+    let compact = [100, 1000, 10_000].map(|changed| {
+        let scenario = Scenario::new(changed, 1);
+        let [floor, ours] = race([Entry::new(scenario, Floor::<true>::new), Entry::new(scenario, Syncgen::<CompactUnit>::new)]);
+        report.ratio(&format!("server tick to floor, K = {changed}, quantized"), ours.server, floor.server, "µs", 2.0);
+        ours
+    });
     let owners = Scenario { owners: true, ..Scenario::new(1000, 100) };
-    let [floor, owners] = race([Entry::new(owners, Floor::new), ours(owners)]);
+    let [floor, owners] = race([floor_of(owners), ours(owners)]);
     report.ratio(
         "server tick to floor, K = 1000, 100 owners",
         owners.server,
@@ -101,10 +111,6 @@ pub fn measure(report: &mut Report) -> Vec<Row> {
         worst(&mut busy().map(|row| row.ours.bytes)),
         20.4,
     );
-    let compact = race(
-        [100, 1000, 10_000]
-            .map(|changed| Entry::new(Scenario::new(changed, 1), Syncgen::<CompactUnit>::new)),
-    );
     report.at_most(
         "bytes for each changed object, quantized, worst K",
         worst(&mut compact.iter().map(|figures| figures.bytes)),
@@ -123,23 +129,18 @@ fn scale(report: &mut Report) {
         let small = Scenario::new(changed, 100);
         let large = Scenario { objects: 100_000, ..small };
         let [small_floor, small, large_floor, large] = race([
-            Entry::new(small, Floor::new),
+            floor_of(small),
             ours(small),
-            Entry::new(large, Floor::new),
+            floor_of(large),
             ours(large),
         ]);
-        report.ratio(
-            &format!("100,000 objects to 10,000, K = {changed}, 100 clients"),
-            large.server,
-            small.server,
-            "µs",
-            2.0,
-        );
-        if changed > 0 {
-            Report::note(
-                "the same for the floor",
-                &format!("{:>8.2}x", large_floor.server / small_floor.server),
-            );
+        let name = format!("100,000 objects to 10,000, K = {changed}, 100 clients");
+        if changed == 0 {
+            report.ratio(&name, large.server, small.server, "µs", 2.0);
+        } else {
+            // Cache misses make even the floor slower.
+            let growth = [large.server / small.server, large_floor.server / small_floor.server];
+            report.ratio(&format!("{name}, to the floor's"), growth[0], growth[1], "times", 1.15);
         }
     }
     let views = Scenario {
@@ -148,7 +149,7 @@ fn scale(report: &mut Report) {
         ..Scenario::new(1000, 100)
     };
     let [floor, few, many] = race([
-        Entry::new(views, Floor::new),
+        floor_of(views),
         ours(views),
         ours(Scenario { unseen: Some(100_000), ..views }),
     ]);

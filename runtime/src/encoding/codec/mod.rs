@@ -4,15 +4,18 @@
 //! Codecs are small constants, so after inlining only the chosen encoding is left.
 
 mod containers;
+mod lossy;
 mod numbers;
 mod quantize;
 mod smallest_three;
 
 pub use containers::{Each, Sequence, Text};
+pub use lossy::{Code, Lossy, Width};
 pub use numbers::{Fixed, Zigzag};
 pub use quantize::Quantize;
 pub use smallest_three::SmallestThree;
 
+use crate::encoding::short::Short;
 use crate::{Reader, Value, Writer, encoding::error::Result};
 
 /// One encoding of `T`.
@@ -29,8 +32,14 @@ pub trait Codec<T: Value>: Copy {
         a.same(b)
     }
 
+    /// What [`write`](Self::write) would append, if that is short and cannot fail.
+    #[inline]
+    fn short(self, _value: &T) -> Option<Short> {
+        None
+    }
+
     /// Turns `value` into what a receiver would read.
-    #[inline(always)]
+    #[inline]
     fn round(self, value: &mut T) {
         value.round();
     }
@@ -70,5 +79,10 @@ impl<T: Value> Codec<T> for Plain {
     #[inline(always)]
     fn read(self, reader: &mut Reader<'_>) -> Result<T> {
         T::read(reader)
+    }
+
+    #[inline]
+    fn short(self, value: &T) -> Option<Short> {
+        T::short_encoding(value)
     }
 }

@@ -2,6 +2,7 @@
 
 use super::Codec;
 use crate::encoding::packed::{unzigzag, zigzag};
+use crate::encoding::short::Short;
 use crate::{ErrorKind, NetId, Reader, Writer, encoding::error::Result};
 
 /// Little-endian, at the type's full width.
@@ -20,6 +21,11 @@ macro_rules! fixed {
             #[inline]
             fn read(self, reader: &mut Reader<'_>) -> Result<$type> {
                 reader.read_array().map(<$type>::from_le_bytes)
+            }
+
+            #[inline]
+            fn short(self, value: &$type) -> Option<Short> {
+                Some(Short::of(value.to_le_bytes()))
             }
         }
     )*};
@@ -58,6 +64,11 @@ macro_rules! zigzag {
             fn read(self, reader: &mut Reader<'_>) -> Result<$type> {
                 <$type>::try_from(unzigzag(reader.read_packed()?))
                     .map_err(|_| ErrorKind::Overflow.into())
+            }
+
+            #[inline]
+            fn short(self, value: &$type) -> Option<Short> {
+                Some(Short::packed(zigzag((*value).into())))
             }
         }
     )*};

@@ -1,6 +1,7 @@
 //! `#[quantize(min, max, bits)]`: floats as evenly spaced steps.
 
-use super::Codec;
+use super::{Codec, Lossy};
+use crate::encoding::short::Short;
 use crate::{Color, ErrorKind, Reader, Vec2, Vec3, Vec4, Writer, encoding::error::Result};
 
 /// Maps `min..=max` onto the whole numbers below `2^bits`, to the nearest.
@@ -62,12 +63,28 @@ impl Quantize {
 
 macro_rules! quantized {
     ($($type:ty: $count:literal, $split:expr, $join:expr;)*) => {$(
+        impl Lossy<$type> for Quantize {
+            #[inline]
+            fn code(self, value: &$type) -> u128 {
+                self.pack::<$count>($split(*value))
+            }
+
+            #[inline]
+            fn width(self) -> usize {
+                ($count * self.bits).div_ceil(8)
+            }
+        }
+
         impl Codec<$type> for Quantize {
             #[inline]
             fn write(self, value: &$type, writer: &mut Writer) -> Result {
-                let bytes = self.pack::<$count>($split(*value)).to_le_bytes();
-                writer.write_bytes(&bytes[..($count * self.bits).div_ceil(8)]);
+                writer.write_short(self.quantize(value));
                 Ok(())
+            }
+
+            #[inline]
+            fn short(self, value: &$type) -> Option<Short> {
+                Some(self.quantize(value))
             }
 
             #[inline]
@@ -77,11 +94,11 @@ macro_rules! quantized {
 
             #[inline]
             fn same(self, a: &$type, b: &$type) -> bool {
-                self.pack::<$count>($split(*a)) == self.pack($split(*b))
+                self.code(a) == self.code(b)
             }
 
             fn round(self, value: &mut $type) {
-                *value = $join(self.unpack::<$count>(self.pack::<$count>($split(*value))));
+                *value = $join(self.unpack::<$count>(self.code(value)));
             }
         }
     )*};

@@ -1,7 +1,8 @@
 //! `#[quantize]` on a rotation: four bytes in place of sixteen.
 
 use super::quantize::{narrow, widen};
-use super::{Codec, Fixed};
+use super::{Codec, Fixed, Lossy};
+use crate::encoding::short::Short;
 use crate::{Quat, Reader, Writer, encoding::error::Result};
 use core::f64::consts::FRAC_1_SQRT_2;
 
@@ -14,7 +15,24 @@ const STEP: f64 = FRAC_1_SQRT_2 / STEPS as f64;
 #[derive(Clone, Copy, Debug)]
 pub struct SmallestThree;
 
+impl Lossy<Quat> for SmallestThree {
+    #[inline]
+    fn code(self, value: &Quat) -> u128 {
+        encode(*value).into()
+    }
+
+    #[inline]
+    fn width(self) -> usize {
+        size_of::<u32>()
+    }
+}
+
 impl Codec<Quat> for SmallestThree {
+    #[inline]
+    fn short(self, value: &Quat) -> Option<Short> {
+        Some(self.quantize(value))
+    }
+
     fn write(self, value: &Quat, writer: &mut Writer) -> Result {
         Fixed.write(&encode(*value), writer)
     }

@@ -1,5 +1,6 @@
 //! Vectors, rotations and colours. They are plain data: do the maths in your engine's types.
 
+use crate::encoding::short::Short;
 use crate::{Reader, Value, Writer, encoding::error::Result};
 
 macro_rules! components {
@@ -21,6 +22,13 @@ macro_rules! components {
             pub const fn new($($field: $scalar),*) -> Self {
                 Self { $($field),* }
             }
+
+            #[inline]
+            fn to_le_bytes(self) -> [u8; size_of::<Self>()] {
+                let mut bytes = [0; size_of::<Self>()];
+                bytes.copy_from_slice([$(self.$field.to_le_bytes()),*].as_flattened());
+                bytes
+            }
         }
 
         impl From<[$scalar; $count]> for $name {
@@ -40,10 +48,13 @@ macro_rules! components {
         impl Value for $name {
             #[inline]
             fn write(&self, writer: &mut Writer) -> Result {
-                let mut bytes = [0; size_of::<Self>()];
-                bytes.copy_from_slice([$(self.$field.to_le_bytes()),*].as_flattened());
-                writer.append(bytes);
+                writer.append(self.to_le_bytes());
                 Ok(())
+            }
+
+            #[inline]
+            fn short_encoding(value: &Self) -> Option<Short> {
+                Some(Short::of(value.to_le_bytes()))
             }
 
             #[inline(always)]

@@ -7,6 +7,7 @@ mod standard;
 
 pub use math::{Color, Color32, Quat, Vec2, Vec3, Vec4};
 
+use crate::encoding::short::Short;
 use crate::{Error, Reader, Writer};
 use core::fmt::{self, Debug};
 
@@ -38,9 +39,16 @@ pub trait Value: Clone + Debug + PartialEq + 'static {
         0
     }
 
-    /// For a lossy encoding: becomes what a receiver would read. A host's hooks report this.
+    /// For a lossy encoding: becomes what a receiver would read. syncgen does not need it, as even a
+    /// host's hooks report values that were written and read.
     #[inline]
     fn round(&mut self) {}
+
+    #[doc(hidden)]
+    #[inline]
+    fn short_encoding(_value: &Self) -> Option<Short> {
+        None
+    }
 }
 
 /// Names an object on the server and on every client. `NetId(0)` is no object.
@@ -68,5 +76,10 @@ impl Value for NetId {
     #[inline]
     fn read(reader: &mut Reader<'_>) -> Result<Self, Error> {
         reader.read().map(Self)
+    }
+
+    #[inline]
+    fn short_encoding(value: &Self) -> Option<Short> {
+        u32::short_encoding(&value.0)
     }
 }

@@ -1,6 +1,7 @@
 //! The native encodings of Rust's own types.
 
 use crate::encoding::codec::{Codec, Each, Fixed, Plain, Sequence, Text};
+use crate::encoding::short::Short;
 use crate::{ErrorKind, Reader, Value, Writer, encoding::error::Result};
 use alloc::{string::String, vec::Vec};
 
@@ -15,6 +16,11 @@ macro_rules! encoded_by {
         #[inline(always)]
         fn read(reader: &mut Reader<'_>) -> Result<Self> {
             $codec.read(reader)
+        }
+
+        #[inline]
+        fn short_encoding(value: &Self) -> Option<Short> {
+            $codec.short(value)
         }
     };
 }
@@ -62,6 +68,11 @@ macro_rules! packed_integers {
             fn read(reader: &mut Reader<'_>) -> Result<Self> {
                 reader.read_packed_as::<$unsigned>().map(|value| value as Self)
             }
+
+            #[inline]
+            fn short_encoding(value: &Self) -> Option<Short> {
+                Some(Short::packed((*value as $unsigned).into()))
+            }
         }
     )*};
 }
@@ -95,6 +106,11 @@ impl Value for bool {
             1 => Ok(true),
             _ => Err(ErrorKind::UnknownVariant("bool").into()),
         }
+    }
+
+    #[inline]
+    fn short_encoding(value: &Self) -> Option<Short> {
+        Some(Short::of([(*value).into()]))
     }
 }
 

@@ -33,11 +33,14 @@ fn read_groups(reader: &mut Reader<'_>) -> Result<u32> {
 /// Writes an id, or its distance from the `previous` one.
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub(super) fn write_id(id: NetId, previous: Option<NetId>, writer: &mut Writer) {
-    let distance = |previous: NetId| {
-        let distance = id.0.wrapping_sub(previous.0);
-        distance << 1 ^ (distance as i32 >> 31) as u32
-    };
-    write_groups(previous.map_or(id.0, distance), writer);
+    write_groups(previous.map_or(id.0, |previous| distance(id, previous)), writer);
+}
+
+/// The difference in its zigzag form.
+#[inline]
+pub(super) fn distance(id: NetId, previous: NetId) -> u32 {
+    let difference = id.0.wrapping_sub(previous.0);
+    difference << 1 ^ (difference as i32 >> 31) as u32
 }
 
 #[cfg_attr(not(debug_assertions), inline(always))]

@@ -4,18 +4,20 @@ mod client;
 mod ids;
 mod join;
 mod messages;
+mod pad;
+mod read_run;
 mod requests;
-mod runs;
 mod server;
 mod stream;
+mod write_run;
 
 use super::Native;
 use crate::encoding::{Mode, error::Result};
-use crate::objects::pool::Pool;
+use crate::objects::pool::{Pool, Slot};
 use crate::replication::protocol::{ClientProtocol, Links, Part, Rules, ServerProtocol, Types};
 use crate::replication::replica::{events::Spot, inbox::Run};
 use crate::schema::{RunReport, Wire};
-use crate::state::members::Members;
+use crate::state::{View, members::Members};
 use crate::{NetId, Writer};
 use alloc::{boxed::Box, vec::Vec};
 
@@ -50,9 +52,15 @@ impl Wire for Native {
 
     #[inline]
     fn write_run<T: Members>(pool: &mut Pool<T>, previous: &mut NetId, shared: &mut Writer) {
-        // The mask must fit one byte, and no member may wait or hold back.
-        if const { T::ALL < 0x80 && T::TIMED | T::CUSTOM == 0 } {
-            runs::write(pool, previous, shared);
+        if const { is_prompt::<T>() } {
+            write_run::write(pool, previous, shared);
+        }
+    }
+
+    #[inline]
+    fn write_one<T: Members>(slot: &mut Slot<T>, view: View, writer: &mut Writer) {
+        if const { is_prompt::<T>() } {
+            write_run::write_one(slot, view, None, writer);
         }
     }
 
@@ -64,6 +72,11 @@ impl Wire for Native {
         report: RunReport<'_, T>,
     ) -> Option<Result<Option<NetId>>> {
         // With a bulky member, a call for each update costs nothing that shows.
-        if const { T::BULKY == 0 } { Some(runs::read(pool, first, run, report)) } else { None }
+        if const { T::BULKY == 0 } { Some(read_run::read(pool, first, run, report)) } else { None }
     }
+}
+
+/// Whether a `T`'s mask fits one byte, and none of its members waits or holds changes back.
+const fn is_prompt<T: Members>() -> bool {
+    T::ALL < 0x80 && T::TIMED | T::CUSTOM == 0
 }

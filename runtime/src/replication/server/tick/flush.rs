@@ -3,11 +3,18 @@
 use super::courier::{Courier, Recipients};
 use super::subject::{Piece, Reader, Subject};
 use crate::encoding::Mode;
-use crate::replication::common::layout::{Side, Sides};
-use crate::replication::server::peers::roll::SYNCED;
-use crate::replication::server::post::audience::Crowd;
-use crate::replication::server::world::record::Record;
+use crate::replication::common::layout::{Layout, Side, Sides};
+use crate::replication::server::peers::{Peer, roll::SYNCED};
+use crate::replication::server::post::{
+    audience::{Audience, Crowd},
+    outbox::Lane,
+};
 use crate::replication::server::world::schedule::{Clock, NEXT_TICK};
+use crate::replication::server::world::{
+    record::{Place, Record},
+    served::Objects,
+};
+use crate::state::View;
 use core::time::Duration;
 
 pub(super) struct Flush<'a, 'b, 'c> {
@@ -16,7 +23,53 @@ pub(super) struct Flush<'a, 'b, 'c> {
     pub clock: Clock,
 }
 
+/// Where an object's updates can go just as the wire writes them, with no draft.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Shortcut {
+    observers: Audience,
+    owner: Option<Peer>,
+}
+
+impl Shortcut {
+    pub const NONE: Self = Self { observers: Audience::Nobody, owner: None };
+}
+
 impl Flush<'_, '_, '_> {
+    #[inline]
+    pub fn find_shortcut(&mut self, layout: &Layout, record: &Record) -> Shortcut {
+        let is_plain =
+            self.courier.mail.private_apart && !layout.is_timed && record.trouble.is_none();
+        if !is_plain || record.despawned || layout.is_hooked && self.courier.local.is_some() {
+            return Shortcut::NONE;
+        }
+        let (to, roll) = (self.find_observers(record), self.courier.peers.roll());
+        let observers = match self.crowd.is_all_synced(roll) {
+            true => Audience::Nobody,
+            false => self.courier.mail.outbox.audience(self.crowd, roll),
+        };
+        Shortcut {
+            observers,
+            owner: to.owner.filter(|_| to.owner != to.host && layout.has_private()),
+        }
+    }
+
+    /// Returns whether that sent everything.
+    #[inline]
+    pub fn take_shortcut(&mut self, to: Shortcut, place: Place, objects: &mut dyn Objects) -> bool {
+        let (mail, mut is_done) = (&mut self.courier.mail, false);
+        if to.observers != Audience::Nobody {
+            is_done = mail.post(place.kind, (to.observers, Lane::States), |_, writer| {
+                objects.write_one(place, View::Public, writer)
+            });
+        }
+        if let Some(owner) = to.owner.filter(|_| !is_done) {
+            mail.confide(place.kind, owner, |_, writer| {
+                is_done = objects.write_one(place, View::Private, writer)
+            });
+        }
+        is_done
+    }
+
     /// Returns when the object must be looked at again, if it must.
     pub fn object(&mut self, subject: &mut Subject<'_>, record: &mut Record) -> Option<Duration> {
         let dirty = subject.pool.examine(subject.place.slot);
@@ -41,6 +94,7 @@ impl Flush<'_, '_, '_> {
         wake_at
     }
 
+    #[inline]
     fn find_observers(&mut self, record: &Record) -> Recipients {
         let (current, peers) = (&record.current, self.courier.peers);
         self.crowd.reset(if current.everyone { SYNCED } else { 0 }, peers.roll());

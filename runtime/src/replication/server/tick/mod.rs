@@ -31,10 +31,13 @@ use crate::{Channel, NetId};
 use alloc::vec::Vec;
 use courier::{Courier, Mail};
 use fates::Fates;
-use flush::Flush;
+use flush::{Flush, Shortcut};
 use reconcile::Reconcile;
 use spawn_order::SpawnOrder;
 use subject::{Drafts, Scribe, Subject};
+
+/// How many objects are looked up at once.
+const BATCH: usize = 32;
 
 /// Memory that ticks reuse. Nothing in it outlasts one.
 #[derive(Debug)]
@@ -152,23 +155,34 @@ impl World<'_> {
     }
 
     fn flush_the_rest(&mut self, flush: &mut Flush<'_, '_, '_>, kind: u32, woken: &[Place]) {
-        let (pool, layout) = (self.objects.pool(kind), &self.layouts[kind as usize]);
-        let mut slots = core::mem::take(pool.touched());
+        let layout = &self.layouts[kind as usize];
+        let mut slots = core::mem::take(self.objects.pool(kind).touched());
         if !woken.is_empty() {
             slots.extend(woken.iter().map(|place| place.slot));
             slots.sort_unstable();
             slots.dedup();
         }
-        for slot in slots.drain(..) {
-            let place = Place { kind, slot };
-            let record = &mut self.directory[place];
-            if let Some(at) =
-                flush.object(&mut Subject { id: record.id, place, layout, pool }, record)
-            {
-                self.schedule.wake(record, at);
+        for batch in slots.chunks(BATCH) {
+            // In a loop of their own, the cache misses on the records overlap.
+            let mut shortcuts = [Shortcut::NONE; BATCH];
+            for (shortcut, &slot) in shortcuts.iter_mut().zip(batch) {
+                *shortcut = flush.find_shortcut(layout, &self.directory[Place { kind, slot }]);
+            }
+            for (shortcut, &slot) in shortcuts.into_iter().zip(batch) {
+                let place = Place { kind, slot };
+                if flush.take_shortcut(shortcut, place, self.objects) {
+                    continue;
+                }
+                let (record, pool) = (&mut self.directory[place], self.objects.pool(kind));
+                if let Some(at) =
+                    flush.object(&mut Subject { id: record.id, place, layout, pool }, record)
+                {
+                    self.schedule.wake(record, at);
+                }
             }
         }
-        *pool.touched() = slots;
+        slots.clear();
+        *self.objects.pool(kind).touched() = slots;
     }
 
     fn reconcile(&mut self, reconcile: &mut Reconcile<'_, '_, '_>, gone: &mut Vec<NetId>) {

@@ -1,6 +1,7 @@
 //! The little of a server that is compiled for each type: a table of functions for each pool, and
 //! one for each behaviour.
 
+use super::record::Place;
 use crate::encoding::error::Result;
 use crate::objects::pool::Pool;
 use crate::replication::common::slots::Slots;
@@ -17,6 +18,9 @@ pub trait Objects {
 
     /// Runs the wire's loop for this kind, if it has one. What that leaves stays touched.
     fn write_run(&mut self, kind: u32, previous: &mut NetId, shared: &mut Writer);
+
+    /// Writes a touched object's update, if the wire has a fast way. Returns whether nothing is left.
+    fn write_one(&mut self, place: Place, view: View, writer: &mut Writer) -> bool;
 }
 
 /// Takes a member with its index.

@@ -1,0 +1,40 @@
+//! Encodings of at most 16 bytes, as numbers. A hot loop can write these with no checks.
+
+use super::packed;
+use crate::Writer;
+
+/// The first `len` bytes of a little-endian number. The others may be anything.
+#[derive(Clone, Copy, Debug)]
+pub struct Short {
+    pub(crate) bits: u128,
+    pub(crate) len: usize,
+}
+
+impl Short {
+    pub(crate) const MAX_LEN: usize = size_of::<u128>();
+
+    #[inline]
+    pub(crate) fn of<const N: usize>(bytes: [u8; N]) -> Self {
+        let mut all = [0; Self::MAX_LEN];
+        all[..N].copy_from_slice(&bytes);
+        Self { bits: u128::from_le_bytes(all), len: N }
+    }
+
+    #[inline]
+    pub(crate) fn packed(value: u64) -> Self {
+        if value <= 240 { Self { bits: value.into(), len: 1 } } else { Self::long_packed(value) }
+    }
+
+    #[inline]
+    fn long_packed(value: u64) -> Self {
+        let (bytes, len) = packed::encode(value);
+        Self { len, ..Self::of(bytes) }
+    }
+}
+
+impl Writer {
+    #[inline]
+    pub(crate) fn write_short(&mut self, short: Short) {
+        self.write_bytes(&short.bits.to_le_bytes()[..short.len]);
+    }
+}

@@ -1,0 +1,114 @@
+//! A buffer on the stack with room for any update of short values, so that nothing is checked for
+//! each of them.
+
+use crate::collections::tracked::{Elements, Tracked};
+use crate::collections::{Collection, Item, Key};
+use crate::encoding::{codec::Codec, error::Result, short::Short};
+use crate::state::fields::{Field, Fields, Output};
+use crate::{CustomBehaviour, Value, Writer};
+
+/// An id, a mask, and seven behaviours of eight fields, each with a mask of its own.
+const MAX_UPDATE: usize = 5 + 1 + 7 * 8 * (2 + Short::MAX_LEN);
+/// A power of two: masking an index with it shows the compiler that it is in bounds.
+const CAPACITY: usize = 2048;
+
+pub(super) const SPACE: [u8; CAPACITY + Short::MAX_LEN] = [0; CAPACITY + Short::MAX_LEN];
+
+pub(super) struct Pad<'a> {
+    bytes: &'a mut [u8; SPACE.len()],
+    pub len: usize,
+}
+
+impl<'a> Pad<'a> {
+    #[inline]
+    pub fn new(bytes: &'a mut [u8; SPACE.len()]) -> Self {
+        Self { bytes, len: 0 }
+    }
+
+    /// Whether another update might not fit.
+    #[inline]
+    pub fn is_full(&self) -> bool {
+        self.len > CAPACITY - MAX_UPDATE
+    }
+
+    #[inline]
+    pub fn empty_into(&mut self, writer: &mut Writer) {
+        copy_out(&self.bytes[..], core::mem::take(&mut self.len), writer);
+    }
+
+    #[inline]
+    pub fn set(&mut self, at: usize, byte: u8) {
+        self.bytes[at % CAPACITY] = byte;
+    }
+
+    #[inline]
+    fn put(&mut self, Short { bits, len }: Short) {
+        let room = &mut self.bytes[self.len % CAPACITY..];
+        if len <= 8 {
+            room[..8].copy_from_slice(&(bits as u64).to_le_bytes());
+        } else {
+            room[..Short::MAX_LEN].copy_from_slice(&bits.to_le_bytes());
+        }
+        self.len += len;
+    }
+
+    /// See [`ids`](super::ids).
+    #[inline]
+    pub fn put_groups(&mut self, mut value: u32) {
+        while value >= 0x80 {
+            self.put(Short::of([value as u8 | 0x80]));
+            value >>= 7;
+        }
+        self.put(Short { bits: value.into(), len: 1 });
+    }
+
+    /// Writes the delta of these fields. Returns false if one of them is not short.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn put_fields(&mut self, behaviour: &impl Fields, bits: u64) -> bool {
+        let mut output = PutFields { bits, is_short: true, pad: self };
+        behaviour.write(&mut output).is_ok() && output.is_short
+    }
+}
+
+#[inline(never)]
+fn copy_out(bytes: &[u8], len: usize, writer: &mut Writer) {
+    writer.write_bytes(&bytes[..len]);
+}
+
+struct PutFields<'a, 'b> {
+    bits: u64,
+    is_short: bool,
+    pad: &'a mut Pad<'b>,
+}
+
+impl Output for PutFields<'_, '_> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn level(&mut self, _: u64) {
+        self.pad.put(Short::packed(self.bits));
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn var<T: Value>(&mut self, (bit, codec): Field<impl Codec<T>>, value: &T) -> Result {
+        if self.bits & bit != 0 {
+            match codec.short(value) {
+                Some(short) => self.pad.put(short),
+                None => self.is_short = false,
+            }
+        }
+        Ok(())
+    }
+
+    fn collection<C: Collection, const VERBATIM: bool>(
+        &mut self,
+        _: Field<Elements<impl Codec<Key<C>>, impl Codec<Item<C>>>>,
+        _: &Tracked<C, VERBATIM>,
+    ) -> Result {
+        self.is_short = false;
+        Ok(())
+    }
+
+    fn custom(&mut self, _: &impl CustomBehaviour) -> Result {
+        self.is_short = false;
+        Ok(())
+    }
+}

@@ -1,0 +1,88 @@
+//! A client's hot loop: it applies the updates that all clients share, with no indirection.
+
+use super::ids::read_next_id;
+use crate::collections::hooks::Deferral;
+use crate::encoding::error::{Error, Result};
+use crate::native::Native;
+use crate::objects::pool::Pool;
+use crate::replication::replica::events::Spot;
+use crate::replication::replica::inbox::{Run, no_such_object};
+use crate::schema::RunReport;
+use crate::state::fields::{Fields, Report};
+use crate::state::format::Format;
+use crate::state::members::{Members, VisitorMut, bits_in, members_in};
+use crate::state::{Mode, View};
+use crate::{ErrorKind, NetId, Reader};
+use core::marker::PhantomData;
+
+/// Applies updates for as long as they are for a `T`, and returns the id of the next.
+#[inline(never)]
+pub(super) fn read<T: Members>(
+    pool: &mut Pool<T>,
+    mut at: Spot,
+    run: Run<'_, '_>,
+    report: RunReport<'_, T>,
+) -> Result<Option<NetId>> {
+    let (mut reader, slots) = (run.reader.clone(), pool.slots.as_mut_slice());
+    let next = loop {
+        let members = reader.read_mask(T::ALL)?;
+        if members & !members_in::<T>(View::Public) != 0 {
+            return Err(Error::new(ErrorKind::InvalidMask).at(T::LAYOUT.name, None));
+        }
+        let report = |field, change| report(at, field, change, run.events);
+        let mut each =
+            ReadMarked::<T, _> { members, reader: &mut reader, report, object: PhantomData };
+        slots[at.slot as usize].object.visit_mut(&mut each)?;
+
+        let Some(id) = read_next_id(at.id, &mut reader)? else { break None };
+        let (slot, kind) = match run.places.get_unless_clashed(id) {
+            Some(place) => (place.slot, place.kind),
+            None => run
+                .places
+                .get(id)
+                .map(|place| (place.slot, place.kind))
+                .ok_or_else(no_such_object)?,
+        };
+        if kind != at.kind {
+            break Some(id);
+        }
+        (at.id, at.slot) = (id, slot);
+    };
+    *run.reader = reader;
+    Ok(next)
+}
+
+struct ReadMarked<'a, 'b, T, R> {
+    members: u64,
+    reader: &'a mut Reader<'b>,
+    report: R,
+    object: PhantomData<T>,
+}
+
+impl<T: Members, R: FnMut((usize, u64), T::Change)> VisitorMut<T::Change>
+    for ReadMarked<'_, '_, T, R>
+{
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn member<B: Fields>(
+        &mut self,
+        index: usize,
+        member: &mut B,
+        lift: impl Fn(B::Change) -> T::Change,
+    ) -> Result {
+        if self.members >> index & 1 == 1 {
+            let (bits, mut patch) = (bits_in::<T, B>(View::Public, index), B::Patch::default());
+            Native::read(
+                member,
+                bits,
+                Mode::Delta,
+                self.reader,
+                &mut Deferral::default(),
+                &mut patch,
+            )?;
+            let report: Report<'_, _> =
+                &mut |bit, change| (self.report)((index, bit), lift(change));
+            member.apply(patch, report);
+        }
+        Ok(())
+    }
+}
