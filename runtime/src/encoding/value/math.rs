@@ -59,8 +59,8 @@ macro_rules! components {
 
             #[inline(always)]
             fn read(reader: &mut Reader<'_>) -> Result<Self> {
-                let (parts, _) = reader.read_bytes(size_of::<Self>())?.as_chunks();
-                Ok(core::array::from_fn(|index| <$scalar>::from_le_bytes(parts[index])).into())
+                let mut parts = Reader::new(reader.read_bytes(size_of::<Self>())?);
+                Ok(Self { $($field: <$scalar>::from_le_bytes(parts.read_array()?)),* })
             }
 
             #[inline]

@@ -12,7 +12,10 @@ const MAX_UPDATE: usize = 5 + 1 + 7 * 8 * (2 + Short::MAX_LEN);
 /// A power of two: masking an index with it shows the compiler that it is in bounds.
 const CAPACITY: usize = 2048;
 
-pub(super) const SPACE: [u8; CAPACITY + Short::MAX_LEN] = [0; CAPACITY + Short::MAX_LEN];
+/// Room for one behaviour: any `u8` is an index with room for a short value after it.
+const WINDOW: usize = 256 + Short::MAX_LEN;
+
+pub(super) const SPACE: [u8; CAPACITY + WINDOW] = [0; CAPACITY + WINDOW];
 
 pub(super) struct Pad<'a> {
     bytes: &'a mut [u8; SPACE.len()],
@@ -36,37 +39,32 @@ impl<'a> Pad<'a> {
         copy_out(&self.bytes[..], core::mem::take(&mut self.len), writer);
     }
 
+    /// Writes the distance of an update's id, and returns the place that it leaves for the mask.
+    #[inline]
+    pub fn put_head(&mut self, distance: u32) -> usize {
+        let room = &mut self.bytes[self.len % CAPACITY..];
+        let (mut rest, mut len) = (distance, 0);
+        while rest >= 0x80 {
+            (room[len % 8], rest, len) = (rest as u8 | 0x80, rest >> 7, len + 1);
+        }
+        room[len % 8] = rest as u8;
+        self.len += len + 2;
+        self.len - 1
+    }
+
     #[inline]
     pub fn set(&mut self, at: usize, byte: u8) {
         self.bytes[at % CAPACITY] = byte;
     }
 
-    #[inline]
-    fn put(&mut self, Short { bits, len }: Short) {
-        let room = &mut self.bytes[self.len % CAPACITY..];
-        if len <= 8 {
-            room[..8].copy_from_slice(&(bits as u64).to_le_bytes());
-        } else {
-            room[..Short::MAX_LEN].copy_from_slice(&bits.to_le_bytes());
-        }
-        self.len += len;
-    }
-
-    /// See [`ids`](super::ids).
-    #[inline]
-    pub fn put_groups(&mut self, mut value: u32) {
-        while value >= 0x80 {
-            self.put(Short::of([value as u8 | 0x80]));
-            value >>= 7;
-        }
-        self.put(Short { bits: value.into(), len: 1 });
-    }
-
     /// Writes the delta of these fields. Returns false if one of them is not short.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn put_fields(&mut self, behaviour: &impl Fields, bits: u64) -> bool {
-        let mut output = PutFields { bits, is_short: true, pad: self };
-        behaviour.write(&mut output).is_ok() && output.is_short
+        let window = &mut self.bytes[self.len % CAPACITY..][..WINDOW];
+        let mut output = PutFields { bits, is_short: true, window, len: 0 };
+        let is_written = behaviour.write(&mut output).is_ok() && output.is_short;
+        self.len += output.len;
+        is_written
     }
 }
 
@@ -75,23 +73,39 @@ fn copy_out(bytes: &[u8], len: usize, writer: &mut Writer) {
     writer.write_bytes(&bytes[..len]);
 }
 
-struct PutFields<'a, 'b> {
+struct PutFields<'a> {
     bits: u64,
     is_short: bool,
-    pad: &'a mut Pad<'b>,
+    window: &'a mut [u8],
+    len: usize,
 }
 
-impl Output for PutFields<'_, '_> {
+impl PutFields<'_> {
+    #[inline]
+    fn put(&mut self, Short { bits, len }: Short) {
+        let room = &mut self.window[usize::from(self.len as u8)..];
+        if len <= 4 {
+            room[..4].copy_from_slice(&(bits as u32).to_le_bytes());
+        } else if len <= 8 {
+            room[..8].copy_from_slice(&(bits as u64).to_le_bytes());
+        } else {
+            room[..Short::MAX_LEN].copy_from_slice(&bits.to_le_bytes());
+        }
+        self.len += len;
+    }
+}
+
+impl Output for PutFields<'_> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn level(&mut self, _: u64) {
-        self.pad.put(Short::packed(self.bits));
+        self.put(Short::packed(self.bits));
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn var<T: Value>(&mut self, (bit, codec): Field<impl Codec<T>>, value: &T) -> Result {
         if self.bits & bit != 0 {
             match codec.short(value) {
-                Some(short) => self.pad.put(short),
+                Some(short) => self.put(short),
                 None => self.is_short = false,
             }
         }

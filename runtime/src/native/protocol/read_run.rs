@@ -24,18 +24,20 @@ pub(super) fn read<T: Members>(
     report: RunReport<'_, T>,
 ) -> Result<Option<NetId>> {
     let (mut reader, slots) = (run.reader.clone(), pool.slots.as_mut_slice());
+    let direct = run.places.direct();
     let next = loop {
         let members = reader.read_mask(T::ALL)?;
         if members & !members_in::<T>(View::Public) != 0 {
             return Err(Error::new(ErrorKind::InvalidMask).at(T::LAYOUT.name, None));
         }
-        let report = |field, change| report(at, field, change, run.events);
+        let (report, events) = (&mut *report, &mut *run.events);
+        let report = move |field, change| report(at, field, change, events);
         let mut each =
             ReadMarked::<T, _> { members, reader: &mut reader, report, object: PhantomData };
         slots[at.slot as usize].object.visit_mut(&mut each)?;
 
         let Some(id) = read_next_id(at.id, &mut reader)? else { break None };
-        let (slot, kind) = match run.places.get_unless_clashed(id) {
+        let (slot, kind) = match direct.get(id) {
             Some(place) => (place.slot, place.kind),
             None => run
                 .places

@@ -25,22 +25,23 @@ pub(super) fn write<T: Members>(pool: &mut Pool<T>, last: &mut NetId, shared: &m
         let is_jotted = const { T::BULKY != T::ALL }
             && is_sealed(&slot.object, Some(slot.head.stamp_if_plain()))
             && jot(slot, &mut previous, &mut pad);
+        if is_jotted && pad.is_full() {
+            pad.empty_into(shared);
+        }
+        if is_jotted && (T::PARTLY_PRIVATE == 0 || dirty_members(&slot.object, View::Private) == 0)
+        {
+            slot.head.untouch();
+            continue;
+        }
         if !is_jotted && slot.head.is_seen_by_all() {
             pad.empty_into(shared);
             *last = previous;
             write_one(slot, View::Public, Some(last), shared);
             previous = *last;
-        } else if is_jotted
-            && (T::PARTLY_PRIVATE == 0 || dirty_members(&slot.object, View::Private) == 0)
-        {
-            slot.head.untouch();
         }
         if slot.head.is_touched() {
             touched[left] = index;
             left += 1;
-        }
-        if pad.is_full() {
-            pad.empty_into(shared);
         }
     }
     pad.empty_into(shared);
@@ -52,9 +53,7 @@ pub(super) fn write<T: Members>(pool: &mut Pool<T>, last: &mut NetId, shared: &m
 #[cfg_attr(not(debug_assertions), inline(always))]
 fn jot<T: Members>(slot: &mut Slot<T>, previous: &mut NetId, pad: &mut Pad<'_>) -> bool {
     let start = pad.len;
-    pad.put_groups(distance(slot.head.id, *previous));
-    let mask_at = pad.len;
-    pad.len += 1;
+    let mask_at = pad.put_head(distance(slot.head.id, *previous));
     let mut each = Jot::<T> { members: 0, is_short: true, pad, object: PhantomData };
     // It never fails.
     let _ = slot.object.visit(&mut each);

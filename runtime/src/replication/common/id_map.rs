@@ -15,6 +15,18 @@ pub struct IdMap<V> {
     len: usize,
 }
 
+/// The entries that have not clashed. A loop can keep this in registers.
+#[derive(Clone, Copy, Debug)]
+pub struct Direct<'a, V>(&'a [(NetId, V)]);
+
+impl<'a, V> Direct<'a, V> {
+    #[inline]
+    pub fn get(self, id: NetId) -> Option<&'a V> {
+        let (found, value) = self.0.get(id.0 as usize & self.0.len().wrapping_sub(1))?;
+        (*found == id && id != NetId::NONE).then_some(value)
+    }
+}
+
 impl<V: Copy + Default> Default for IdMap<V> {
     fn default() -> Self {
         Self::with_entries(16)
@@ -33,13 +45,12 @@ impl<V: Copy + Default> IdMap<V> {
 
     #[inline]
     pub fn get(&self, id: NetId) -> Option<V> {
-        self.get_unless_clashed(id).copied().or_else(|| self.get_clash(id))
+        self.direct().get(id).copied().or_else(|| self.get_clash(id))
     }
 
     #[inline]
-    pub fn get_unless_clashed(&self, id: NetId) -> Option<&V> {
-        let (found, value) = self.table.get(self.index(id))?;
-        (*found == id && id != NetId::NONE).then_some(value)
+    pub fn direct(&self) -> Direct<'_, V> {
+        Direct(&self.table)
     }
 
     #[inline(never)]

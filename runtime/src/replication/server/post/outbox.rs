@@ -177,7 +177,9 @@ impl Outbox {
         unreliable: Channel,
     ) {
         let Self { records, lanes, audiences, mailboxes, sealed, .. } = self;
-        if mailboxes.has_mail() || !records.is_empty() || sealed.has_shared() {
+        if !mailboxes.has_mail() && records.is_empty() {
+            mailboxes.send_shared(wire, sealed);
+        } else {
             let mut sorter =
                 Sorter::new(wire, roll, records.as_bytes(), audiences, mailboxes, sealed);
             for (index, &part) in rules.order.iter().enumerate() {

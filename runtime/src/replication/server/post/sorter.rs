@@ -103,6 +103,14 @@ impl Mailboxes {
         }
     }
 
+    /// Makes the packets of the shared part, if it has anything.
+    #[inline]
+    pub fn send_shared(&mut self, wire: &dyn ServerProtocol, sealed: &mut Sealed) {
+        if sealed.has_shared() {
+            self.shared_total += sealed.frame_shared(wire);
+        }
+    }
+
     pub fn bytes_sent(&self, peer: Peer) -> u64 {
         let mailbox = &self.all[peer.index()];
         mailbox.sent + mailbox.shares_since.map_or(0, |since| self.shared_total - since)
@@ -251,9 +259,7 @@ impl<'a> Sorter<'a> {
                     }
                 }
             }
-            Part::Shared if shares => {
-                self.mailboxes.shared_total += self.sealed.frame_shared(self.wire)
-            }
+            Part::Shared => self.mailboxes.send_shared(self.wire, self.sealed),
             _ => {}
         }
     }

@@ -42,15 +42,17 @@ impl Flush<'_, '_, '_> {
         if !is_plain || record.despawned || layout.is_hooked && self.courier.local.is_some() {
             return Shortcut::NONE;
         }
-        let (to, roll) = (self.find_observers(record), self.courier.peers.roll());
-        let observers = match self.crowd.is_all_synced(roll) {
-            true => Audience::Nobody,
-            false => self.courier.mail.outbox.audience(self.crowd, roll),
-        };
-        Shortcut {
-            observers,
-            owner: to.owner.filter(|_| to.owner != to.host && layout.has_private()),
+        let (peers, mut observers) = (self.courier.peers, Audience::Nobody);
+        if !record.current.is_seen_by_all() {
+            self.find_observers(record);
+            if !self.crowd.is_all_synced(peers.roll()) {
+                observers = self.courier.mail.outbox.audience(self.crowd, peers.roll());
+            }
         }
+        let owner = record
+            .lasting_owner()
+            .filter(|&owner| layout.has_private() && Some(owner) != self.courier.host());
+        Shortcut { observers, owner }
     }
 
     /// Returns whether that sent everything.
@@ -102,8 +104,7 @@ impl Flush<'_, '_, '_> {
             self.crowd.set(peer, !current.everyone, peers.roll());
         }
         Recipients {
-            // One that is losing the object must not see what was written for the next.
-            owner: current.owner.filter(|&owner| record.wanted.owner == Some(owner)),
+            owner: record.lasting_owner(),
             host: self.courier.host().filter(|&host| peers[host].is_synced() && current.sees(host)),
             may_share: true,
         }

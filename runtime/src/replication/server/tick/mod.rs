@@ -156,7 +156,11 @@ impl World<'_> {
 
     fn flush_the_rest(&mut self, flush: &mut Flush<'_, '_, '_>, kind: u32, woken: &[Place]) {
         let layout = &self.layouts[kind as usize];
-        let mut slots = core::mem::take(self.objects.pool(kind).touched());
+        let touched = self.objects.pool(kind).touched();
+        if touched.is_empty() && woken.is_empty() {
+            return;
+        }
+        let mut slots = core::mem::take(touched);
         if !woken.is_empty() {
             slots.extend(woken.iter().map(|place| place.slot));
             slots.sort_unstable();

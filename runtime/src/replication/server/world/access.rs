@@ -28,6 +28,7 @@ impl Access {
         true
     }
 
+    #[inline]
     pub fn is_seen_by_all(&self) -> bool {
         self.everyone && self.exceptions.is_empty()
     }

@@ -91,6 +91,13 @@ impl Record {
         }
     }
 
+    /// Who gets private updates. One that is losing the object must not see what was written for the
+    /// next.
+    #[inline]
+    pub fn lasting_owner(&self) -> Option<Peer> {
+        self.current.owner.filter(|&owner| self.wanted.owner == Some(owner))
+    }
+
     /// Whether all synced clients get the same public updates.
     pub fn is_seen_by_all(&self) -> bool {
         self.current.is_seen_by_all()
