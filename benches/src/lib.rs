@@ -1,6 +1,7 @@
 //! The arena benchmark. `docs/performance.md` describes the workload and the method.
 
 pub mod contenders;
+pub mod game;
 pub mod generator;
 pub mod measure;
 pub mod whole_object;

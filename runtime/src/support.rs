@@ -25,9 +25,9 @@ pub use crate::state::members::{
     sealed,
 };
 pub use crate::{
-    BehaviourInfo, Color, Color32, DictionaryChange, Handle, Holds, ListChange, NetId, ObjectInfo,
-    Quat, Reader, Replicated, SetChange, SyncDictionary, SyncHashSet, SyncList, SyncSortedSet,
-    SyncState, Value, Vec2, Vec3, Vec4, Writer,
+    BehaviourInfo, Color, Color32, DictionaryChange, FieldInfo, Handle, Holds, ListChange, NetId,
+    ObjectInfo, Quat, Reader, Replicated, SetChange, SyncDictionary, SyncHashSet, SyncList,
+    SyncSortedSet, SyncState, Value, Vec2, Vec3, Vec4, Writer,
 };
 pub use alloc::{string::String, vec::Vec};
 

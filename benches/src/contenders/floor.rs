@@ -163,7 +163,8 @@ fn apply_quantized(mut bytes: &[u8], units: &mut [Plain]) {
         let header = u32::from_le_bytes(take(&mut bytes));
         let (unit, mask) = (&mut units[header as usize >> 8], header as u8);
         if mask & POSITION != 0 {
-            unit.position = [(); 3].map(|()| POSITION_STEPS.at(u16::from_le_bytes(take(&mut bytes))));
+            unit.position =
+                [(); 3].map(|()| POSITION_STEPS.at(u16::from_le_bytes(take(&mut bytes))));
         }
         if mask & YAW != 0 {
             unit.yaw = YAW_STEPS.at(u8::from_le_bytes(take(&mut bytes)).into());

@@ -222,14 +222,19 @@ pub(super) fn layout(scope: Scope<'_>, decl: &Decl, own: &Behaviour, fingerprint
             if encoding.is_empty() { encoding } else { format!(".encoding({encoding:?})") },
         )
     });
-    let fields: String = root.into_iter().chain(fields).collect();
+    let fields: Vec<_> = root.into_iter().chain(fields).collect();
+    let fields = match (fields.len(), fields.concat()) {
+        (0, _) => "&[]".into(),
+        // A constant would be copied into the program at each use.
+        (len, list) => format!("{{ static FIELDS: [rt::FieldInfo; {len}] = [{list}]; &FIELDS }}"),
+    };
     let custom = option(custom_root.is_some(), ".custom()");
     let base =
         own.base.map(|(id, _)| format!(".base({:?})", schema[id].name.camel)).unwrap_or_default();
     let interval =
         own.interval_micros.map(|micros| format!(".interval_micros({micros})")).unwrap_or_default();
     format!(
-        "rt::behaviour({:?}, {fingerprint}, &[{fields}]){base}{owner}{custom}{interval}",
+        "rt::behaviour({:?}, {fingerprint}, {fields}){base}{owner}{custom}{interval}",
         decl.name.camel
     )
 }

@@ -81,3 +81,82 @@ fn in_order<E>(order: Rope, entries: &mut [Option<E>]) -> Vec<E> {
     }
     ordered
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::collections::{journal::Journaled, patch::Patch};
+
+    /// A list that counts the elements which its edits move.
+    #[derive(Clone, Debug, Default)]
+    struct Counting {
+        items: Vec<u32>,
+        moved: usize,
+    }
+
+    impl Store for Counting {
+        type Key = ();
+        type Item = u32;
+        const KEYED: bool = false;
+
+        fn count(&self) -> usize {
+            self.items.len()
+        }
+
+        fn entries(&self) -> impl Iterator<Item = (&(), &u32)> {
+            self.items.entries()
+        }
+
+        fn into_entries(self) -> Vec<((), u32)> {
+            self.items.into_entries()
+        }
+
+        fn entry_at(&self, index: usize) -> Option<(&(), &u32)> {
+            self.items.entry_at(index)
+        }
+
+        fn item_mut(&mut self, index: usize) -> Option<&mut u32> {
+            self.items.get_mut(index)
+        }
+
+        fn position(&self, (): &()) -> Option<usize> {
+            None
+        }
+
+        fn add(&mut self, index: usize, (): (), item: u32) {
+            self.moved += self.count() - index;
+            self.items.insert(index, item);
+        }
+
+        fn take_entry(&mut self, at: &At<()>) -> Option<(usize, (), u32)> {
+            self.moved += self.count() - self.find(at)?;
+            self.items.take_entry(at)
+        }
+    }
+
+    #[test]
+    fn a_batch_moves_each_element_a_few_times_at_most() {
+        for count in [10, 60, 70, 5000] {
+            let mut model: Vec<u32> = (0..10_000).collect();
+            let mut list = Journaled::<Counting>::default();
+            list.store.items.clone_from(&model);
+            let ops = (0..count).map(|step: u32| {
+                let index = step as usize * 7 % 3000;
+                if step % 3 == 0 {
+                    model.insert(index, step);
+                    Op::Insert(index, (), step)
+                } else {
+                    model.remove(index);
+                    Op::Remove(At::Index(index))
+                }
+            });
+            Patch::Ops(ops.collect(), false).apply(&mut list, false, false);
+            assert_eq!(list.store.items, model);
+            assert!(
+                list.store.moved < 100 * 10_000,
+                "{count} operations moved {}",
+                list.store.moved
+            );
+        }
+    }
+}

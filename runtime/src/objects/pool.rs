@@ -50,15 +50,8 @@ impl<T: Default> Pool<T> {
     /// Drops the free slots. The others keep their order.
     #[cold]
     pub(crate) fn drop_free_slots(&mut self) {
-        let is_free = marked(&core::mem::take(&mut self.free), self.slots.len());
-        let mut kept = 0;
-        for (index, is_free) in is_free.into_iter().enumerate() {
-            if !is_free {
-                self.slots.swap(kept, index);
-                kept += 1;
-            }
-        }
-        self.slots.truncate(kept);
+        let mut is_free = marked(&core::mem::take(&mut self.free), self.slots.len()).into_iter();
+        self.slots.retain(|_| is_free.next() == Some(false));
         self.slots.shrink_to_fit();
         self.touched.shrink_to_fit();
     }

@@ -1,10 +1,9 @@
 //! syncgen and prost-build as build dependencies, each in a new crate with an empty target folder.
 
+use crate::project::{self, Project};
 use crate::report::{Report, short};
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use std::fs;
-use std::path::Path;
-use std::process::Command;
 use std::time::Instant;
 use syncgen_benchmark::{generator, measure::median};
 
@@ -14,16 +13,14 @@ const GENERATE: [(&str, u8); 2] =
     [("200 types in an unoptimized build script", 0), ("200 types in an optimized one", 3)];
 const ROUNDS: usize = 5;
 
-/// An empty crate with one build dependency.
-struct Project(tempfile::TempDir);
+/// Cargo compiles only a path dependency incrementally, which is slower the first time.
+const BUILD: [&str; 3] = ["build", "--config", "build.incremental=false"];
 
 impl Project {
-    fn new(dependency: &str) -> Result<Self> {
-        let project = Self(tempfile::tempdir()?);
-        let package =
-            "[package]\nname = \"game\"\nedition = \"2024\"\n[lib]\npath = \"lib.rs\"\n[workspace]";
-        project.write("Cargo.toml", &format!("{package}\n[build-dependencies]\n{dependency}"))?;
-        project.write("lib.rs", "")?;
+    /// An empty crate with one build dependency.
+    fn with_build_dependency(dependency: &str) -> Result<Self> {
+        let project = Self::new(&format!("[build-dependencies]\n{dependency}"))?;
+        project.write("src/lib.rs", "")?;
         project.write("build.rs", "fn main() {}")?;
         project.write("big.sync", &generator::schema(200))?;
         project.write("big.proto", &generator::proto(200))?;
@@ -31,26 +28,10 @@ impl Project {
         Ok(project)
     }
 
-    fn write(&self, name: &str, text: &str) -> Result<()> {
-        Ok(fs::write(self.0.path().join(name), text)?)
-    }
-
-    fn cargo(&self, arguments: &[&str]) -> Result<()> {
-        let output = Command::new(env!("CARGO"))
-            .args(arguments)
-            .current_dir(self.0.path())
-            .env("CARGO_TARGET_DIR", "target")
-            // Cargo compiles only a path dependency incrementally, which is slower the first time.
-            .env("CARGO_INCREMENTAL", "0")
-            .output()?;
-        ensure!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-        Ok(())
-    }
-
     fn clean_build_seconds(&self) -> Result<f64> {
         self.cargo(&["clean"])?;
         let start = Instant::now();
-        self.cargo(&["build"])?;
+        self.cargo(&BUILD)?;
         Ok(start.elapsed().as_secs_f64())
     }
 
@@ -65,20 +46,22 @@ impl Project {
             &format!("fn main() {{ let mut times = [(); 5].map({timed}); times.sort(); {save} }}"),
         )?;
         let profile = format!("profile.dev.build-override.opt-level={opt_level}");
-        self.cargo(&["build", "--config", &profile])?;
-        Ok(fs::read_to_string(self.0.path().join("micros"))?.parse::<f64>()? / 1e3)
+        self.cargo(&[&BUILD[..], &["--config", &profile]].concat())?;
+        Ok(fs::read_to_string(self.path("micros"))?.parse::<f64>()? / 1e3)
     }
 }
 
 pub fn measure(report: &mut Report) -> Result<()> {
     if !cfg!(feature = "peers") {
-        [CLEAN_BUILD, GENERATE[0].0, GENERATE[1].0].into_iter().for_each(Report::not_run);
+        [CLEAN_BUILD, GENERATE[0].0, GENERATE[1].0]
+            .into_iter()
+            .for_each(|name| Report::not_run(name, "--features peers"));
         return Ok(());
     }
-    let codegen = Path::new(env!("CARGO_MANIFEST_DIR")).join("../codegen");
-    let ours =
-        Project::new(&format!("syncgen = {{ path = {codegen:?}, default-features = false }}"))?;
-    let theirs = Project::new("prost-build = \"0.14\"")?;
+    let syncgen =
+        format!("syncgen = {{ path = {}, default-features = false }}", project::ours("codegen"));
+    let ours = Project::with_build_dependency(&syncgen)?;
+    let theirs = Project::with_build_dependency("prost-build = \"0.14\"")?;
 
     // In turns, so that a noisy minute hits both.
     let (mut our_times, mut their_times) = (Vec::new(), Vec::new());
@@ -89,7 +72,10 @@ pub fn measure(report: &mut Report) -> Result<()> {
     report.ratio(CLEAN_BUILD, median(our_times), median(their_times), "s", 1.25);
 
     for (name, opt_level) in GENERATE {
-        let ours = ours.script_millis("syncgen::build(\"big.sync\")", opt_level)?;
+        // With an output of its own, the generator remembers nothing from one run to the next.
+        let generate =
+            "syncgen::Builder::new().input(\"big.sync\").output(\"big.rs\").generate().unwrap()";
+        let ours = ours.script_millis(generate, opt_level)?;
         let compile = "prost_build::compile_protos(&[\"big.proto\"], &[\".\"]).unwrap()";
         let theirs = theirs.script_millis(compile, opt_level)?;
         Report::note(

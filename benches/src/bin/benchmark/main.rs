@@ -2,6 +2,8 @@
 
 mod builds;
 mod chart;
+mod project;
+mod rebuilds;
 mod report;
 mod ticks;
 
@@ -19,6 +21,9 @@ struct Options {
     /// Exit 1 if a target is missed
     #[arg(long)]
     targets: bool,
+    /// Also measure what a schema edit costs a build, which takes minutes
+    #[arg(long)]
+    rebuilds: bool,
     /// Draw the times as an SVG file
     #[arg(long, value_name = "FILE")]
     chart: Option<PathBuf>,
@@ -36,6 +41,7 @@ fn main() -> anyhow::Result<ExitCode> {
     heap(&mut report)?;
     generate(&mut report)?;
     builds::measure(&mut report)?;
+    rebuilds::measure(&mut report, options.rebuilds)?;
 
     if let Some(path) = options.chart {
         std::fs::write(path, chart::draw(&rows))?;

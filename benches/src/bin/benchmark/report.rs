@@ -42,7 +42,7 @@ impl Report {
 
     /// `ours`, in microseconds, must be more than `least` times as fast as `theirs`.
     pub fn faster(&mut self, name: &str, ours: f64, theirs: Option<f64>, least: f64) {
-        let Some(theirs) = theirs else { return Self::not_run(name) };
+        let Some(theirs) = theirs else { return Self::not_run(name, "--features peers") };
         let detail = format!("{} to {} µs", short(ours), short(theirs));
         self.line(
             theirs / ours > least,
@@ -53,8 +53,8 @@ impl Report {
         );
     }
 
-    pub fn not_run(name: &str) {
-        println!("not run {name:<62}needs --features peers");
+    pub fn not_run(name: &str, option: &str) {
+        println!("not run {name:<62}needs {option}");
     }
 
     /// A figure with no target.

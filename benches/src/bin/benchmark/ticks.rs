@@ -61,8 +61,17 @@ pub fn measure(report: &mut Report) -> Vec<Row> {
     }
     let compact = [100, 1000, 10_000].map(|changed| {
         let scenario = Scenario::new(changed, 1);
-        let [floor, ours] = race([Entry::new(scenario, Floor::<true>::new), Entry::new(scenario, Syncgen::<CompactUnit>::new)]);
-        report.ratio(&format!("server tick to floor, K = {changed}, quantized"), ours.server, floor.server, "µs", 2.0);
+        let [floor, ours] = race([
+            Entry::new(scenario, Floor::<true>::new),
+            Entry::new(scenario, Syncgen::<CompactUnit>::new),
+        ]);
+        report.ratio(
+            &format!("server tick to floor, K = {changed}, quantized"),
+            ours.server,
+            floor.server,
+            "µs",
+            2.0,
+        );
         ours
     });
     let owners = Scenario { owners: true, ..Scenario::new(1000, 100) };
@@ -128,12 +137,8 @@ fn scale(report: &mut Report) {
     for changed in [0, 100] {
         let small = Scenario::new(changed, 100);
         let large = Scenario { objects: 100_000, ..small };
-        let [small_floor, small, large_floor, large] = race([
-            floor_of(small),
-            ours(small),
-            floor_of(large),
-            ours(large),
-        ]);
+        let [small_floor, small, large_floor, large] =
+            race([floor_of(small), ours(small), floor_of(large), ours(large)]);
         let name = format!("100,000 objects to 10,000, K = {changed}, 100 clients");
         if changed == 0 {
             report.ratio(&name, large.server, small.server, "µs", 2.0);
@@ -148,11 +153,8 @@ fn scale(report: &mut Report) {
         unseen: Some(10_000),
         ..Scenario::new(1000, 100)
     };
-    let [floor, few, many] = race([
-        floor_of(views),
-        ours(views),
-        ours(Scenario { unseen: Some(100_000), ..views }),
-    ]);
+    let [floor, few, many] =
+        race([floor_of(views), ours(views), ours(Scenario { unseen: Some(100_000), ..views })]);
     report.ratio(
         "100 views of 500 objects to floor, K = 1000",
         few.server,

@@ -3,6 +3,7 @@
 
 use crate::encoding::codec::{Codec, Fixed};
 use crate::encoding::error::Result;
+use crate::replication::common::sort::small_sort;
 use crate::replication::protocol::Types;
 use crate::replication::protocol::framing::{prefixed, read_prefixed};
 use crate::{DisconnectReason, Reader, Writer};
@@ -54,7 +55,7 @@ pub(super) fn check<'a>(
         return Ok(reader.bytes);
     }
     // Parts come before their wholes, so the first difference is the cause of any others.
-    theirs.sort_unstable();
+    small_sort(&mut theirs, PartialOrd::lt);
     let unmatched = || ours().filter(|entry| theirs.binary_search(entry).is_err());
     let changed =
         unmatched().find(|(name, _)| theirs.binary_search_by_key(name, |entry| entry.0).is_ok());

@@ -5,7 +5,7 @@ use crate::NetId;
 use alloc::vec::Vec;
 
 const SMALL_BYTES: usize = 16 << 10;
-const LARGE_BYTES: usize = 4 << 20;
+const LARGE_BYTES: usize = 1 << 20;
 
 /// Empties a buffer that is emptied at every tick. It shrinks while ticks use little of it.
 #[inline]

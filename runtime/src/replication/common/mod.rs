@@ -5,6 +5,7 @@ pub(crate) mod id_map;
 pub(crate) mod layout;
 pub(crate) mod reasons;
 pub(crate) mod slots;
+pub(crate) mod sort;
 pub(crate) mod traffic;
 
 use alloc::vec::Vec;

@@ -7,6 +7,7 @@ use crate::collections::hooks::{Deferral, RESUMED_AT_ONCE};
 use crate::encoding::error::{Error, Result};
 use crate::objects::call::{CallHead, Target};
 use crate::replication::common::layout::{Layout, indexes};
+use crate::replication::common::sort::small_sort;
 use crate::replication::common::{Channel, buffers::release, id_map::IdMap, slots::Slots};
 use crate::state::{Mode, View};
 use crate::{NetId, Reader};
@@ -207,7 +208,7 @@ impl Inbox<'_> {
 
     fn drop_despawned(&mut self) {
         let Replica { places, despawned, .. } = self.replica;
-        despawned.sort_unstable_by_key(|at| at.kind);
+        small_sort(despawned, |a, b| a.kind < b.kind);
         for alike in despawned.chunk_by(|a, b| a.kind == b.kind) {
             let pool = self.copies.pool(alike[0].kind);
             for at in alike {

@@ -7,6 +7,7 @@
 use super::audience::{Audience, Audiences};
 use super::outgoing::Sealed;
 use crate::replication::common::buffers::{recycle, release};
+use crate::replication::common::sort::small_sort;
 use crate::replication::protocol::{Batch, Part, ServerProtocol};
 use crate::replication::server::peers::{Peer, roll::Roll};
 use crate::{Channel, ClientId, Writer};
@@ -175,7 +176,7 @@ impl<'a> Sorter<'a> {
         self.has_sorted = true;
         let may_share = self.copies(lane, usize::MAX) > FEW_COPIES;
         if may_share && is_unordered {
-            lane.sort_by_key(|entry| entry.to);
+            small_sort(lane, |a, b| (a.to, a.bytes) < (b.to, b.bytes));
         }
         let must_share = may_share && self.copies(lane, LONG) > TOO_MANY_COPIES;
         for stretch in stretches(lane) {
@@ -284,7 +285,8 @@ impl<'a> Sorter<'a> {
         fn content(mailbox: &Mailbox, is_last: impl Fn(&Mailbox) -> bool) -> (&[Span], bool) {
             (&mailbox.spans, is_last(mailbox))
         }
-        chosen.sort_unstable_by_key(|&peer| (content(&all[peer.index()], &is_last), peer));
+        let key = |peer: Peer| (content(&all[peer.index()], &is_last), peer);
+        small_sort(chosen, |&a, &b| key(a) < key(b));
         let mut rest = chosen.as_slice();
         while let Some(first) = rest.first() {
             let (spans, last) = content(&all[first.index()], &is_last);

@@ -1,6 +1,7 @@
 //! What a tick does to each client's hold on one object.
 
 use crate::Channel;
+use crate::replication::common::sort::small_sort;
 use crate::replication::server::calls::{Address, Calls, Route};
 use crate::replication::server::peers::roll::{JOINING, LEAVING, READY, STAYING, SYNCED};
 use crate::replication::server::peers::{Peer, Peers};
@@ -74,7 +75,7 @@ impl Fates {
                 .into_iter()
                 .flat_map(|access| access.exceptions.iter().chain(&access.owner));
             self.named.extend(named.chain(&host).map(|&peer| fate(peer)));
-            self.named.sort_unstable_by_key(|fate| fate.peer);
+            small_sort(&mut self.named, |a, b| a.peer < b.peer);
             self.named.dedup_by_key(|fate| fate.peer);
         }
         for fate in &self.named {

@@ -1,6 +1,7 @@
 //! A list of objects that is cheap to add to.
 
 use crate::NetId;
+use crate::replication::common::sort::small_sort;
 use alloc::vec::Vec;
 
 /// It holds all objects that pass some test, and perhaps some that no longer do, or some twice.
@@ -21,7 +22,7 @@ impl Roster {
 
     pub fn pruned(&mut self, belongs: impl Fn(NetId) -> bool) -> &[NetId] {
         self.ids.retain(|&id| belongs(id));
-        self.ids.sort_unstable();
+        small_sort(&mut self.ids, NetId::lt);
         self.ids.dedup();
         self.pruned_len = self.ids.len();
         self.ids.shrink_to(2 * self.pruned_len + 64);

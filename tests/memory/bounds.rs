@@ -1,41 +1,14 @@
-//! Bounds on memory, under a counting allocator. One test runs them all, so that no other thread
-//! adds to the count.
+//! What must take little memory, or none.
 
-mod common;
-
-use common::net::{A, B, Net};
-use common::{take_delta, unhex};
+use crate::common::net::{A, B, Net};
+use crate::common::{take_delta, unhex};
+use crate::{kept, measure};
 use fixtures::model::{Everything, Holder, Item};
 use fixtures::world::{self, Player, Schema};
-use stats_alloc::{INSTRUMENTED_SYSTEM, Region, Stats, StatsAlloc};
-use std::alloc::System;
 use std::time::Duration;
 use syncgen_runtime::prelude::*;
 
-#[global_allocator]
-static ALLOCATOR: &StatsAlloc<System> = &INSTRUMENTED_SYSTEM;
-
-fn measure(work: impl FnOnce()) -> Stats {
-    let region = Region::new(ALLOCATOR);
-    work();
-    region.change()
-}
-
-fn kept(work: impl FnOnce()) -> usize {
-    let stats = measure(work);
-    stats.bytes_allocated.saturating_sub(stats.bytes_deallocated)
-}
-
-#[test]
-fn memory_is_bounded() {
-    a_million_writes_to_one_slot_take_constant_memory_and_a_few_bytes();
-    a_queue_never_outgrows_its_collection();
-    operations_do_not_pile_up_on_an_object_that_nobody_observes();
-    a_claimed_length_allocates_nothing();
-    a_steady_tick_allocates_nothing();
-}
-
-fn a_million_writes_to_one_slot_take_constant_memory_and_a_few_bytes() {
+pub fn a_million_writes_to_one_slot_take_constant_memory_and_a_few_bytes() {
     let mut server = Holder::default();
     server.numbers_mut().extend(0..10_000);
     server.map_mut().insert("key".into(), 0);
@@ -50,7 +23,7 @@ fn a_million_writes_to_one_slot_take_constant_memory_and_a_few_bytes() {
     assert_eq!(take_delta(&mut server), unhex("240402c70411c7"));
 }
 
-fn a_queue_never_outgrows_its_collection() {
+pub fn a_queue_never_outgrows_its_collection() {
     let mut server = Holder::default();
     let bytes = kept(|| {
         for _ in 0..1000 {
@@ -64,7 +37,7 @@ fn a_queue_never_outgrows_its_collection() {
     assert_eq!(take_delta(&mut server).len(), 3);
 }
 
-fn operations_do_not_pile_up_on_an_object_that_nobody_observes() {
+pub fn operations_do_not_pile_up_on_an_object_that_nobody_observes() {
     let mut net = Net::<Schema>::with(&[A]);
     let player = net.server.spawn(Player::default());
     net.server.set_visible(player, A, false);
@@ -82,7 +55,7 @@ fn operations_do_not_pile_up_on_an_object_that_nobody_observes() {
     assert!(bytes < 1024, "{bytes}");
 }
 
-fn a_claimed_length_allocates_nothing() {
+pub fn a_claimed_length_allocates_nothing() {
     // A vector of 16 million, a list of 4 million operations, and one of 8 million elements.
     for delta in ["80faffffff00", "f410fafeffff00", "f410faffffff00"] {
         let (mut client, bytes) = (Everything::default(), unhex(delta));
@@ -93,7 +66,7 @@ fn a_claimed_length_allocates_nothing() {
     }
 }
 
-fn a_steady_tick_allocates_nothing() {
+pub fn a_steady_tick_allocates_nothing() {
     let mut net = Net::<Schema>::with(&[A, B]);
     let rocks: Vec<_> = (0..500).map(|_| net.server.spawn(world::Rock::default())).collect();
     rocks.iter().step_by(3).for_each(|&rock| assert!(net.server.set_visible(rock, B, false)));
