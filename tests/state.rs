@@ -339,3 +339,28 @@ fn vectors_convert_to_and_from_glam_and_mint() {
     assert_eq!((rotation.v.x, rotation.s, Quat::from(rotation).z), (1.0, 4.0, 3.0));
     assert_eq!(mint::Point2::from(Vec2::new(1.0, 2.0)), mint::Point2 { x: 1.0, y: 2.0 });
 }
+
+#[test]
+fn a_quantized_field_is_right_however_its_value_got_there() {
+    type Way = fn(&mut fixtures::model::Compact, Vec3);
+    let ways: [Way; 3] = [
+        |state, value| state.set_position(value),
+        |state, value| *state.position_mut() = value,
+        |state, value| {
+            let mut other = fixtures::model::Compact::default();
+            other.set_position(value);
+            state.deserialize_initial(&mut Reader::new(&initial(&other)), |_| {}).unwrap();
+        },
+    ];
+    for way in ways {
+        let mut state = fixtures::model::Compact::default();
+        state.set_position(Vec3::new(100.0, 0.0, 0.0));
+        way(&mut state, Vec3::new(-300.0, 0.0, 0.0));
+        assert!(
+            (join::<fixtures::model::Compact>(&initial(&state)).0.position().x + 300.0).abs() < 0.3
+        );
+        state.clear_dirty();
+        state.set_position(Vec3::new(100.0, 0.0, 0.0));
+        assert!(state.is_dirty());
+    }
+}

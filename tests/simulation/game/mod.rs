@@ -25,9 +25,10 @@ pub fn judge(settings: Settings, moves: &[Move]) -> usize {
     let play = |hosted, moves: &[Move]| Game::new(Settings { hosted, ..settings }).play_out(moves);
     play(settings.hosted, moves);
 
-    // What fits a packet depends on who shares it, and on what is private.
+    // What fits a packet, and how many events a client has, differ between the plays.
     let whole = |&step| match step {
         Move::Download { who, .. } => Move::Download { who, most: ALL },
+        Move::Poll { who, .. } => Move::Poll { who, most: ALL },
         step => step,
     };
     let mut moves: Vec<_> = moves.iter().map(whole).collect();
