@@ -142,7 +142,7 @@ mod tests {
             list.store.items.clone_from(&model);
             let ops = (0..count).map(|step: u32| {
                 let index = step as usize * 7 % 3000;
-                if step % 3 == 0 {
+                if step.is_multiple_of(3) {
                     model.insert(index, step);
                     Op::Insert(index, (), step)
                 } else {

@@ -6,6 +6,8 @@ use super::witness::Witness;
 use std::collections::{BTreeSet, VecDeque};
 use syncgen_runtime::prelude::*;
 
+type Payload = (Channel, Vec<u8>);
+
 /// An rpc that was called in this frame while the client could see its object.
 pub struct Promise {
     pub serial: u32,
@@ -21,7 +23,7 @@ pub struct Seat {
     pub client: Option<Client<Schema>>,
     pub up: Vec<(Channel, Vec<u8>)>,
     /// Each packet comes with the number of its tick. `None` closes the connection.
-    pub down: VecDeque<(usize, Option<(Channel, Vec<u8>)>)>,
+    pub down: VecDeque<(usize, Option<Payload>)>,
     /// The transport has not yet fetched the last tick's packets.
     pub is_behind: bool,
 
