@@ -1,4 +1,4 @@
-//! Vectors, rotations and colours. They are plain data: do the maths in your engine's types.
+//! Vectors, rotations and colours.
 
 use crate::encoding::short::Short;
 use crate::{Reader, Value, Writer, encoding::error::Result};

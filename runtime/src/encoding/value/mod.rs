@@ -1,5 +1,6 @@
 //! Values: what a SyncVar holds, always sent whole.
 
+mod arithmetic;
 #[cfg(any(feature = "glam", feature = "mint"))]
 mod interop;
 mod math;
