@@ -47,15 +47,21 @@ pub use endpoint::{
     events::{ClientEvent, ServerEvent},
     local::LocalClient,
     server::Server,
+    side::ClientSide,
 };
 pub use objects::handle::Handle;
+pub use objects::payload::{ByBehaviour, Payload};
+pub use objects::request::Request;
 #[cfg(feature = "replication")]
 pub use replication::{
     client::config::ClientConfig,
-    common::reasons::{CallError, ConnectError, DisconnectReason, Rejection},
+    common::reasons::{CallError, ConnectError, DisconnectReason, NoAnswer, Rejection},
     common::{Channel, ClientId},
+    replica::requests::{Answer, RequestId},
     server::config::ServerConfig,
+    server::interest::{Group, Point, Sight},
     server::post::outgoing::{Multicast, Outgoing, Packet, Packets},
+    server::requests::{OpenRequest, Reply},
 };
 pub use schema::{Holds, Replicated};
 pub use state::info::{BehaviourInfo, FieldInfo, Hook, ObjectInfo};
@@ -64,12 +70,12 @@ pub use state::{Audience, Behaviour, CustomBehaviour, DirtyMask, Object, SyncSta
 /// What a game needs in scope: `use syncgen_runtime::prelude::*;`.
 pub mod prelude {
     pub use crate::{
-        Audience, Behaviour, Color, Color32, CustomBehaviour, DictionaryChange, DirtyMask, Handle,
-        ListChange, NetId, Object, Quat, Reader, SetChange, SyncDictionary, SyncHashSet, SyncList,
-        SyncSortedSet, SyncState, Value, Vec2, Vec3, Vec4, Writer,
+        Audience, Behaviour, ByBehaviour as _, Color, Color32, CustomBehaviour, DictionaryChange,
+        DirtyMask, Handle, ListChange, NetId, Object, Quat, Reader, SetChange, SyncDictionary,
+        SyncHashSet, SyncList, SyncSortedSet, SyncState, Value, Vec2, Vec3, Vec4, Writer,
     };
     #[cfg(feature = "replication")]
-    pub use crate::{Channel, Client, ClientEvent, ClientId, Server, ServerEvent};
+    pub use crate::{Channel, Client, ClientEvent, ClientId, ClientSide as _, Server, ServerEvent};
 }
 
 /// Includes the code that `syncgen::build` generated in your build script.

@@ -11,9 +11,11 @@ pub use crate::encoding::codec::{
 pub use crate::mirror::Mirror;
 pub use crate::native::Native;
 pub use crate::objects::call::{AnyCall, Call, CallInfo, Outbound, Target, call, outbound};
+pub use crate::objects::payload::{Changes, Commands, Rpcs, cast, of};
 pub use crate::objects::pool::Pool;
+pub use crate::objects::request::request;
 pub use crate::require_runtime;
-pub use crate::schema::Registry;
+pub use crate::schema::{Both, PoolTaker, Registry, Walk, WalkMut};
 pub use crate::state::base::{BaseLink, apply_base};
 pub use crate::state::fields::{
     AsBehaviour, Field, Fields, Input, Output, Report, replace, same, store,
@@ -24,10 +26,12 @@ pub use crate::state::members::{
     AsObject, MemberInput, MemberPatch, MemberReport, Members, Visitor, VisitorMut, apply_member,
     sealed,
 };
+pub use crate::state::parts::{Taker, TakerMut, view_as, view_as_mut};
 pub use crate::{
-    BehaviourInfo, Color, Color32, DictionaryChange, FieldInfo, Handle, Holds, ListChange, NetId,
-    ObjectInfo, Quat, Reader, Replicated, SetChange, SyncDictionary, SyncHashSet, SyncList,
-    SyncSortedSet, SyncState, Value, Vec2, Vec3, Vec4, Writer,
+    BehaviourInfo, ByBehaviour, Color, Color32, DictionaryChange, FieldInfo, Handle, Holds,
+    ListChange, NetId, ObjectInfo, Payload, Quat, Reader, Replicated, Request, SetChange,
+    SyncDictionary, SyncHashSet, SyncList, SyncSortedSet, SyncState, Value, Vec2, Vec3, Vec4,
+    Writer,
 };
 pub use alloc::{string::String, vec::Vec};
 

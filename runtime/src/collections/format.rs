@@ -171,8 +171,13 @@ pub(crate) fn read<W: CollectionFormat, C: Collection, const VERBATIM: bool>(
     deferral: &mut Deferral,
     staged: &mut Option<Staged<C::Store>>,
 ) -> Result {
-    let patch = W::read_patch(mode, codec, reader)?;
-    patch.check(collection.journaled(), VERBATIM, codec.max_len)?;
+    let mut patch = W::read_patch(mode, codec, reader)?;
+    if let (Patch::Ops(_, period), true) = (&mut patch, deferral.never_skips) {
+        *period = !collection.journaled().skip.period;
+    }
+    if deferral.ignored & bit == 0 {
+        patch.check(collection.journaled(), VERBATIM, codec.max_len)?;
+    }
     *staged = Some(deferral.stage(bit, patch));
     Ok(())
 }

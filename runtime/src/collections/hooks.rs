@@ -1,7 +1,7 @@
 //! A collection's changes, kept in little memory until its hook takes them.
 
 use super::change::Applied;
-use super::journal::OwnedOp;
+use super::journal::{Journaled, OwnedOp};
 use super::patch::Patch;
 use super::store::Store;
 use crate::Value;
@@ -12,12 +12,17 @@ const MOST_AT_ONCE: usize = 8;
 /// How many kept changes one [`Staged::Resume`] reports. Fewer mean that they were a patch's last.
 pub(crate) const RESUMED_AT_ONCE: usize = 256;
 
+type Relay<S> =
+    fn(Patch<S>, &mut Journaled<S>, bool) -> Option<Changes<<S as Store>::Key, <S as Store>::Item>>;
+
 /// What a behaviour is about to do to a collection.
 #[derive(Debug)]
 pub enum Staged<S: Store> {
     Apply(Patch<S>),
     /// Apply the patch, and keep its changes. An event takes a hundred times the memory of a byte.
     Defer(Patch<S>),
+    /// Apply an owner's patch with this. A game that has none does not link it.
+    Relay(Patch<S>, Relay<S>),
     /// Report the oldest of the kept changes.
     Resume,
 }
@@ -29,6 +34,11 @@ pub struct Deferral {
     pub(crate) taken: u64,
     /// The memory of what was kept, apart from the entries' own heap.
     pub(crate) bytes: usize,
+    /// The collections whose patches will be thrown away, and so need not fit.
+    pub(crate) ignored: u64,
+    /// This side writes the behaviour, so what is pending in its copy is its own. A clone that was
+    /// put in may think that it has to skip as much.
+    pub(crate) never_skips: bool,
 }
 
 impl Deferral {

@@ -79,6 +79,8 @@ pub struct Journaled<S: Store> {
     whole: bool,
     /// Mirror's rules: nothing is merged, and keyed entries are named by their keys.
     verbatim: bool,
+    /// All that is pending came from the client that writes the collection.
+    pub(super) is_relayed: bool,
     /// Flips whenever the journal restarts.
     period: bool,
     /// On a receiver: which of the next operations its snapshot already included.
@@ -111,6 +113,7 @@ impl<S: Store> Journaled<S> {
             weighed: false,
             whole: true,
             verbatim: false,
+            is_relayed: false,
             period: false,
             skip,
             stamp: Stamp::NONE,
@@ -167,11 +170,12 @@ impl<S: Store> Journaled<S> {
     /// Gives up on operations, and frees their memory.
     pub(super) fn send_whole(&mut self) {
         (self.queue, self.edited, self.edited_bits) = Default::default();
-        self.whole = true;
+        (self.whole, self.is_relayed) = (true, false);
     }
 
     /// Adds an entry with a new key. Only a list may give an `index` other than its length.
     pub(super) fn add(&mut self, index: usize, key: S::Key, item: S::Item) {
+        self.is_relayed = false;
         let op = (!self.whole).then(|| {
             self.queue_edits();
             self.entry_heap_bytes += heap_bytes((&key, &item));
@@ -204,6 +208,7 @@ impl<S: Store> Journaled<S> {
     /// Lends an item, and counts it as changed.
     pub(super) fn edit(&mut self, index: usize) -> Option<&mut S::Item> {
         let lent_bytes = self.store.entry_at(index)?.1.heap_bytes();
+        self.is_relayed = false;
         let (word, bit) = (index / 64, 1 << (index % 64));
         if !self.whole && self.edited_bits.get(word).is_none_or(|bits| bits & bit == 0) {
             self.edited_bits.resize(self.edited_bits.len().max(word + 1), 0);
@@ -261,7 +266,7 @@ impl<S: Store> Journaled<S> {
     pub(super) fn clear(&mut self) {
         if self.verbatim || self.store.count() > 0 {
             self.queue_edits();
-            (self.store, self.entry_heap_bytes) = (S::default(), 0);
+            (self.store, self.entry_heap_bytes, self.is_relayed) = (S::default(), 0, false);
             self.record((!self.whole).then_some(Op::Clear));
         }
     }
@@ -276,6 +281,7 @@ impl<S: Store> Journaled<S> {
     }
 
     fn record_removal(&mut self, index: usize, key: &S::Key, item: &S::Item) {
+        self.is_relayed = false;
         if !self.whole {
             self.entry_heap_bytes = self.entry_heap_bytes.saturating_sub(heap_bytes((key, item)));
             self.enqueue(Op::Remove(self.place(index, || key.clone())));

@@ -13,6 +13,8 @@ pub(crate) mod journal;
 mod list;
 mod order;
 pub(crate) mod patch;
+#[cfg(feature = "replication")]
+pub(crate) mod relay;
 #[cfg(feature = "serde")]
 mod serde_impls;
 mod sets;

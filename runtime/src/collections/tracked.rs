@@ -135,8 +135,19 @@ impl<C: Collection, const VERBATIM: bool> Tracked<C, VERBATIM> {
     /// Applies a staged patch.
     #[inline]
     pub fn apply(&mut self, patch: CollectionPatch<C>) {
-        if let Some(Staged::Apply(patch) | Staged::Defer(patch)) = patch {
-            patch.apply(self.adopt_if_replaced(), VERBATIM, false);
+        if let Some(staged) = patch {
+            self.apply_quietly(staged);
+        }
+    }
+
+    #[inline(never)]
+    fn apply_quietly(&mut self, staged: Staged<C::Store>) {
+        match staged {
+            Staged::Apply(patch) | Staged::Defer(patch) => {
+                drop(patch.apply(self.adopt_if_replaced(), VERBATIM, false))
+            }
+            Staged::Relay(patch, relay) => drop(relay(patch, self.adopt_if_replaced(), false)),
+            Staged::Resume => {}
         }
     }
 
@@ -167,6 +178,11 @@ impl<C: Collection, const VERBATIM: bool> Tracked<C, VERBATIM> {
                     None => {}
                 }
             }
+            Staged::Relay(patch, relay) => {
+                if let Some(mut changes) = relay(patch, self.adopt_if_replaced(), true) {
+                    report_up_to(usize::MAX, &mut changes);
+                }
+            }
             Staged::Resume => {
                 let Some(backlog) = &mut self.backlog else { return };
                 if !backlog.front_mut().is_some_and(|oldest| report_up_to(RESUMED_AT_ONCE, oldest))
@@ -181,6 +197,12 @@ impl<C: Collection, const VERBATIM: bool> Tracked<C, VERBATIM> {
     #[inline]
     pub(crate) fn journaled(&self) -> &Journaled<C::Store> {
         self.collection.journaled()
+    }
+
+    /// Whether its owner wrote all that is pending.
+    #[cfg(feature = "replication")]
+    pub(crate) fn is_relayed(&self) -> bool {
+        self.journaled().is_relayed && !self.is_replaced()
     }
 
     /// Whether operations cannot describe the next delta.

@@ -10,14 +10,14 @@ use crate::{
 };
 use core::{fmt, time::Duration};
 
-/// A read-only copy of the objects that a server lets this client see. One `Client` is one
+/// A copy of the objects that a server lets this client see. One `Client` is one
 /// connection: make a new one to reconnect.
 ///
 /// Each frame, pass it the packets that arrived, poll its events, and send what
-/// [`tick`](Self::tick) returns.
+/// [`tick`](Self::tick) returns. [`ClientSide`](crate::ClientSide) has more methods.
 pub struct Client<S: Replicated> {
     pub(super) core: Core,
-    copies: TypedCopies<S>,
+    pub(super) copies: TypedCopies<S>,
 }
 
 impl<S: Replicated> Client<S> {
@@ -69,7 +69,7 @@ impl<S: Replicated> Client<S> {
     /// The packets to send to the server. `now` counts from any fixed moment.
     #[must_use = "these packets must be sent"]
     pub fn tick(&mut self, now: Duration) -> impl Iterator<Item = (Channel, &[u8])> {
-        self.core.tick(now)
+        self.core.tick(now, &mut self.copies)
     }
 
     /// The object, if this client sees it.
@@ -129,7 +129,7 @@ impl<S: Replicated> Client<S> {
     /// # Errors
     /// As for `command`.
     pub fn send_command(&mut self, mut command: S::Command) -> Result<(), CallError> {
-        self.core.command(&command.outbound())
+        self.core.command(&command.outbound(), &mut self.copies)
     }
 }
 

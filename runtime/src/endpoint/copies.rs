@@ -3,7 +3,7 @@
 use super::{AnyHandle, any_handle};
 use crate::encoding::error::Result;
 use crate::objects::call::{AnyCall, Target};
-use crate::replication::common::{buffers::Shelf, slots::Slots};
+use crate::replication::common::{buffers::Shelf, served::Served, slots::Slots};
 use crate::replication::replica::events::{Event, EventQueue, Spot};
 use crate::replication::replica::inbox::{Copies, Run};
 use crate::replication::replica::intake::Intake;
@@ -17,6 +17,7 @@ type ReadRun<S> = fn(&mut TypedCopies<S>, Spot, Run<'_, '_>) -> Option<Result<Op
 
 struct Kind<S: Replicated> {
     pool: fn(&mut S::Pools) -> &mut dyn Slots,
+    written_pool: fn(&mut S::Pools) -> Option<&mut dyn Served>,
     take_in: TakeIn<S>,
     read_run: ReadRun<S>,
     any_handle: AnyHandle<S>,
@@ -27,8 +28,8 @@ enum Typed<S: Replicated> {
     Rpc(S::Rpc),
 }
 
-pub(super) struct TypedCopies<S: Replicated> {
-    pub pools: S::Pools,
+pub struct TypedCopies<S: Replicated> {
+    pub(super) pools: S::Pools,
     values: Shelf<Typed<S>>,
     kinds: Vec<Kind<S>>,
 }
@@ -40,6 +41,11 @@ impl<S: Replicated> Registry<S> for Vec<Kind<S>> {
     {
         self.push(Kind {
             pool: |pools| S::pool_mut(pools),
+            written_pool: if const { T::FROM_OWNER != 0 } {
+                |pools| Some(S::pool_mut(pools))
+            } else {
+                |_| None
+            },
             take_in: |TypedCopies { pools, values, .. }, at, intake, events| {
                 let (member, wanted) = (intake.member, intake.deferral.allowed);
                 intake.apply_to(
@@ -106,6 +112,10 @@ impl<S: Replicated> TypedCopies<S> {
             }
             Event::Ownership { at, .. } => ClientEvent::OwnershipLost(self.any_handle(at)),
             Event::Despawned(at) => ClientEvent::Despawned(self.any_handle(at)),
+            Event::Answered(answer) => ClientEvent::Answered(*answer),
+            Event::EncodeFailed(failure) => {
+                ClientEvent::EncodeFailed { object: failure.0, error: failure.1 }
+            }
             Event::NotReady => ClientEvent::NotReady,
             Event::Disconnected => ClientEvent::Disconnected(ended?.clone()),
             Event::Extra(extra) => return ClientEvent::of_extra(*extra),
@@ -117,6 +127,10 @@ impl<S: Replicated> TypedCopies<S> {
 impl<S: Replicated> Copies for TypedCopies<S> {
     fn pool(&mut self, kind: u16) -> &mut dyn Slots {
         (self.kinds[usize::from(kind)].pool)(&mut self.pools)
+    }
+
+    fn written_pool(&mut self, kind: u16) -> Option<&mut dyn Served> {
+        (self.kinds[usize::from(kind)].written_pool)(&mut self.pools)
     }
 
     fn take_in(

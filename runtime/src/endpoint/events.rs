@@ -2,7 +2,7 @@
 
 use crate::replication::common::Extra;
 use crate::replication::server::events::Event;
-use crate::{ClientId, DisconnectReason, Error, NetId, Rejection, Replicated};
+use crate::{Answer, ClientId, DisconnectReason, Error, NetId, OpenRequest, Rejection, Replicated};
 use alloc::{collections::VecDeque, vec::Vec};
 
 /// Something that happened on the server.
@@ -36,6 +36,32 @@ pub enum ServerEvent<S: Replicated> {
         /// The command, with its object.
         command: S::Command,
     },
+    /// A command that wants an answer, and passed the same checks.
+    Request {
+        /// Who asks.
+        client: ClientId,
+        /// What it asks.
+        request: OpenRequest,
+    },
+    /// A hooked field changed, as its owner wrote it. `Written` follows.
+    Changed {
+        /// The owner.
+        client: ClientId,
+        /// The change, with its object.
+        change: S::Change,
+    },
+    /// An owner's write to a `#[from_owner]` behaviour has just been applied, and the next tick will
+    /// pass it on. To overrule it, set the field now.
+    Written {
+        /// The owner.
+        client: ClientId,
+        /// The object.
+        object: NetId,
+        /// The name of the behaviour's field in the object.
+        behaviour: &'static str,
+        /// The bits of the fields that it wrote, such as `Aim::YAW_BIT`.
+        fields: u64,
+    },
     /// A command was dropped. An honest client causes this when the object has just changed hands.
     Rejected {
         /// Who sent it.
@@ -53,12 +79,20 @@ pub enum ServerEvent<S: Replicated> {
         /// The field and the cause.
         error: Error,
     },
-    /// A connection ended. The client's objects are still there until the next tick.
+    /// A connection ended. The client's objects are still there until the next tick, or for the grace
+    /// time.
     Left {
         /// Who left.
         client: ClientId,
         /// Why.
         reason: DisconnectReason,
+    },
+    /// A player did not return in time. Its objects are still there until the next tick.
+    GraceEnded {
+        /// What it was [identified](crate::Server::identify) as.
+        account: Vec<u8>,
+        /// What it owned, and nobody has been given since.
+        objects: Vec<NetId>,
     },
 }
 
@@ -80,6 +114,8 @@ pub enum ClientEvent<S: Replicated> {
     OwnershipGained(S::Handle),
     /// This client no longer owns the object, whose owner-only data is back at its defaults.
     OwnershipLost(S::Handle),
+    /// A request has ended. Each does exactly once.
+    Answered(Answer),
     /// The server called an rpc. Calls keep the order in which they were made.
     Rpc(S::Rpc),
     /// An object was despawned or hidden. It can be read until the waiting events are all polled.
@@ -89,13 +125,25 @@ pub enum ClientEvent<S: Replicated> {
     /// The server wants another scene loaded.
     #[cfg(feature = "mirror")]
     Scene(crate::mirror::Scene),
+    /// A `#[from_owner]` behaviour could not be sent. It stays dirty and is tried at each tick. This
+    /// is reported once until it succeeds.
+    EncodeFailed {
+        /// The object.
+        object: NetId,
+        /// The field and the cause.
+        error: Error,
+    },
     /// The connection is over. Nothing follows.
     Disconnected(DisconnectReason),
 }
 
 impl<S: Replicated> ServerEvent<S> {
-    /// `commands` holds one for each command among the events, in order.
-    pub(super) fn of(event: Event, commands: &mut VecDeque<S::Command>) -> Option<Self> {
+    /// `commands` holds one for each command among the events, in order, and `changes` likewise.
+    pub(super) fn of(
+        event: Event,
+        commands: &mut VecDeque<S::Command>,
+        changes: &mut VecDeque<S::Change>,
+    ) -> Option<Self> {
         Some(match event {
             Event::JoinRequest { client, credentials } => Self::JoinRequest { client, credentials },
             Event::Ready(client) => Self::Ready(client),
@@ -106,6 +154,13 @@ impl<S: Replicated> ServerEvent<S> {
                 }
             }
             Event::Rejected { client, object, reason } => Self::Rejected { client, object, reason },
+            Event::Request { client, request } => Self::Request { client, request: *request },
+            Event::Changed(client) => Self::Changed { client, change: changes.pop_front()? },
+            Event::Written { client, object, behaviour, fields } => {
+                Self::Written { client, object, behaviour, fields }
+            }
+            Event::Write(_) => return None,
+            Event::GraceEnded { account, objects } => Self::GraceEnded { account, objects },
             Event::EncodeFailed { object, error } => Self::EncodeFailed { object, error },
             Event::Left { client, reason } => Self::Left { client, reason },
             #[cfg(feature = "mirror")]

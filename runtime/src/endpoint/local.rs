@@ -1,7 +1,7 @@
 //! Host mode: a client inside the server.
 
 use super::{copies::TypedCopies, server::read_command};
-use crate::objects::call::AnyCall;
+use crate::objects::call::{AnyCall, Outbound};
 use crate::replication::replica::inbox::Inbox;
 use crate::replication::server::world::record::Place;
 use crate::{
@@ -31,7 +31,7 @@ impl<S: Replicated> Server<S> {
 /// The host's own client, with the methods of a [`Client`](crate::Client).
 ///
 /// It reads the server's objects, so it sees their present, exact values, owner-only ones included.
-pub struct LocalClient<'a, S: Replicated>(&'a mut Server<S>);
+pub struct LocalClient<'a, S: Replicated>(pub(super) &'a mut Server<S>);
 
 impl<S: Replicated> LocalClient<'_, S> {
     /// The next event: the same, in the same order, as a remote client would get.
@@ -103,13 +103,23 @@ impl<S: Replicated> LocalClient<'_, S> {
     /// # Errors
     /// As for `command`.
     pub fn send_command(&mut self, mut command: S::Command) -> Result<(), CallError> {
+        self.send(&command.outbound())
+    }
+
+    pub(super) fn send(&mut self, call: &Outbound<'_>) -> Result<(), CallError> {
+        self.send_writes();
         let read = &mut |target, arguments: &mut Reader<'_>| {
             read_command(&mut self.0.commands, target, arguments)
         };
-        self.0.core.command_locally(&command.outbound(), read)
+        self.0.core.command_locally(call, read)
     }
 
-    fn place(&self, id: NetId) -> Option<Place> {
+    /// A call goes after the writes before it, so that it is judged by them.
+    pub(super) fn send_writes(&mut self) {
+        self.0.copies.iter_mut().for_each(|copies| self.0.core.send_hosts_writes(copies));
+    }
+
+    pub(super) fn place(&self, id: NetId) -> Option<Place> {
         self.0.core.host()?.replica.find(id).and(self.0.core.directory().find_any(id))
     }
 }

@@ -1,14 +1,20 @@
 //! `Server` and `Client`: thin typed faces on the replication that is compiled once.
 
+mod behaviours;
 pub(crate) mod client;
 mod copies;
+mod ends;
 pub(crate) mod events;
+mod interest;
 pub(crate) mod local;
 #[cfg(feature = "mirror")]
 mod mirror;
 mod objects;
 mod pools;
+mod search;
 pub(crate) mod server;
+pub(crate) mod side;
+mod walks;
 
 use crate::replication::common::layout::Layout;
 use crate::replication::protocol::framing::MIN_PACKET_SIZE;

@@ -1,8 +1,11 @@
 //! Spawning, editing, owning, hiding and calling a server's objects.
 
+use super::search::{Pair, take_pools};
 use crate::objects::call::AnyCall;
 use crate::state::members::seal;
 use crate::{CallError, ClientId, Handle, Holds, NetId, Object, Replicated, Server};
+use alloc::vec::Vec;
+use core::any::Any;
 
 impl<S: Replicated> Server<S> {
     /// Adds an object that everyone sees and nobody owns. Clients get it at the next tick, as it
@@ -65,6 +68,50 @@ impl<S: Replicated> Server<S> {
         Some(&mut pool.touch_rarely(self.core.slot_of(handle.id(), S::KIND)?).object)
     }
 
+    /// Two objects of any types, to edit at once. `None` if either is despawned, or they are one.
+    #[must_use]
+    pub fn get_pair_mut<A: Object, B: Object>(
+        &mut self,
+        a: Handle<A>,
+        b: Handle<B>,
+    ) -> Option<(&mut A, &mut B)>
+    where
+        S: Holds<A> + Holds<B>,
+    {
+        let slots = [
+            self.core.slot_of(a.id(), <S as Holds<A>>::KIND)?,
+            self.core.slot_of(b.id(), <S as Holds<B>>::KIND)?,
+        ];
+        match take_pools::<S, _>(&mut self.pools.typed, Pair::<A, B>(None, None)) {
+            Pair(Some(first), Some(second)) => {
+                Some((&mut first.touch(slots[0]).object, &mut second.touch(slots[1]).object))
+            }
+            Pair(both, _) => {
+                let both = both?;
+                slots.into_iter().for_each(|slot| _ = both.touch(slot));
+                let [first, second] =
+                    both.slots.get_disjoint_mut(slots.map(|slot| slot as usize)).ok()?;
+                Some((&mut first.object, <dyn Any>::downcast_mut(&mut second.object)?))
+            }
+        }
+    }
+
+    /// The objects of one type that there are now. The list borrows nothing, so a loop over it can
+    /// spawn, despawn and call.
+    #[must_use]
+    pub fn handles<T: Object>(&self) -> Vec<Handle<T>>
+    where
+        S: Holds<T>,
+    {
+        self.iter().map(|(handle, _)| handle).collect()
+    }
+
+    /// The objects that a client owns. One that left still does until the next tick.
+    #[must_use]
+    pub fn owned_by(&self, client: ClientId) -> Vec<NetId> {
+        self.core.owned_by(client)
+    }
+
     /// The objects of one type.
     pub fn iter<T: Object>(&self) -> impl Iterator<Item = (Handle<T>, &T)>
     where
@@ -101,19 +148,26 @@ impl<S: Replicated> Server<S> {
         self.core.set_owner(object.into(), owner)
     }
 
-    /// Shows or hides the object for one client, be it the owner. Saying the same again costs
-    /// nothing. False if the object or the client is gone.
+    /// Shows or hides the object for one client, be it the owner, whatever groups and distance say.
+    /// Saying the same again costs nothing. False if the object or the client is gone.
     pub fn set_visible(
         &mut self,
         object: impl Into<NetId>,
         client: ClientId,
         visible: bool,
     ) -> bool {
-        self.core.set_visible(object.into(), client, visible)
+        self.core.set_visible(object.into(), client, Some(visible))
+    }
+
+    /// Forgets what [`set_visible`](Self::set_visible) said of the object and this client. False if
+    /// either is gone.
+    pub fn reset_visible(&mut self, object: impl Into<NetId>, client: ClientId) -> bool {
+        self.core.set_visible(object.into(), client, None)
     }
 
     /// Shows or hides the object for all clients, present and future, and forgets what
-    /// [`set_visible`](Self::set_visible) said before. False if the object is gone.
+    /// [`set_visible`](Self::set_visible) said before. Groups and distance still show a
+    /// hidden one. False if the object is gone.
     pub fn set_visible_to_all(&mut self, object: impl Into<NetId>, visible: bool) -> bool {
         self.core.set_visible_to_all(object.into(), visible)
     }

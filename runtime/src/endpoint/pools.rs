@@ -1,23 +1,42 @@
 //! A server's objects, with a small table of functions for each type.
 
 use super::{AnyHandle, any_handle};
+use crate::encoding::error::Result;
+use crate::replication::common::served::Served;
+use crate::replication::server::world::objects::{Location, Objects};
 use crate::replication::server::world::record::Place;
-use crate::replication::server::world::served::{Objects, Served};
+use crate::replication::server::world::written::Write;
 use crate::schema::{Registry, Wire};
 use crate::state::{View, members::Members};
-use crate::{Holds, NetId, Replicated, Writer};
-use alloc::vec::Vec;
+use crate::{Handle, Holds, NetId, Replicated, Writer};
+use alloc::{boxed::Box, collections::VecDeque, vec::Vec};
+use core::panic::{RefUnwindSafe, UnwindSafe};
+
+/// Adds the locations of one pool's touched objects.
+pub(super) type Locator<S> = Box<
+    dyn Fn(&<S as Replicated>::Pools, &mut Vec<Location>)
+        + Send
+        + Sync
+        + UnwindSafe
+        + RefUnwindSafe,
+>;
+
+type TakeWrite<S> = fn(&mut Pools<S>, u32, &mut Write<'_>) -> Result;
 
 struct Kind<S: Replicated> {
     pool: fn(&mut S::Pools) -> &mut dyn Served,
     write_run: fn(&mut S::Pools, &mut NetId, &mut Writer),
     write_one: fn(&mut S::Pools, u32, View, &mut Writer) -> bool,
+    take_write: TakeWrite<S>,
     any_handle: AnyHandle<S>,
 }
 
 pub(super) struct Pools<S: Replicated> {
     pub typed: S::Pools,
+    /// What the hooks reported of the last write, until it is polled.
+    pub changes: VecDeque<S::Change>,
     kinds: Vec<Kind<S>>,
+    locators: Vec<(usize, Locator<S>)>,
 }
 
 impl<S: Replicated> Registry<S> for Vec<Kind<S>> {
@@ -35,16 +54,37 @@ impl<S: Replicated> Registry<S> for Vec<Kind<S>> {
                 S::Wire::write_one(slot, view, writer);
                 !slot.head.is_touched()
             },
+            take_write: if const { T::FROM_OWNER != 0 } {
+                take_write::<S, T>
+            } else {
+                |_, _, _| Ok(())
+            },
             any_handle: any_handle::<S, T>,
         });
     }
+}
+
+fn take_write<S: Holds<T>, T: Members>(
+    pools: &mut Pools<S>,
+    index: u32,
+    write: &mut Write<'_>,
+) -> Result {
+    let slot = S::pool_mut(&mut pools.typed).touch(index);
+    let handle = Handle::new(slot.head.id, index);
+    write
+        .apply_to(&mut slot.object, |change| pools.changes.push_back(S::any_change(handle, change)))
 }
 
 impl<S: Replicated> Pools<S> {
     pub fn new() -> Self {
         let mut kinds = Vec::<Kind<S>>::new();
         S::register(&mut kinds);
-        Self { typed: S::Pools::default(), kinds }
+        Self { typed: S::Pools::default(), changes: VecDeque::new(), kinds, locators: Vec::new() }
+    }
+
+    pub fn set_locator(&mut self, kind: usize, locator: Locator<S>) {
+        self.locators.retain(|(located, _)| *located != kind);
+        self.locators.push((kind, locator));
     }
 
     pub fn any_handle(&self, id: NetId, kind: u32, slot: u32) -> S::Handle {
@@ -63,5 +103,14 @@ impl<S: Replicated> Objects for Pools<S> {
 
     fn write_one(&mut self, place: Place, view: View, writer: &mut Writer) -> bool {
         (self.kinds[place.kind as usize].write_one)(&mut self.typed, place.slot, view, writer)
+    }
+
+    fn take_write(&mut self, place: Place, write: &mut Write<'_>) -> Result<usize> {
+        (self.kinds[place.kind as usize].take_write)(self, place.slot, write)
+            .map(|()| self.changes.len())
+    }
+
+    fn locate(&self, locations: &mut Vec<Location>) {
+        self.locators.iter().for_each(|(_, locate)| locate(&self.typed, locations));
     }
 }

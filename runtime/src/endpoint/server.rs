@@ -7,8 +7,8 @@ use crate::replication::replica::inbox::Copies;
 use crate::replication::server::core::Core;
 use crate::schema::Wire;
 use crate::{
-    Channel, ClientId, ConnectError, DisconnectReason, Outgoing, Reader, Replicated, ServerConfig,
-    ServerEvent,
+    CallError, Channel, ClientId, ConnectError, DisconnectReason, Outgoing, Reader, Replicated,
+    Reply, Request, ServerConfig, ServerEvent, Writer,
 };
 use alloc::collections::VecDeque;
 use core::{fmt, time::Duration};
@@ -73,6 +73,17 @@ impl<S: Replicated> Server<S> {
         self.core.lobby().admit(client);
     }
 
+    /// Says which player a client is, once you have checked that: `account` is a name or a key that is
+    /// the same each time they connect. Returns whether they have just returned.
+    ///
+    /// If the connection is then lost, its objects have no owner for the `grace` time, and are not
+    /// despawned. A client that is identified as the same account gets them back, with its groups, its
+    /// sight and what `set_visible` had said. If the old connection is still open, it is kicked. A player
+    /// whom you kick gets no grace.
+    pub fn identify(&mut self, client: ClientId, account: impl AsRef<[u8]>) -> bool {
+        self.core.identify(client, account.as_ref())
+    }
+
     /// Refuses or removes a client. The next tick tells it `reason`, and lists it as closed.
     pub fn kick(&mut self, client: ClientId, reason: &str) {
         self.core.lobby().close(client, DisconnectReason::Kicked(reason.into()));
@@ -102,7 +113,27 @@ impl<S: Replicated> Server<S> {
     /// The next event. Call it until it returns `None`. Events borrow nothing, so a handler may do
     /// anything with the server.
     pub fn poll_event(&mut self) -> Option<ServerEvent<S>> {
-        ServerEvent::of(self.core.poll()?, &mut self.commands)
+        let copies = self.copies.as_mut().map(|copies| copies as &mut dyn Copies);
+        ServerEvent::of(
+            self.core.poll(&mut self.pools, copies)?,
+            &mut self.commands,
+            &mut self.pools.changes,
+        )
+    }
+
+    /// Answers a request, now or in a later frame. The answer arrives after the state of the next tick.
+    ///
+    /// # Errors
+    /// If the request has ended already or its client has left, or the answer is over a limit. In the
+    /// last case the request stays open.
+    pub fn answer<R: Request>(
+        &mut self,
+        reply: Reply<R>,
+        answer: R::Answer,
+    ) -> Result<(), CallError> {
+        let mut writer = Writer::new();
+        writer.write(&answer).map_err(|error| error.at(R::CALL.behaviour, Some(R::CALL.name)))?;
+        self.core.lobby().answer(reply.asker, reply.id, writer.as_bytes())
     }
 
     /// Makes the packets for all that happened since the last tick. `now` counts from any fixed

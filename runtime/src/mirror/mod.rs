@@ -23,6 +23,14 @@ use crate::{Reader, Writer, encoding::error::Result};
 pub enum Mirror {}
 
 impl Format for Mirror {
+    fn read_framed(
+        name: &'static str,
+        reader: &mut Reader<'_>,
+        read: &mut dyn FnMut(&mut Reader<'_>) -> Result,
+    ) -> Result {
+        object::read_safely(name, reader, read)
+    }
+
     fn write<B: Fields>(state: &B, bits: u64, mode: Mode, writer: &mut Writer) -> Result<bool> {
         behaviour::write(state, bits, mode, writer)
     }

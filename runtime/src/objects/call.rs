@@ -12,6 +12,7 @@ pub struct CallInfo {
     /// Its number on the native wire, its function hash on Mirror's.
     pub(crate) code: u16,
     pub(crate) anyone: bool,
+    pub(crate) skip_owner: bool,
     pub(crate) target: bool,
     pub(crate) unreliable: bool,
 }
@@ -19,7 +20,15 @@ pub struct CallInfo {
 /// Starts a [`CallInfo`].
 #[must_use]
 pub const fn call(behaviour: &'static str, name: &'static str, code: u16) -> CallInfo {
-    CallInfo { behaviour, name, code, anyone: false, target: false, unreliable: false }
+    CallInfo {
+        behaviour,
+        name,
+        code,
+        anyone: false,
+        skip_owner: false,
+        target: false,
+        unreliable: false,
+    }
 }
 
 impl CallInfo {
@@ -27,6 +36,12 @@ impl CallInfo {
     #[must_use]
     pub const fn anyone(self) -> Self {
         Self { anyone: true, ..self }
+    }
+
+    /// `#[skip_owner]`.
+    #[must_use]
+    pub const fn skip_owner(self) -> Self {
+        Self { skip_owner: true, ..self }
     }
 
     /// `#[target]`.

@@ -7,4 +7,6 @@
 
 pub(crate) mod call;
 pub(crate) mod handle;
+pub(crate) mod payload;
 pub(crate) mod pool;
+pub(crate) mod request;

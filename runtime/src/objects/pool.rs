@@ -70,6 +70,21 @@ impl<T: Default> Pool<T> {
         slot
     }
 
+    /// Lends all objects. In a loop of its own this is faster than one by one.
+    pub(crate) fn touch_all(&mut self) -> &mut [Slot<T>] {
+        let mut len = self.touched.len();
+        self.touched.resize(len + self.slots.len(), 0);
+        let list = self.touched.as_mut_slice();
+        for (Slot { head, .. }, index) in self.slots.iter_mut().zip(0..) {
+            if head.id != NetId::NONE && !head.is_touched() {
+                (head.state, list[len]) = (head.state | TOUCHED, index);
+                len += 1;
+            }
+        }
+        self.touched.truncate(len);
+        &mut self.slots
+    }
+
     /// [`touch`](Self::touch), kept out of its caller's loop.
     #[cold]
     pub(crate) fn touch_rarely(&mut self, index: u32) -> &mut Slot<T> {
@@ -155,7 +170,7 @@ impl Head {
     }
 
     #[inline]
-    fn touch(&mut self, index: u32, touched: &mut Vec<u32>) {
+    pub(crate) fn touch(&mut self, index: u32, touched: &mut Vec<u32>) {
         if self.state & TOUCHED == 0 {
             self.state |= TOUCHED;
             touched.push(index);

@@ -10,5 +10,7 @@ pub(crate) mod replica;
 
 pub(crate) mod protocol;
 
+mod author;
+
 pub(crate) mod client;
 pub(crate) mod server;

@@ -36,6 +36,26 @@ pub trait Replicated: Clone + Debug + PartialEq + 'static {
     #[doc(hidden)]
     const TYPES: &'static [(&'static str, u64)];
 
+    /// The level of the generated code.
+    #[doc(hidden)]
+    const LEVEL: u32 = 1;
+
+    /// Hands each pool to `taker`. Code of level 1 hands over none.
+    #[doc(hidden)]
+    fn offer_pools<'a>(_pools: &'a mut Self::Pools, _taker: &mut impl PoolTaker<'a>) {}
+
+    /// Chains what `W` finds in each pool.
+    #[doc(hidden)]
+    fn walk<'a, W: Walk<'a>>(_pools: &'a Self::Pools) -> impl Iterator<Item = W::Item> {
+        core::iter::empty()
+    }
+
+    /// [`walk`](Self::walk), to edit.
+    #[doc(hidden)]
+    fn walk_mut<'a, W: WalkMut<'a>>(_pools: &'a mut Self::Pools) -> impl Iterator<Item = W::Item> {
+        core::iter::empty()
+    }
+
     /// Adds each type of object, in the order of their kinds.
     #[doc(hidden)]
     fn register(registry: &mut impl Registry<Self>);
@@ -63,4 +83,50 @@ pub trait Registry<S: Replicated> {
     fn add<T: Members>(&mut self)
     where
         S: Holds<T>;
+}
+
+/// Takes pools, and may keep them.
+pub trait PoolTaker<'a> {
+    /// Takes that of one kind.
+    fn take<T: Members>(&mut self, kind: usize, pool: &'a mut Pool<T>);
+}
+
+/// Goes over a pool of any type.
+pub trait Walk<'a> {
+    /// What it finds.
+    type Item;
+
+    /// Goes over one.
+    fn over<T: Members>(pool: &'a Pool<T>) -> impl Iterator<Item = Self::Item>;
+}
+
+/// [`Walk`], to edit.
+pub trait WalkMut<'a> {
+    /// What it finds.
+    type Item;
+
+    /// Goes over one.
+    fn over<T: Members>(pool: &'a mut Pool<T>) -> impl Iterator<Item = Self::Item>;
+}
+
+/// One iterator and then another. It keeps asking the first, so unlike `Chain` it needs no state.
+#[derive(Debug)]
+pub struct Both<A, B>(pub A, pub B);
+
+impl<A: Iterator, B: Iterator<Item = A::Item>> Iterator for Both<A, B> {
+    type Item = A::Item;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<A::Item> {
+        match self.0.next() {
+            None => self.1.next(),
+            some => some,
+        }
+    }
+
+    #[inline(always)]
+    fn fold<S, F: FnMut(S, A::Item) -> S>(self, sum: S, mut add: F) -> S {
+        let sum = self.0.fold(sum, &mut add);
+        self.1.fold(sum, add)
+    }
 }

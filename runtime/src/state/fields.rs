@@ -77,6 +77,18 @@ pub trait Fields: SyncState + Default {
         0
     }
 
+    /// Its nearest ancestor that is a `B`.
+    #[inline]
+    fn base_as<B: 'static>(_this: &Self) -> Option<&B> {
+        None
+    }
+
+    /// The same, to edit.
+    #[inline]
+    fn base_as_mut<B: 'static>(_this: &mut Self) -> Option<&mut B> {
+        None
+    }
+
     /// The dirty bits as the user numbers them.
     #[inline]
     fn user_bits(&self) -> u64 {

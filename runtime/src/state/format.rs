@@ -37,4 +37,13 @@ pub trait Format: CollectionFormat + Sized + 'static {
         mode: Mode,
         reader: &mut Reader<'_>,
     ) -> Result<T::Patch>;
+
+    /// Runs `read` on one member of an object's update, within any framing that members have.
+    fn read_framed(
+        _name: &'static str,
+        reader: &mut Reader<'_>,
+        read: &mut dyn FnMut(&mut Reader<'_>) -> Result,
+    ) -> Result {
+        read(reader)
+    }
 }

@@ -1,6 +1,7 @@
 //! Constant descriptions of generated types, for tools and debuggers.
 
-use core::time::Duration;
+use crate::{Reader, encoding::error::Result};
+use core::{any::TypeId, time::Duration};
 
 /// When a field reports its changes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -52,7 +53,31 @@ pub struct BehaviourInfo {
     pub custom: bool,
     /// The least time between two updates.
     pub interval: Duration,
+    /// Whether its owner writes it.
+    pub from_owner: bool,
+    pub(crate) requests: &'static [RequestInfo],
 }
+
+/// Describes a command that has an answer.
+#[derive(Clone, Copy, Debug)]
+#[cfg_attr(not(feature = "replication"), allow(dead_code))]
+pub struct RequestInfo {
+    pub(crate) code: u16,
+    pub(crate) anyone: bool,
+    pub(crate) name: &'static str,
+    /// That of its struct.
+    pub(crate) type_id: fn() -> TypeId,
+    pub(crate) check_arguments: fn(&mut Reader<'_>) -> Result,
+    pub(crate) check_answer: fn(&mut Reader<'_>) -> Result,
+}
+
+impl PartialEq for RequestInfo {
+    fn eq(&self, other: &Self) -> bool {
+        (self.type_id)() == (other.type_id)()
+    }
+}
+
+impl Eq for RequestInfo {}
 
 /// Describes an object.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -83,7 +108,17 @@ pub const fn behaviour(
     fields: &'static [FieldInfo],
 ) -> BehaviourInfo {
     let (base, owner_only, interval) = (None, false, Duration::ZERO);
-    BehaviourInfo { name, fingerprint, fields, base, owner_only, custom: false, interval }
+    BehaviourInfo {
+        name,
+        fingerprint,
+        fields,
+        base,
+        owner_only,
+        custom: false,
+        interval,
+        from_owner: false,
+        requests: &[],
+    }
 }
 
 /// Starts an [`ObjectInfo`].
@@ -120,6 +155,8 @@ setters! { BehaviourInfo:
     base(name: &'static str) base = Some(name);
     owner() owner_only = true;
     custom() custom = true;
+    from_owner() from_owner = true;
+    requests(requests: &'static [RequestInfo]) requests = requests;
     interval_micros(micros: u64) interval = Duration::from_micros(micros);
 }
 setters! { ObjectInfo:

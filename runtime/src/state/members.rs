@@ -3,6 +3,7 @@
 
 use super::fields::{self, Fields};
 use super::format::Format;
+use super::parts::{Taker, TakerMut};
 use super::{Driver, Mode, SyncState, View};
 use crate::encoding::error::Result;
 use crate::stamp::Stamp;
@@ -30,6 +31,8 @@ pub trait Members: SyncState + Default + 'static {
     const TIMED: u64 = mask_where!(Self::LAYOUT.members, |(_, member)| !member.interval.is_zero());
     /// The members that may hold their changes back.
     const CUSTOM: u64 = mask_where!(Self::LAYOUT.members, |(_, member)| member.custom);
+    /// The members that the owner writes.
+    const FROM_OWNER: u64 = mask_where!(Self::LAYOUT.members, |(_, member)| member.from_owner);
     /// The members with too many fields for a hot loop, or with a collection.
     const BULKY: u64 = mask_where!(Self::LAYOUT.members, |(_, member)| member.is_bulky());
 
@@ -37,6 +40,10 @@ pub trait Members: SyncState + Default + 'static {
     fn visit(&self, visitor: &mut impl Visitor) -> Result;
     /// Lends each member to `visitor`.
     fn visit_mut(&mut self, visitor: &mut impl VisitorMut<Self::Change>) -> Result;
+    /// Hands each member to `taker`. Code of level 1 hands over none.
+    fn offer<'a>(_this: &'a Self, _taker: &mut impl Taker<'a>) {}
+    /// The same, to edit.
+    fn offer_mut<'a>(_this: &'a mut Self, _taker: &mut impl TakerMut<'a>) {}
     /// Stages a patch for each member.
     fn read(&self, input: &mut impl MemberInput) -> Result<Self::Patch>;
     /// Applies what was staged.

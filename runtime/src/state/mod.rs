@@ -8,6 +8,9 @@ pub(crate) mod format;
 pub(crate) mod info;
 pub(crate) mod mask;
 pub(crate) mod members;
+pub(crate) mod parts;
+#[cfg(feature = "replication")]
+pub(crate) mod sieve;
 
 pub(crate) use crate::encoding::Mode;
 pub use custom::CustomBehaviour;

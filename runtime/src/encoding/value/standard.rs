@@ -146,3 +146,37 @@ impl<T: Value, const N: usize> Value for [T; N] {
 impl<T: Value> Value for Vec<T> {
     container!(Sequence::native(Plain), true);
 }
+
+impl<T: Value, E: Value> Value for core::result::Result<T, E> {
+    fn write(&self, writer: &mut Writer) -> Result {
+        writer.write_byte(self.is_err().into());
+        match self {
+            Ok(value) => value.write(writer),
+            Err(error) => error.write(writer),
+        }
+    }
+
+    fn read(reader: &mut Reader<'_>) -> Result<Self> {
+        match reader.read_byte()? {
+            0 => reader.read().map(Ok),
+            1 => reader.read().map(Err),
+            _ => Err(ErrorKind::UnknownVariant("Result").into()),
+        }
+    }
+
+    fn same(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Ok(ours), Ok(theirs)) => ours.same(theirs),
+            (Err(ours), Err(theirs)) => ours.same(theirs),
+            _ => false,
+        }
+    }
+
+    fn heap_bytes(&self) -> usize {
+        self.as_ref().map_or_else(E::heap_bytes, T::heap_bytes)
+    }
+
+    fn round(&mut self) {
+        self.as_mut().map_or_else(E::round, T::round);
+    }
+}

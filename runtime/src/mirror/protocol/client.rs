@@ -4,7 +4,7 @@
 use super::clock::Clock;
 use super::messages::{
     OWNED, PLAYER, check_size, id, read_batch, read_call, read_payload, write_call, write_extra,
-    write_message,
+    write_message, write_state,
 };
 use super::probe::Probe;
 use super::types::{Placement, Scene, SceneOperation};
@@ -13,7 +13,7 @@ use crate::mirror::object::{read_mask, read_safely};
 use crate::objects::call::CallHead;
 use crate::replication::common::{Extra, Map, buffers::remove_and_shrink, layout::indexes};
 use crate::replication::protocol::framing::{Emit, pack_whole};
-use crate::replication::protocol::{ClientProtocol, Received};
+use crate::replication::protocol::{ClientProtocol, Received, draft::Pieces};
 use crate::replication::replica::events::{Order, Spot};
 use crate::replication::replica::{Replica, inbox::Inbox};
 use crate::state::{Mode, View};
@@ -54,6 +54,10 @@ impl ClientProtocol for Client {
 
     fn write_command(&self, call: CallHead<'_>, writer: &mut Writer) {
         write_call(id::COMMAND, call, writer);
+    }
+
+    fn write_state(&self, id: NetId, _: u64, pieces: Pieces<'_>, writer: &mut Writer) {
+        write_state(id, pieces, writer);
     }
 
     fn write_extra(&self, extra: &Extra, writer: &mut Writer) {

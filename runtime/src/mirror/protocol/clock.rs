@@ -22,6 +22,8 @@ pub(super) fn write_times(id: u16, fields: &[f64], writer: &mut Writer) {
 
 #[derive(Debug, Default)]
 pub(super) struct Clock {
+    /// The time of the last of our pings that the peer has answered.
+    pub echoed: Duration,
     last_ping: Option<Duration>,
     unanswered: Vec<[f64; 2]>,
 }
@@ -36,7 +38,10 @@ impl Clock {
                 self.unanswered.truncate(MAX_UNANSWERED - 1);
                 self.unanswered.push(ping);
             }
-            id::PONG => drop(reader.read::<[f64; 3]>()?),
+            id::PONG => {
+                self.echoed =
+                    Duration::try_from_secs_f64(reader.read::<[f64; 3]>()?[0]).unwrap_or_default()
+            }
             id::TIME_SNAPSHOT => drop(reader.read::<f64>()?),
             _ => {}
         }

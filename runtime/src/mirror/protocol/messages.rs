@@ -1,10 +1,12 @@
 //! The parts that Mirror's messages are made of.
 
 use crate::encoding::error::{Result, check_len};
+use crate::mirror::object::write_safely;
 use crate::objects::call::CallHead;
 use crate::replication::common::Extra;
+use crate::replication::protocol::draft::Pieces;
 use crate::replication::protocol::framing::{prefixed, read_prefixed};
-use crate::{Reader, Writer};
+use crate::{NetId, Reader, Writer};
 
 /// Mirror's stable hash of a name, folded to 16 bits.
 pub(super) fn hash16(name: &str) -> u16 {
@@ -103,4 +105,18 @@ pub(super) fn read_call<'a>(reader: &mut Reader<'a>) -> Result<CallHead<'a>> {
 
 pub(super) fn write_extra(extra: &Extra, writer: &mut Writer) {
     write_message(extra.code, writer, |writer| writer.write_bytes(&extra.fields));
+}
+
+pub(super) fn write_pieces(pieces: Pieces<'_>, writer: &mut Writer) {
+    writer.write_packed(pieces.sides().either());
+    for (.., bytes) in pieces.iter() {
+        write_safely(writer, |writer| writer.write_bytes(bytes));
+    }
+}
+
+pub(super) fn write_state(net_id: NetId, pieces: Pieces<'_>, writer: &mut Writer) {
+    write_message(id::ENTITY_STATE, writer, |writer| {
+        writer.write_packed(net_id.0.into());
+        write_payload(writer, |writer| write_pieces(pieces, writer));
+    });
 }

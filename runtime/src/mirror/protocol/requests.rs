@@ -1,9 +1,9 @@
 //! Reads what a Mirror client sends, and keeps each connection's clock.
 
 use super::clock::{Clock, is_clock};
-use super::messages::{id, read_batch, read_call};
+use super::messages::{id, read_batch, read_call, read_payload};
 use crate::replication::common::Extra;
-use crate::replication::protocol::{Beat, Links, Received, Request, Requests};
+use crate::replication::protocol::{Basis, Beat, Links, Received, Request, Requests};
 use crate::{Channel, DisconnectReason, Writer};
 use alloc::vec::Vec;
 
@@ -43,6 +43,11 @@ impl Links for Clocks {
             let request = match message.id {
                 id::READY => Request::Ready(None),
                 id::COMMAND => Request::Command(read_call(&mut message.fields)?),
+                id::ENTITY_STATE => {
+                    let (id, basis) =
+                        (message.fields.read()?, Basis::AtLeast(self.0[connection].echoed));
+                    Request::Write { id, basis, update: read_payload(&mut message.fields)?.bytes }
+                }
                 id::ADD_PLAYER => Request::Player,
                 code if self.0[connection].receive(code, &mut message.fields)? => continue,
                 code => Request::Extra(Extra { code, fields: message.fields.bytes.to_vec() }),

@@ -1,12 +1,12 @@
-//! A server on Mirror's wire: its messages, its and where its objects are placed.
+//! A server on Mirror's wire: its messages, and where its objects are placed.
 
 use super::messages::{
     OWNED, PLAYER, check_size, id, write_call, write_extra, write_message, write_payload,
+    write_pieces, write_state,
 };
 use super::types::Placement;
 use crate::encoding::error::{Error, Result};
 use crate::encoding::packed;
-use crate::mirror::object::write_safely;
 use crate::objects::call::CallHead;
 use crate::replication::common::layout::Sides;
 use crate::replication::common::{Map, buffers::remove_and_shrink};
@@ -39,26 +39,12 @@ fn flags(standing: Standing) -> u8 {
     (u8::from(standing.owned) * OWNED) | (u8::from(standing.player) * PLAYER)
 }
 
-fn write_pieces(pieces: Pieces<'_>, writer: &mut Writer) {
-    writer.write_packed(pieces.sides().either());
-    for (.., bytes) in pieces.iter() {
-        write_safely(writer, |writer| writer.write_bytes(bytes));
-    }
-}
-
 /// The size of an `EntityState` for `members`, which take `len` bytes with their safety bytes.
 fn state_size(id: NetId, members: u64, len: usize) -> usize {
     let packed = |number: u64| packed::encode(number).1;
     let payload = packed(members) + len;
     let message = 2 + packed(id.0.into()) + packed(payload as u64 + 1) + payload;
     packed(message as u64) + message
-}
-
-fn write_state(net_id: NetId, pieces: Pieces<'_>, writer: &mut Writer) {
-    write_message(id::ENTITY_STATE, writer, |writer| {
-        writer.write_packed(net_id.0.into());
-        write_payload(writer, |writer| write_pieces(pieces, writer));
-    });
 }
 
 impl ServerProtocol for Server {
@@ -124,13 +110,19 @@ impl ServerProtocol for Server {
         write_state(id, pieces.only(chosen), writer);
     }
 
+    fn write_pieces(&self, pieces: Pieces<'_>, writer: &mut Writer) {
+        write_pieces(pieces, writer);
+    }
+
     fn write_private(&self, id: NetId, pieces: Pieces<'_>, writer: &mut Writer) {
         self.write_update(id, None, pieces, writer);
     }
 
     fn write_notice(&self, notice: Notice<'_>, writer: &mut Writer) {
         let (message, object, flags) = match notice {
-            Notice::Admitted | Notice::Close(_) => return,
+            Notice::Admitted | Notice::Close(_) | Notice::Version(..) | Notice::Answer(..) => {
+                return;
+            }
             Notice::Extra(extra) => return write_extra(extra, writer),
             Notice::NotReady => (id::NOT_READY, None, None),
             Notice::SyncStarted => (id::SPAWN_STARTED, None, None),

@@ -1,18 +1,20 @@
 //! A native client: it writes requests, and applies segments once the last of a tick is there.
 
-use super::ids::{read_id, read_next_id};
+use super::ids::{read_id, read_next_id, write_id};
 use super::join;
-use super::messages::{read_call, record, request, segment, write_call};
+use super::messages::{
+    read_call, read_outcome, record, request, segment, write_call, write_update,
+};
 use super::stream::split_header;
 use crate::encoding::error::{Result, check_len};
 use crate::objects::call::CallHead;
 use crate::replication::common::traffic::{MAX_MESSAGE_BYTES, RECEIPT};
 use crate::replication::common::{buffers::release, layout::indexes};
 use crate::replication::protocol::framing::{Emit, pack_whole, prefixed, read_prefixed};
-use crate::replication::protocol::{ClientProtocol, Received, Types};
+use crate::replication::protocol::{ClientProtocol, Received, Types, draft::Pieces};
 use crate::replication::replica::{events::Spot, inbox::Inbox};
 use crate::state::{Mode, View};
-use crate::{Channel, DisconnectReason, Error, ErrorKind, NetId, Reader, Writer};
+use crate::{Channel, DisconnectReason, Error, ErrorKind, NetId, Reader, RequestId, Writer};
 use alloc::vec::Vec;
 use core::time::Duration;
 
@@ -96,6 +98,23 @@ impl ClientProtocol for Client {
         prefixed(writer, 0, |writer| {
             writer.write_byte(request::COMMAND);
             write_call(call, writer);
+        });
+    }
+
+    fn write_question(&self, id: RequestId, call: CallHead<'_>, writer: &mut Writer) {
+        prefixed(writer, 0, |writer| {
+            writer.write_byte(request::QUESTION);
+            writer.write_packed(id.0);
+            write_call(call, writer);
+        });
+    }
+
+    fn write_state(&self, id: NetId, version: u64, pieces: Pieces<'_>, writer: &mut Writer) {
+        prefixed(writer, 0, |writer| {
+            writer.write_byte(request::WRITE);
+            write_id(id, None, writer);
+            writer.write_packed(version);
+            write_update(pieces, writer);
         });
     }
 
@@ -188,6 +207,10 @@ fn apply_record(reader: &mut Reader<'_>, inbox: &mut Inbox<'_>) -> Received {
                 Err(Error::invalid("an unknown rpc"))?;
             }
         }
+        record::ANSWER => {
+            inbox.replica.answer(RequestId(reader.read_packed()?), read_outcome(reader)?)?
+        }
+        record::VERSION => inbox.replica.set_version(read_id(reader)?, reader.read_packed()?),
         record::REMOVE => inbox.despawn(inbox.live(read_id(reader)?)?),
         tag @ record::SPAWN.. => {
             let kind = usize::try_from(tag - record::SPAWN).unwrap_or(usize::MAX);

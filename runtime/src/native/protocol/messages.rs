@@ -3,13 +3,17 @@
 use super::ids::{read_id, write_id};
 use crate::encoding::error::Result;
 use crate::objects::call::CallHead;
-use crate::{Reader, Writer};
+use crate::replication::protocol::draft::Pieces;
+use crate::replication::protocol::framing::{prefixed, read_prefixed};
+use crate::{Error, NoAnswer, Reader, Rejection, Writer};
 
 /// The tags of a client's messages.
 pub(super) mod request {
     pub const JOIN: u8 = 0;
     pub const READY: u8 = 1;
     pub const COMMAND: u8 = 2;
+    pub const QUESTION: u8 = 3;
+    pub const WRITE: u8 = 4;
 }
 
 /// The tags of a server's records. An update has none: it starts with its id, which is never 0.
@@ -22,6 +26,8 @@ pub(super) mod record {
     pub const DISOWN: u64 = 5;
     pub const RPC: u64 = 6;
     pub const REMOVE: u64 = 7;
+    pub const ANSWER: u64 = 8;
+    pub const VERSION: u64 = 9;
     /// The object's kind is added to this. The tags between are kept free.
     pub const SPAWN: u64 = 16;
 }
@@ -43,4 +49,47 @@ pub(super) fn write_call(call: CallHead<'_>, writer: &mut Writer) {
 pub(super) fn read_call(mut reader: Reader<'_>) -> Result<CallHead<'_>> {
     let (id, member, code) = (read_id(&mut reader)?, reader.read_byte()?, reader.read_packed_as()?);
     Ok(CallHead { id, member, code, arguments: reader.bytes })
+}
+
+/// Writes a packed mask of members, and their bytes.
+pub(super) fn write_update(pieces: Pieces<'_>, writer: &mut Writer) {
+    writer.write_packed(pieces.sides().either());
+    write_pieces(pieces, writer);
+}
+
+pub(super) fn write_pieces(pieces: Pieces<'_>, writer: &mut Writer) {
+    pieces.iter().for_each(|(.., bytes)| writer.write_bytes(bytes));
+}
+
+/// What the server may say in place of an answer, numbered from 1.
+const NO_ANSWERS: [NoAnswer; 6] = [
+    NoAnswer::TimedOut,
+    NoAnswer::Rejected(Rejection::NotReady),
+    NoAnswer::Rejected(Rejection::NotVisible),
+    NoAnswer::Rejected(Rejection::NotOwner),
+    NoAnswer::Rejected(Rejection::UnknownCommand),
+    NoAnswer::Rejected(Rejection::TooManyRequests),
+];
+
+type Outcome<'a> = core::result::Result<&'a [u8], NoAnswer>;
+
+pub(super) fn write_outcome(outcome: Outcome<'_>, writer: &mut Writer) {
+    match outcome {
+        Ok(answer) => {
+            writer.write_byte(0);
+            prefixed(writer, 0, |writer| writer.write_bytes(answer));
+        }
+        Err(why) => writer
+            .write_byte(1 + NO_ANSWERS.iter().position(|&known| known == why).unwrap_or(0) as u8),
+    }
+}
+
+pub(super) fn read_outcome<'a>(reader: &mut Reader<'a>) -> Result<Outcome<'a>> {
+    match reader.read_byte()?.checked_sub(1) {
+        None => Ok(Ok(read_prefixed(reader)?.bytes)),
+        Some(index) => NO_ANSWERS
+            .get(usize::from(index))
+            .map(|&why| Err(why))
+            .ok_or_else(|| Error::invalid("an unknown outcome")),
+    }
 }

@@ -72,11 +72,16 @@ impl Wire for Native {
         report: RunReport<'_, T>,
     ) -> Option<Result<Option<NetId>>> {
         // With a bulky member, a call for each update costs nothing that shows.
-        if const { T::BULKY == 0 } { Some(read_run::read(pool, first, run, report)) } else { None }
+        if const { T::BULKY | T::FROM_OWNER == 0 } {
+            Some(read_run::read(pool, first, run, report))
+        } else {
+            None
+        }
     }
 }
 
-/// Whether a `T`'s mask fits one byte, and none of its members waits or holds changes back.
+/// Whether a `T`'s mask fits one byte, and none of its members waits, holds changes back, or is
+/// written by the owner.
 const fn is_prompt<T: Members>() -> bool {
-    T::ALL < 0x80 && T::TIMED | T::CUSTOM == 0
+    T::ALL < 0x80 && T::TIMED | T::CUSTOM | T::FROM_OWNER == 0
 }

@@ -1,11 +1,11 @@
 //! Reads what a client sends: messages, each after its packed length.
 
-use super::join;
 use super::messages::{read_call, request};
 use super::stream::split_header;
+use super::{ids::read_id, join};
 use crate::replication::protocol::framing::read_prefixed;
-use crate::replication::protocol::{Links, Received, Request, Requests, Types};
-use crate::{Channel, DisconnectReason, Error, Reader};
+use crate::replication::protocol::{Basis, Links, Received, Request, Requests, Types};
+use crate::{Channel, DisconnectReason, Error, Reader, RequestId};
 use alloc::vec::Vec;
 
 pub(super) struct Streams {
@@ -65,6 +65,13 @@ fn read(mut message: Reader<'_>, types: Types) -> Result<Request<'_>, Disconnect
         request::JOIN => Request::Join { credentials: join::check(types, message)? },
         request::READY => Request::Ready(message.read_packed().ok()),
         request::COMMAND => Request::Command(read_call(message)?),
+        request::QUESTION => {
+            Request::Question(RequestId(message.read_packed()?), read_call(message)?)
+        }
+        request::WRITE => {
+            let (id, basis) = (read_id(&mut message)?, Basis::Version(message.read_packed()?));
+            Request::Write { id, basis, update: message.bytes }
+        }
         _ => Err(Error::invalid("an unknown message"))?,
     })
 }

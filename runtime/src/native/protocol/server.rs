@@ -2,7 +2,7 @@
 
 use super::ids::write_id;
 use super::join;
-use super::messages::{record, segment, write_call};
+use super::messages::{record, segment, write_call, write_outcome, write_pieces, write_update};
 use crate::encoding::error::Result;
 use crate::objects::call::CallHead;
 use crate::replication::protocol::draft::Pieces;
@@ -20,10 +20,6 @@ fn write_tag(tag: u64, id: Option<NetId>, writer: &mut Writer) {
     id.into_iter().for_each(|id| write_id(id, None, writer));
 }
 
-fn write_pieces(pieces: Pieces<'_>, writer: &mut Writer) {
-    pieces.iter().for_each(|(.., bytes)| writer.write_bytes(bytes));
-}
-
 impl ServerProtocol for Server {
     fn write_spawn(&self, head: &SpawnHead<'_>, pieces: Pieces<'_>, writer: &mut Writer) -> Result {
         write_tag(record::SPAWN + head.kind as u64, Some(head.id), writer);
@@ -39,8 +35,11 @@ impl ServerProtocol for Server {
         writer: &mut Writer,
     ) {
         write_id(id, previous, writer);
-        writer.write_packed(pieces.sides().either());
-        write_pieces(pieces, writer);
+        write_update(pieces, writer);
+    }
+
+    fn write_pieces(&self, pieces: Pieces<'_>, writer: &mut Writer) {
+        write_update(pieces, writer);
     }
 
     fn write_private(&self, id: NetId, pieces: Pieces<'_>, writer: &mut Writer) {
@@ -63,6 +62,15 @@ impl ServerProtocol for Server {
                     Some(id),
                     writer,
                 );
+            }
+            Notice::Version(id, version) => {
+                write_tag(record::VERSION, Some(id), writer);
+                writer.write_packed(version);
+            }
+            Notice::Answer(id, outcome) => {
+                write_tag(record::ANSWER, None, writer);
+                writer.write_packed(id.0);
+                write_outcome(outcome, writer);
             }
             // One record for both, so that a client cannot tell whether the object lives on.
             Notice::Hide(id) | Notice::Despawn(id) => write_tag(record::REMOVE, Some(id), writer),

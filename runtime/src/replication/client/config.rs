@@ -1,8 +1,11 @@
 //! The client's settings.
 
+use crate::replication::common::chained_setters;
 use alloc::vec::Vec;
+use core::time::Duration;
 
-/// Settings of a [`Client`](crate::Client). Start from the default, and change fields.
+/// Settings of a [`Client`](crate::Client). Start from the default, and change fields, or chain
+/// the methods of the same names: `ClientConfig::default().credentials("ann")`.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct ClientConfig {
@@ -16,6 +19,8 @@ pub struct ClientConfig {
     pub unreliable: bool,
     /// The most bytes that one tick of the server may have. Default 64 MiB.
     pub max_tick_bytes: usize,
+    /// How long a request waits if the server does not even say that it timed out. Default 60 seconds.
+    pub request_timeout: Duration,
 }
 
 impl Default for ClientConfig {
@@ -26,6 +31,16 @@ impl Default for ClientConfig {
             auto_ready: true,
             unreliable: true,
             max_tick_bytes: 64 << 20,
+            request_timeout: Duration::from_secs(60),
         }
     }
 }
+
+chained_setters!(ClientConfig {
+    packet_size: usize = Some,
+    credentials: impl Into<Vec<u8>> = Into::into,
+    auto_ready: bool,
+    unreliable: bool,
+    max_tick_bytes: usize,
+    request_timeout: Duration,
+});

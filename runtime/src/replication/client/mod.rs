@@ -4,14 +4,19 @@ mod backlog;
 pub(crate) mod config;
 mod window;
 
-use super::common::layout::Layout;
+use super::author::Author;
 use super::common::reasons::{CallError, DisconnectReason};
-use super::common::{Channel, Extra, traffic::WINDOW};
+use super::common::{
+    Channel, Extra,
+    traffic::{MAX_MESSAGE_BYTES, WINDOW},
+};
+use super::common::{clock::Clock, layout::Layout};
 use super::protocol::{ClientProtocol, Rules};
 use super::replica::inbox::{Copies, Inbox};
 use super::replica::{Replica, events::Event};
-use crate::Writer;
 use crate::objects::call::Outbound;
+use crate::state::info::RequestInfo;
+use crate::{RequestId, Writer};
 use alloc::{boxed::Box, vec::Vec};
 use backlog::Backlog;
 use config::ClientConfig;
@@ -33,6 +38,9 @@ pub struct Core {
     reliable: Backlog,
     unreliable: Backlog,
     window: Window,
+    author: Author,
+    clock: Clock,
+    request_timeout: Duration,
     /// The messages of the next packets. The request to join waits here, outside the window.
     leaving: Writer,
     /// These two only keep their memory from one call to the next.
@@ -66,6 +74,9 @@ impl Core {
             reliable,
             unreliable: Backlog::default(),
             window: Window::default(),
+            author: Author::default(),
+            clock: Clock::default(),
+            request_timeout: config.request_timeout,
             leaving,
             arguments: Writer::new(),
             message,
@@ -79,6 +90,10 @@ impl Core {
     #[inline]
     pub fn replica(&self) -> &Replica {
         &self.replica
+    }
+
+    pub fn replica_mut(&mut self) -> &mut Replica {
+        &mut self.replica
     }
 
     pub fn wire<W: ClientProtocol>(&self) -> Option<&W> {
@@ -100,7 +115,7 @@ impl Core {
     pub fn end(&mut self, reason: DisconnectReason) {
         if self.ended.is_none() {
             self.ended = Some(reason);
-            self.replica.events.end();
+            self.replica.end();
         }
     }
 
@@ -133,13 +148,59 @@ impl Core {
         }
     }
 
-    pub fn command(&mut self, call: &Outbound<'_>) -> Result<(), CallError> {
+    /// Queues the writes that are due. While much is waiting they add up in their objects.
+    fn queue_writes(&mut self, copies: &mut dyn Copies) {
+        if self.replica.lent.all().is_empty() || self.reliable.len() >= MAX_MESSAGE_BYTES {
+            return;
+        }
+        let Self { wire, message, reliable, replica, .. } = self;
+        self.author.send_writes(
+            &mut Inbox { replica, copies },
+            self.clock,
+            &mut |id, version, pieces| {
+                message.clear();
+                wire.write_state(id, version, pieces, message);
+                wire.check_size(message.as_bytes()).map(|()| reliable.push(message.as_bytes()))
+            },
+        );
+    }
+
+    /// A call goes after the writes before it, so that it is judged by them.
+    fn write_arguments(
+        &mut self,
+        call: &Outbound<'_>,
+        copies: &mut dyn Copies,
+    ) -> Result<(), CallError> {
         if self.replica.find_live(call.id).is_none_or(|at| usize::from(at.kind) != call.kind) {
             return Err(CallError::NoSuchObject);
         }
+        self.queue_writes(copies);
         self.begin_message()?;
         self.arguments.clear();
-        call.write(&mut self.arguments)?;
+        Ok(call.write(&mut self.arguments)?)
+    }
+
+    pub fn request(
+        &mut self,
+        call: &Outbound<'_>,
+        info: &'static RequestInfo,
+        copies: &mut dyn Copies,
+    ) -> Result<RequestId, CallError> {
+        self.write_arguments(call, copies)?;
+        let (id, arguments) = (self.replica.requests.next_id()?, self.arguments.as_bytes());
+        self.wire.write_question(id, call.head(arguments), &mut self.message);
+        self.wire.check_size(self.message.as_bytes()).map_err(|error| call.locate(error))?;
+        self.reliable.push(self.message.as_bytes());
+        self.replica.requests.open(call.id, info, arguments);
+        Ok(id)
+    }
+
+    pub fn command(
+        &mut self,
+        call: &Outbound<'_>,
+        copies: &mut dyn Copies,
+    ) -> Result<(), CallError> {
+        self.write_arguments(call, copies)?;
         self.wire.write_command(call.head(self.arguments.as_bytes()), &mut self.message);
         let message = self.message.as_bytes();
         self.wire.check_size(message).map_err(|error| call.locate(error))?;
@@ -168,10 +229,14 @@ impl Core {
         }
     }
 
-    pub fn tick(&mut self, now: Duration) -> Packets<'_> {
+    pub fn tick(&mut self, now: Duration, copies: &mut dyn Copies) -> Packets<'_> {
         self.packet_bytes.clear();
         self.packets.clear();
+        self.replica.forget_changes();
+        self.clock = Clock { now, before: self.clock.now };
         if self.ended.is_none() {
+            self.replica.end_overdue_requests(now, self.request_timeout);
+            self.queue_writes(copies);
             self.window.advance(now, self.wire.confirmed());
             self.reliable.release(&mut self.leaving, |units| self.window.take(units));
             if self.window.wants_receipt() {

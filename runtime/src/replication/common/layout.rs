@@ -1,6 +1,6 @@
 //! What replication needs to know about a type of object, as plain data.
 
-use crate::state::View;
+use crate::state::{View, info::RequestInfo};
 use crate::{BehaviourInfo, FieldInfo, Hook, ObjectInfo};
 use alloc::vec::Vec;
 use core::ops::{BitAnd, BitOr, Index, IndexMut, Not};
@@ -121,26 +121,39 @@ pub struct Layout {
     pub members: Vec<Member>,
     /// The members that each side has.
     pub sides: Sides,
-    pub is_hooked: bool,
+    /// The members that the owner writes.
+    pub from_owner: u64,
+    /// Whether a host keeps a copy of any of its fields.
+    pub is_copied: bool,
+    /// On a server: whether it has a position.
+    pub is_located: bool,
     pub is_timed: bool,
 }
 
 /// One behaviour of an object. The masks are of its fields.
 #[derive(Clone, Copy, Debug)]
 pub struct Member {
+    /// The name of its field in the object, and of its type.
+    pub label: &'static str,
     pub name: &'static str,
     pub fields: Sides,
     pub hooked: u64,
     pub hooked_initial: u64,
     pub collections: u64,
+    /// The fields of which a host keeps a copy: for their hooks, or to write them.
+    pub copied: u64,
+    /// The least time between two updates from the server, and between two writes of the owner.
     pub interval: Duration,
+    pub write_interval: Duration,
+    pub requests: &'static [RequestInfo],
     /// It has hand-written serializers, which may hold changes back.
     pub is_custom: bool,
 }
 
 impl Layout {
     pub fn new(info: &ObjectInfo, size: usize) -> Self {
-        let members: Vec<_> = info.members.iter().map(|(_, info)| Member::new(info)).collect();
+        let members: Vec<_> =
+            info.members.iter().map(|(label, info)| Member::new(label, info)).collect();
         let mut sides = Sides::NONE;
         for (index, ((_, info), member)) in info.members.iter().zip(&members).enumerate() {
             sides.add(if info.owner_only { Side::Private } else { Side::Public }, index);
@@ -151,12 +164,25 @@ impl Layout {
         Self {
             name: info.name,
             asset_id: info.asset_id,
-            is_hooked: members.iter().any(|member| member.hooked != 0),
+            from_owner: info
+                .members
+                .iter()
+                .zip(0..)
+                .map(|((_, info), index)| u64::from(info.from_owner) << index)
+                .sum(),
+            is_copied: members.iter().any(|member| member.copied != 0),
+            is_located: false,
             is_timed: members.iter().any(|member| !member.interval.is_zero()),
             size,
             members,
             sides,
         }
+    }
+
+    /// Both sides of the members that the owner writes.
+    #[inline]
+    pub fn written_sides(&self) -> Sides {
+        Sides([self.from_owner; 2]) & self.sides
     }
 
     #[inline]
@@ -166,20 +192,26 @@ impl Layout {
 }
 
 impl Member {
-    fn new(info: &BehaviourInfo) -> Self {
+    fn new(label: &'static str, info: &BehaviourInfo) -> Self {
         let bits = |test: fn(&FieldInfo) -> bool| {
             info.fields.iter().filter(|field| test(field)).map(|field| field.bit).sum::<u64>()
         };
         // A hand-written behaviour lists no field, and has bit 0.
         let all = bits(|_| true) | u64::from(info.custom);
         let private = if info.owner_only { all } else { bits(|field| field.owner_only) };
+        let hooked = bits(|field| field.hook != Hook::None);
         Self {
+            label,
             name: info.name,
             fields: Sides([all & !private, private]),
-            hooked: bits(|field| field.hook != Hook::None),
+            hooked,
+            copied: if info.from_owner { all } else { hooked },
             hooked_initial: bits(|field| field.hook == Hook::Initial),
             collections: bits(|field| field.collection),
-            interval: info.interval,
+            // The owner has waited already.
+            interval: if info.from_owner { Duration::ZERO } else { info.interval },
+            write_interval: info.interval,
+            requests: info.requests,
             is_custom: info.custom,
         }
     }

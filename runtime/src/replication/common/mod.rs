@@ -1,9 +1,11 @@
 //! The words and the small containers that both ends share.
 
 pub(crate) mod buffers;
+pub(crate) mod clock;
 pub(crate) mod id_map;
 pub(crate) mod layout;
 pub(crate) mod reasons;
+pub(crate) mod served;
 pub(crate) mod slots;
 pub(crate) mod sort;
 pub(crate) mod traffic;
@@ -40,3 +42,17 @@ pub struct Extra {
     pub code: u16,
     pub fields: Vec<u8>,
 }
+
+/// Gives a configuration a method for each field, which sets it.
+macro_rules! chained_setters {
+    ($config:ty { $($field:ident: $type:ty $(= $convert:expr)?,)* }) => {
+        impl $config {$(
+            #[doc = concat!("Sets [`", stringify!($field), "`](field@Self::", stringify!($field), ").")]
+            #[must_use]
+            pub fn $field(self, $field: $type) -> Self {
+                Self { $field: $($convert)?($field), ..self }
+            }
+        )*}
+    };
+}
+pub(crate) use chained_setters;

@@ -62,13 +62,39 @@ pub enum Rejection {
     /// On Mirror's wire: an argument is one that C# can hold and the schema cannot, such as an enum
     /// value that it lacks, or a string over its `#[max_len]`.
     BadArgument,
+    /// The sender has too many requests that are not yet answered.
+    TooManyRequests,
 }
+
+/// Why a request ended without an answer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum NoAnswer {
+    /// It never reached the server's game.
+    Rejected(Rejection),
+    /// It was not answered within the `request_timeout`.
+    TimedOut,
+    /// The connection ended first.
+    Disconnected,
+}
+
+impl fmt::Display for NoAnswer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Rejected(why) => write!(f, "the server rejected the request: {why:?}"),
+            Self::TimedOut => f.write_str("no answer came in time"),
+            Self::Disconnected => f.write_str("the connection ended before the answer"),
+        }
+    }
+}
+
+impl core::error::Error for NoAnswer {}
 
 /// Why a command, an rpc or a message was not queued.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum CallError {
-    /// The handle is stale.
+    /// The object is gone, or does not have that behaviour.
     NoSuchObject,
     /// The connection has ended, or never began.
     NotConnected,
@@ -76,6 +102,8 @@ pub enum CallError {
     QueueFull,
     /// The arguments are over a limit.
     Encode(Error),
+    /// The request has been answered already, or has timed out.
+    NotOpen,
 }
 
 impl From<Error> for CallError {
@@ -91,6 +119,7 @@ impl fmt::Display for CallError {
             Self::NotConnected => f.write_str("there is no such connection"),
             Self::QueueFull => f.write_str("too much is waiting for the next tick"),
             Self::Encode(error) => error.fmt(f),
+            Self::NotOpen => f.write_str("the request has been answered already, or has timed out"),
         }
     }
 }

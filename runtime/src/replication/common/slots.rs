@@ -1,7 +1,8 @@
 //! A pool of objects whose type is not known.
 
 use crate::NetId;
-use crate::objects::pool::{Head, Pool};
+use crate::objects::pool::{Head, Pool, Slot};
+use crate::state::members::{Members, seal};
 
 /// A pool smaller than this is never worth compacting.
 const LEAST_SLOTS: usize = 1024;
@@ -16,9 +17,15 @@ pub trait Slots {
     fn compact(&mut self) -> Option<u32>;
 }
 
-impl<T: Default> Slots for Pool<T> {
+impl<T: Members> Slots for Pool<T> {
     fn create(&mut self, id: NetId) -> u32 {
-        self.insert(id, T::default())
+        let slot = self.insert(id, T::default());
+        if const { T::FROM_OWNER != 0 } {
+            // A client then notices what is assigned over, as a server does.
+            let Slot { head, object } = &mut self.slots[slot as usize];
+            head.set_stamp(seal(object, true));
+        }
+        slot
     }
 
     fn head(&mut self, slot: u32) -> &mut Head {

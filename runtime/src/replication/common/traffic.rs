@@ -4,6 +4,8 @@
 pub const MAX_MESSAGES_PER_TICK: usize = 1024;
 pub const MAX_BYTES_PER_TICK: usize = 256 << 10;
 pub const MAX_MESSAGE_BYTES: usize = 64 << 10;
+/// How many of a client's requests may wait for their answers.
+pub const MAX_OPEN_REQUESTS: usize = 256;
 
 /// How many units a client may have on their way. They fit both limits of a tick.
 pub const WINDOW: u64 = 1000;

@@ -9,7 +9,7 @@ use super::common::{Channel, Extra};
 use super::replica::{Replica, inbox::Inbox};
 use crate::encoding::{Mode, error::Result};
 use crate::objects::call::CallHead;
-use crate::{NetId, Writer};
+use crate::{NetId, NoAnswer, RequestId, Writer};
 use core::panic::{RefUnwindSafe, UnwindSafe};
 use core::{any::Any, time::Duration};
 use draft::Pieces;
@@ -84,6 +84,9 @@ pub enum Notice<'a> {
     SyncStarted,
     SyncFinished,
     Ownership(NetId, Standing),
+    /// The number that the owner's writes to this object must carry from now on.
+    Version(NetId, u64),
+    Answer(RequestId, core::result::Result<&'a [u8], NoAnswer>),
     Hide(NetId),
     Despawn(NetId),
     Extra(&'a Extra),
@@ -116,7 +119,24 @@ pub enum Request<'a> {
     Ready(Option<u64>),
     Player,
     Command(CallHead<'a>),
+    /// A command that has an answer.
+    Question(RequestId, CallHead<'a>),
+    /// An owner's update: a packed mask of members, and their deltas.
+    Write {
+        id: NetId,
+        basis: Basis,
+        update: &'a [u8],
+    },
     Extra(Extra),
+}
+
+/// How much the owner had heard of the server when it wrote.
+#[derive(Clone, Copy, Debug)]
+pub enum Basis {
+    /// The last [`Notice::Version`].
+    Version(u64),
+    /// The wire cannot say. It had heard of this time on the server's clock, and perhaps of more.
+    AtLeast(Duration),
 }
 
 /// Takes a request, with the bytes that it took.
@@ -184,6 +204,9 @@ pub trait ServerProtocol: Any + Send + Sync + UnwindSafe + RefUnwindSafe {
         writer: &mut Writer,
     );
 
+    /// Writes pieces as the update of a [`Request::Write`], for a host.
+    fn write_pieces(&self, pieces: Pieces<'_>, writer: &mut Writer);
+
     /// Writes a new owner's data, which is in the form of [`Rules::private_mode`].
     fn write_private(&self, id: NetId, pieces: Pieces<'_>, writer: &mut Writer);
 
@@ -220,6 +243,11 @@ pub trait ClientProtocol: Any + Send + Sync + UnwindSafe + RefUnwindSafe {
     fn write_ready(&self, number: Option<u64>, writer: &mut Writer);
 
     fn write_command(&self, call: CallHead<'_>, writer: &mut Writer);
+
+    fn write_question(&self, _id: RequestId, _call: CallHead<'_>, _writer: &mut Writer) {}
+
+    /// Writes a [`Request::Write`].
+    fn write_state(&self, id: NetId, version: u64, pieces: Pieces<'_>, writer: &mut Writer);
 
     fn write_extra(&self, _extra: &Extra, _writer: &mut Writer) {}
 

@@ -1,8 +1,9 @@
 //! What a client is told, and in which order.
 
-use crate::NetId;
+use super::requests::Answer;
 use crate::replication::common::Extra;
 use crate::replication::common::buffers::{is_large, release};
+use crate::{Error, NetId};
 use alloc::{boxed::Box, collections::VecDeque, vec::Vec};
 
 /// The most events that may wait for a client to poll them.
@@ -35,6 +36,8 @@ pub enum Event {
         at: Spot,
         owned: bool,
     },
+    Answered(Box<Answer>),
+    EncodeFailed(Box<(NetId, Error)>),
     Despawned(Spot),
     NotReady,
     Disconnected,
@@ -47,6 +50,7 @@ pub enum Order {
     Spawn(NetId),
     Change { id: NetId, member: u8, field: u8 },
     Ownership(NetId),
+    Answer,
     Call,
     Despawn(NetId),
     Closing,
@@ -124,10 +128,9 @@ impl EventQueue {
         release(&mut self.staged);
     }
 
-    /// Releases what is staged, and then says that nothing follows.
-    pub fn end(&mut self) {
-        self.release();
-        self.released.push_back(Event::Disconnected);
+    /// Adds an event that is part of no tick.
+    pub fn release_one(&mut self, event: Event) {
+        self.released.push_back(event);
     }
 
     pub fn is_empty(&self) -> bool {

@@ -8,13 +8,22 @@ use crate::encoding::error::{Error, Result};
 use crate::objects::call::{CallHead, Target};
 use crate::replication::common::layout::{Layout, indexes};
 use crate::replication::common::sort::small_sort;
-use crate::replication::common::{Channel, buffers::release, id_map::IdMap, slots::Slots};
+use crate::replication::common::{
+    Channel,
+    buffers::{release, remove_and_shrink},
+    id_map::IdMap,
+    served::Served,
+    slots::Slots,
+};
 use crate::state::{Mode, View};
 use crate::{NetId, Reader};
 
 /// The typed half of a replica: the objects, and the values that its events carry.
 pub trait Copies {
     fn pool(&mut self, kind: u16) -> &mut dyn Slots;
+
+    /// The pool, if its type has members that the owner writes.
+    fn written_pool(&mut self, kind: u16) -> Option<&mut dyn Served>;
 
     /// Applies a patch, and stages its changes.
     fn take_in(&mut self, at: Spot, intake: &mut Intake<'_, '_>, events: &mut EventQueue)
@@ -75,10 +84,12 @@ impl Inbox<'_> {
         if let Some(old) = replica.find(id).filter(|old| old.slot != NO_SLOT) {
             self.copies.pool(old.kind).head(old.slot).retire();
         }
-        let (kind, is_copied) = (kind as u16, !replica.hooks_only || layout.is_hooked);
+        let (kind, is_copied) = (kind as u16, !replica.hooks_only || layout.is_copied);
         let slot = if is_copied { self.copies.pool(kind).create(id) } else { NO_SLOT };
         replica.places.insert(id, Place { slot, kind, owned: false, gone: false });
         let at = Spot { id, slot, kind };
+        replica.owned.unmark(id);
+        replica.note_change(id, u64::MAX);
         replica.events.stage(Order::Spawn(id), Event::Spawned(at));
         Ok(at)
     }
@@ -88,6 +99,8 @@ impl Inbox<'_> {
         let replica = &mut *self.replica;
         replica.places.get_mut(at.id).into_iter().for_each(|place| place.gone = true);
         replica.despawned.push(at);
+        replica.lent.unmark(at.id);
+        remove_and_shrink(&mut replica.pens, at.id);
         replica.events.stage(Order::Despawn(at.id), Event::Despawned(at));
         replica.events.charge(size);
     }
@@ -97,6 +110,14 @@ impl Inbox<'_> {
         let place = self.replica.places.get_mut(at.id).ok_or_else(no_such_object)?;
         if core::mem::replace(&mut place.owned, owned) == owned {
             return Ok(());
+        }
+        if owned {
+            self.replica.owned.mark(at.id, 0);
+        } else {
+            let private = self.layout(at).sides.within(View::Private);
+            self.replica.note_change(at.id, private);
+            self.replica.owned.unmark(at.id);
+            remove_and_shrink(&mut self.replica.pens, at.id);
         }
         if !owned && at.slot != NO_SLOT {
             for member in indexes(self.layout(at).sides.within(View::Private)) {
@@ -128,11 +149,14 @@ impl Inbox<'_> {
         source: Source<'_, '_>,
     ) -> Result {
         let layout = &self.layout(at).members[member];
-        let kept = if self.replica.hooks_only { layout.hooked } else { u64::MAX };
+        let kept = if self.replica.hooks_only { layout.copied } else { u64::MAX };
         let allowed = if mode == Mode::Initial { layout.hooked_initial } else { layout.hooked };
-        let deferral = Deferral { allowed, ..Deferral::default() };
+        let never_skips = self.layout(at).from_owner >> member & 1 != 0
+            && self.replica.places.get(at.id).is_some_and(|place| place.owned);
+        let deferral = Deferral { allowed, never_skips, ..Deferral::default() };
         let fields = layout.fields.within(view) & kept;
         let mut intake = Intake { member, fields, mode, source, deferral };
+        self.replica.note_change(at.id, 1 << member);
         let events = &mut self.replica.events;
         self.copies.take_in(at, &mut intake, events)?;
         for field in indexes(intake.deferral.taken) {
@@ -152,7 +176,7 @@ impl Inbox<'_> {
         first: Spot,
         reader: &mut Reader<'_>,
     ) -> Option<Result<Option<NetId>>> {
-        let Replica { places, events, .. } = self.replica;
+        let Replica { places, events, changes: None, .. } = self.replica else { return None };
         self.copies.read_run(first, Run { reader, places, events })
     }
 
@@ -174,7 +198,9 @@ impl Inbox<'_> {
             match self.replica.events.pop() {
                 Some(Event::Backlog { at, member, field }) => self.resume(at, member, field),
                 None => {
-                    if self.replica.events.is_empty() && !self.replica.despawned.is_empty() {
+                    if !self.replica.events.has_staged_despawn()
+                        && !self.replica.despawned.is_empty()
+                    {
                         self.drop_despawned();
                     }
                     return None;
@@ -207,13 +233,14 @@ impl Inbox<'_> {
     }
 
     fn drop_despawned(&mut self) {
-        let Replica { places, despawned, .. } = self.replica;
+        let Replica { places, despawned, owned, changes, .. } = self.replica;
         small_sort(despawned, |a, b| a.kind < b.kind);
         for alike in despawned.chunk_by(|a, b| a.kind == b.kind) {
             let pool = self.copies.pool(alike[0].kind);
             for at in alike {
                 if places.get(at.id).is_some_and(|place| place.gone) {
                     places.remove(at.id);
+                    changes.iter_mut().chain([&mut *owned]).for_each(|marks| marks.unmark(at.id));
                 }
                 if at.slot != NO_SLOT {
                     pool.free(at.slot);

@@ -8,7 +8,7 @@ use crate::collections::{Collection, Item, Key};
 use crate::encoding::{codec::Codec, error::Result};
 use crate::state::fields::{Field, Fields, Input, Report};
 use crate::state::members::{Members, VisitorMut};
-use crate::state::{Mode, format::Format};
+use crate::state::{Mode, format::Format, sieve::sift};
 use crate::{CustomBehaviour, Reader, Value};
 
 /// Where a patch comes from.
@@ -40,7 +40,7 @@ impl Intake<'_, '_> {
     }
 
     #[inline(never)]
-    fn apply_to_member<W: Format, B: Fields>(
+    fn apply_to_member<W: Format, B: Fields, const MAY_BE_WRITTEN: bool>(
         &mut self,
         member: &mut B,
         report: Report<'_, B::Change>,
@@ -53,7 +53,16 @@ impl Intake<'_, '_> {
             let mut input = InMemory { fields, resumes: defaults.is_none(), deferral };
             defaults.as_ref().unwrap_or(member).read(&mut input, &mut patch)?;
         }
+        // What the server says replaces what the owner had yet to send.
+        let overwritten = if MAY_BE_WRITTEN && !matches!(self.source, Source::Backlog) {
+            sift(member, &mut patch, None)
+        } else {
+            0
+        };
         member.apply(patch, report);
+        if MAY_BE_WRITTEN {
+            member.clear(overwritten, true);
+        }
         Ok(())
     }
 }
@@ -75,7 +84,11 @@ impl<T: Members> VisitorMut<T::Change> for Pick<'_, '_, '_, T> {
             return Ok(());
         }
         let report = &mut |bit, change| (self.report)(bit, lift(change));
-        self.intake.apply_to_member::<T::Wire, B>(member, report)
+        if const { T::FROM_OWNER != 0 && (B::LAYOUT.from_owner || B::CUSTOM) } {
+            self.intake.apply_to_member::<T::Wire, B, true>(member, report)
+        } else {
+            self.intake.apply_to_member::<T::Wire, B, false>(member, report)
+        }
     }
 }
 

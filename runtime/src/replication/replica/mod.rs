@@ -1,16 +1,22 @@
 //! The objects that a client has been sent, and the events that it has yet to poll. A host has a
-//! replica too, which holds only the hooked fields.
+//! replica too, which holds only the fields that it has hooks for or writes.
 
 pub(crate) mod events;
 pub(crate) mod inbox;
 pub(crate) mod intake;
+pub(crate) mod marks;
 mod readiness;
+pub(crate) mod requests;
 
-use super::common::{Extra, id_map::IdMap, layout::Layout};
-use crate::NetId;
+use super::common::{Extra, Map, id_map::IdMap, layout::Layout};
+use crate::state::info::RequestInfo;
+use crate::{NetId, NoAnswer, encoding::error::Result};
 use alloc::{boxed::Box, vec::Vec};
+use core::{any::TypeId, time::Duration};
 use events::{Event, EventQueue, Order, Spot};
+use marks::Marks;
 use readiness::Readiness;
+use requests::{RequestId, Requests};
 
 /// The slot of an object of which no copy is kept.
 const NO_SLOT: u32 = u32::MAX;
@@ -31,10 +37,28 @@ impl Place {
     }
 }
 
+/// How it stands with the writes to one object.
+#[derive(Debug, Default)]
+pub struct Pen {
+    /// The server's number for the last time that it overwrote the copy.
+    pub version: u64,
+    /// For each member, when it may next be sent.
+    pub due: Vec<Duration>,
+    /// The members whose failure to encode has been reported, and still lasts.
+    pub failing: u64,
+}
+
 #[derive(Debug)]
 pub struct Replica {
     pub events: EventQueue,
     pub readiness: Readiness,
+    pub requests: Requests,
+    /// What has changed in this frame, if the game wants to know.
+    pub changes: Option<Marks>,
+    pub owned: Marks,
+    /// The objects that may have writes to send, and for each that it may write, how it stands.
+    pub lent: Marks,
+    pub pens: Map<NetId, Pen>,
     layouts: Vec<Layout>,
     hooks_only: bool,
     places: IdMap<Place>,
@@ -43,8 +67,21 @@ pub struct Replica {
 
 impl Replica {
     pub fn new(layouts: Vec<Layout>, hooks_only: bool) -> Self {
-        let (events, readiness, places, despawned) = Default::default();
-        Self { events, readiness, layouts, hooks_only, places, despawned }
+        let (events, readiness, requests, changes, owned, lent, pens, places, despawned) =
+            Default::default();
+        Self {
+            events,
+            readiness,
+            requests,
+            changes,
+            owned,
+            lent,
+            pens,
+            layouts,
+            hooks_only,
+            places,
+            despawned,
+        }
     }
 
     /// The types of object, by kind.
@@ -72,14 +109,74 @@ impl Replica {
         self.places.get(id).is_some_and(|place| place.owned)
     }
 
-    /// Whether the game has polled everything, so that no despawned object can be read.
-    pub fn is_drained(&self) -> bool {
-        self.events.is_empty() && self.despawned.is_empty()
-    }
-
     /// Forgets the objects. The copies must be dropped too.
     pub fn forget_objects(&mut self) {
-        self.places = IdMap::default();
+        (self.places, self.owned, self.lent, self.pens) = Default::default();
+    }
+
+    #[inline]
+    pub fn note_change(&mut self, id: NetId, members: u64) {
+        if let Some(changes) = self.changes.as_mut().filter(|_| members != 0) {
+            changes.mark(id, members);
+        }
+    }
+
+    /// Starts the game's next frame.
+    #[inline]
+    pub fn forget_changes(&mut self) {
+        self.changes.iter_mut().for_each(Marks::clear);
+    }
+
+    /// Takes the number that writes to an object must carry from now on.
+    pub fn set_version(&mut self, id: NetId, version: u64) {
+        if self.owns(id) {
+            self.pens.entry(id).or_default().version = version;
+        }
+    }
+
+    /// What is needed to send an object's writes.
+    pub fn writing(&mut self, at: Spot) -> (&Layout, &mut Pen, &mut EventQueue) {
+        (&self.layouts[usize::from(at.kind)], self.pens.entry(at.id).or_default(), &mut self.events)
+    }
+
+    /// The member of a live object that has this request, and its description.
+    pub fn find_request(
+        &self,
+        id: NetId,
+        request: TypeId,
+    ) -> Option<(Spot, u8, &'static RequestInfo)> {
+        let at = self.find_live(id)?;
+        self.layouts[usize::from(at.kind)].members.iter().zip(0..).find_map(|(member, index)| {
+            Some((at, index, member.requests.iter().find(|info| (info.type_id)() == request)?))
+        })
+    }
+
+    /// Ends a request with what the server says.
+    pub fn answer(
+        &mut self,
+        id: RequestId,
+        outcome: core::result::Result<&[u8], NoAnswer>,
+    ) -> Result {
+        if let Some(answer) = self.requests.close(id, outcome)? {
+            self.events.charge(answer.len());
+            self.events.stage(Order::Answer, Event::Answered(answer));
+        }
+        Ok(())
+    }
+
+    pub fn end_overdue_requests(&mut self, now: Duration, timeout: Duration) {
+        while let Some(answer) = self.requests.close_overdue(now, timeout) {
+            self.events.release_one(Event::Answered(answer));
+        }
+    }
+
+    /// Releases what is staged, ends every request, and says that nothing follows.
+    pub fn end(&mut self) {
+        self.events.release();
+        while let Some(answer) = self.requests.abandon() {
+            self.events.release_one(Event::Answered(answer));
+        }
+        self.events.release_one(Event::Disconnected);
     }
 
     pub fn admit(&mut self) {

@@ -2,6 +2,7 @@
 
 use super::peers::{Peer, Peers};
 use super::post::audience::Audience;
+use super::world::access::Access;
 use super::world::record::{Place, Record};
 use crate::objects::call::{CallHead, Outbound};
 use crate::replication::common::buffers::release;
@@ -52,8 +53,9 @@ pub struct Calls {
     pub queue: Vec<Call>,
     arguments: Writer,
     exceptions: Vec<Peer>,
-    /// Only keeps its memory from one call to the next.
+    /// These only keep their memory from one call to the next.
     message: Writer,
+    others: Access,
 }
 
 /// What a server allows a call.
@@ -81,8 +83,15 @@ impl Calls {
         }
         let (info, wanted) = (call.call.info(), &record.wanted);
         let one = target.or(wanted.owner).filter(|&peer| wanted.sees(peer));
+        let skipped = wanted.owner.filter(|_| info.skip_owner);
+        let one = one.filter(|&peer| Some(peer) != skipped);
         let (everyone, exceptions) = if target.is_some() || info.target {
             (false, one.as_slice())
+        } else if let Some(owner) = skipped {
+            self.others.everyone = wanted.everyone;
+            self.others.exceptions.clone_from(&wanted.exceptions);
+            self.others.set_visible(owner, false);
+            (wanted.everyone, self.others.exceptions.as_slice())
         } else {
             (wanted.everyone, wanted.exceptions.as_slice())
         };
@@ -98,7 +107,7 @@ impl Calls {
         }
         // One that does not fit a packet goes reliably.
         let may_be_lost = info.unreliable && self.message.len() <= limits.unreliable_bytes;
-        let exceptions = self.keep(exceptions, record.last_call);
+        let exceptions = keep(&mut self.exceptions, &self.queue, exceptions, record.last_call);
         self.queue.push(Call {
             place,
             channel: if may_be_lost { Channel::Unreliable } else { Channel::Reliable },
@@ -111,17 +120,6 @@ impl Calls {
             arguments: start..self.arguments.len(),
         });
         Ok(())
-    }
-
-    /// Copies a list, unless the last call or the object's last has the same.
-    fn keep(&mut self, exceptions: &[Peer], last_call: Option<u32>) -> Range<usize> {
-        let likely =
-            last_call.map(|index| &self.queue[index as usize]).into_iter().chain(self.queue.last());
-        let mut ranges = likely.map(|call| call.address.exceptions.clone());
-        ranges.find(|range| self.exceptions[range.clone()] == *exceptions).unwrap_or_else(|| {
-            self.exceptions.extend(exceptions);
-            self.exceptions.len() - exceptions.len()..self.exceptions.len()
-        })
     }
 
     pub fn exceptions(&self, address: &Address) -> &[Peer] {
@@ -150,4 +148,19 @@ impl Calls {
         release(&mut self.exceptions);
         release(&mut self.message.bytes);
     }
+}
+
+/// Adds a list to those that are `kept`, unless the last call or the object's last has the same.
+fn keep(
+    kept: &mut Vec<Peer>,
+    queue: &[Call],
+    list: &[Peer],
+    last_call: Option<u32>,
+) -> Range<usize> {
+    let likely = last_call.map(|index| &queue[index as usize]).into_iter().chain(queue.last());
+    let mut ranges = likely.map(|call| call.address.exceptions.clone());
+    ranges.find(|range| kept[range.clone()] == *list).unwrap_or_else(|| {
+        kept.extend(list);
+        kept.len() - list.len()..kept.len()
+    })
 }

@@ -1,11 +1,13 @@
 //! The server's settings.
 
+use crate::replication::common::chained_setters;
 use crate::replication::common::traffic::{
     MAX_BYTES_PER_TICK, MAX_MESSAGE_BYTES, MAX_MESSAGES_PER_TICK,
 };
 use core::time::Duration;
 
-/// Settings of a [`Server`](crate::Server). Start from the default, and change fields.
+/// Settings of a [`Server`](crate::Server). Start from the default, and change fields, or chain
+/// the methods of the same names: `ServerConfig::default().max_clients(8).auto_admit(false)`.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct ServerConfig {
@@ -30,6 +32,11 @@ pub struct ServerConfig {
     pub max_bytes_per_tick: usize,
     /// The greatest message from a client. Default 64 KiB.
     pub max_message_bytes: usize,
+    /// How long the game has to answer a request. Default 30 seconds.
+    pub request_timeout: Duration,
+    /// How long the objects of a client that was [identified](crate::Server::identify) wait for it to
+    /// return. Default 60 seconds.
+    pub grace: Duration,
 }
 
 impl Default for ServerConfig {
@@ -44,6 +51,22 @@ impl Default for ServerConfig {
             max_messages_per_tick: MAX_MESSAGES_PER_TICK,
             max_bytes_per_tick: MAX_BYTES_PER_TICK,
             max_message_bytes: MAX_MESSAGE_BYTES,
+            request_timeout: Duration::from_secs(30),
+            grace: Duration::from_secs(60),
         }
     }
 }
+
+chained_setters!(ServerConfig {
+    packet_size: usize = Some,
+    unreliable: bool,
+    auto_admit: bool,
+    despawn_on_leave: bool,
+    max_clients: usize,
+    join_timeout: Duration,
+    max_messages_per_tick: usize,
+    max_bytes_per_tick: usize,
+    max_message_bytes: usize,
+    request_timeout: Duration,
+    grace: Duration,
+});

@@ -1,9 +1,10 @@
 //! What the server tells the game, in the order in which it happened.
 
-use super::peers::{Ticket, allowance::Claim};
+use super::peers::{Peer, Ticket, allowance::Claim};
+use super::{requests::OpenRequest, world::authority::Footing};
 use crate::replication::common::{Extra, buffers::is_large};
 use crate::{ClientId, DisconnectReason, Error, NetId, Rejection};
-use alloc::{collections::VecDeque, vec::Vec};
+use alloc::{boxed::Box, collections::VecDeque, vec::Vec};
 
 /// Once the waiting events take this much memory, no connection is taken and no encode failure is
 /// reported. Events that a client causes have a limit for each client.
@@ -28,6 +29,24 @@ pub enum Event {
         anyone: bool,
         verdict: Result<(), Rejection>,
     },
+    Request {
+        client: ClientId,
+        request: Box<OpenRequest>,
+    },
+    /// An owner's write, which is applied when it is polled.
+    Write(Box<Write>),
+    /// It stands for the oldest of the typed changes.
+    Changed(ClientId),
+    Written {
+        client: ClientId,
+        object: NetId,
+        behaviour: &'static str,
+        fields: u64,
+    },
+    GraceEnded {
+        account: Vec<u8>,
+        objects: Vec<NetId>,
+    },
     /// A command that was never read.
     Rejected {
         client: ClientId,
@@ -42,6 +61,16 @@ pub enum Event {
         client: ClientId,
         reason: DisconnectReason,
     },
+}
+
+#[derive(Debug)]
+pub struct Write {
+    pub peer: Peer,
+    pub id: NetId,
+    pub footing: Footing,
+    pub update: Vec<u8>,
+    /// The sender has been sent to another level since, or has been dropped.
+    pub is_outdated: bool,
 }
 
 /// The connection that an event is about, as it was then.
@@ -83,6 +112,13 @@ impl Events {
         let queued = (event, origin);
         self.bytes += weight(&queued);
         self.queue.push_back(queued);
+    }
+
+    /// Adds an event that is polled before all others.
+    pub fn push_front(&mut self, event: Event) {
+        let queued = (event, None);
+        self.bytes += weight(&queued);
+        self.queue.push_front(queued);
     }
 
     #[cold]

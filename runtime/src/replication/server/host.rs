@@ -1,10 +1,11 @@
 //! A client inside the server.
 //!
-//! It reads the server's own objects. Only the old values for its hooks need copies, so it has a
-//! replica of the hooked fields, which it keeps with the code that a remote client runs.
+//! It reads the server's own objects. Only the old values for its hooks, and what it writes, need
+//! copies. So it has a replica of those fields, which it keeps with the code that a remote client runs.
 
 use super::peers::Peer;
 use crate::DisconnectReason;
+use crate::replication::author::Author;
 use crate::replication::common::layout::Layout;
 use crate::replication::replica::Replica;
 use alloc::vec::Vec;
@@ -12,13 +13,18 @@ use alloc::vec::Vec;
 #[derive(Debug)]
 pub struct Host {
     pub replica: Replica,
+    pub(super) author: Author,
     /// Its slot until its connection ends, and then why that ended.
     connection: Result<Peer, DisconnectReason>,
 }
 
 impl Host {
     pub(super) fn new(peer: Peer, layouts: Vec<Layout>) -> Self {
-        Self { replica: Replica::new(layouts, true), connection: Ok(peer) }
+        Self {
+            replica: Replica::new(layouts, true),
+            author: Author::default(),
+            connection: Ok(peer),
+        }
     }
 
     #[inline]
@@ -33,6 +39,6 @@ impl Host {
     /// Its events can still be polled, and their objects read.
     pub(super) fn end(&mut self, reason: DisconnectReason) {
         self.connection = Err(reason);
-        self.replica.events.end();
+        self.replica.end();
     }
 }

@@ -1,14 +1,17 @@
 //! What clients send: counted, checked, and turned into events.
 
-use super::events::{Event, Origin};
+use super::events::{Event, Origin, Write};
 use super::lobby::Lobby;
 use super::peers::{Peer, allowance::Claim, connection::Phase};
+use super::requests::OpenRequest;
 use super::world::record::Place;
 use crate::encoding::error::Result;
 use crate::objects::call::{CallHead, Target};
-use crate::replication::common::traffic::MAX_MESSAGE_BYTES;
+use crate::replication::common::layout::Layout;
+use crate::replication::common::traffic::{MAX_MESSAGE_BYTES, MAX_OPEN_REQUESTS};
 use crate::replication::protocol::{Received, Request};
-use crate::{Error, ErrorKind, NetId, Reader, Rejection};
+use crate::{Error, ErrorKind, NetId, NoAnswer, Reader, Rejection, RequestId};
+use core::time::Duration;
 
 /// Reads the command that a target names and keeps it, if there is one. Returns whether anyone may
 /// call it.
@@ -16,7 +19,11 @@ pub type ReadCommand<'a> = &'a mut dyn FnMut(Target, &mut Reader<'_>) -> Result<
 
 pub(super) struct Inbound<'a> {
     pub lobby: Lobby<'a>,
+    pub layouts: &'a [Layout],
     pub tick: u64,
+    pub now: Duration,
+    /// No request times out before this.
+    pub next_timeout: &'a mut Option<Duration>,
 }
 
 impl Inbound<'_> {
@@ -35,6 +42,17 @@ impl Inbound<'_> {
         if let Err(flood) = self.charge(peer, claim.is_reliable, (1, 0)) {
             return if claim.is_reliable { Err(flood) } else { Ok(()) };
         }
+        self.take(peer, request, Some(claim), read)
+    }
+
+    /// Acts on a request that is paid for, or that is free.
+    pub fn take(
+        &mut self,
+        peer: Peer,
+        request: Request<'_>,
+        claim: Option<Claim>,
+        read: ReadCommand<'_>,
+    ) -> Received {
         let lobby = &mut self.lobby;
         let client = lobby.peers[peer].id;
         match (request, lobby.peers[peer].phase() == Phase::AwaitingJoin) {
@@ -48,18 +66,45 @@ impl Inbound<'_> {
             (Request::Join { .. }, false) => Err(Error::invalid("a second request to join"))?,
             (Request::Command(head), _) => {
                 let event = self.read_command(peer, head, read)?;
-                self.lobby.raise(peer, event, Some(claim));
+                self.lobby.raise(peer, event, claim);
                 return Ok(());
             }
             (_, true) => Err(Error::invalid("a message before the request to join"))?,
+            (Request::Question(id, head), false) => {
+                let event = self.read_question(peer, id, head)?;
+                self.lobby.raise(peer, event, claim);
+                return Ok(());
+            }
+            (Request::Write { id, basis, update }, false) => {
+                let directory = lobby.directory;
+                // Others may have owned it when they wrote. Their copies are put right anyway.
+                let record = directory
+                    .find(id)
+                    .map(|place| &directory[place])
+                    .filter(|record| record.current.owner == Some(peer));
+                if let Some(record) = record {
+                    let authority = record.authority.as_ref().ok_or_else(|| {
+                        Error::invalid("a write to an object that has no #[from_owner]")
+                    })?;
+                    let write = Write {
+                        peer,
+                        id,
+                        footing: authority.footing(basis),
+                        update: update.to_vec(),
+                        is_outdated: false,
+                    };
+                    lobby.raise(peer, Event::Write(write.into()), claim);
+                    return Ok(());
+                }
+            }
             (Request::Ready(turn), false) => lobby.ask_for_state(peer, turn),
             (Request::Player, false) => lobby.ask_for_player(peer),
             (Request::Extra(extra), false) => {
-                lobby.raise(peer, Event::Extra { client, extra }, Some(claim));
+                lobby.raise(peer, Event::Extra { client, extra }, claim);
                 return Ok(());
             }
         }
-        self.settle(peer, claim);
+        claim.into_iter().for_each(|claim| self.settle(peer, claim));
         Ok(())
     }
 
@@ -97,6 +142,53 @@ impl Inbound<'_> {
             }
             Err(error) => Err(error),
         }
+    }
+
+    fn read_question(&mut self, peer: Peer, id: RequestId, head: CallHead<'_>) -> Result<Event> {
+        let (client, object) = (self.lobby.peers[peer].id, head.id);
+        if self.lobby.peers[peer].last_request.replace(id) >= Some(id) {
+            return Err(Error::invalid("a request's number does not go up"));
+        }
+        let found = self.check_sender(peer, object).and_then(|place| {
+            let member = self.layouts[place.kind as usize].members.get(usize::from(head.member));
+            let info = member
+                .and_then(|member| member.requests.iter().find(|info| info.code == head.code));
+            let info = info.ok_or(Rejection::UnknownCommand)?;
+            self.check_access(peer, object, info.anyone).map(|_| info)
+        });
+        let info = match found {
+            Ok(info) => info,
+            Err(reason) => {
+                return Ok(self.reject(peer, id, Event::Rejected { client, object, reason }));
+            }
+        };
+        (info.check_arguments)(&mut Reader::new(head.arguments))
+            .map_err(|error| error.at(info.name, None))?;
+        let (asker, arguments) = (self.lobby.peers.ticket(peer), head.arguments.to_vec());
+        Ok(Event::Request {
+            client,
+            request: OpenRequest { asker, id, object, info, arguments }.into(),
+        })
+    }
+
+    fn reject(&mut self, peer: Peer, id: RequestId, rejected: Event) -> Event {
+        if let Event::Rejected { reason, .. } = rejected {
+            self.lobby.conclude(peer, id, Err(NoAnswer::Rejected(reason)));
+        }
+        rejected
+    }
+
+    /// The game is about to see the request, and must answer it in time.
+    fn open(&mut self, peer: Peer, request: &OpenRequest) -> core::result::Result<(), Rejection> {
+        self.check_access(peer, request.object, request.info.anyone)?;
+        let open = &mut self.lobby.peers[peer].open_requests;
+        if open.len() >= MAX_OPEN_REQUESTS {
+            return Err(Rejection::TooManyRequests);
+        }
+        let deadline = self.now.saturating_add(self.lobby.config.request_timeout);
+        open.push((request.id, deadline));
+        self.next_timeout.get_or_insert(deadline);
+        Ok(())
     }
 
     fn check_sender(&self, peer: Peer, id: NetId) -> core::result::Result<Place, Rejection> {
@@ -158,6 +250,24 @@ impl Inbound<'_> {
                 } else {
                     self.check_access(ticket.peer, *object, *anyone).map(drop)
                 };
+            }
+            Event::Write(write) => {
+                let sender = present_turn.map(|_| &peers[ticket.peer])?;
+                write.is_outdated =
+                    is_outdated || sender.is_dismissed() || sender.phase() == Phase::Admitted;
+            }
+            Event::Request { request, .. } => {
+                let is_late = is_outdated || present_turn.is_none();
+                if let Err(reason) =
+                    if is_late { Err(Rejection::NotReady) } else { self.open(ticket.peer, request) }
+                {
+                    let rejected = Event::Rejected { client, object: request.object, reason };
+                    return Some(if present_turn.is_some() {
+                        self.reject(ticket.peer, request.id, rejected)
+                    } else {
+                        rejected
+                    });
+                }
             }
             _ => {}
         }

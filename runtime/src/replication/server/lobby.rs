@@ -4,18 +4,18 @@ use super::config::ServerConfig;
 use super::events::{Event, Events, Origin};
 use super::host::Host;
 use super::peers::connection::{Closing, Phase};
-use super::peers::{Peer, Peers, allowance::Claim};
+use super::peers::{Peer, Peers, Ticket, allowance::Claim};
 use super::post::audience::Audience;
 use super::post::outbox::{Lane, Outbox};
 use super::world::directory::Directory;
 use crate::replication::common::Extra;
 use crate::replication::protocol::{Notice, Rules, ServerProtocol};
 use crate::replication::replica::{Replica, events::Order};
-use crate::{CallError, ClientId, ConnectError, DisconnectReason, Writer};
+use crate::{CallError, ClientId, ConnectError, DisconnectReason, NoAnswer, RequestId, Writer};
 use alloc::vec::Vec;
 use core::time::Duration;
 
-/// The most bytes of a wire's own messages that may wait for one client.
+/// The most bytes of answers, or of a wire's own messages, that may wait for one client.
 const MAX_EXTRA_BYTES: usize = 16 << 20;
 
 pub struct Lobby<'a> {
@@ -236,6 +236,7 @@ impl Lobby<'_> {
         }
         let (client, is_local) = (self.peers[peer].id, self.peers[peer].is_local);
         self.peers.set_phase(peer, Phase::Closing);
+        self.peers[peer].ended = Some(reason.clone());
         match self.host.as_mut().filter(|_| is_local) {
             Some(host) => host.end(reason.clone()),
             None => {
@@ -244,6 +245,48 @@ impl Lobby<'_> {
             }
         }
         self.events.push(Event::Left { client, reason }, None);
+    }
+
+    /// Tells a client how its request ended, with the next tick.
+    pub(super) fn conclude(&mut self, peer: Peer, id: RequestId, outcome: Result<&[u8], NoAnswer>) {
+        if !self.peers[peer].is_open() {
+            return;
+        }
+        match self.replica_of(peer).map(|replica| replica.answer(id, outcome)) {
+            Some(Ok(())) => {}
+            Some(Err(error)) => self.close_peer(peer, error.into()),
+            None => self.wire.write_notice(Notice::Answer(id, outcome), self.outbox.private(peer)),
+        }
+    }
+
+    pub fn answer(&mut self, asker: Ticket, id: RequestId, answer: &[u8]) -> Result<(), CallError> {
+        let connection = self.peers.redeem(asker).filter(|connection| connection.is_open());
+        let open = &mut connection.ok_or(CallError::NotConnected)?.open_requests;
+        let index = open.iter().position(|request| request.0 == id).ok_or(CallError::NotOpen)?;
+        if self.outbox.private(asker.peer).len() >= MAX_EXTRA_BYTES {
+            return Err(CallError::QueueFull);
+        }
+        open.remove(index);
+        self.conclude(asker.peer, id, Ok(answer));
+        Ok(())
+    }
+
+    /// Times out the requests that are overdue, and returns when the next is.
+    pub(super) fn end_overdue_requests(&mut self, now: Duration) -> Option<Duration> {
+        let asking =
+            self.peers.iter().filter(|(_, connection)| !connection.open_requests.is_empty());
+        let mut next = None::<Duration>;
+        for peer in asking.map(|(peer, _)| peer).collect::<Vec<_>>() {
+            while let Some(&(id, deadline)) = self.peers[peer].open_requests.first() {
+                if deadline >= now {
+                    next = Some(next.map_or(deadline, |next| next.min(deadline)));
+                    break;
+                }
+                self.peers[peer].open_requests.remove(0);
+                self.conclude(peer, id, Err(NoAnswer::TimedOut));
+            }
+        }
+        next
     }
 
     /// Queues an event that must not pass for one of a later connection, or of a later level.

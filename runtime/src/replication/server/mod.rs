@@ -3,12 +3,13 @@
 // The parts, from the bottom up.
 pub(crate) mod config;
 
-mod peers;
+pub(crate) mod peers;
 
-pub(crate) mod events;
-
+pub(crate) mod requests;
 pub(crate) mod world;
 
+pub(crate) mod events;
+pub(crate) mod interest;
 pub(crate) mod post;
 
 mod calls;
@@ -19,6 +20,7 @@ pub(crate) mod lobby;
 
 pub(crate) mod inbound;
 mod tick;
+mod writes;
 
 // What holds them all.
 pub(crate) mod core;

@@ -1,13 +1,13 @@
-//! What a server is asked about its clients, remote and local.
+//! What a server is asked about its connections.
 
 use super::Core;
-use crate::objects::call::Outbound;
-use crate::replication::protocol::Request;
-use crate::replication::server::events::Event;
-use crate::replication::server::host::Host;
+use crate::replication::replica::inbox::Copies;
+use crate::replication::server::events::{Event, Write};
 use crate::replication::server::inbound::ReadCommand;
 use crate::replication::server::peers::allowance::Claim;
-use crate::{CallError, Channel, ClientId, ConnectError, Writer};
+use crate::replication::server::world::objects::Objects;
+use crate::replication::server::writes::Writes;
+use crate::{Channel, ClientId, ConnectError};
 
 impl Core {
     pub fn connect(&mut self, client: ClientId) -> Result<(), ConnectError> {
@@ -62,64 +62,37 @@ impl Core {
         }
     }
 
-    pub fn poll(&mut self) -> Option<Event> {
-        if self.events.is_empty() { None } else { self.inbound().0.poll() }
-    }
-
-    /// The events of an earlier local client go with it.
-    pub fn connect_local(&mut self, client: ClientId) -> Result<(), ConnectError> {
-        if self.host.as_ref().is_some_and(|host| host.peer().is_some()) {
-            return Err(ConnectError::AlreadyConnected);
-        }
-        let peer = self.lobby().open(client, true)?;
-        (self.host, self.lingering) = (Some(Host::new(peer, self.layouts.clone())), 0);
-        self.lobby().ask_admission(peer, &[]);
-        self.ready_locally();
-        Ok(())
-    }
-
-    pub fn host(&self) -> Option<&Host> {
-        self.host.as_ref()
-    }
-
-    pub fn host_mut(&mut self) -> Option<&mut Host> {
-        self.host.as_mut()
-    }
-
-    /// Says what a remote client says when it is ready.
-    pub fn ready_locally(&mut self) {
-        let Some(host) = &mut self.host else { return };
-        let Some((peer, turn)) = host.peer().zip(host.replica.readiness.answer()) else { return };
-        let mut lobby = self.lobby();
-        lobby.ask_for_state(peer, Some(turn));
-        if lobby.rules.has_players {
-            lobby.ask_for_player(peer);
-        }
-    }
-
-    /// The command is written and read again, so that it passes the same checks as a remote one.
-    pub fn command_locally(
+    /// `copies` is the typed half of the host's replica, if there is a host.
+    pub fn poll(
         &mut self,
-        call: &Outbound<'_>,
-        read: ReadCommand<'_>,
-    ) -> Result<(), CallError> {
-        let host = self.host.as_ref().ok_or(CallError::NotConnected)?;
-        let peer = host.peer().ok_or(CallError::NotConnected)?;
-        if host.replica.find_live(call.id).is_none_or(|at| usize::from(at.kind) != call.kind) {
-            return Err(CallError::NoSuchObject);
-        }
-        let mut arguments = Writer::new();
-        call.write(&mut arguments)?;
-        let (request, claim) = (
-            Request::Command(call.head(arguments.as_bytes())),
-            Claim { bytes: 0, is_reliable: true },
-        );
-        match self.inbound().0.handle(peer, request, claim, read) {
-            Ok(()) => Ok(()),
-            Err(crate::DisconnectReason::Flood) => Err(CallError::QueueFull),
-            Err(_) => {
-                Err(call.locate(crate::Error::invalid("the arguments cannot be read back")).into())
+        objects: &mut dyn Objects,
+        copies: Option<&mut dyn Copies>,
+    ) -> Option<Event> {
+        copies.into_iter().for_each(|copies| self.send_hosts_writes(copies));
+        while !self.events.is_empty() {
+            match self.inbound().0.poll()? {
+                Event::Write(write) => self.apply_write(&write, objects),
+                event => return Some(event),
             }
+        }
+        None
+    }
+
+    fn apply_write(&mut self, write: &Write, objects: &mut dyn Objects) {
+        let Some(place) = self.directory.find(write.id) else { return };
+        let writes = Writes {
+            client: self.peers[write.peer].id,
+            place,
+            layout: &self.layouts[place.kind as usize],
+            record: &mut self.directory[place],
+            objects,
+            schedule: &mut self.schedule,
+            events: &mut self.events,
+            forgives_values: self.rules.forgives_arguments,
+            now: self.clock.now,
+        };
+        if let Err(error) = writes.apply(write) {
+            self.lobby().close_peer(write.peer, error.into());
         }
     }
 }

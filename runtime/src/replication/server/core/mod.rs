@@ -1,7 +1,10 @@
 //! All of a `Server` but its typed objects: the parts, and which of them each step may touch.
 
 mod clients;
+mod interest;
+mod local;
 mod objects;
+mod returns;
 mod tick;
 
 use super::calls::Calls;
@@ -10,16 +13,40 @@ use super::events::Events;
 use super::host::Host;
 use super::inbound::Inbound;
 use super::lobby::Lobby;
-use super::peers::Peers;
+use super::peers::{Peer, Peers};
 use super::post::{outbox::Outbox, outgoing::Outgoing};
 use super::tick::Workspace;
 use super::world::directory::Directory;
-use super::world::schedule::{Clock, Schedule};
+use super::world::objects::Objects;
+use super::world::schedule::Schedule;
+use crate::replication::common::clock::Clock;
+
 use crate::NetId;
 use crate::replication::common::{Extra, layout::Layout};
 use crate::replication::protocol::{Links, Rules, ServerProtocol};
 use alloc::{boxed::Box, vec, vec::Vec};
-use core::any::Any;
+use core::panic::{RefUnwindSafe, UnwindSafe};
+use core::{any::Any, time::Duration};
+
+/// A part that is made when the game first calls for it, and so is not linked into other games.
+trait Feature: Any + Send + Sync + UnwindSafe + RefUnwindSafe {
+    /// Runs at each tick, before any state is sent.
+    fn begin_tick(&mut self, core: &mut Core, objects: &mut dyn Objects);
+
+    /// A connection that has ended is about to be cleaned up. Returns whether its objects are kept.
+    fn client_left(&mut self, core: &mut Core, peer: Peer) -> bool;
+
+    fn object_gone(&mut self, _id: NetId) {}
+}
+
+fn feature<F: Feature>(slot: &Option<Box<dyn Feature>>) -> Option<&F> {
+    <dyn Any>::downcast_ref(slot.as_deref()?)
+}
+
+/// Makes the feature if this is its first use.
+fn feature_mut<F: Feature + Default>(slot: &mut Option<Box<dyn Feature>>) -> Option<&mut F> {
+    <dyn Any>::downcast_mut(&mut **slot.get_or_insert_with(|| Box::new(F::default())))
+}
 
 pub struct Core {
     config: ServerConfig,
@@ -37,6 +64,9 @@ pub struct Core {
     calls: Calls,
     outbox: Outbox,
     host: Option<Host>,
+    interest: Option<Box<dyn Feature>>,
+    returns: Option<Box<dyn Feature>>,
+    next_timeout: Option<Duration>,
 
     workspace: Workspace,
     /// Despawned objects that are not yet freed, as the host may still read them.
@@ -69,6 +99,9 @@ impl Core {
             calls: Calls::default(),
             outbox: Outbox::new(packet_size),
             host: None,
+            interest: None,
+            returns: None,
+            next_timeout: None,
             workspace: Workspace::new(rules),
             gone: Vec::new(),
             lingering: 0,
@@ -87,7 +120,11 @@ impl Core {
         let Self { config, rules, wire, directory, level, peers, events, outbox, host, .. } = self;
         let lobby =
             Lobby { config, rules, wire: &**wire, directory, level, peers, events, outbox, host };
-        (Inbound { lobby, tick: self.ticks }, &mut *self.links)
+        let (layouts, next_timeout) = (&self.layouts, &mut self.next_timeout);
+        (
+            Inbound { lobby, layouts, tick: self.ticks, now: self.clock.now, next_timeout },
+            &mut *self.links,
+        )
     }
 
     #[inline]

@@ -4,9 +4,10 @@ use super::Core;
 use crate::objects::call::Outbound;
 use crate::replication::server::calls::Limits;
 use crate::replication::server::peers::Peer;
+use crate::replication::server::world::objects::Objects;
 use crate::replication::server::world::record::Place;
-use crate::replication::server::world::served::Objects;
 use crate::{CallError, ClientId, NetId};
+use alloc::vec::Vec;
 
 impl Core {
     pub fn next_id(&mut self) -> NetId {
@@ -14,14 +15,19 @@ impl Core {
     }
 
     pub fn insert(&mut self, id: NetId, kind: usize, slot: u32) {
-        self.directory.insert(id, Place { kind: kind as u32, slot });
+        let place = Place { kind: kind as u32, slot };
+        self.directory.insert(id, place);
+        if self.layouts[kind].is_located {
+            // Until its first tick it is public, and yet what is said of single clients must be kept.
+            self.directory.keep_grounds(place);
+        }
     }
 
     pub fn despawn(&mut self, id: NetId, objects: &mut dyn Objects) -> bool {
         self.directory.find(id).inspect(|&place| self.despawn_at(place, objects)).is_some()
     }
 
-    pub(super) fn despawn_at(&mut self, place: Place, objects: &mut dyn Objects) {
+    fn despawn_at(&mut self, place: Place, objects: &mut dyn Objects) {
         objects.pool(place.kind).head(place.slot).retire();
         self.directory[place].despawned = true;
         self.directory.queue(place);
@@ -44,6 +50,22 @@ impl Core {
         self.directory[self.directory.find(id)?].wanted.owner.map(|peer| self.peers[peer].id)
     }
 
+    pub fn owned_by(&self, client: ClientId) -> Vec<NetId> {
+        // One that left still owns them until the next tick.
+        let has_left =
+            |&&peer: &&Peer| self.peers[peer].id == client && !self.peers[peer].is_open();
+        let peer = self
+            .peers
+            .find(client)
+            .or_else(|| self.peers.unsettled().iter().rfind(has_left).copied());
+        let named = peer.map(|peer| self.directory.naming(peer)).unwrap_or_default();
+        let records = named.into_iter().map(|place| &self.directory[place]);
+        records
+            .filter(|record| record.wanted.owner == peer && !record.despawned)
+            .map(|record| record.id)
+            .collect()
+    }
+
     pub fn set_owner(&mut self, id: NetId, owner: Option<ClientId>) -> bool {
         let peer = owner.and_then(|client| self.peers.find(client));
         let place = self.directory.find(id).filter(|_| peer.is_some() == owner.is_some());
@@ -61,7 +83,7 @@ impl Core {
         self.directory.find(id).zip(self.peers.find(client))
     }
 
-    pub fn set_visible(&mut self, id: NetId, client: ClientId, visible: bool) -> bool {
+    pub fn set_visible(&mut self, id: NetId, client: ClientId, visible: Option<bool>) -> bool {
         self.find_both(id, client)
             .inspect(|&(place, peer)| self.directory.set_visible(place, peer, visible))
             .is_some()

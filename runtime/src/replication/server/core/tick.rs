@@ -1,13 +1,15 @@
 //! The steps of a tick, in order.
 
-use super::Core;
+use super::{Core, Feature};
 use crate::replication::common::buffers::release;
+use crate::replication::common::clock::Clock;
 use crate::replication::protocol::Beat;
 use crate::replication::replica::inbox::{Copies, Inbox};
 use crate::replication::server::post::{audience::Audience, outbox::Lane};
 use crate::replication::server::tick::{Local, Tick};
-use crate::replication::server::world::{schedule::Clock, served::Objects};
-use crate::{Channel, DisconnectReason, Error};
+use crate::replication::server::world::objects::Objects;
+
+use crate::{Channel, DisconnectReason, Error, NetId};
 use alloc::vec::Vec;
 use core::time::Duration;
 
@@ -26,6 +28,11 @@ impl Core {
             self.lobby().end_overdue(now);
             self.forget_departed(objects);
         }
+        if self.next_timeout.is_some_and(|deadline| deadline < now) {
+            self.next_timeout = self.lobby().end_overdue_requests(now);
+        }
+        self.with_features(|feature, core| feature.begin_tick(core, objects));
+        self.host.iter_mut().for_each(|host| host.replica.forget_changes());
         let roll_changed = self.peers.call_roll();
         self.outbox.begin(roll_changed.then(|| self.peers.roll()));
 
@@ -54,13 +61,31 @@ impl Core {
                 continue;
             }
             self.links.reset(peer.index());
-            for place in self.directory.forget(peer) {
-                if self.config.despawn_on_leave
-                    && !self.wire.outlives_owner(self.directory[place].id)
-                {
-                    self.despawn_at(place, objects);
-                }
+            let mut is_awaited = false;
+            self.with_features(|feature, core| is_awaited |= feature.client_left(core, peer));
+            for place in self.directory.forget(peer).into_iter().filter(|_| !is_awaited) {
+                self.abandon(self.directory[place].id, objects);
             }
+        }
+    }
+
+    /// The object's owner is gone for good.
+    pub(super) fn abandon(&mut self, id: NetId, objects: &mut dyn Objects) {
+        if self.config.despawn_on_leave && !self.wire.outlives_owner(id) {
+            self.despawn(id, objects);
+        }
+    }
+
+    #[inline]
+    fn with_features(&mut self, mut act: impl FnMut(&mut dyn Feature, &mut Self)) {
+        // A player's groups are noted before they are forgotten.
+        if let Some(mut returns) = self.returns.take() {
+            act(&mut *returns, self);
+            self.returns = Some(returns);
+        }
+        if let Some(mut interest) = self.interest.take() {
+            act(&mut *interest, self);
+            self.interest = Some(interest);
         }
     }
 
@@ -131,6 +156,7 @@ impl Core {
                 kept += 1;
             } else if let Some(place) = self.directory.find_any(id) {
                 self.wire.forget(id);
+                self.interest.iter_mut().for_each(|interest| interest.object_gone(id));
                 self.directory.remove(place);
                 objects.pool(place.kind).free(place.slot);
             }

@@ -2,7 +2,7 @@
 
 use super::allowance::Allowance;
 use crate::replication::common::Extra;
-use crate::{ClientId, NetId};
+use crate::{ClientId, DisconnectReason, NetId, RequestId};
 use alloc::vec::Vec;
 use core::{ops::Range, time::Duration};
 
@@ -22,6 +22,8 @@ pub enum Phase {
 pub struct Connection {
     pub id: ClientId,
     pub is_local: bool,
+    /// Why it has ended, if it has.
+    pub ended: Option<DisconnectReason>,
     /// It has asked for state since it was last told that it is not ready.
     pub asked_for_state: bool,
     /// How many times it has been told that, or will have been at the next tick.
@@ -30,6 +32,9 @@ pub struct Connection {
     pub player: Player,
     pub waiting_since: Option<Duration>,
     pub allowance: Allowance,
+    /// The requests that the game has seen and not answered, the oldest first, with when each times out.
+    pub open_requests: Vec<(RequestId, Duration)>,
+    pub last_request: Option<RequestId>,
     pub(super) phase: Phase,
     /// It has had its first state, and not been told to drop it. Follows `Phase::Ready` at a tick.
     pub(super) synced: bool,
@@ -65,6 +70,15 @@ impl Connection {
 
     pub fn is_open(&self) -> bool {
         !matches!(self.phase, Phase::Closing | Phase::Free)
+    }
+
+    pub fn is_kicked(&self) -> bool {
+        matches!(self.ended, Some(DisconnectReason::Kicked(_)))
+    }
+
+    /// Whether the server ended it, and so wants to hear no more of it.
+    pub fn is_dismissed(&self) -> bool {
+        !matches!(self.ended, None | Some(DisconnectReason::Closed))
     }
 
     pub fn is_synced(&self) -> bool {

@@ -13,7 +13,7 @@ use roll::{JOINING, LEAVING, Roll, STAYING};
 
 /// The slot of a connection. It is reused, but not before the tick after the connection ends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Peer(u32);
+pub struct Peer(pub(super) u32);
 
 impl Peer {
     #[inline]
@@ -147,7 +147,9 @@ impl Peers {
 
     /// The connection, unless it is cleaned up.
     pub fn redeem(&mut self, ticket: Ticket) -> Option<&mut Connection> {
-        Some(&mut self[ticket.peer]).filter(|connection| connection.serial == ticket.serial)
+        self.connections
+            .get_mut(ticket.peer.index())
+            .filter(|connection| connection.serial == ticket.serial)
     }
 }
 

@@ -3,8 +3,8 @@
 
 use super::subject::{Scribe, Subject};
 use crate::encoding::{Mode, error::Result};
-use crate::replication::common::layout::{Side, Sides};
-use crate::replication::protocol::{ServerProtocol, draft::Pieces};
+use crate::replication::common::layout::{Layout, Side, Sides};
+use crate::replication::protocol::{Notice, ServerProtocol, draft::Pieces};
 use crate::replication::replica::{events::Spot, inbox::Inbox};
 use crate::replication::server::events::Events;
 use crate::replication::server::peers::{Peer, Peers};
@@ -149,7 +149,11 @@ impl Courier<'_, '_> {
         let (id, kind, roll) = (subject.id, subject.place.kind, self.peers.roll());
         let drafts = &*self.scribe.drafts;
         if let Some((local, host)) = self.local.as_mut().zip(to.host) {
-            local.read(id, drafts.local.pieces(to.local() & !record.owed_to(host)), Mode::Delta);
+            local.read(
+                id,
+                drafts.local.pieces(to.local() & !record.withheld_from(host, subject.layout)),
+                Mode::Delta,
+            );
         }
         let pieces = drafts.remote.pieces(Sides::ALL);
         if let Some(owner) =
@@ -159,16 +163,25 @@ impl Courier<'_, '_> {
             // changed. Otherwise the others could tell from their packets when private ones did.
             let own = if self.mail.private_apart { Sides::PRIVATE } else { Sides::ALL };
             crowd.set(owner, self.mail.private_apart, roll);
-            self.mail.update_one(subject, owner, pieces.only(own & !record.owed_to(owner)));
+            self.mail.update_one(
+                subject,
+                owner,
+                pieces.only(own & !record.withheld_from(owner, subject.layout)),
+            );
         }
         let public = pieces.only(Sides::PUBLIC);
         if public.is_empty() {
             return;
         }
-        for debt in record.debts() {
-            if debt.owed[Side::Public] != 0 && crowd.contains(debt.peer, roll) {
-                crowd.set(debt.peer, false, roll);
-                self.mail.update_one(subject, debt.peer, public.only(!debt.owed));
+        let writer = record
+            .current
+            .owner
+            .filter(|_| public.sides().either() & subject.layout.from_owner != 0);
+        for peer in writer.into_iter().chain(record.debts().iter().map(|debt| debt.peer)) {
+            let withheld = record.withheld_from(peer, subject.layout);
+            if withheld[Side::Public] != 0 && crowd.contains(peer, roll) {
+                crowd.set(peer, false, roll);
+                self.mail.update_one(subject, peer, public.only(!withheld));
             }
         }
         if crowd.is_empty() {
@@ -181,6 +194,32 @@ impl Courier<'_, '_> {
             let to = (self.mail.outbox.audience(crowd, roll), Lane::States);
             self.mail.post(kind, to, |wire, writer| wire.write_update(id, None, public, writer));
         }
+    }
+
+    /// Tells an owner the number that its writes must carry.
+    pub fn tell_version(&mut self, subject: &Subject<'_>, owner: Peer, version: u64) {
+        match self.local.as_mut().filter(|local| local.peer == owner) {
+            Some(local) => local.inbox.replica.set_version(subject.id, version),
+            None => self.mail.confide(subject.place.kind, owner, |wire, writer| {
+                wire.write_notice(Notice::Version(subject.id, version), writer)
+            }),
+        }
+    }
+
+    /// Notes that the host would have been sent these members, if it tracks changes.
+    #[inline]
+    pub fn note_for_host(&mut self, id: NetId, members: Sides) {
+        self.local
+            .iter_mut()
+            .for_each(|local| local.inbox.replica.note_change(id, members.either()));
+    }
+
+    /// Whether the host must hear of every change to an object of this type.
+    #[inline]
+    pub fn host_follows(&self, layout: &Layout) -> bool {
+        self.local
+            .as_ref()
+            .is_some_and(|local| layout.is_copied || local.inbox.replica.changes.is_some())
     }
 
     /// Reports the failures that are new, and returns all that there were.

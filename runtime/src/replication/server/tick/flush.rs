@@ -3,16 +3,18 @@
 use super::courier::{Courier, Recipients};
 use super::subject::{Piece, Reader, Subject};
 use crate::encoding::Mode;
+use crate::replication::common::clock::Clock;
 use crate::replication::common::layout::{Layout, Side, Sides};
 use crate::replication::server::peers::{Peer, roll::SYNCED};
 use crate::replication::server::post::{
     audience::{Audience, Crowd},
     outbox::Lane,
 };
-use crate::replication::server::world::schedule::{Clock, NEXT_TICK};
+use crate::replication::server::world::schedule::NEXT_TICK;
+
 use crate::replication::server::world::{
+    objects::Objects,
     record::{Place, Record},
-    served::Objects,
 };
 use crate::state::View;
 use core::time::Duration;
@@ -39,7 +41,11 @@ impl Flush<'_, '_, '_> {
     pub fn find_shortcut(&mut self, layout: &Layout, record: &Record) -> Shortcut {
         let is_plain =
             self.courier.mail.private_apart && !layout.is_timed && record.trouble.is_none();
-        if !is_plain || record.despawned || layout.is_hooked && self.courier.local.is_some() {
+        if !is_plain
+            || record.despawned
+            || layout.from_owner != 0
+            || self.courier.host_follows(layout)
+        {
             return Shortcut::NONE;
         }
         let (peers, mut observers) = (self.courier.peers, Audience::Nobody);
@@ -75,6 +81,16 @@ impl Flush<'_, '_, '_> {
     /// Returns when the object must be looked at again, if it must.
     pub fn object(&mut self, subject: &mut Subject<'_>, record: &mut Record) -> Option<Duration> {
         let dirty = subject.pool.examine(subject.place.slot);
+        self.send_changes(subject, record, dirty)
+    }
+
+    /// [`object`](Self::object), for one whose `dirty` members are known.
+    pub fn send_changes(
+        &mut self,
+        subject: &mut Subject<'_>,
+        record: &mut Record,
+        dirty: u64,
+    ) -> Option<Duration> {
         if dirty == 0 && record.trouble.is_none() {
             return None;
         }
@@ -123,7 +139,7 @@ impl Flush<'_, '_, '_> {
             (subject.id, subject.layout, to.remote(self.crowd), to.local());
         // A snapshot may follow in this tick.
         let must_flush_collections = scribe.rules.binding_skips && record.queued;
-        let (mut waiting, mut wake_at) = (Sides::NONE, None::<Duration>);
+        let (mut waiting, mut sent, mut wake_at) = (Sides::NONE, Sides::NONE, None::<Duration>);
         let mut wake = |at: Duration| wake_at = Some(wake_at.map_or(at, |set| set.min(at)));
         scribe.drafts.remote.clear();
         scribe.drafts.local.clear();
@@ -149,14 +165,15 @@ impl Flush<'_, '_, '_> {
                     continue;
                 }
                 let piece = Piece { id, layout, member, side, part };
-                let is_hooked = local[side] != 0 && pending & fields & own.hooked != 0;
+                let is_copied = local[side] != 0 && pending & fields & own.copied != 0;
                 if remote[side] != 0 && scribe.add(Reader::Remote, piece, Mode::Delta).is_none()
-                    || is_hooked && scribe.add(Reader::Host, piece, Mode::Delta).is_none()
+                    || is_copied && scribe.add(Reader::Host, piece, Mode::Delta).is_none()
                 {
                     scribe.drafts.remote.withdraw(member, side);
                     continue;
                 }
                 part.clear(fields, false);
+                sent.add(side, member);
                 if own.is_custom && part.pending() & fields != 0 {
                     wake(NEXT_TICK);
                 } else if let Some(due) = due {
@@ -164,6 +181,9 @@ impl Flush<'_, '_, '_> {
                 }
             }
         });
+        if let Some(host) = to.host {
+            self.courier.note_for_host(id, sent & local & !record.withheld_from(host, layout));
+        }
         (waiting, wake_at)
     }
 

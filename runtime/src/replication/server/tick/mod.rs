@@ -12,6 +12,8 @@ mod spawn_order;
 mod flush;
 mod reconcile;
 
+mod relay;
+
 pub(super) use courier::Local;
 
 use super::calls::{Calls, Route};
@@ -22,8 +24,10 @@ use super::post::audience::{Audience, Crowd};
 use super::post::outbox::{Lane, Outbox};
 use super::world::directory::Directory;
 use super::world::record::Place;
-use super::world::schedule::{Clock, NEXT_TICK, Schedule};
-use super::world::served::Objects;
+use super::world::schedule::{NEXT_TICK, Schedule};
+use crate::replication::common::clock::Clock;
+
+use super::world::objects::Objects;
 use crate::replication::common::buffers::recycle;
 use crate::replication::common::layout::Layout;
 use crate::replication::protocol::{Notice, Rules, ServerProtocol};
@@ -105,7 +109,10 @@ impl Tick<'_, '_> {
         if !in_transit.is_empty() || !world.directory.changed().is_empty() {
             let mut order = SpawnOrder::default();
             tell_joiners(courier, crowd, Notice::SyncStarted);
-            world.reconcile(&mut Reconcile { courier, fates, calls, order: &mut order }, gone);
+            world.reconcile(
+                &mut Reconcile { courier, fates, calls, order: &mut order, now: clock.now },
+                gone,
+            );
             order.finish().into_iter().for_each(|order| courier.mail.outbox.reorder_spawns(&order));
             tell_joiners(courier, crowd, Notice::SyncFinished);
         }
@@ -141,7 +148,7 @@ impl World<'_> {
                 // Private changes may have put objects in this list, so its order must not show.
                 self.objects.pool(kind).touched().sort_unstable();
             }
-            let is_heard_locally = layout.is_hooked && flush.courier.local.is_some();
+            let is_heard_locally = flush.courier.host_follows(layout);
             let (previous, shared) = flush.courier.mail.outbox.shared();
             let start = shared.len();
             if audience > 0 && !is_heard_locally {
@@ -178,9 +185,13 @@ impl World<'_> {
                     continue;
                 }
                 let (record, pool) = (&mut self.directory[place], self.objects.pool(kind));
-                if let Some(at) =
-                    flush.object(&mut Subject { id: record.id, place, layout, pool }, record)
-                {
+                let subject = &mut Subject { id: record.id, place, layout, pool };
+                let wake_at = if layout.from_owner == 0 {
+                    flush.object(subject, record)
+                } else {
+                    flush.relay(subject, record)
+                };
+                if let Some(at) = wake_at {
                     self.schedule.wake(record, at);
                 }
             }

@@ -11,14 +11,16 @@ use crate::replication::protocol::{Notice, SpawnHead, Standing};
 use crate::replication::server::calls::Calls;
 use crate::replication::server::peers::Peer;
 use crate::replication::server::post::{audience::Audience, outbox::Lane};
-use crate::replication::server::world::record::Record;
+use crate::replication::server::world::{authority::Authority, record::Record};
 use alloc::vec::Vec;
+use core::time::Duration;
 
 pub(super) struct Reconcile<'a, 'b, 'c> {
     pub courier: &'a mut Courier<'b, 'c>,
     pub fates: &'a mut Fates,
     pub calls: &'a mut Calls,
     pub order: &'a mut SpawnOrder,
+    pub now: Duration,
 }
 
 impl Reconcile<'_, '_, '_> {
@@ -50,6 +52,9 @@ impl Reconcile<'_, '_, '_> {
             }
             _ => {}
         }
+        if subject.layout.from_owner != 0 {
+            self.pass_the_pen(subject, record, old, new.filter(|new| new.keeps));
+        }
         self.courier.report_failures(record);
         self.post_removals(subject, record);
         self.fates.route(record, peers, self.calls, self.courier.mail.outbox);
@@ -79,6 +84,27 @@ impl Reconcile<'_, '_, '_> {
         }
         subject.pool.head(subject.place.slot).set_seen_by_all(record.is_seen_by_all());
         unserved
+    }
+
+    /// Lets a new owner write. The old one's copy may hold writes that will now be dropped.
+    fn pass_the_pen(
+        &mut self,
+        subject: &Subject<'_>,
+        record: &mut Record,
+        old: Option<Fate>,
+        new: Option<Fate>,
+    ) {
+        let authority = record
+            .authority
+            .get_or_insert_with(|| Authority::new(subject.layout.members.len()).into());
+        if old.map(|old| old.peer) == new.map(|new| new.peer) {
+            return;
+        }
+        let version = authority.change_hands(old.is_some(), self.now);
+        new.into_iter().for_each(|new| self.courier.tell_version(subject, new.peer, version));
+        if let Some(old) = old.filter(|old| old.stays()) {
+            record.owe(old.peer, subject.layout.written_sides() & Sides::PUBLIC);
+        }
     }
 
     /// Sends those who lose the object the changes whose interval had not passed. For the others
@@ -202,6 +228,7 @@ impl Reconcile<'_, '_, '_> {
         chosen: Sides,
         mode: Mode,
     ) {
+        self.courier.note_for_host(subject.id, chosen);
         let Courier { scribe, local: Some(local), .. } = self.courier else { return };
         record.owe(
             host,

@@ -3,9 +3,9 @@
 use crate::encoding::Mode;
 use crate::encoding::error::Result;
 use crate::replication::common::layout::{Layout, Side, Sides};
+use crate::replication::common::served::{Part, Served};
 use crate::replication::protocol::{Rules, ServerProtocol, draft::Draft};
 use crate::replication::server::world::record::Place;
-use crate::replication::server::world::served::{Part, Served};
 use crate::{Error, NetId};
 use alloc::vec::Vec;
 
@@ -27,7 +27,7 @@ pub(super) struct Scribe<'a> {
 pub struct Drafts {
     /// For remote clients.
     pub(super) remote: Draft,
-    /// The hooked fields alone, for the host.
+    /// The fields alone of which the host has copies.
     pub(super) local: Draft,
     pub(super) failures: Vec<(usize, Side, Error)>,
 }
@@ -58,17 +58,29 @@ pub(super) struct Piece<'a> {
 
 impl Scribe<'_> {
     #[inline]
-    fn draft(&mut self, reader: Reader) -> &mut Draft {
+    pub fn draft(&mut self, reader: Reader) -> &mut Draft {
         if reader == Reader::Host { &mut self.drafts.local } else { &mut self.drafts.remote }
     }
 
     /// Returns whether there was something to write, or `None` if it failed.
     #[inline]
     pub fn add(&mut self, reader: Reader, piece: Piece<'_>, mode: Mode) -> Option<bool> {
+        self.add_fields(reader, piece, u64::MAX, mode)
+    }
+
+    /// [`add`](Self::add), for those of the piece's fields that are `chosen`.
+    #[inline]
+    pub fn add_fields(
+        &mut self,
+        reader: Reader,
+        piece: Piece<'_>,
+        chosen: u64,
+        mode: Mode,
+    ) -> Option<bool> {
         let Piece { id, layout, member, side, part } = piece;
-        let mut fields = layout.members[member].fields[side];
+        let mut fields = layout.members[member].fields[side] & chosen;
         if reader == Reader::Host {
-            fields &= layout.members[member].hooked;
+            fields &= layout.members[member].copied;
         }
         let written =
             self.draft(reader).add(member, side, |writer| part.write(fields, mode, writer));
@@ -142,13 +154,13 @@ impl Scribe<'_> {
     ) {
         let (id, layout, chosen) = (subject.id, subject.layout, chosen & subject.layout.sides);
         self.draft(reader).clear();
-        if chosen.is_empty() || reader == Reader::Host && !layout.is_hooked {
+        if chosen.is_empty() || reader == Reader::Host && !layout.is_copied {
             return;
         }
         subject.pool.visit(subject.place.slot, chosen.either(), &mut |member, part| {
             let own = &layout.members[member];
             for side in Side::BOTH.into_iter().filter(|&side| chosen.has(side, member)) {
-                if reader == Reader::Remote || own.fields[side] & own.hooked != 0 {
+                if reader == Reader::Remote || own.fields[side] & own.copied != 0 {
                     draft(self, Piece { id, layout, member, side, part });
                 }
             }

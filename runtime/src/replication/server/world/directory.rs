@@ -1,6 +1,7 @@
 //! The records of all objects, and the lists that find the few that something is about.
 
 use super::access::Access;
+use super::grounds::{Grounds, Reasons};
 use super::record::{Place, Record};
 use super::roster::Roster;
 use crate::NetId;
@@ -133,7 +134,16 @@ impl Directory {
         }
     }
 
-    pub fn set_visible(&mut self, place: Place, peer: Peer, visible: bool) {
+    /// With `None`, the object's default, its groups and its position decide again.
+    pub fn set_visible(&mut self, place: Place, peer: Peer, visible: Option<bool>) {
+        if self[place].grounds.is_some() {
+            self.revise(place, peer, |reasons| reasons.forced = visible);
+        } else {
+            self.want(place, peer, visible.unwrap_or(self[place].wanted.everyone));
+        }
+    }
+
+    fn want(&mut self, place: Place, peer: Peer, visible: bool) {
         let wanted = &mut self[place].wanted;
         if wanted.set_visible(peer, visible) {
             if visible != wanted.everyone {
@@ -144,12 +154,63 @@ impl Directory {
     }
 
     pub fn set_visible_to_all(&mut self, place: Place, visible: bool) {
-        let wanted = &mut self[place].wanted;
-        if wanted.everyone != visible || !wanted.exceptions.is_empty() {
+        let Record { wanted, grounds, has_default, .. } = &mut self[place];
+        *has_default = true;
+        grounds.iter_mut().for_each(|grounds| grounds.forget_forced());
+        if wanted.everyone != visible || !wanted.exceptions.is_empty() || grounds.is_some() {
             wanted.everyone = visible;
             wanted.exceptions.clear();
+            grounds.iter().for_each(|grounds| grounds.apply_to(wanted));
             self.queue(place);
         }
+    }
+
+    /// From now on the reasons for seeing the object are kept.
+    pub fn keep_grounds(&mut self, place: Place) {
+        let Record { wanted, grounds, .. } = &mut self[place];
+        grounds.get_or_insert_with(|| Grounds::new(wanted).into());
+    }
+
+    /// Lets groups and distance decide who sees the object, unless the game has said that all do.
+    pub fn rule(&mut self, place: Place) {
+        self.keep_grounds(place);
+        let Record { wanted, grounds, has_default, .. } = &mut self[place];
+        if !core::mem::replace(has_default, true) {
+            wanted.everyone = false;
+            grounds.iter().for_each(|grounds| grounds.apply_to(wanted));
+            self.queue(place);
+        }
+    }
+
+    /// Changes a client's reasons for seeing an object whose grounds are kept. Returns whether they
+    /// changed.
+    pub fn revise(&mut self, place: Place, peer: Peer, change: impl FnOnce(&mut Reasons)) -> bool {
+        let Record { wanted, grounds: Some(grounds), .. } = &mut self[place] else { return false };
+        let old = grounds.of(peer);
+        let mut new = old.unwrap_or_default();
+        change(&mut new);
+        if new == old.unwrap_or_default() {
+            return false;
+        }
+        grounds.set(peer, new);
+        let is_changed = wanted.set_visible(peer, new.shows(wanted.everyone));
+        if old.is_none() {
+            self.name(peer, place);
+        }
+        if is_changed {
+            self.queue(place);
+        }
+        true
+    }
+
+    /// The objects whose records name `peer`, by id. Some may be despawned.
+    pub fn naming(&self, peer: Peer) -> Vec<Place> {
+        let mut roster = self.named.get(peer.index()).cloned().unwrap_or_default();
+        roster
+            .pruned(|id| self.records.names(id, peer))
+            .iter()
+            .filter_map(|&id| self.find_any(id))
+            .collect()
     }
 
     /// Notes that the object's record names `peer`.
@@ -209,6 +270,7 @@ impl Directory {
             let is_orphan = record.wanted.owner == Some(peer);
             record.wanted.forget(peer);
             record.current.forget(peer);
+            record.grounds.iter_mut().for_each(|grounds| grounds.set(peer, Reasons::default()));
             record.settle_debts(
                 |debt| if debt.peer == peer { Default::default() } else { debt.owed },
             );

@@ -1,8 +1,8 @@
 //! What the server knows about one object.
 
-use super::access::Access;
+use super::{access::Access, authority::Authority, grounds::Grounds};
 use crate::NetId;
-use crate::replication::common::layout::Sides;
+use crate::replication::common::layout::{Layout, Sides};
 use crate::replication::server::peers::Peer;
 use alloc::{boxed::Box, vec::Vec};
 use core::time::Duration;
@@ -27,6 +27,8 @@ pub struct Record {
     /// No tick has passed since it was spawned.
     pub is_new: bool,
     pub despawned: bool,
+    /// The game has said whether everyone sees it.
+    pub has_default: bool,
     /// It is in the directory's list of changed objects.
     pub queued: bool,
     /// The latest of the rpcs that were called on it since the last tick.
@@ -36,6 +38,9 @@ pub struct Record {
     /// When a tick must look at it although it is not touched.
     pub wake_at: Option<Duration>,
     pub trouble: Option<Box<Trouble>>,
+    pub grounds: Option<Box<Grounds>>,
+    /// If the owner writes any of it, from its first tick on.
+    pub authority: Option<Box<Authority>>,
 }
 
 /// What is left of failures to encode.
@@ -67,6 +72,13 @@ impl Record {
     pub fn owed_to(&self, peer: Peer) -> Sides {
         let debts = self.debts();
         debts.binary_search_by_key(&peer, |debt| debt.peer).map_or(Sides::NONE, |at| debts[at].owed)
+    }
+
+    /// The members of which a client gets no deltas: those that it is owed, and those that it writes.
+    #[inline]
+    pub fn withheld_from(&self, peer: Peer, layout: &Layout) -> Sides {
+        self.owed_to(peer)
+            | if self.current.owner == Some(peer) { layout.written_sides() } else { Sides::NONE }
     }
 
     pub fn owe(&mut self, peer: Peer, owed: Sides) {
@@ -105,6 +117,9 @@ impl Record {
     }
 
     pub fn names(&self, peer: Peer) -> bool {
-        self.wanted.names(peer) || self.current.names(peer) || !self.owed_to(peer).is_empty()
+        self.wanted.names(peer)
+            || self.current.names(peer)
+            || !self.owed_to(peer).is_empty()
+            || self.grounds.as_ref().is_some_and(|grounds| grounds.of(peer).is_some())
     }
 }

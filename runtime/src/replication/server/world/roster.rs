@@ -6,7 +6,7 @@ use alloc::vec::Vec;
 
 /// It holds all objects that pass some test, and perhaps some that no longer do, or some twice.
 /// Those are dropped whenever it has doubled.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Roster {
     ids: Vec<NetId>,
     pruned_len: usize,

@@ -1,27 +1,15 @@
-//! The little of a server that is compiled for each type: a table of functions for each pool, and
+//! The little of a sender that is compiled for each type: a table of functions for each pool, and
 //! one for each behaviour.
 
-use super::record::Place;
+use super::slots::Slots;
+use crate::Writer;
 use crate::encoding::error::Result;
 use crate::objects::pool::Pool;
-use crate::replication::common::slots::Slots;
 use crate::state::fields::Fields;
 use crate::state::members::{Members, VisitorMut, dirty_members};
-use crate::state::{Mode, View, format::Format};
-use crate::{NetId, Writer};
+use crate::state::{Mode, View, format::Format, sieve::relayed};
 use alloc::vec::Vec;
 use core::marker::PhantomData;
-
-/// All the pools.
-pub trait Objects {
-    fn pool(&mut self, kind: u32) -> &mut dyn Served;
-
-    /// Runs the wire's loop for this kind, if it has one. What that leaves stays touched.
-    fn write_run(&mut self, kind: u32, previous: &mut NetId, shared: &mut Writer);
-
-    /// Writes a touched object's update, if the wire has a fast way. Returns whether nothing is left.
-    fn write_one(&mut self, place: Place, view: View, writer: &mut Writer) -> bool;
-}
 
 /// Takes a member with its index.
 pub type Visit<'a> = &'a mut dyn FnMut(usize, &mut dyn Part);
@@ -30,15 +18,24 @@ pub type Visit<'a> = &'a mut dyn FnMut(usize, &mut dyn Part);
 pub trait Served: Slots {
     fn touched(&mut self) -> &mut Vec<u32>;
 
+    /// Makes the members that were assigned over dirty, if the owner writes any.
+    fn accept_replaced(&mut self, slot: u32);
+
     /// Takes the object's touch back, and returns its dirty members. Replaced ones are among them.
     fn examine(&mut self, slot: u32) -> u64;
 
     fn visit(&mut self, slot: u32, members: u64, visit: Visit<'_>);
 }
 
-/// One behaviour. The masks are of its fields.
+/// One behaviour. The masks are of its fields. `own_pending` and `mark` are only for one that its
+/// owner may write.
 pub trait Part {
     fn pending(&self) -> u64;
+
+    /// What is pending, but for what only the owner wrote to collections.
+    fn own_pending(&self) -> u64;
+
+    fn mark(&mut self, fields: u64);
 
     /// Without `force`, a custom behaviour keeps what it held back.
     fn clear(&mut self, fields: u64, force: bool);
@@ -52,6 +49,12 @@ pub trait Part {
 impl<T: Members> Served for Pool<T> {
     fn touched(&mut self) -> &mut Vec<u32> {
         &mut self.touched
+    }
+
+    fn accept_replaced(&mut self, slot: u32) {
+        if const { T::FROM_OWNER != 0 } {
+            self.slots[slot as usize].accept_replaced();
+        }
     }
 
     fn examine(&mut self, slot: u32) -> u64 {
@@ -95,6 +98,20 @@ struct OnWire<'a, W, B>(&'a mut B, PhantomData<W>);
 impl<W: Format, B: Fields> Part for OnWire<'_, W, B> {
     fn pending(&self) -> u64 {
         self.0.pending()
+    }
+
+    fn own_pending(&self) -> u64 {
+        if const { B::LAYOUT.from_owner || B::CUSTOM } {
+            self.0.pending() & !relayed(self.0)
+        } else {
+            0
+        }
+    }
+
+    fn mark(&mut self, fields: u64) {
+        if const { B::LAYOUT.from_owner || B::CUSTOM } {
+            self.0.mark(fields);
+        }
     }
 
     fn clear(&mut self, fields: u64, force: bool) {

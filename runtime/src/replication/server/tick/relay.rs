@@ -1,0 +1,96 @@
+//! The tick of an object that its owner writes: passes the writes on, and corrects the owner.
+
+use super::flush::Flush;
+use super::subject::{Piece, Reader, Subject};
+use crate::encoding::Mode;
+use crate::replication::common::layout::{Side, Sides};
+use crate::replication::server::peers::Peer;
+use crate::replication::server::world::authority::Authority;
+use crate::replication::server::world::record::Record;
+use crate::replication::server::world::schedule::NEXT_TICK;
+use core::time::Duration;
+
+impl Flush<'_, '_, '_> {
+    /// Returns when the object must be looked at again, if it must.
+    pub(super) fn relay(
+        &mut self,
+        subject: &mut Subject<'_>,
+        record: &mut Record,
+    ) -> Option<Duration> {
+        let Some(mut authority) = record.authority.take() else {
+            return self.object(subject, record);
+        };
+        let (layout, slot, owner) = (subject.layout, subject.place.slot, record.lasting_owner());
+        // What the owner is owed of these members comes as a correction, which has a version.
+        let owed = owner.map_or(Sides::NONE, |owner| record.owed_to(owner));
+        record.settle_debts(|debt| {
+            if Some(debt.peer) == owner { debt.owed & !layout.written_sides() } else { debt.owed }
+        });
+        authority.settle(self.clock.now);
+
+        let mut dirty = subject.pool.examine(slot);
+        subject.pool.visit(slot, layout.from_owner, &mut |member, part| {
+            let (ledger, own) = (&mut authority.members[member], &layout.members[member]);
+            let owed = if owed.either() >> member & 1 == 1 { u64::MAX } else { 0 };
+            ledger.due = (ledger.due | owed | part.own_pending()) & own.fields.either();
+            // The collections have recorded the owner's operations themselves.
+            part.mark(core::mem::take(&mut ledger.relayed) & !own.collections);
+            dirty |= u64::from(part.pending() != 0) << member;
+        });
+        let wake_at = self.send_changes(subject, record, dirty);
+        let is_due = |authority: &Authority| authority.members.iter().any(|ledger| ledger.due != 0);
+        match owner {
+            Some(owner) if is_due(&authority) => {
+                self.correct(subject, record, owner, &mut authority)
+            }
+            _ => authority.members.iter_mut().for_each(|ledger| ledger.due = 0),
+        }
+        let times = [wake_at, authority.settle_at, is_due(&authority).then_some(NEXT_TICK)];
+        record.authority = Some(authority);
+        times.into_iter().flatten().min()
+    }
+
+    /// What fails to encode stays due.
+    fn correct(
+        &mut self,
+        subject: &mut Subject<'_>,
+        record: &mut Record,
+        owner: Peer,
+        authority: &mut Authority,
+    ) {
+        let (courier, id, layout) = (&mut *self.courier, subject.id, subject.layout);
+        let reader = if courier.host() == Some(owner) { Reader::Host } else { Reader::Remote };
+        courier.scribe.draft(reader).clear();
+        subject.pool.visit(subject.place.slot, layout.from_owner, &mut |member, part| {
+            let due = authority.members[member].due;
+            for side in Side::BOTH
+                .into_iter()
+                .filter(|&side| layout.members[member].fields[side] & due != 0)
+            {
+                courier.scribe.add_fields(
+                    reader,
+                    Piece { id, layout, member, side, part },
+                    due,
+                    Mode::Resend,
+                );
+            }
+        });
+        courier.report_failures(record);
+        let pieces = courier.scribe.draft(reader).pieces(Sides::ALL);
+        if pieces.is_empty() {
+            return;
+        }
+        let version = authority.next_version(self.clock.now);
+        for (member, side, _) in pieces.iter() {
+            authority.note_correction(
+                member,
+                layout.members[member].fields[side] & authority.members[member].due,
+            );
+        }
+        match courier.local.as_mut().filter(|_| reader == Reader::Host) {
+            Some(local) => local.read(id, pieces, Mode::Delta),
+            None => courier.mail.update_one(subject, owner, pieces),
+        }
+        courier.tell_version(subject, owner, version);
+    }
+}

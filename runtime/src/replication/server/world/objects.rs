@@ -1,0 +1,34 @@
+//! A server's objects, whose types are not known.
+
+use super::record::Place;
+use super::written::Write;
+use crate::encoding::error::Result;
+use crate::replication::common::served::Served;
+use crate::state::View;
+use crate::{NetId, Vec3, Writer};
+use alloc::vec::Vec;
+
+/// Where an object is. One that is despawned has no id here.
+#[derive(Clone, Copy, Debug)]
+pub struct Location {
+    pub id: NetId,
+    pub place: Place,
+    pub position: Vec3,
+}
+
+/// All the pools.
+pub trait Objects {
+    fn pool(&mut self, kind: u32) -> &mut dyn Served;
+
+    /// Runs the wire's loop for this kind, if it has one. What that leaves stays touched.
+    fn write_run(&mut self, kind: u32, previous: &mut NetId, shared: &mut Writer);
+
+    /// Writes a touched object's update, if the wire has a fast way. Returns whether nothing is left.
+    fn write_one(&mut self, place: Place, view: View, writer: &mut Writer) -> bool;
+
+    /// Applies an owner's write, or nothing of it. Returns how many changes its hooks reported.
+    fn take_write(&mut self, place: Place, write: &mut Write<'_>) -> Result<usize>;
+
+    /// Adds the touched objects that have a position.
+    fn locate(&self, locations: &mut Vec<Location>);
+}

@@ -1,0 +1,67 @@
+//! Applies an owner's write to the server's object. It is compiled only for types that have one.
+
+use crate::collections::hooks::Deferral;
+use crate::encoding::error::{Error, Result};
+use crate::state::fields::Fields;
+use crate::state::members::{MemberInput, MemberPatch, Members};
+use crate::state::{Mode, format::Format, sieve::sift};
+use crate::{ErrorKind, Reader};
+use core::marker::PhantomData;
+
+/// The slices have a mask of fields for each member.
+#[derive(Debug)]
+pub struct Write<'a> {
+    pub update: &'a [u8],
+    /// What the server has overwritten since. The owner's values for these are thrown away.
+    pub stale: &'a [u64],
+    /// What was applied.
+    pub written: &'a mut [u64],
+}
+
+impl Write<'_> {
+    /// Nothing changes unless all of it is good.
+    pub fn apply_to<T: Members>(
+        &mut self,
+        object: &mut T,
+        mut report: impl FnMut(T::Change),
+    ) -> Result {
+        let mut reader = Reader::new(self.update);
+        let members = reader.read_packed()?;
+        if members & !T::FROM_OWNER != 0 {
+            return Err(Error::new(ErrorKind::InvalidMask).at(T::LAYOUT.name, None));
+        }
+        let patch = object.read(&mut Staging::<T::Wire> {
+            members,
+            reader: &mut reader,
+            write: self,
+            wire: PhantomData,
+        })?;
+        if reader.remaining() > 0 {
+            return Err(Error::invalid("there are bytes after the update").at(T::LAYOUT.name, None));
+        }
+        object.apply(patch, &mut (Mode::Delta, |_, _, change| report(change)));
+        Ok(())
+    }
+}
+
+struct Staging<'a, 'b, 'c, W> {
+    members: u64,
+    reader: &'a mut Reader<'b>,
+    write: &'a mut Write<'c>,
+    wire: PhantomData<W>,
+}
+
+impl<W: Format> MemberInput for Staging<'_, '_, '_, W> {
+    fn member<B: Fields>(&mut self, index: usize, member: &B) -> Result<MemberPatch<B>> {
+        if const { !B::LAYOUT.from_owner && !B::CUSTOM } || self.members >> index & 1 == 0 {
+            return Ok(None);
+        }
+        let (ignored, mut patch) = (self.write.stale[index], B::Patch::default());
+        let deferral = &mut Deferral { ignored, never_skips: true, ..Deferral::default() };
+        W::read_framed(B::LAYOUT.name, self.reader, &mut |reader| {
+            W::read(member, B::ALL, Mode::Delta, reader, deferral, &mut patch)
+        })?;
+        self.write.written[index] = sift(member, &mut patch, Some(ignored));
+        Ok(Some(patch))
+    }
+}
