@@ -26,3 +26,6 @@ pub const MEMORY_PER_BYTE: u64 = 1024;
 pub const ELEMENTS: u64 = 1 << 24;
 /// Errors shown for one run.
 pub const ERRORS: usize = 100;
+
+/// The `max_len` of a collection that its owner writes, unless it has its own.
+pub const OWNER_WRITTEN_ELEMENTS: u64 = 1024;

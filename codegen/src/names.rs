@@ -100,7 +100,8 @@ impl Name {
         format!("{}{suffix}", self.camel)
     }
 
-    /// The variant of `AnyChange`, `AnyCommand` and `AnyRpc` for a member of this object.
+    /// The variant of `AnyChange`, `AnyCommand` and `AnyRpc` for a member of this object, or the
+    /// struct for a request of this behaviour.
     pub fn member_variant(&self, member: &Self) -> String {
         format!("{}{}", self.camel, member.camel)
     }

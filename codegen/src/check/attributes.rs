@@ -76,11 +76,13 @@ const KNOWN: &[(&str, &str, &[Place])] = {
         ),
         ("derive", "#[derive(serde::Serialize)]", &[Struct, Enum, Behaviour, Object]),
         ("fixed", "#[fixed]", VALUES),
+        ("from_owner", "#[from_owner]", &[Behaviour, ExternBehaviour]),
         ("hook", "#[hook] or #[hook(initial)]", &[SyncField]),
         ("interval", "#[interval(50ms)]", &[Behaviour, ExternBehaviour]),
         ("max_len", "#[max_len(16)]", VALUES),
         ("owner", "#[owner]", &[Behaviour, ExternBehaviour, SyncField]),
         ("quantize", "#[quantize(min = -1.0, max = 1.0, bits = 8)]", VALUES),
+        ("skip_owner", "#[skip_owner]", &[Rpc]),
         ("target", "#[target]", &[Rpc]),
         ("unreliable", "#[unreliable]", &[Command, Rpc]),
         ("zigzag", "#[zigzag]", VALUES),
@@ -91,6 +93,8 @@ const KNOWN: &[(&str, &str, &[Place])] = {
 #[derive(Default)]
 pub struct Attributes<'a> {
     pub anyone: bool,
+    pub from_owner: bool,
+    pub skip_owner: bool,
     pub target: bool,
     pub unreliable: bool,
     pub owner: Option<Span>,
@@ -175,6 +179,8 @@ impl Checker<'_> {
     ) -> Result<(), Diagnostic> {
         match (attribute.name.text.as_str(), attribute.options.as_slice()) {
             ("anyone", []) => to.anyone = true,
+            ("from_owner", []) => to.from_owner = true,
+            ("skip_owner", []) => to.skip_owner = true,
             ("target", []) => to.target = true,
             ("unreliable", []) => to.unreliable = true,
             ("owner", []) => to.owner = Some(attribute.span),

@@ -4,8 +4,10 @@ use super::attributes::Place;
 use super::{Checker, mirror};
 use crate::diagnostic::Diagnostic;
 use crate::limits;
-use crate::model::{Behaviour, Call, CallKind, DeclId, Kind, Wire, function_hash};
+use crate::model::{Behaviour, Call, CallKind, DeclId, Field, Kind, Wire, function_hash};
+use crate::names::Name;
 use crate::syntax::ast;
+use std::collections::HashMap;
 
 impl<'a> Checker<'a> {
     pub fn call(&mut self, owner: DeclId, call: &'a ast::Call) -> Call {
@@ -16,6 +18,15 @@ impl<'a> Checker<'a> {
         };
         let attributes = self.attributes(&call.preamble, place);
         let name = self.name(&call.name);
+        if attributes.skip_owner && attributes.target {
+            self.error(
+                call.name.span,
+                "a `#[target]` rpc is for the owner alone",
+                "remove `#[target]` or `#[skip_owner]`",
+            );
+        }
+        let answer =
+            call.answer.as_ref().and_then(|ty| self.answer(ty, kind, attributes.unreliable));
         let prefix = if call.is_command {
             "Cmd"
         } else if attributes.target {
@@ -31,21 +42,52 @@ impl<'a> Checker<'a> {
             name,
             span: call.name.span,
             docs: call.preamble.docs.clone(),
-            kind,
+            kind: if answer.is_some() { CallKind::Request } else { kind },
+            answer: answer.into_iter().collect(),
             arguments: self.fields(owner, &call.arguments, Place::Argument),
             anyone: attributes.anyone,
+            skip_owner: attributes.skip_owner,
             target: attributes.target,
             unreliable: attributes.unreliable,
             code: 0,
         }
     }
 
+    fn answer(&mut self, ty: &ast::Type, kind: CallKind, unreliable: bool) -> Option<Field> {
+        let span = ty.span;
+        let error = if kind == CallKind::Rpc {
+            Diagnostic::new(span, "an rpc has no answer", "have the client send a command")
+        } else if self.schema.modules[span.file].wire == Wire::Mirror {
+            mirror::cannot_carry(span, "an answer to a command", "answer with a `#[target]` rpc")
+        } else if unreliable {
+            Diagnostic::new(span, "a command with an answer must arrive", "remove `#[unreliable]`")
+        } else {
+            let (docs, default, encoding, hook, owner_only, csharp) = Default::default();
+            let (name, ty) = (Name::new("answer"), self.value_or_unit(ty));
+            return Some(Field {
+                name,
+                span,
+                type_span: span,
+                docs,
+                ty,
+                default,
+                encoding,
+                hook,
+                owner_only,
+                csharp,
+            });
+        };
+        self.errors.push(error);
+        None
+    }
+
     /// Assigns a behaviour's bits and call codes. Its base has had its turn.
     pub fn inherit(&mut self, id: DeclId) {
         if self.schema[id].behaviour().is_none() {
-            return;
+            return self.check_requests_have_one_taker(id);
         }
         self.check_base(id);
+        self.bound_what_the_owner_writes(id);
         let (schema, decl) = (&self.schema, &self.schema[id]);
         let chain = schema.chain(decl);
         let (own, base) =
@@ -55,7 +97,7 @@ impl<'a> Checker<'a> {
             base.map_or((false, None), |base| (base.owner_only, base.interval_micros));
         let inherited =
             |kind| base.map_or(0, |_| schema.all_calls(chain[chain.len() - 2].0, kind).len());
-        let mut counts = CallKind::BOTH.map(inherited);
+        let mut counts = CallKind::ALL.map(inherited);
         let first_call: usize = counts.iter().sum();
         let mut codes = Vec::new();
         for call in &own.calls {
@@ -101,6 +143,50 @@ impl<'a> Checker<'a> {
         own.interval_micros = own.interval_micros.or(interval);
         for (call, (code, signature)) in own.calls.iter_mut().zip(codes) {
             (call.code, call.signature) = (code, signature);
+        }
+    }
+
+    /// A request names its object, and not which of its behaviours it is for.
+    fn check_requests_have_one_taker(&mut self, object: DeclId) {
+        let mut takers = HashMap::new();
+        for member in self.schema[object].members() {
+            let chain = self.schema.chain(&self.schema[member.behaviour]);
+            let mut asked = chain
+                .into_iter()
+                .filter(|(_, level)| level.calls.iter().any(|call| call.kind == CallKind::Request));
+            let Some((level, _)) = asked.next() else { continue };
+            if let Some(first) = takers.insert(&level.name.camel, member.span) {
+                let message = format!(
+                    "this object has `{}` twice, which has commands with answers",
+                    level.name.written
+                );
+                let error = Diagnostic::new(
+                    member.span,
+                    message,
+                    "move those commands to a behaviour that it has once",
+                );
+                self.errors.push(error.related(first, "this is the other"));
+            }
+        }
+    }
+
+    /// A stranger must not be able to make a collection as long as it likes.
+    fn bound_what_the_owner_writes(&mut self, id: DeclId) {
+        let (schema, decl) = (&self.schema, &self.schema[id]);
+        let chain = schema.chain(decl);
+        let Some(first) = chain.iter().position(|(_, level)| level.from_owner) else { return };
+        let is_unbounded =
+            |field: &Field| field.ty.is_collection() && field.encoding.max_len.is_none();
+        let inherited = chain[..first].iter().flat_map(|(_, level)| &level.fields);
+        for field in inherited.filter(|field| is_unbounded(field) && first + 1 == chain.len()) {
+            let message = format!("the owner writes `{}`, which has no bound", field.name.written);
+            let error = Diagnostic::new(field.span, message, "give it a `#[max_len]`");
+            self.errors.push(error.related(decl.span, "this inherits it, and is `#[from_owner]`"));
+        }
+        let Kind::Behaviour(own) = &mut self.schema.decls[id].kind else { return };
+        own.from_owner = true;
+        for field in own.fields.iter_mut().filter(|field| is_unbounded(field)) {
+            field.encoding.max_len = Some(limits::OWNER_WRITTEN_ELEMENTS);
         }
     }
 

@@ -77,6 +77,14 @@ impl Checker<'_> {
                 }
                 None => error,
             }));
+            let calls = decl.behaviour().into_iter().flat_map(|own| &own.calls);
+            for call in calls.filter(|call| call.kind == CallKind::Request) {
+                errors.extend(types.claim(
+                    &call.name,
+                    call.span,
+                    [decl.name.member_variant(&call.name)],
+                ));
+            }
             check_inside(schema, decl, errors);
             let is_unique = |member: &&crate::model::Member| {
                 decl.members().iter().filter(|m| m.name.camel == member.name.camel).count() == 1
@@ -155,7 +163,7 @@ fn check_behaviour(schema: &Schema, decl: &Decl, errors: &mut Vec<Diagnostic>) {
             }));
         }
         for call in &behaviour.calls {
-            found.extend(calls[call.kind as usize].claim(
+            found.extend(calls[usize::from(call.kind == CallKind::Rpc)].claim(
                 &call.name,
                 call.span,
                 [call.name.type_name()],

@@ -55,6 +55,7 @@ impl<'a> Checker<'a> {
         }
         let behaviour = Behaviour {
             owner_only: attributes.owner.is_some(),
+            from_owner: attributes.from_owner,
             interval_micros: attributes.interval_micros,
             ..Behaviour::default()
         };

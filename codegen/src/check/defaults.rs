@@ -75,6 +75,15 @@ fn value(
         {
             Literal::Option(Some(Box::new(inner(&items[0], 0)?)))
         }
+        (Type::Result(_), LiteralKind::Applied(path, items))
+            if matches!(&*path.text, "Ok" | "Err") && items.len() == 1 =>
+        {
+            let side = usize::from(path.text == "Err");
+            Literal::Result(side, Box::new(inner(&items[0], side)?))
+        }
+        (Type::Result(_), _) => return Err(mismatch("Ok(..)` or `Err(..)")),
+        (Type::Unit, LiteralKind::Tuple(items)) if items.is_empty() => Literal::Tuple(Vec::new()),
+        (Type::Unit, _) => return Err(mismatch("()")),
         (Type::Option(_), _) => return Err(mismatch("None` or `Some(..)")),
         (Type::Collection(CollectionKind::Dictionary, _), LiteralKind::List(entries)) => {
             check_len(entries.len() as u64, limits::ELEMENTS)?;

@@ -58,13 +58,12 @@ fn max_len(
     wire: Wire,
     unfit: impl Fn(&str) -> Diagnostic,
 ) -> Result<u64, Diagnostic> {
-    let greatest = match std::iter::successors(Some(ty), |ty| ty.arguments().last())
-        .find(|ty| ty.has_length())
-    {
-        Some(Type::Builtin(_)) => wire.max_string(),
-        Some(_) => limits::ELEMENTS,
-        None => return Err(unfit("strings, vectors and collections")),
-    };
+    let greatest =
+        match std::iter::successors(Some(ty), |ty| ty.element()).find(|ty| ty.has_length()) {
+            Some(Type::Builtin(_)) => wire.max_string(),
+            Some(_) => limits::ELEMENTS,
+            None => return Err(unfit("strings, vectors and collections")),
+        };
     numbers::count(only_number(attribute)?, 1..=greatest, "`max_len`")
 }
 

@@ -16,6 +16,9 @@ pub fn cannot_carry(span: Span, what: &str, help: &str) -> Diagnostic {
 pub fn check_type(ty: &Type, span: Span) -> Option<Diagnostic> {
     match ty {
         Type::Array(..) => Some(cannot_carry(span, "a fixed-size array", "use a `Vec`")),
+        Type::Result(_) => {
+            Some(cannot_carry(span, "a `Result`", "use a struct with a field for each side"))
+        }
         Type::Option(inner) => match **inner {
             Type::Builtin(builtin) if !matches!(builtin, Builtin::String | Builtin::NetId) => None,
             Type::Unknown => None,

@@ -197,7 +197,7 @@ impl Checker<'_> {
                 let collections = CollectionKind::ALL.map(CollectionKind::name);
                 let collections = collections.into_iter().filter(|_| wanted == Wanted::Field);
                 let builtins = Builtin::ALL.map(|row| row.1).into_iter().chain(collections);
-                let builtins: Vec<&str> = builtins.chain(["Option", "Vec"]).collect();
+                let builtins: Vec<&str> = builtins.chain(["Option", "Result", "Vec"]).collect();
                 suggest(name, declared.chain(builtins), otherwise)
             }
         }

@@ -12,6 +12,14 @@ impl Checker<'_> {
     pub fn ty(&mut self, ty: &ast::Type, is_sync_field: bool) -> Type {
         let (name, arguments) = match &ty.kind {
             TypeKind::Named(name, arguments) => (name, arguments),
+            TypeKind::Unit => {
+                self.error(
+                    ty.span,
+                    "`()` can only be an answer, or a side of a `Result`",
+                    "use `bool`, or leave this out",
+                );
+                return Type::Unknown;
+            }
             TypeKind::Array(element, len) => {
                 let element = Box::new(self.ty(element, false));
                 let len =
@@ -21,7 +29,9 @@ impl Checker<'_> {
         };
         let collection = CollectionKind::ALL.into_iter().find(|kind| kind.name() == name.text);
         let builtin = Builtin::named(&name.text);
-        let is_generic = collection.is_some() || name.text == "Option" || name.text == "Vec";
+        let is_result = name.text == "Result";
+        let is_generic =
+            collection.is_some() || is_result || name.text == "Option" || name.text == "Vec";
         // A schema's own type hides a built-in one of exactly its name.
         let own =
             self.declared(&name.text).filter(|&id| self.scope.items[id].name.text == name.text);
@@ -34,10 +44,15 @@ impl Checker<'_> {
                 .filter(|&id| fits && self.is_value(id, name))
                 .map_or(Type::Unknown, Type::Declared);
         }
-        let expected =
-            usize::from(is_generic) + usize::from(collection == Some(CollectionKind::Dictionary));
+        let expected = usize::from(is_generic)
+            + usize::from(is_result || collection == Some(CollectionKind::Dictionary));
         let mut resolved: Vec<Type> =
-            arguments.iter().map(|argument| self.ty(argument, false)).collect();
+            arguments
+                .iter()
+                .map(|argument| {
+                    if is_result { self.value_or_unit(argument) } else { self.ty(argument, false) }
+                })
+                .collect();
         if !self.has_arguments(ty, name, arguments, expected) {
             return Type::Unknown;
         }
@@ -50,9 +65,14 @@ impl Checker<'_> {
                 self.error(ty.span, message, "use `Vec`, which is sent whole");
                 Type::Unknown
             }
+            _ if is_result => Type::Result(Box::new([resolved.remove(0), resolved.remove(0)])),
             _ if name.text == "Vec" => Type::Vec(Box::new(resolved.remove(0))),
             _ => Type::Option(Box::new(resolved.remove(0))),
         }
+    }
+
+    pub fn value_or_unit(&mut self, ty: &ast::Type) -> Type {
+        if matches!(ty.kind, TypeKind::Unit) { Type::Unit } else { self.ty(ty, false) }
     }
 
     fn has_arguments(
@@ -66,7 +86,7 @@ impl Checker<'_> {
             let (count, form) = [
                 ("no type arguments", ""),
                 ("one type argument", "<T>"),
-                ("two type arguments", "<K, V>"),
+                ("two type arguments", if name.text == "Result" { "<T, E>" } else { "<K, V>" }),
             ][expected];
             self.error(
                 ty.span,

@@ -89,6 +89,7 @@ fn behaviour(schema: &Schema, decl: &Decl, own: &Behaviour) -> Value {
     let call = |call: &Call| {
         let options = options(&[
             (call.anyone, "anyone"),
+            (call.skip_owner, "skip_owner"),
             (call.target, "target"),
             (call.unreliable, "unreliable"),
         ]);
@@ -96,23 +97,31 @@ fn behaviour(schema: &Schema, decl: &Decl, own: &Behaviour) -> Value {
             .arguments
             .iter()
             .map(|each| json!({ "name": each.name.snake, "type": each.ty.spelled(schema) }));
-        json!({
-            "kind": call.kind.suffix().to_lowercase(),
+        let mut entry = json!({
+            "kind": if call.kind == CallKind::Rpc { "rpc" } else { "command" },
             "name": call.name.snake,
             "code": call.code,
             "signature": call.signature,
             "arguments": arguments.collect::<Value>(),
             "options": options,
-        })
+        });
+        if let Some(answer) = call.answer.first() {
+            entry["answer"] = answer.ty.spelled(schema).into();
+        }
+        entry
     };
-    let mut options = options(&[(own.custom.is_some(), "extern"), (own.owner_only, "owner")]);
+    let mut options = options(&[
+        (own.custom.is_some(), "extern"),
+        (own.owner_only, "owner"),
+        (own.from_owner, "from_owner"),
+    ]);
     options
         .extend(own.interval_micros.map(|micros| format!("interval({}ms)", micros as f64 / 1e3)));
     json!({
         "base": own.base.map(|(id, _)| &schema[id].name.camel),
         "options": options,
         "fields": schema.all_fields(decl).into_iter().map(field).collect::<Value>(),
-        "calls": CallKind::BOTH.iter().flat_map(|&kind| schema.all_calls(decl, kind)).map(call).collect::<Value>(),
+        "calls": CallKind::ALL.iter().flat_map(|&kind| schema.all_calls(decl, kind)).map(call).collect::<Value>(),
     })
 }
 
@@ -182,12 +191,13 @@ fn table(entry: &Value) -> String {
             .as_str()
             .zip(call["code"].as_u64())
             .map(|(signature, code)| format!("  {code:#06x} {signature}"));
+        let answer = call["answer"].as_str().map(|ty| format!(" -> {ty}"));
         format!(
             "  {} {}({}){}  {}",
             text(&call["kind"]),
             text(&call["name"]),
             arguments.join(", "),
-            hash.unwrap_or_default(),
+            hash.or(answer).unwrap_or_default(),
             text(&call["options"])
         )
     });

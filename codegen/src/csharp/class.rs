@@ -55,6 +55,7 @@ struct Class {
     name: String,
     base: String,
     owner_only: bool,
+    from_owner: bool,
     interval: f32,
     fields: Vec<FieldView>,
     calls: Vec<CallView>,
@@ -70,6 +71,7 @@ pub fn render(schema: &Schema, decl: &Decl, behaviour: &Behaviour) -> askama::Re
             behaviour.base.map_or("Mirror.NetworkBehaviour", |(id, _)| &schema[id].csharp),
         ),
         owner_only: behaviour.owner_only,
+        from_owner: behaviour.from_owner,
         interval: (behaviour.interval_micros.unwrap_or(0) as f64 / 1e6) as f32,
         fields: behaviour.fields.iter().map(|field| field_view(Spelling(schema, field))).collect(),
         calls: behaviour.calls.iter().map(|call| call_view(schema, call)).collect(),
@@ -148,6 +150,7 @@ fn call_view(schema: &Schema, call: &Call) -> CallView {
     let options = [
         (call.unreliable, "channel = global::Mirror.Channels.Unreliable"),
         (call.anyone, "requiresAuthority = false"),
+        (call.skip_owner, "includeOwner = false"),
     ];
     let options: Vec<_> =
         options.iter().filter(|(set, _)| *set).map(|(_, option)| *option).collect();

@@ -23,7 +23,9 @@ impl Spelling<'_> {
             Type::Vec(_) if self.1.csharp.list => {
                 format!("global::System.Collections.Generic.List<{arguments}>")
             }
-            Type::Vec(_) | Type::Array(..) | Type::Unknown => format!("{arguments}[]"),
+            Type::Vec(_) | Type::Array(..) | Type::Result(_) | Type::Unit | Type::Unknown => {
+                format!("{arguments}[]")
+            }
             Type::Collection(kind, _) => format!("global::Mirror.{}<{arguments}>", kind.name()),
         }
     }
@@ -67,7 +69,8 @@ impl Spelling<'_> {
         };
         match (literal, ty) {
             // A reference to an object that is not there yet.
-            (Literal::Option(None), _) | (_, Type::Builtin(Builtin::NetId)) => "null".into(),
+            (Literal::Option(None) | Literal::Result(..), _)
+            | (_, Type::Builtin(Builtin::NetId)) => "null".into(),
             (Literal::Option(Some(value)), _) => self.literal(element, value),
             (Literal::Bool(value), _) => value.to_string(),
             (Literal::Integer(value), _) => value.to_string(),

@@ -181,6 +181,14 @@ impl Schema {
                 let size = elements(if wire == Wire::Mirror { Size::exactly(8) } else { native });
                 Facts { size, memory: 200, has_heap: true, ..element }
             }
+            Type::Result(sides) => {
+                let [ok, error] =
+                    sides.each_ref().map(|side| self.type_facts(side, Encoding::default(), wire));
+                Facts::plain(Size::exactly(1), element.memory.clamp(1, 8))
+                    .and(ok.or(error))
+                    .nested()
+            }
+            Type::Unit => Facts::default(),
             Type::Unknown => Facts::plain(Size::exactly(1), 1),
         }
     }

@@ -43,13 +43,14 @@ impl Schema {
             Kind::Behaviour(behaviour) => {
                 words.push("behaviour".into());
                 words.extend(flag(behaviour.owner_only, "owner"));
+                words.extend(flag(behaviour.from_owner, "from_owner"));
                 words.extend(
                     behaviour.custom.as_ref().map(|_| format!("extern {}", decl.name.snake)),
                 );
                 words
                     .extend(behaviour.base.map(|(id, _)| format!("{:016x}", self[id].fingerprint)));
                 self.describe_fields(&behaviour.fields, &mut words);
-                for kind in CallKind::BOTH {
+                for kind in CallKind::ALL {
                     for call in behaviour.calls.iter().filter(|call| call.kind == kind) {
                         words.extend([
                             kind.suffix().to_lowercase(),
@@ -57,6 +58,9 @@ impl Schema {
                             call.code.to_string(),
                         ]);
                         self.describe_fields(&call.arguments, &mut words);
+                        if !call.answer.is_empty() {
+                            self.describe_fields(&call.answer, &mut words);
+                        }
                     }
                 }
             }
@@ -84,6 +88,8 @@ impl Schema {
                     Type::Vec(_) => "Vec".into(),
                     Type::Array(_, len) => format!("Array {len}"),
                     Type::Collection(kind, _) => kind.name().into(),
+                    Type::Result(_) => "Result".into(),
+                    Type::Unit => "()".into(),
                     Type::Unknown => String::new(),
                 });
             });
@@ -128,7 +134,11 @@ impl Schema {
                 format!("System.Collections.Generic.List`1<{}>", self.dotnet_name(inner, field))
             }
             Type::Vec(inner) => format!("{}[]", self.dotnet_name(inner, field)),
-            Type::Array(..) | Type::Collection(..) | Type::Unknown => String::new(),
+            Type::Array(..)
+            | Type::Collection(..)
+            | Type::Result(_)
+            | Type::Unit
+            | Type::Unknown => String::new(),
         }
     }
 }

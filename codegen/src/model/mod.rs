@@ -100,8 +100,9 @@ pub struct Behaviour {
     pub first_bit: usize,
     pub fields: Vec<Field>,
     pub calls: Vec<Call>,
-    /// These two are inherited.
+    /// These three are inherited.
     pub owner_only: bool,
+    pub from_owner: bool,
     pub interval_micros: Option<u64>,
 }
 
@@ -148,14 +149,18 @@ pub struct CSharpField {
 pub enum CallKind {
     Command,
     Rpc,
+    /// A command with an answer.
+    Request,
 }
 
 impl CallKind {
+    /// The kinds that have an enum for each behaviour.
     pub const BOTH: [Self; 2] = [Self::Command, Self::Rpc];
+    pub const ALL: [Self; 3] = [Self::Command, Self::Rpc, Self::Request];
 
     /// The end of the name of the generated enum.
     pub fn suffix(self) -> &'static str {
-        if self == Self::Command { "Command" } else { "Rpc" }
+        ["Command", "Rpc", "Request"][self as usize]
     }
 }
 
@@ -166,7 +171,10 @@ pub struct Call {
     pub docs: Vec<String>,
     pub kind: CallKind,
     pub arguments: Vec<Field>,
+    /// For a request, one field called `answer`.
+    pub answer: Vec<Field>,
     pub anyone: bool,
+    pub skip_owner: bool,
     pub target: bool,
     pub unreliable: bool,
     /// Its number among its kind in the chain, or on Mirror's wire its function hash.
@@ -207,7 +215,8 @@ impl Decl {
                 variants.iter().map(|variant| &variant.fields[..]).collect()
             }
             Kind::Behaviour(behaviour) => {
-                let arguments = behaviour.calls.iter().map(|call| &call.arguments[..]);
+                let arguments =
+                    behaviour.calls.iter().flat_map(|call| [&call.arguments[..], &call.answer]);
                 std::iter::once(&behaviour.fields[..]).chain(arguments).collect()
             }
             Kind::ExternType(_) | Kind::Object { .. } => Vec::new(),
@@ -222,7 +231,11 @@ impl Decl {
             }
             Kind::Behaviour(Behaviour { fields, calls, .. }) => fields
                 .iter_mut()
-                .chain(calls.iter_mut().flat_map(|call| &mut call.arguments))
+                .chain(
+                    calls
+                        .iter_mut()
+                        .flat_map(|call| call.arguments.iter_mut().chain(&mut call.answer)),
+                )
                 .collect(),
             Kind::ExternType(_) | Kind::Object { .. } => Vec::new(),
         }
@@ -288,7 +301,7 @@ impl Schema {
         levels.flat_map(|(_, behaviour)| (behaviour.first_bit..).zip(&behaviour.fields)).collect()
     }
 
-    /// The commands, or the rpcs, of a behaviour and its ancestors.
+    /// The calls of one kind of a behaviour and its ancestors.
     pub fn all_calls<'a>(&'a self, decl: &'a Decl, kind: CallKind) -> Vec<&'a Call> {
         let calls = self.chain(decl).into_iter().flat_map(|(_, behaviour)| &behaviour.calls);
         calls.filter(|call| call.kind == kind).collect()

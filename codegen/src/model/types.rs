@@ -132,6 +132,9 @@ pub enum Type {
     Option(Box<Type>),
     Vec(Box<Type>),
     Array(Box<Type>, u64),
+    Result(Box<[Type; 2]>),
+    /// `()`, which may be an answer, or a side of a `Result`.
+    Unit,
     /// With its type arguments.
     Collection(CollectionKind, Vec<Type>),
     /// Stands for a type that had an error, so that checking can go on. No back end meets it.
@@ -145,7 +148,8 @@ impl Type {
                 std::slice::from_ref(inner)
             }
             Self::Collection(_, arguments) => arguments,
-            Self::Builtin(_) | Self::Declared(_) | Self::Unknown => &[],
+            Self::Result(sides) => &sides[..],
+            Self::Builtin(_) | Self::Declared(_) | Self::Unit | Self::Unknown => &[],
         }
     }
 
@@ -160,7 +164,12 @@ impl Type {
 
     /// What `#[zigzag]`, `#[fixed]` and `#[quantize]` act on: the innermost element or value.
     pub fn leaf(&self) -> &Self {
-        self.arguments().last().map_or(self, Self::leaf)
+        self.element().map_or(self, Self::leaf)
+    }
+
+    /// What it passes a field's attributes on to.
+    pub fn element(&self) -> Option<&Self> {
+        self.arguments().last().filter(|_| !matches!(self, Self::Result(_)))
     }
 
     /// Whether `#[max_len]` acts on this, and not on something inside it.
@@ -180,6 +189,8 @@ impl Type {
             Self::Vec(_) => format!("Vec<{arguments}>"),
             Self::Array(_, len) => format!("[{arguments}; {len}]"),
             Self::Collection(kind, _) => format!("{}<{arguments}>", kind.name()),
+            Self::Result(_) => format!("Result<{arguments}>"),
+            Self::Unit => "()".into(),
             Self::Unknown => "_".into(),
         }
     }
@@ -234,6 +245,8 @@ pub enum Literal {
     /// The components of a vector, a colour or a `NetId`, or the key and value of an entry.
     Tuple(Vec<Literal>),
     Option(Option<Box<Literal>>),
+    /// `Ok` with side 0, or `Err` with side 1.
+    Result(usize, Box<Literal>),
     List(Vec<Literal>),
     Repeat(Box<Literal>, u64),
     /// A struct, or the variant with this index, with the fields given, by index.

@@ -1,6 +1,6 @@
 //! Behaviours.
 
-use super::calls::Calls;
+use super::calls::{Calls, Request};
 use super::codecs::Codec;
 use super::values::fingerprint;
 use super::{Prelude, Scope, derives, docs, inline};
@@ -97,6 +97,11 @@ impl FieldView {
         if self.is_collection() { "collection" } else { "var" }
     }
 
+    /// What follows the name of its variant of a change enum, in a pattern and in an expression.
+    fn change_pattern(&self) -> &'static str {
+        if self.is_collection() { "(change)" } else { "{ old, new }" }
+    }
+
     fn is_collection(&self) -> bool {
         self.access == Access::Collection
     }
@@ -146,7 +151,9 @@ struct View<'a> {
     level_bits: u64,
     var_bits: u64,
     mask_type: &'static str,
-    reports: bool,
+    has_hooks: bool,
+    has_own_hooks: bool,
+    requests: Vec<Request>,
     calls: Vec<Calls<'a>>,
     prelude: &'a Prelude,
 }
@@ -189,7 +196,9 @@ pub(super) fn render(scope: Scope<'_>, decl: &Decl, own: &Behaviour) -> askama::
         level_bits: bits(true),
         var_bits: bits(false),
         mask_type: if own.bit_count() <= 32 { "u32" } else { "u64" },
-        reports: base.is_some() || fields.iter().any(|field| field.hook.is_some()),
+        has_hooks: scope.schema.has_hooks(decl),
+        requests: own.calls.iter().filter_map(|call| Request::new(scope, decl, call)).collect(),
+        has_own_hooks: fields.iter().any(|field| field.hook.is_some()),
         calls: CallKind::BOTH.iter().filter_map(|&kind| Calls::new(scope, decl, kind)).collect(),
         prelude: scope.prelude,
         all: &all,
@@ -233,8 +242,19 @@ pub(super) fn layout(scope: Scope<'_>, decl: &Decl, own: &Behaviour, fingerprint
         own.base.map(|(id, _)| format!(".base({:?})", schema[id].name.camel)).unwrap_or_default();
     let interval =
         own.interval_micros.map(|micros| format!(".interval_micros({micros})")).unwrap_or_default();
+    let from_owner = option(own.from_owner, ".from_owner()");
+    let requests = schema.chain(decl).into_iter().flat_map(|(decl, level)| {
+        let requests = level.calls.iter().filter(|call| call.kind == CallKind::Request);
+        requests.map(move |call| {
+            format!("rt::request::<{}>(),", scope.path(decl, &decl.name.member_variant(&call.name)))
+        })
+    });
+    let requests = match requests.collect::<String>() {
+        none if none.is_empty() => none,
+        list => format!(".requests(&[{list}])"),
+    };
     format!(
-        "rt::behaviour({:?}, {fingerprint}, {fields}){base}{owner}{custom}{interval}",
+        "rt::behaviour({:?}, {fingerprint}, {fields}){base}{owner}{custom}{from_owner}{interval}{requests}",
         decl.name.camel
     )
 }

@@ -1,6 +1,6 @@
-//! The enum of a behaviour's commands, and that of its rpcs.
+//! The enums of a behaviour's commands and of its rpcs, and a struct for each command with an answer.
 
-use super::values::VariantView;
+use super::values::{FieldView, VariantView};
 use super::{Prelude, Scope, docs};
 use crate::model::{Call, CallKind, Decl, Wire};
 use askama::Template;
@@ -14,7 +14,9 @@ pub struct Calls<'a> {
     /// Each with the expression that describes it.
     variants: Vec<(VariantView, String)>,
     has_arguments: bool,
-    is_lossy: bool,
+    /// Its base's enum, and how many of the variants come from that.
+    inherited: Option<(String, usize)>,
+    suffix: &'static str,
     prelude: &'a Prelude,
 }
 
@@ -28,27 +30,71 @@ impl<'a> Calls<'a> {
             } else {
                 call.code.to_string()
             };
-            let options = [
-                (call.anyone, ".anyone()"),
-                (call.target, ".target()"),
-                (call.unreliable, ".unreliable()"),
-            ];
-            let options: String =
-                options.iter().filter(|(set, _)| *set).map(|(_, option)| *option).collect();
-            let info =
-                format!("rt::call({:?}, {:?}, {code}){options}", decl.name.camel, call.name.snake);
             let docs = docs::outer(&call.docs, &format!("The `{}` {word}.", call.name.snake));
-            (VariantView::new(scope, &call.name, docs, code, &call.arguments), info)
+            (
+                VariantView::new(scope, &call.name, docs, code.clone(), &call.arguments),
+                info(decl, call, &code),
+            )
         };
         let variants: Vec<_> = scope.schema.all_calls(decl, kind).into_iter().map(view).collect();
+        let base = decl.behaviour().and_then(|own| own.base).map(|(id, _)| &scope.schema[id]);
         (!variants.is_empty()).then(|| Self {
             behaviour: decl.name.type_name(),
             name: decl.name.companion(kind.suffix()),
             has_arguments: variants.iter().any(|(variant, _)| !variant.fields.is_empty()),
-            is_lossy: variants.iter().any(|(variant, _)| variant.is_lossy()),
+            inherited: base
+                .map(|base| {
+                    (
+                        scope.companion_path(base, kind.suffix()),
+                        scope.schema.all_calls(base, kind).len(),
+                    )
+                })
+                .filter(|&(_, count)| count > 0),
+            suffix: kind.suffix(),
             prelude: scope.prelude,
             word,
             variants,
+        })
+    }
+}
+
+/// The expression that describes a call.
+fn info(decl: &Decl, call: &Call, code: &str) -> String {
+    let options = [
+        (call.anyone, ".anyone()"),
+        (call.skip_owner, ".skip_owner()"),
+        (call.target, ".target()"),
+        (call.unreliable, ".unreliable()"),
+    ];
+    let options: String =
+        options.iter().filter(|(set, _)| *set).map(|(_, option)| *option).collect();
+    format!("rt::call({:?}, {:?}, {code}){options}", decl.name.camel, call.name.snake)
+}
+
+#[derive(Template)]
+#[template(path = "rust/request.jinja", escape = "none")]
+pub struct Request {
+    docs: String,
+    name: String,
+    info: String,
+    answer: String,
+    fields: Vec<FieldView>,
+}
+
+impl Request {
+    /// `None` for a call that has no answer.
+    pub(super) fn new(scope: Scope<'_>, decl: &Decl, call: &Call) -> Option<Self> {
+        let about = format!(
+            "The `{}` command of [`{}`], which has an answer.",
+            call.name.snake,
+            decl.name.type_name()
+        );
+        Some(Self {
+            answer: scope.ty(&call.answer.first()?.ty),
+            docs: docs::outer(&call.docs, &about),
+            name: decl.name.member_variant(&call.name),
+            info: info(decl, call, &call.code.to_string()),
+            fields: call.arguments.iter().map(|field| FieldView::new(scope, field)).collect(),
         })
     }
 }

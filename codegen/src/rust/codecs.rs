@@ -27,7 +27,7 @@ impl Codec {
             Type::Collection(..) => {
                 Self::elements(&format!("keys({})", inner(0)), &inner(0), &plain)
             }
-            Type::Declared(_) | Type::Unknown => plain,
+            Type::Declared(_) | Type::Result(_) | Type::Unit | Type::Unknown => plain,
             _ if !mirror && encoding == Encoding::default() => plain,
             Type::Vec(_) => inner(0).inside("Sequence", &format!("::{}", wire.name())),
             // Mirror writes the number in a `Nullable` at its full width.

@@ -14,6 +14,8 @@ impl Scope<'_> {
             Type::Vec(_) => format!("rt::Vec<{arguments}>"),
             Type::Array(_, len) => format!("[{arguments}; {len}]"),
             Type::Collection(kind, _) => format!("rt::{}<{arguments}>", kind.name()),
+            Type::Result(_) => format!("::core::result::Result<{arguments}>"),
+            Type::Unit => "()".into(),
             Type::Unknown => "_".into(),
         }
     }
@@ -40,6 +42,8 @@ impl Scope<'_> {
             Type::Builtin(Builtin::F32 | Builtin::F64) => "0.0".into(),
             Type::Builtin(Builtin::String) => "rt::String::new()".into(),
             Type::Option(_) => "None".into(),
+            Type::Result(sides) => format!("Ok({})", self.zero(&sides[0])),
+            Type::Unit => "()".into(),
             Type::Vec(_) => "rt::Vec::new()".into(),
             Type::Array(element, len) => self.repeated(element, &self.zero(element), *len),
             Type::Collection(kind, _) => format!("rt::{}::new()", kind.name()),
@@ -69,6 +73,10 @@ impl Scope<'_> {
             (Literal::F64(value), _) => format!("{value:?}"),
             (Literal::String(text), _) if !text.is_empty() => format!("{text:?}.into()"),
             (Literal::Option(Some(value)), _) => format!("Some({})", self.literal(element, value)),
+            (Literal::Result(side, value), _) => {
+                format!("{}({})", ["Ok", "Err"][*side], self.literal(&ty.arguments()[*side], value))
+            }
+            (_, Type::Unit) => self.zero(ty),
             (Literal::Tuple(pair), Type::Collection(_, types)) => {
                 format!(
                     "({}, {})",

@@ -38,6 +38,8 @@ struct View {
     types: Vec<(String, String)>,
     objects: Vec<ObjectView>,
     calls: [CallsView; 2],
+    /// The ending and the variants of each enum that events carry.
+    payloads: Vec<(&'static str, Vec<String>)>,
 }
 
 pub(super) fn render(scope: Scope<'_>, objects: &[&Decl]) -> askama::Result<String> {
@@ -79,8 +81,25 @@ pub(super) fn render(scope: Scope<'_>, objects: &[&Decl]) -> askama::Result<Stri
         change: scope.companion_path(decl, "Change"),
         hooks: members(kind, "Change", &|behaviour| schema.has_hooks(behaviour)),
     };
-    let objects = objects.iter().enumerate().map(object).collect();
-    View { wire: scope.wire_type(), types: types_in_use(scope), objects, calls }.render()
+    let objects: Vec<_> = objects.iter().enumerate().map(object).collect();
+    let hooks = objects.iter().flat_map(|object| &object.hooks);
+    let mut payloads = vec![("Change", hooks.map(|hook| hook.variant.clone()).collect())];
+    payloads.extend(calls.iter().map(|calls| {
+        (calls.suffix, calls.members.iter().map(|call| call.variant.clone()).collect())
+    }));
+    View { wire: scope.wire_type(), types: types_in_use(scope), objects, calls, payloads }.render()
+}
+
+/// A walk over some pools. Halves keep the nesting shallow, for the compiler and for each step.
+fn chained(first: usize, count: usize, borrow: &str) -> String {
+    match count / 2 {
+        0 => format!("W::over({borrow}pools.{first})"),
+        half => format!(
+            "rt::Both({}, {})",
+            chained(first, half, borrow),
+            chained(first + half, count - half, borrow)
+        ),
+    }
 }
 
 /// The objects and all that they use, parts before wholes. Other types may differ between peers.

@@ -2,7 +2,7 @@
 
 use super::codecs::Codec;
 use super::{Prelude, Scope, derives, docs};
-use crate::model::{Builtin, Decl, Facts, Field, Integer, Variant};
+use crate::model::{Builtin, Decl, Facts, Field, Integer, Type, Variant};
 use crate::names::Name;
 use askama::Template;
 
@@ -106,10 +106,6 @@ impl VariantView {
         self.spelled(|_, field| Some(format!("{}: {}", field.name, field.default)))
     }
 
-    pub fn is_lossy(&self) -> bool {
-        self.fields.iter().any(|field| field.facts.is_lossy())
-    }
-
     pub fn heap_bytes(&self) -> String {
         heap_bytes(&self.fields, |field| field.binding.clone())
     }
@@ -191,7 +187,7 @@ struct Struct<'a> {
 pub(super) fn structure(scope: Scope<'_>, decl: &Decl, fields: &[Field]) -> askama::Result<String> {
     // `Default` is there for arrays of up to 32 only.
     let is_derivable = |field: &Field| {
-        field.default.is_none() && !matches!(field.ty, crate::model::Type::Array(..))
+        field.default.is_none() && !matches!(field.ty, Type::Array(..) | Type::Result(_))
     };
     let head = Head::new(scope, decl, "struct", fields.iter().all(is_derivable));
     let fields: Vec<_> = fields.iter().map(|field| FieldView::new(scope, field)).collect();

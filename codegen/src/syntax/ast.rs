@@ -90,6 +90,7 @@ pub struct Call {
     pub is_command: bool,
     pub name: Text,
     pub arguments: Vec<Field>,
+    pub answer: Option<Type>,
 }
 
 #[derive(Debug)]
@@ -102,6 +103,7 @@ pub struct Type {
 pub enum TypeKind {
     Named(Text, Vec<Type>),
     Array(Box<Type>, Text),
+    Unit,
 }
 
 #[derive(Clone, Debug)]

@@ -73,6 +73,7 @@ pub fn punctuation(rule: Rule) -> Option<&'static str> {
         Rule::close_paren => ")",
         Rule::open_angle => "<",
         Rule::close_angle => ">",
+        Rule::arrow => "->",
         Rule::colon => ":",
         Rule::comma => ",",
         Rule::equals => "=",
@@ -84,13 +85,18 @@ pub fn punctuation(rule: Rule) -> Option<&'static str> {
 fn describe(rule: Rule) -> Option<String> {
     let words = match rule {
         // These are allowed nearly everywhere, so naming them is noise.
-        Rule::doc | Rule::module_doc | Rule::open_attribute | Rule::open_angle | Rule::EOI => {
+        Rule::doc
+        | Rule::module_doc
+        | Rule::open_attribute
+        | Rule::open_angle
+        | Rule::arrow
+        | Rule::EOI => {
             return None;
         }
         Rule::name | Rule::path => "a name",
         Rule::field | Rule::call | Rule::kw_command | Rule::kw_rpc => "a field",
         Rule::variant => "a variant",
-        Rule::type_name => "a type",
+        Rule::type_name | Rule::unit_type => "a type",
         Rule::literal | Rule::option => "a value",
         Rule::number => "a number",
         Rule::string => "a string",

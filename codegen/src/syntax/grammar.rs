@@ -26,6 +26,7 @@ pub enum Rule {
     r#separator,
     r#type_name,
     r#array_type,
+    r#unit_type,
     r#literal,
     r#tuple,
     r#list,
@@ -63,6 +64,7 @@ pub enum Rule {
     r#close_paren,
     r#open_angle,
     r#close_angle,
+    r#arrow,
     r#colon,
     r#comma,
     r#equals,
@@ -95,6 +97,7 @@ impl Rule {
             Rule::r#separator,
             Rule::r#type_name,
             Rule::r#array_type,
+            Rule::r#unit_type,
             Rule::r#literal,
             Rule::r#tuple,
             Rule::r#list,
@@ -132,6 +135,7 @@ impl Rule {
             Rule::r#close_paren,
             Rule::r#open_angle,
             Rule::r#close_angle,
+            Rule::r#arrow,
             Rule::r#colon,
             Rule::r#comma,
             Rule::r#equals,
@@ -714,6 +718,18 @@ impl ::pest::Parser<Rule> for Grammar {
                                             .and_then(|state| { self::r#arguments(state) })
                                             .and_then(|state| { super::hidden::skip(state) })
                                             .and_then(|state| { self::r#close_paren(state) })
+                                            .and_then(|state| { super::hidden::skip(state) })
+                                            .and_then(|state| {
+                                                state
+                                                    .optional(|state| {
+                                                        state
+                                                            .sequence(|state| {
+                                                                self::r#arrow(state)
+                                                                    .and_then(|state| { super::hidden::skip(state) })
+                                                                    .and_then(|state| { self::r#type_name(state) })
+                                                            })
+                                                    })
+                                            })
                                     })
                             },
                         )
@@ -797,6 +813,7 @@ impl ::pest::Parser<Rule> for Grammar {
                             Rule::r#type_name,
                             |state| {
                                 self::r#array_type(state)
+                                    .or_else(|state| { self::r#unit_type(state) })
                                     .or_else(|state| {
                                         state
                                             .sequence(|state| {
@@ -871,6 +888,27 @@ impl ::pest::Parser<Rule> for Grammar {
                                 .and_then(|state| { super::hidden::skip(state) })
                                 .and_then(|state| { self::r#close_bracket(state) })
                         })
+                }
+                #[inline]
+                #[allow(non_snake_case, unused_variables)]
+                pub fn r#unit_type(
+                    state: ::std::boxed::Box<::pest::ParserState<'_, Rule>>,
+                ) -> ::pest::ParseResult<
+                    ::std::boxed::Box<::pest::ParserState<'_, Rule>>,
+                > {
+                    state
+                        .rule(
+                            Rule::r#unit_type,
+                            |state| {
+                                state
+                                    .sequence(|state| {
+                                        state
+                                            .match_string("(")
+                                            .and_then(|state| { super::hidden::skip(state) })
+                                            .and_then(|state| { state.match_string(")") })
+                                    })
+                            },
+                        )
                 }
                 #[inline]
                 #[allow(non_snake_case, unused_variables)]
@@ -1948,6 +1986,15 @@ impl ::pest::Parser<Rule> for Grammar {
                 }
                 #[inline]
                 #[allow(non_snake_case, unused_variables)]
+                pub fn r#arrow(
+                    state: ::std::boxed::Box<::pest::ParserState<'_, Rule>>,
+                ) -> ::pest::ParseResult<
+                    ::std::boxed::Box<::pest::ParserState<'_, Rule>>,
+                > {
+                    state.rule(Rule::r#arrow, |state| { state.match_string("->") })
+                }
+                #[inline]
+                #[allow(non_snake_case, unused_variables)]
                 pub fn r#colon(
                     state: ::std::boxed::Box<::pest::ParserState<'_, Rule>>,
                 ) -> ::pest::ParseResult<
@@ -2192,6 +2239,7 @@ impl ::pest::Parser<Rule> for Grammar {
                     Rule::r#separator => rules::r#separator(state),
                     Rule::r#type_name => rules::r#type_name(state),
                     Rule::r#array_type => rules::r#array_type(state),
+                    Rule::r#unit_type => rules::r#unit_type(state),
                     Rule::r#literal => rules::r#literal(state),
                     Rule::r#tuple => rules::r#tuple(state),
                     Rule::r#list => rules::r#list(state),
@@ -2229,6 +2277,7 @@ impl ::pest::Parser<Rule> for Grammar {
                     Rule::r#close_paren => rules::r#close_paren(state),
                     Rule::r#open_angle => rules::r#open_angle(state),
                     Rule::r#close_angle => rules::r#close_angle(state),
+                    Rule::r#arrow => rules::r#arrow(state),
                     Rule::r#colon => rules::r#colon(state),
                     Rule::r#comma => rules::r#comma(state),
                     Rule::r#equals => rules::r#equals(state),

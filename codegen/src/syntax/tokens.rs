@@ -9,7 +9,7 @@ pub enum Kind {
     /// A doc comment too.
     LineComment,
     BlockComment,
-    /// `#[`, or any other single character.
+    /// `#[`, `->`, or any other single character.
     Symbol,
     /// A string or a block comment with no end.
     Unclosed,
@@ -58,7 +58,7 @@ fn first_token(text: &str) -> Option<(Kind, usize)> {
             text[2..].find("*/").map_or((Kind::Unclosed, 2), |end| (Kind::BlockComment, end + 4))
         }
         [b'"', ..] => string_len(text).map_or((Kind::Unclosed, 1), |len| (Kind::String, len)),
-        [b'#', b'[', ..] => (Kind::Symbol, 2),
+        [b'#', b'[', ..] | [b'-', b'>', ..] => (Kind::Symbol, 2),
         bytes => match word_len(bytes) {
             0 => (Kind::Symbol, text.chars().next()?.len_utf8()),
             len => (Kind::Word, len),

@@ -187,6 +187,7 @@ fn members(parent: &mut Node<'_>) -> Result<Members> {
                 is_command,
                 name,
                 arguments: members(&mut node)?.fields,
+                answer: node.next().map(type_name).transpose()?,
             });
         } else {
             return Ok(all);
@@ -198,6 +199,7 @@ fn type_name(mut node: Node<'_>) -> Result<Type> {
     let span = node.tight_span();
     let kind = match node.optional_text(Rule::name)? {
         Some(name) => TypeKind::Named(name, node.all(Rule::type_name, type_name)?),
+        None if node.take(Rule::unit_type).is_some() => TypeKind::Unit,
         None => TypeKind::Array(Box::new(type_name(node.child()?)?), node.text()?),
     };
     Ok(Type { span, kind })

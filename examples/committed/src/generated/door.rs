@@ -5,7 +5,7 @@
 
 use ::syncgen_runtime::support::{self as rt, Codec as _};
 
-rt::require_runtime!(1);
+rt::require_runtime!(2);
 
 /// The `Door` behaviour.
 #[derive(Clone, Debug)]
@@ -84,6 +84,11 @@ pub enum DoorChange {
     },
 }
 
+impl rt::Payload for DoorChange {
+    type Behaviour = Door;
+    type Kind = rt::Changes;
+}
+
 impl rt::SyncState for Door {
     type Change = DoorChange;
     type Driver = rt::AsBehaviour;
@@ -103,7 +108,13 @@ impl rt::Fields for Door {
     const LAYOUT: rt::BehaviourInfo = rt::behaviour(
         "Door",
         Self::FINGERPRINT,
-        &[rt::field("open", "bool", 0).hook(), rt::field("opener", "String", 1)],
+        {
+            static FIELDS: [rt::FieldInfo; 2] = [
+                rt::field("open", "bool", 0).hook(),
+                rt::field("opener", "String", 1),
+            ];
+            &FIELDS
+        },
     );
 
     fn mask(&self) -> &rt::Mask<impl rt::Bits> {
