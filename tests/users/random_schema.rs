@@ -238,6 +238,7 @@ pub fn generate(seed: u64) -> Random {
     let mut items: Vec<_> =
         ["Result", "Default", "Writer"].into_iter().map(|name| maker.declare(name)).collect();
     let (mut names, mut checks) = (maker.names(), String::new());
+    let writer = if seed % 3 == 1 { "#[from_owner] " } else { "" };
     for level in 0..3 {
         let mut bodies = [String::new(), String::new()];
         for name in names.split_off(names.len() - maker.rng.usize(..6)) {
@@ -249,15 +250,20 @@ pub fn generate(seed: u64) -> Random {
             bodies[1] += &format!("{options} {field} = {};\n", ty.literal(&mut maker.rng));
         }
         let count = maker.rng.usize(..3);
-        bodies[0] += &format!(
-            "{} call{level}({});",
-            if maker.rng.bool() { "command" } else { "rpc" },
-            maker.group(count).1
-        );
+        let arguments = maker.group(count).1;
+        // An object may have the first level twice, so that has no answers.
+        let (kind, answer) = match maker.rng.u8(..if maker.mirror || level == 0 { 3 } else { 5 }) {
+            0 => ("command", String::new()),
+            1 => ("rpc", String::new()),
+            2 => ("#[skip_owner] rpc", String::new()),
+            3 => ("command", format!(" -> {}", maker.value(2).spelled())),
+            _ => ("command", " -> ()".into()),
+        };
+        bodies[0] += &format!("{kind} call{level}({arguments}){answer};");
         let derives = level > 0 && maker.rng.bool();
         for (name, body) in ["Plain", "Twin"].into_iter().zip(bodies) {
             let base = if derives { format!(": {name}{}", level - 1) } else { String::new() };
-            items.push(format!("behaviour {name}{level}{base} {{\n{body}\n}}\n"));
+            items.push(format!("{writer}behaviour {name}{level}{base} {{\n{body}\n}}\n"));
         }
         checks += &format!("round_trip::<it::Twin{level}, it::Plain{level}>();");
     }
