@@ -46,11 +46,33 @@ fn the_generated_csharp_compiles_and_has_the_schemas_signatures_order_and_defaul
     for line in include_str!("../recordings/mirror/function_hashes.txt").lines() {
         assert!(signatures.contains(&line[7..]), "{line} is not in\n{signatures}");
     }
-    for schema in ["state", "capture", "quirks"] {
+    for schema in ["state", "capture", "quirks", "state_client"] {
         assert!(probe(&format!("tests/recordings/mirror/{schema}.sync"), &[]).contains("class "));
     }
     assert_eq!(
         probe("tests/mirror/csharp/awkward.sync", &["Game.cs"]),
         include_str!("csharp/awkward.txt")
     );
+}
+
+#[test]
+fn the_direction_of_a_behaviour_and_an_rpc_that_skips_the_owner_are_in_the_csharp() {
+    let folder = tempfile::tempdir().unwrap();
+    let (input, code) = (
+        Path::new(ROOT).join("tests/recordings/mirror/state_client.sync"),
+        folder.path().join("out.cs"),
+    );
+    let generate = |input: &Path| {
+        Builder::new().input(input).output(&code).language(Language::CSharp).generate().unwrap();
+        std::fs::read_to_string(&code).unwrap()
+    };
+    assert_eq!(
+        generate(&input)
+            .matches("syncDirection = global::Mirror.SyncDirection.ClientToServer;")
+            .count(),
+        3
+    );
+    let input = folder.path().join("gun.sync");
+    std::fs::write(&input, "wire mirror; behaviour Gun { #[skip_owner] rpc fired(); }").unwrap();
+    assert!(generate(&input).contains("[global::Mirror.ClientRpc(includeOwner = false)]"));
 }

@@ -6,6 +6,8 @@ mod common;
 mod capture;
 mod csharp;
 mod features;
+mod from_owner;
+mod recording;
 mod scenes;
 
 use syncgen_runtime::{Channel, ClientId};

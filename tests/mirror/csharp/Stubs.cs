@@ -22,6 +22,7 @@ namespace UnityEngine
 
 namespace Mirror
 {
+    public enum SyncDirection { ServerToClient, ClientToServer }
     public enum SyncMode { Observers, Owner }
     public static class Channels { public const int Reliable = 0, Unreliable = 1; }
     public class NetworkIdentity : UnityEngine.Object { }
@@ -30,6 +31,7 @@ namespace Mirror
 
     public abstract class NetworkBehaviour : UnityEngine.Object
     {
+        public SyncDirection syncDirection;
         public SyncMode syncMode;
         public float syncInterval;
         public virtual void OnDeserialize(NetworkReader reader, bool initialState) { }
@@ -37,7 +39,7 @@ namespace Mirror
 
     public class SyncVarAttribute : Attribute { public string hook; }
     public class CommandAttribute : Attribute { public int channel; public bool requiresAuthority = true; }
-    public class ClientRpcAttribute : Attribute { public int channel; }
+    public class ClientRpcAttribute : Attribute { public int channel; public bool includeOwner = true; }
     public class TargetRpcAttribute : Attribute { public int channel; }
 
     public class SyncList<T> : List<T> { public enum Operation { OP_ADD } public Action<Operation, int, T> OnChange; }
