@@ -10,7 +10,7 @@ const PAUSES: [u64; 9] = [0, 1, 16, 17, 20, 33, 50, 99, 250];
 pub struct Dealer {
     rng: Rng,
     /// How likely each group of moves is.
-    weights: [u32; 9],
+    weights: [u32; 13],
     /// The few parts that this game mostly touches.
     parts: [Part; 3],
     /// For each client and then the server: in how many frames out of 8 it keeps up.
@@ -19,6 +19,8 @@ pub struct Dealer {
     slowest: usize,
     /// Moves that undo earlier ones, each with the frames until it is made.
     undoings: Vec<(u8, Move)>,
+    /// The kind that most objects are of.
+    usual_kind: Kind,
     moves: Vec<Move>,
 }
 
@@ -31,12 +33,16 @@ impl Dealer {
             unreliable: rng.u8(..4) > 0,
             auto_admit: rng.u8(..4) > 0,
             despawn_on_leave: rng.bool(),
+            located: rng.u8(..3) == 0,
             sends_late: rng.u8(..4) == 0,
         };
-        let mut weights =
-            [2, 2, 2, 3, 3, 8, 4, 2, 1].map(|weight| weight * [0, 1, 1, 4][rng.usize(..4)]);
+        let mut weights = [2, 2, 2, 3, 3, 8, 4, 2, 1, 3, 1, 2, 5]
+            .map(|weight| weight * [0, 1, 1, 4][rng.usize(..4)]);
         weights[5] += 1;
-        let parts = [(); 3].map(|()| Part::ALL[rng.usize(..Part::ALL.len())]);
+        let usual_kind = if rng.bool() { Kind::Player } else { Kind::Pilot };
+        let usual_parts =
+            if usual_kind == Kind::Pilot { &Part::ALL[13..] } else { &Part::ALL[..14] };
+        let parts = [(); 3].map(|()| usual_parts[rng.usize(..usual_parts.len())]);
         let diligence = std::array::from_fn(|_| [1, 4, 8, 8][rng.usize(..4)]);
         let slowest = rng.usize(2..=PAUSES.len());
         let mut dealer = Self {
@@ -45,11 +51,12 @@ impl Dealer {
             parts,
             diligence,
             slowest,
+            usual_kind,
             undoings: Vec::new(),
             moves: Vec::new(),
         };
         dealer.open();
-        for _ in 0..dealer.rng.u8(6..24) {
+        for _ in 0..dealer.rng.u8(8..30) {
             (0..dealer.rng.u8(..8)).for_each(|_| dealer.act());
             dealer.frame();
         }
@@ -64,7 +71,7 @@ impl Dealer {
         }
         (0..self.rng.u8(1..4)).for_each(|_| self.spawn());
         self.moves
-            .extend(self.parts.map(|part| Move::EditAll(Kind::Player, part, self.rng.u16(..))));
+            .extend(self.parts.map(|part| Move::EditAll(self.usual_kind, part, self.rng.u16(..))));
     }
 
     fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
@@ -76,13 +83,17 @@ impl Dealer {
     }
 
     fn kind(&mut self) -> Kind {
-        self.pick(&[Kind::Player, Kind::Player, Kind::Player, Kind::Rock, Kind::Ball, Kind::Chest])
+        let other = self.pick(&[Kind::Player, Kind::Rock, Kind::Ball, Kind::Chest, Kind::Pilot]);
+        self.pick(&[self.usual_kind, other])
     }
 
     fn connect(&mut self, who: Who) {
         self.moves.push(Move::Connect { who, auto_ready: who == TWIN || self.rng.u8(..4) > 0 });
         if self.rng.u8(..4) > 0 {
             self.moves.extend([Move::Send(who), Move::Upload(who), Move::Admit(who)]);
+        }
+        if who != SPECTATOR && self.rng.u32(..6) < self.weights[10] {
+            self.moves.push(Move::Identify(who, self.rng.u8(..3)));
         }
     }
 
@@ -101,7 +112,14 @@ impl Dealer {
             (self.rng.u64(..CLIENTS), self.rng.usize(..6), self.rng.bool(), self.rng.u16(..));
         let (owner, kind, parts) = (self.owner(), self.kind(), self.parts);
         let part = if self.rng.u8(..4) == 0 { self.pick(&Part::ALL) } else { self.pick(&parts) };
-        let call = self.pick(&[Call::Plain, Call::Special, Call::Unreliable]);
+        let call = self.pick(&[Call::Plain, Call::Special, Call::Unreliable, Call::NotForOwner]);
+        let (team, at, radius) = (
+            self.rng.u64(..2),
+            (self.rng.i8(-8..8), self.rng.i8(-8..8)),
+            self.pick(&[0, 1, 5, 5, 6, 9, 200]),
+        );
+        let written =
+            self.pick(&[Part::Aim, Part::Path, Part::Path, Part::Tags, Part::Notes, Part::Whole]);
         let shift = self.pick(&[Take, Take, PutBack, Swap, Swap, CloneOut, CloneIn, CloneFrom]);
         let mut draw = self.rng.u32(..self.weights.iter().sum::<u32>());
         let group = self
@@ -135,9 +153,25 @@ impl Dealer {
                 Command(which, call, who),
             ],
             5 if self.rng.u8(..4) > 0 => &[Edit(Some(which), part, number)],
-            5 => &[Edit(None, part, number), EditAll(kind, part, number)],
+            5 => &[
+                Edit(None, part, number),
+                EditAll(kind, part, number),
+                EditPair(which, which / 2, number),
+            ],
             6 => &[Shift(which, part, shift)],
             7 => &[Spoil(which, part), Mend(which)],
+            9 => &[
+                SetMember(who, team, flag),
+                SetShown(which, team, flag),
+                ResetVisible(which, who),
+                SetSight { who, eye: flag.then_some(which), at, radius },
+                SetSight { who, eye: Some(which), at, radius },
+                Edit(Some(which), Part::Position, number),
+                EditAll(kind, Part::Position, number),
+            ],
+            10 => &[Identify(owner.unwrap_or(TWIN), number as u8 % 3)],
+            11 => &[Request(which, call, who), Request(which, Call::Special, who), Answer(which)],
+            12 => &[Write(owner.unwrap_or(TWIN), written, number)],
             _ => &[
                 SpawnPlayer(owner.unwrap_or(TWIN)),
                 PutInScene(which),

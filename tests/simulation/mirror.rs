@@ -3,22 +3,39 @@
 #[path = "game/mod.rs"]
 mod game;
 
-use crate::moves::MirrorMove;
+use crate::moves::{Call, MirrorMove, Which, Who};
 use fixtures::simulated_mirror as schema;
 use schema::{AnyHandle, Player};
-use syncgen_runtime::ClientId;
 use syncgen_runtime::mirror::{Placement, Scene};
+use syncgen_runtime::{Answer, ClientId, NoAnswer, OpenRequest};
 
 const NATIVE: bool = false;
 /// Less than a timestamp.
 const GARBAGE: &[u8] = &[0; 7];
 
+/// This wire has no answers.
+type Replies = ();
+
+fn read_answer(answer: &Answer) -> (u32, Result<u32, NoAnswer>) {
+    panic!("{answer:?}")
+}
+
 impl game::Game {
+    fn request(&mut self, _: Which, _: Call, _: Who) {}
+
+    fn note_request(&mut self, _: Who, request: &OpenRequest) {
+        panic!("{request:?}")
+    }
+
+    fn answer(&mut self, _: usize) {
+        let () = self.replies;
+    }
+
     fn play_mirror(&mut self, step: MirrorMove) {
         match step {
             MirrorMove::SpawnPlayer(who) => {
                 let player = self.server.spawn_player(ClientId(who), Player::default());
-                self.note_spawn(AnyHandle::Player(player), Some(who));
+                self.note_spawn(AnyHandle::Player(player), Some(who), None);
             }
             MirrorMove::PutInScene(which) => {
                 let Some(wish) = self.wishes.pick_mut(which) else { return };

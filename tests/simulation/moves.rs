@@ -12,6 +12,9 @@ pub const CLIENTS: Who = 4;
 /// An object, by its place among those that exist, counted round and round.
 pub type Which = usize;
 
+pub type Team = u64;
+pub type Account = u8;
+
 #[derive(Clone, Copy, Debug)]
 pub struct Settings {
     pub packet_size: usize,
@@ -20,6 +23,8 @@ pub struct Settings {
     pub unreliable: bool,
     pub auto_admit: bool,
     pub despawn_on_leave: bool,
+    /// Whether objects with a body are seen by distance.
+    pub located: bool,
     /// The transport fetches a tick's packets from `outgoing` as late as it can.
     pub sends_late: bool,
 }
@@ -47,8 +52,27 @@ pub enum Move {
     SetOwner(Which, Option<Who>),
     SetVisible(Which, Who, bool),
     SetVisibleToAll(Which, bool),
+    ResetVisible(Which, Who),
+    SetMember(Who, Team, bool),
+    SetShown(Which, Team, bool),
+    /// Follows an object, or stays at a point. A radius of 0 takes the sight away.
+    SetSight {
+        who: Who,
+        eye: Option<Which>,
+        at: (i8, i8),
+        radius: u8,
+    },
+    Identify(Who, Account),
+
     Rpc(Which, Call, Option<Who>),
     Command(Which, Call, Who),
+    Request(Which, Call, Who),
+    /// Answers one of the requests that the server has seen.
+    Answer(usize),
+    /// A client edits a part of the pilots that it owns.
+    Write(Who, Part, u16),
+    /// Edits two objects at once.
+    EditPair(Which, Which, u16),
 
     /// Edits a part, with a number that says how. Without an object it is the part on the shelf.
     Edit(Option<Which>, Part, u16),
@@ -98,6 +122,7 @@ pub enum Kind {
     Rock,
     Ball,
     Chest,
+    Pilot,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -106,6 +131,8 @@ pub enum Call {
     /// A `#[target]` rpc, or an `#[anyone]` command.
     Special,
     Unreliable,
+    /// A `#[skip_owner]` rpc.
+    NotForOwner,
 }
 
 /// Everything that can be assigned.
@@ -126,6 +153,11 @@ pub enum Part {
     Meter,
     Body,
     Secret,
+    Position,
+    Aim,
+    Path,
+    Tags,
+    Notes,
 }
 
 /// What happens between a part of an object and the like part on the shelf.
@@ -140,11 +172,11 @@ pub enum Shift {
 }
 
 impl Part {
-    pub const ALL: [Self; 15] = {
+    pub const ALL: [Self; 20] = {
         use Part::*;
         [
             Whole, Hero, Mana, Scores, Living, Log, Slow, Trail, Marks, Bag, Items, Keys, Meter,
-            Body, Secret,
+            Body, Secret, Position, Aim, Path, Tags, Notes,
         ]
     };
 }
@@ -155,6 +187,7 @@ impl Move {
         match self {
             Self::Edit(_, part, _)
             | Self::EditAll(_, part, _)
+            | Self::Write(_, part, _)
             | Self::Spoil(_, part)
             | Self::Shift(_, part, _) => Some(part),
             _ => None,

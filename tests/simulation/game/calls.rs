@@ -4,37 +4,73 @@ use super::schema::*;
 use super::seat::Promise;
 use super::{Game, NATIVE};
 use crate::moves::{Call, Which, Who};
-use syncgen_runtime::{DisconnectReason, prelude::*};
+use syncgen_runtime::{CallError, ClientSide, DisconnectReason, prelude::*};
+
+/// Returns the kind of call that it made.
+fn command(
+    client: &mut impl ClientSide<Schema>,
+    handle: AnyHandle,
+    call: Call,
+    serial: u32,
+) -> (Result<(), CallError>, Call) {
+    match (handle, call) {
+        (AnyHandle::Player(player), Call::Special) => {
+            (client.command(player, HeroCommand::Poke { serial }), call)
+        }
+        (AnyHandle::Player(player), Call::Unreliable) => {
+            (client.send_command(AnyCommand::PlayerHero(player, HeroCommand::Aim { serial })), call)
+        }
+        _ => (client.command_by_id(handle, LivingCommand::Heal { serial }), Call::Plain),
+    }
+}
 
 impl Game {
     pub(super) fn rpc(&mut self, which: Which, call: Call, to: Option<Who>) {
         let Some(wish) = self.wishes.pick(which) else { return };
         self.serial += 1;
         let (serial, client) = (self.serial, to.map(ClientId));
-        let (result, call) = match wish.handle {
-            AnyHandle::Player(player) => {
-                let rpc = match call {
-                    Call::Plain => HeroRpc::Hit { serial },
-                    Call::Special => HeroRpc::Whisper { serial },
-                    Call::Unreliable => {
-                        HeroRpc::Sparkle { serial, padding: "w".repeat(serial as usize % 4 * 30) }
-                    }
-                };
-                match client {
-                    Some(client) => (self.server.rpc_to(client, player, rpc), call),
-                    None => (self.server.rpc(player, rpc), call),
-                }
+        let living = if call == Call::NotForOwner {
+            LivingRpc::Grunt { serial }
+        } else {
+            LivingRpc::Hit { serial }
+        };
+        let (server, padding) = (&mut self.server, "w".repeat(serial as usize % 4 * 30));
+        let (result, call) = match (wish.handle, call, client) {
+            (AnyHandle::Player(player), Call::Special, Some(client)) => {
+                (server.rpc_to(client, player, HeroRpc::Whisper { serial }), call)
             }
-            AnyHandle::Rock(rock) => (
-                self.server.send_rpc(client, AnyRpc::RockLiving(rock, LivingRpc::Hit { serial })),
-                Call::Plain,
+            (AnyHandle::Player(player), Call::Special, None) => {
+                (server.rpc(player, HeroRpc::Whisper { serial }), call)
+            }
+            (AnyHandle::Player(player), Call::Unreliable, _) => (
+                server.send_rpc(
+                    client,
+                    AnyRpc::PlayerHero(player, HeroRpc::Sparkle { serial, padding }),
+                ),
+                call,
             ),
-            _ => return,
+            (AnyHandle::Player(_) | AnyHandle::Rock(_), _, client) => {
+                let result = match client {
+                    Some(client) => server.rpc_by_id_to(client, wish.handle, living),
+                    None => server.rpc_by_id(wish.handle, living),
+                };
+                (result, if call == Call::NotForOwner { call } else { Call::Plain })
+            }
+            _ => {
+                return assert_eq!(
+                    server.rpc_by_id(wish.handle, living),
+                    Err(CallError::NoSuchObject)
+                );
+            }
         };
         assert_eq!(result.is_ok(), to.is_none_or(|who| self.is_open(who)));
         let is_for_all = to.is_none() && call != Call::Special;
         for ClientId(who) in self.server.clients() {
-            if wish.shows(who) && (is_for_all || to.or(wish.owner) == Some(who)) {
+            let is_skipped = call == Call::NotForOwner && wish.owner == Some(who);
+            if self.wishes.shows(wish, who)
+                && !is_skipped
+                && (is_for_all || to.or(wish.owner) == Some(who))
+            {
                 let (object, is_reliable) = (wish.handle.id(), call != Call::Unreliable);
                 let promise = Promise {
                     serial,
@@ -54,7 +90,10 @@ impl Game {
         for promise in seat.promises.drain(..).filter(|_| seat.is_open && (is_ready || was_ready)) {
             let wish = self.wishes.find(promise.object).unwrap();
             // Hiding in the frame of the spawn, or of the join, shows nothing.
-            if promise.is_for_everyone && !wish.shows(who) && (wish.is_new || !was_ready) {
+            if promise.is_for_everyone
+                && !self.wishes.shows(wish, who)
+                && (wish.is_new || !was_ready)
+            {
                 continue;
             }
             if promise.is_reliable {
@@ -71,26 +110,9 @@ impl Game {
         };
         self.serial += 1;
         let serial = self.serial;
-        let (result, call) = match (wish.handle, &mut seat.client) {
-            (AnyHandle::Player(player), client) => {
-                let command = match call {
-                    Call::Plain => HeroCommand::Heal { serial },
-                    Call::Special => HeroCommand::Poke { serial },
-                    Call::Unreliable => HeroCommand::Aim { serial },
-                };
-                match client {
-                    Some(client) => (client.command(player, command), call),
-                    None => (self.server.local().unwrap().command(player, command), call),
-                }
-            }
-            (AnyHandle::Rock(rock), client) => {
-                let command = AnyCommand::RockLiving(rock, LivingCommand::Heal { serial });
-                match client {
-                    Some(client) => (client.send_command(command), Call::Plain),
-                    None => (self.server.local().unwrap().send_command(command), Call::Plain),
-                }
-            }
-            _ => return,
+        let (result, call) = match &mut seat.client {
+            Some(client) => command(client, wish.handle, call, serial),
+            None => command(&mut self.server.local().unwrap(), wish.handle, call, serial),
         };
         if result.is_ok() && call == Call::Unreliable {
             seat.unreliable_commands.insert(serial);
@@ -100,10 +122,10 @@ impl Game {
         }
     }
 
-    pub(super) fn poll_server(&mut self, most: usize) {
-        for _ in 0..most {
+    pub(super) fn poll_server(&mut self, mut most: usize) {
+        while most > 0 {
             let Some(event) = self.server.poll_event() else {
-                return assert_eq!(self.departures, []);
+                return assert!(self.departures.is_empty() && self.absences.endings.is_empty());
             };
             match &event {
                 ServerEvent::Ready(ClientId(who)) => {
@@ -130,27 +152,40 @@ impl Game {
                 ServerEvent::Rejected { client, .. } => {
                     self.seats.get_mut(&client.0).unwrap().unanswered -= 1
                 }
+                ServerEvent::Request { client, request } => self.note_request(client.0, request),
+                ServerEvent::Written { client, object, .. } if self.is_open(client.0) => {
+                    let wish = self.wishes.find(*object).unwrap();
+                    assert!(
+                        wish.owner == Some(client.0)
+                            && self.wishes.shows(wish, client.0)
+                            && self.is_ready(client.0),
+                        "{event:?} counts"
+                    );
+                }
+                ServerEvent::GraceEnded { account, objects } => {
+                    assert_eq!(
+                        self.absences.endings.pop_front(),
+                        Some((account.clone(), objects.clone()))
+                    );
+                }
                 ServerEvent::EncodeFailed { .. } => assert!(self.has_spoiled, "{event:?}"),
                 _ => {}
             }
+            // A write has been applied by its first event, so a game does not stop within those.
+            most -= usize::from(!matches!(
+                event,
+                ServerEvent::Changed { .. } | ServerEvent::Written { .. }
+            ));
             self.record.server_events.push(event);
         }
     }
 
     fn judge_command(&mut self, who: Who, command: &AnyCommand) {
-        let (id, serial, call) = match *command {
-            AnyCommand::PlayerHero(it, HeroCommand::Heal { serial }) => {
-                (it.id(), serial, Call::Plain)
-            }
-            AnyCommand::PlayerHero(it, HeroCommand::Poke { serial }) => {
-                (it.id(), serial, Call::Special)
-            }
-            AnyCommand::PlayerHero(it, HeroCommand::Aim { serial }) => {
-                (it.id(), serial, Call::Unreliable)
-            }
-            AnyCommand::RockLiving(it, LivingCommand::Heal { serial }) => {
-                (it.id(), serial, Call::Plain)
-            }
+        let (id, serial, call) = match (command.of(), command.of()) {
+            (Some((id, LivingCommand::Heal { serial })), _) => (id, serial, Call::Plain),
+            (_, Some((id, HeroCommand::Poke { serial }))) => (id, serial, Call::Special),
+            (_, Some((id, HeroCommand::Aim { serial }))) => (id, serial, Call::Unreliable),
+            _ => panic!("{command:?} is of no behaviour"),
         };
         // What a client said before it left still counts, but must not pass for its successor's.
         let Some(seat) = self.seats.get_mut(&who).filter(|seat| seat.is_open) else { return };
@@ -160,7 +195,7 @@ impl Game {
             .find(|wish| wish.handle.id() == id)
             .expect("a command for no object");
         assert!(
-            wish.shows(who) && (call == Call::Special || wish.owner == Some(who)),
+            self.wishes.shows(wish, who) && (call == Call::Special || wish.owner == Some(who)),
             "{command:?} is not allowed"
         );
         if call == Call::Unreliable {

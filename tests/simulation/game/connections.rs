@@ -2,7 +2,7 @@
 
 use super::schema::*;
 use super::seat::Seat;
-use super::things::{Thing, View, copy_of, view_of};
+use super::things::{Thing, copy_of, view_of};
 use super::{GARBAGE, Game, NATIVE, packet_size};
 use crate::moves::{SPECTATOR, TWIN, Who};
 use syncgen_runtime::{ClientConfig, ConnectError, DisconnectReason, prelude::*};
@@ -27,9 +27,10 @@ impl Game {
             return assert_eq!(result, Err(ConnectError::AlreadyConnected));
         }
         result.unwrap();
-        let mut config = ClientConfig::default();
-        (config.auto_ready, config.unreliable, config.packet_size) =
-            (auto_ready, self.settings.unreliable, Some(packet_size(self.settings)));
+        let config = ClientConfig::default()
+            .auto_ready(auto_ready)
+            .unreliable(self.settings.unreliable)
+            .packet_size(packet_size(self.settings));
         let client = (!is_host).then(|| Client::with_config(config));
         let seat = Seat {
             client,
@@ -60,9 +61,9 @@ impl Game {
             .for_each(|seat| seat.is_admitted = seat.has_asked_to_join);
     }
 
-    fn note_close(&mut self, who: Who, reason: Option<DisconnectReason>) {
+    pub(super) fn note_close(&mut self, who: Who, reason: Option<DisconnectReason>) {
         if self.seats.get_mut(&who).is_some_and(|seat| std::mem::take(&mut seat.is_open)) {
-            self.wishes.forget(who);
+            self.make_ghost(who, matches!(reason, Some(DisconnectReason::Kicked(_))));
             self.departures.push_back((who, reason));
         }
     }
@@ -193,11 +194,8 @@ impl Game {
             return;
         }
         let mut view = match &seat.client {
-            Some(client) => view_of!(client),
-            None => {
-                let host = self.server.local().unwrap();
-                view_of!(host)
-            }
+            Some(client) => view_of(client),
+            None => view_of(&self.server.local().unwrap()),
         };
         if seat.down.is_empty() && !seat.is_behind {
             seat.assert_holds(&view, settled);

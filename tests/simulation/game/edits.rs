@@ -13,6 +13,7 @@ pub struct Shelf {
     pub rock: Rock,
     pub ball: Ball,
     pub chest: Chest,
+    pub pilot: Pilot,
 }
 
 impl Shelf {
@@ -20,6 +21,7 @@ impl Shelf {
     pub fn lend(&mut self, part: Part) -> Lent<'_> {
         match part {
             Part::Body => Lent::Ball(&mut self.ball),
+            Part::Aim | Part::Path | Part::Tags | Part::Notes => Lent::Pilot(&mut self.pilot),
             Part::Secret => Lent::Chest(&mut self.chest),
             _ => Lent::Player(&mut self.player),
         }
@@ -43,6 +45,25 @@ fn edit_list<T: Value + Ord>(list: &mut SyncList<T>, number: u16, item: fn(u16) 
     }
 }
 
+fn edit_dictionary(dictionary: &mut SyncDictionary<u8, u32>, number: u16) {
+    let key = (number / 4 % 6) as u8;
+    match number % 4 {
+        0 => _ = dictionary.remove(&key),
+        1 => dictionary.retain(|&kept, _| kept % 3 != key),
+        _ => _ = dictionary.insert(key, (number / 24 % 3).into()),
+    }
+}
+
+/// The same edits are made by owners and by the server.
+pub fn edit_written(aim: &mut Aim, part: Part, number: u16) {
+    match part {
+        Part::Path => edit_list(aim.path_mut(), number, |item| item),
+        Part::Tags => edit_dictionary(aim.tags_mut(), number),
+        _ if number.is_multiple_of(4) => aim.set_plan((number / 4 % 6) as u8),
+        _ => aim.set_yaw((number / 4 % 6) as u8),
+    }
+}
+
 impl Lent<'_> {
     fn living(&mut self) -> Option<&mut Living> {
         match self {
@@ -54,7 +75,9 @@ impl Lent<'_> {
 
     fn body(&mut self) -> Option<&mut Body> {
         match self {
-            Self::Ball(Ball { body, .. }) | Self::Chest(Chest { body, .. }) => Some(body),
+            Self::Ball(Ball { body, .. })
+            | Self::Chest(Chest { body, .. })
+            | Self::Pilot(Pilot { body, .. }) => Some(body),
             _ => None,
         }
     }
@@ -64,11 +87,9 @@ impl Lent<'_> {
         match (&mut self, part) {
             (Self::Player(player), Part::Hero) => player.hero.set_name(small.to_string()),
             (Self::Player(player), Part::Mana) => player.hero.set_mana(small.into()),
-            (Self::Player(player), Part::Scores) => match choice {
-                0 => _ = player.hero.scores_mut().remove(&small),
-                1 => player.hero.scores_mut().retain(|&key, _| key % 3 != small),
-                _ => _ = player.hero.scores_mut().insert(small, (number / 24 % 3).into()),
-            },
+            (Self::Player(player), Part::Scores) => {
+                edit_dictionary(player.hero.scores_mut(), number)
+            }
             (Self::Player(player), Part::Slow) if choice == 0 => {
                 player.slow.set_dirty_bit(small.into())
             }
@@ -88,9 +109,32 @@ impl Lent<'_> {
             }
             (Self::Player(player), Part::Meter) => player.meter.advance(small.into()),
             (Self::Chest(chest), Part::Secret) => chest.secret.set_code(small.into()),
-            (_, Part::Mana | Part::Bag | Part::Items | Part::Keys | Part::Secret) => {}
+            (Self::Pilot(pilot), Part::Notes) => pilot.notes.set_pin(small),
+            (Self::Pilot(pilot), Part::Aim | Part::Path | Part::Tags) => {
+                edit_written(&mut pilot.aim, part, number)
+            }
+            (
+                Self::Ball(Ball { shadow: body, .. })
+                | Self::Chest(Chest { body, .. })
+                | Self::Pilot(Pilot { body, .. }),
+                Part::Position,
+            ) => {
+                let [x, y] = [number % 5, number / 5 % 5].map(|step| f32::from(step) - 2.0);
+                body.set_at(if number / 25 % 4 == 0 {
+                    Vec2::new(x, y) * 5.0
+                } else {
+                    body.at() + Vec2::new(x, y)
+                });
+            }
+            (_, Part::Mana | Part::Bag | Part::Items | Part::Keys | Part::Secret | Part::Notes) => {
+            }
             (Self::Ball(ball), _) if choice == 0 => ball.shadow.set_spin(small),
-            (Self::Ball(Ball { body, .. }) | Self::Chest(Chest { body, .. }), _) => match choice {
+            (
+                Self::Ball(Ball { body, .. })
+                | Self::Chest(Chest { body, .. })
+                | Self::Pilot(Pilot { body, .. }),
+                _,
+            ) => match choice {
                 1 => body.set_friend(NetId(small.into())),
                 _ => body.set_spin(small),
             },
@@ -110,8 +154,12 @@ impl Lent<'_> {
             (Self::Player(player), Part::Bag | Part::Items | Part::Keys) => {
                 player.bag.set_token(Token::UNWRITABLE)
             }
-            (_, Part::Mana | Part::Bag | Part::Items | Part::Keys | Part::Secret) => {}
-            (Self::Ball(_) | Self::Chest(_), _) => {
+            (Self::Pilot(pilot), Part::Aim | Part::Path | Part::Tags) => {
+                pilot.aim.set_token(Token::UNWRITABLE)
+            }
+            (_, Part::Mana | Part::Bag | Part::Items | Part::Keys | Part::Secret | Part::Notes) => {
+            }
+            (Self::Ball(_) | Self::Chest(_) | Self::Pilot(_), _) => {
                 self.body().unwrap().set_token(Token::UNWRITABLE)
             }
             (_, Part::Log) => self.living().unwrap().log_mut().push(Token::UNWRITABLE),
@@ -126,6 +174,9 @@ impl Lent<'_> {
             }
             player.slow.set_token(Token(0));
             player.bag.set_token(Token(0));
+        }
+        if let Self::Pilot(pilot) = &mut self {
+            pilot.aim.set_token(Token(0));
         }
         if let Some(living) = self.living() {
             living.set_token(Token(0));
@@ -170,8 +221,18 @@ impl Lent<'_> {
             (Self::Chest(live), Part::Secret) => {
                 shift(how, &mut live.secret, &mut shelf.chest.secret)
             }
-            (_, Part::Mana | Part::Bag | Part::Items | Part::Keys | Part::Secret) => {}
-            (Self::Ball(_) | Self::Chest(_), _) => {
+            (Self::Pilot(live), Part::Whole) => shift(how, *live, &mut shelf.pilot),
+            (Self::Pilot(live), Part::Aim) => shift(how, &mut live.aim, &mut shelf.pilot.aim),
+            (Self::Pilot(live), Part::Path) => {
+                shift(how, live.aim.path_mut(), shelf.pilot.aim.path_mut())
+            }
+            (Self::Pilot(live), Part::Tags) => {
+                shift(how, live.aim.tags_mut(), shelf.pilot.aim.tags_mut())
+            }
+            (Self::Pilot(live), Part::Notes) => shift(how, &mut live.notes, &mut shelf.pilot.notes),
+            (_, Part::Mana | Part::Bag | Part::Items | Part::Keys | Part::Secret | Part::Notes) => {
+            }
+            (Self::Ball(_) | Self::Chest(_) | Self::Pilot(_), _) => {
                 shift(how, self.body().unwrap(), &mut shelf.ball.body)
             }
             (_, Part::Log) => shift(how, self.living().unwrap().log_mut(), away.hero.log_mut()),

@@ -1,16 +1,20 @@
 //! Plays a game's moves, and judges each step.
 
+mod absences;
 mod calls;
 mod connections;
 mod edits;
+mod interest;
 mod seat;
 mod things;
 mod wishes;
 mod witness;
+mod writes;
 
-use super::{GARBAGE, NATIVE, schema};
+use super::{GARBAGE, NATIVE, Replies, schema};
 use crate::dealer::ALL;
 use crate::moves::{CLIENTS, Kind, Move, Part, Settings, TWIN, Who};
+use absences::{Absences, GRACE};
 use edits::Shelf;
 use schema::*;
 use seat::Seat;
@@ -31,14 +35,17 @@ pub fn judge(settings: Settings, moves: &[Move]) -> usize {
         Move::Poll { who, .. } => Move::Poll { who, most: ALL },
         step => step,
     };
-    let mut moves: Vec<_> = moves.iter().map(whole).collect();
-    let public: Vec<_> = moves.iter().copied().filter(|&step| !is_private(step)).collect();
+    let moves: Vec<_> = moves.iter().map(whole).collect();
+    let without_secret = |&step| match step {
+        Move::Write(who, ..) if is_private(step) => Some(Move::Poll { who, most: ALL }),
+        step => Some(step).filter(|&step| !is_private(step)),
+    };
+    let public: Vec<_> = moves.iter().filter_map(without_secret).collect();
     let [with, without] =
         [&moves, &public].map(|moves| play(settings.hosted, moves).spectator_packets);
     assert_eq!(with, without, "a spectator's packets with private changes, and without");
 
-    // Nothing is encoded for a host but its hooked fields, so other values cannot fail for it.
-    moves.retain(|step| !matches!(step, Move::Spoil(..)));
+    let moves: Vec<_> = moves.into_iter().flat_map(alike_for_a_host).collect();
     let [remote, hosted] = [false, true].map(|hosted| play(hosted, &moves));
     assert_eq!(remote.twin_events, hosted.twin_events, "a remote client's events, and the host's");
     assert_eq!(
@@ -48,10 +55,23 @@ pub fn judge(settings: Settings, moves: &[Move]) -> usize {
     remote.twin_events.iter().map(Vec::len).sum::<usize>() + with.len()
 }
 
+fn alike_for_a_host(step: Move) -> Vec<Move> {
+    match step {
+        // Nothing is encoded for a host but the fields that it has copies of.
+        Move::Spoil(..) => vec![],
+        // A host's writes leave when the server polls, and need no guess at whether they crossed.
+        Move::Write(TWIN, Part::Notes, _) if NATIVE => {
+            vec![step, Move::Send(TWIN), Move::Upload(TWIN), Move::PollServer { most: ALL }]
+        }
+        Move::Write(TWIN, ..) => vec![],
+        step => vec![step],
+    }
+}
+
 fn is_private(step: Move) -> bool {
     let is_private = |part| {
         matches!(part, Part::Bag | Part::Items | Part::Keys | Part::Secret)
-            || NATIVE && part == Part::Mana
+            || NATIVE && matches!(part, Part::Mana | Part::Notes)
     };
     step.part().is_some_and(is_private)
 }
@@ -76,11 +96,13 @@ pub struct Game {
     /// Each id's latest connection.
     pub seats: BTreeMap<Who, Seat>,
     pub wishes: Wishes,
+    absences: Absences,
+    pub replies: Replies,
     shelf: Shelf,
     now: Duration,
     ticks: usize,
     /// It tells calls apart.
-    serial: u32,
+    pub serial: u32,
     /// The `Left` events that are due. There is no reason where any bad bytes will do.
     departures: VecDeque<(Who, Option<DisconnectReason>)>,
     has_spoiled: bool,
@@ -89,18 +111,37 @@ pub struct Game {
 
 impl Game {
     fn new(settings: Settings) -> Self {
-        let mut config = ServerConfig::default();
-        config.packet_size = Some(packet_size(settings));
-        (config.unreliable, config.auto_admit, config.despawn_on_leave) =
-            (settings.unreliable, settings.auto_admit, settings.despawn_on_leave);
-        let (seats, wishes, shelf, now, ticks, serial, departures, has_spoiled, record) =
-            Default::default();
-        let server = Server::with_config(config);
+        let config = ServerConfig::default()
+            .packet_size(packet_size(settings))
+            .unreliable(settings.unreliable)
+            .auto_admit(settings.auto_admit)
+            .despawn_on_leave(settings.despawn_on_leave)
+            .request_timeout(Duration::from_millis(150))
+            .grace(GRACE);
+        let mut server = Server::with_config(config);
+        if settings.located {
+            server.locate_by(Body::at);
+        }
+        let (
+            seats,
+            wishes,
+            absences,
+            replies,
+            shelf,
+            now,
+            ticks,
+            serial,
+            departures,
+            has_spoiled,
+            record,
+        ) = Default::default();
         Self {
             settings,
             server,
             seats,
             wishes,
+            absences,
+            replies,
             shelf,
             now,
             ticks,
@@ -125,14 +166,14 @@ impl Game {
             lend(&mut self.server, handle).mend();
             lend(&mut self.server, handle).flush_meter();
         }
-        for round in (0..5).rev() {
+        for round in (0..8).rev() {
             for who in 0..CLIENTS {
                 [Move::Ready(who), Move::Send(who), Move::Upload(who), Move::Admit(who)]
                     .into_iter()
                     .for_each(|step| self.play(step));
             }
             self.poll_server(ALL);
-            self.tick(101);
+            self.tick(1001);
             for who in 0..CLIENTS {
                 self.download(who, ALL);
                 self.poll(who, ALL, round == 0);
@@ -140,8 +181,8 @@ impl Game {
         }
         for (who, seat) in self.seats.iter().filter(|(_, seat)| seat.is_open) {
             assert!(
-                seat.allowed.is_some() && seat.unanswered <= 0,
-                "client {who} is not ready, or a command is lost"
+                seat.allowed.is_some() && seat.unanswered <= 0 && seat.requests.is_empty(),
+                "client {who} is not ready, or a call is lost"
             );
         }
     }
@@ -156,6 +197,14 @@ impl Game {
             Move::SetNotReady(who) => self.set_not_ready(who),
             Move::Ready(who) => self.ready(who),
             Move::Spawn { kind, owner, from_shelf } => self.spawn(kind, owner, from_shelf),
+            Move::SetMember(who, team, is_member) => self.set_member(who, team, is_member),
+            Move::SetShown(which, team, is_shown) => self.set_shown(which, team, is_shown),
+            Move::SetSight { who, eye, at, radius } => self.set_sight(who, eye, at, radius),
+            Move::Identify(who, account) => self.identify(who, account),
+            Move::Request(which, call, who) => self.request(which, call, who),
+            Move::Answer(which) => self.answer(which),
+            Move::Write(who, part, number) => self.write(who, part, number),
+            Move::EditPair(first, second, number) => self.edit_pair(first, second, number),
             Move::Rpc(which, call, to) => self.rpc(which, call, to),
             Move::Command(which, call, who) => self.command(which, call, who),
             Move::Edit(None, part, number) => self.shelf.lend(part).edit(part, number),
@@ -172,13 +221,20 @@ impl Game {
             Move::Despawn(which)
             | Move::SetOwner(which, _)
             | Move::SetVisible(which, ..)
+            | Move::ResetVisible(which, _)
             | Move::SetVisibleToAll(which, _)
             | Move::Edit(Some(which), ..)
             | Move::Spoil(which, _)
             | Move::Mend(which)
             | Move::Shift(which, ..) => self.play_on(which, step),
         }
-        if matches!(step, Move::Connect { .. } | Move::Ready(TWIN) | Move::Command(.., TWIN)) {
+        if matches!(
+            step,
+            Move::Connect { .. }
+                | Move::Ready(TWIN)
+                | Move::Command(.., TWIN)
+                | Move::Request(.., TWIN)
+        ) {
             self.send(TWIN);
             self.upload(TWIN);
         }
@@ -186,6 +242,7 @@ impl Game {
     }
 
     fn play_on(&mut self, which: usize, step: Move) {
+        self.note_positions();
         let is_open = |who| self.seats.get(&who).is_some_and(|seat: &Seat| seat.is_open);
         let Some(wish) = self.wishes.pick_mut(which) else { return };
         let (server, handle, id) = (&mut self.server, wish.handle, wish.handle.id());
@@ -199,19 +256,30 @@ impl Game {
             Move::SetOwner(_, owner) => {
                 assert_eq!(server.set_owner(id, owner.map(ClientId)), owner.is_none_or(is_open));
                 if owner.is_none_or(is_open) {
-                    (wish.owner, wish.is_orphan) = (owner, false);
+                    wish.owner = owner;
+                    assert!(owner.is_none_or(|who| server.owned_by(ClientId(who)).contains(&id)));
                 }
             }
             Move::SetVisible(_, who, visible) => {
                 assert_eq!(server.set_visible(id, ClientId(who), visible), is_open(who));
                 if is_open(who) {
-                    wish.set_visible(who, visible);
+                    wish.set_visible(who, Some(visible));
                     assert_eq!(server.is_visible(id, ClientId(who)), visible);
                 }
             }
+            Move::ResetVisible(_, who) => {
+                assert_eq!(server.reset_visible(id, ClientId(who)), is_open(who));
+                wish.set_visible(who, None);
+            }
             Move::SetVisibleToAll(_, visible) => {
                 assert!(server.set_visible_to_all(id, visible));
-                (wish.everyone, wish.exceptions) = (visible, Default::default());
+                (wish.everyone, wish.has_default, wish.forced) = (visible, true, BTreeMap::new());
+            }
+            Move::Edit(_, Part::Living, number) if number.is_multiple_of(2) => {
+                server
+                    .behaviour_mut::<Living>(id)
+                    .into_iter()
+                    .for_each(|living| living.set_health((number % 5).into()));
             }
             Move::Edit(_, part, number) => lend(server, handle).edit(part, number),
             Move::Spoil(_, part) => {
@@ -239,24 +307,43 @@ impl Game {
                 None => server.spawn(object),
             }
         }
+        let shelved = match kind {
+            Kind::Player | Kind::Rock => None,
+            Kind::Ball => Some(self.shelf.ball.shadow.at()),
+            Kind::Chest => Some(self.shelf.chest.body.at()),
+            Kind::Pilot => Some(self.shelf.pilot.body.at()),
+        };
+        let position = shelved
+            .filter(|_| self.settings.located)
+            .map(|at| if from_shelf { at } else { Vec2::ZERO });
         let (server, shelf) = (&mut self.server, from_shelf.then_some(&mut self.shelf));
         let handle = match kind {
             Kind::Player => AnyHandle::Player(spawn(server, owner, shelf.map(|it| &mut it.player))),
+            Kind::Pilot => AnyHandle::Pilot(spawn(server, owner, shelf.map(|it| &mut it.pilot))),
             Kind::Rock => AnyHandle::Rock(spawn(server, owner, shelf.map(|it| &mut it.rock))),
             Kind::Ball => AnyHandle::Ball(spawn(server, owner, shelf.map(|it| &mut it.ball))),
             Kind::Chest => AnyHandle::Chest(spawn(server, owner, shelf.map(|it| &mut it.chest))),
         };
-        self.note_spawn(handle, owner);
+        self.note_spawn(handle, owner, position);
     }
 
-    pub fn note_spawn(&mut self, handle: AnyHandle, owner: Option<Who>) {
+    pub fn note_spawn(&mut self, handle: AnyHandle, owner: Option<Who>, position: Option<Vec2>) {
         let present = owner.filter(|&who| self.is_open(who));
-        self.wishes.add(handle, present, present != owner && self.settings.despawn_on_leave);
+        self.wishes.add(
+            handle,
+            present,
+            position,
+            present != owner && self.settings.despawn_on_leave,
+        );
     }
 
     fn edit_all(&mut self, kind: Kind, part: Part, number: u16) {
         let server = &mut self.server;
         match kind {
+            Kind::Rock if part == Part::Living => server
+                .behaviours_mut::<Living>()
+                .for_each(|(_, it)| it.set_health((number % 5).into())),
+            Kind::Pilot => server.iter_mut().for_each(|(_, it)| Lent::Pilot(it).edit(part, number)),
             Kind::Player => {
                 server.iter_mut().for_each(|(_, it)| Lent::Player(it).edit(part, number))
             }
@@ -266,15 +353,43 @@ impl Game {
         }
     }
 
+    fn edit_pair(&mut self, first: usize, second: usize, number: u16) {
+        let Some((first, second)) = self.wishes.pick(first).zip(self.wishes.pick(second)) else {
+            return;
+        };
+        let AnyHandle::Player(attacker) = first.handle else { return };
+        let pair = match second.handle {
+            AnyHandle::Player(it) => {
+                self.server.get_pair_mut(attacker, it).map(|(a, b)| (a, Lent::Player(b)))
+            }
+            AnyHandle::Rock(it) => {
+                self.server.get_pair_mut(attacker, it).map(|(a, b)| (a, Lent::Rock(b)))
+            }
+            _ => return,
+        };
+        assert_eq!(pair.is_none(), first.handle == second.handle);
+        pair.into_iter()
+            .flat_map(|(a, b)| [Lent::Player(a), b])
+            .for_each(|it| it.edit(Part::Log, number));
+    }
+
     fn tick(&mut self, millis: u64) {
-        for who in 0..CLIENTS {
-            self.fetch(who);
-            self.keep_promises(who);
-        }
-        self.wishes.end_frame(self.settings.despawn_on_leave);
+        (0..CLIENTS).for_each(|who| self.fetch(who));
+        (self.now, self.ticks) = (self.now + Duration::from_millis(millis), self.ticks + 1);
+        self.note_positions();
+        self.settle_absences();
+        self.wishes.look_around();
+        (0..CLIENTS).for_each(|who| self.keep_promises(who));
+        self.wishes.end_frame();
         let ready: Vec<_> = self.server.clients().collect();
         for (&who, seat) in &mut self.seats {
-            let visible = self.wishes.live().filter(|wish| wish.shows(who));
+            seat.has_owned.extend(
+                self.wishes
+                    .live()
+                    .filter(|wish| wish.owner == Some(who))
+                    .map(|wish| wish.handle.id()),
+            );
+            let visible = self.wishes.live().filter(|wish| self.wishes.shows(wish, who));
             let view = visible.map(|wish| {
                 (
                     wish.handle.id(),
@@ -284,7 +399,6 @@ impl Game {
             (seat.allowed, seat.is_behind) =
                 (ready.contains(&ClientId(who)).then(|| view.collect()), true);
         }
-        (self.now, self.ticks) = (self.now + Duration::from_millis(millis), self.ticks + 1);
         let _ = self.server.tick(self.now);
         self.download(TWIN, ALL);
         if !self.settings.sends_late {

@@ -3,8 +3,8 @@
 use super::schema::*;
 use super::things::View;
 use super::witness::Witness;
-use std::collections::{BTreeSet, VecDeque};
-use syncgen_runtime::prelude::*;
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
+use syncgen_runtime::{Answer, NoAnswer, RequestId, prelude::*};
 
 type Payload = (Channel, Vec<u8>);
 
@@ -45,6 +45,11 @@ pub struct Seat {
     /// The reliable commands that it took, less all the server's verdicts on its id since.
     pub unanswered: isize,
 
+    /// Its open requests, each with the answer that the server has given, if any.
+    pub requests: BTreeMap<u32, (RequestId, Option<u32>)>,
+    /// The objects that it has owned, and so may have written to.
+    pub has_owned: BTreeSet<NetId>,
+
     pub witness: Witness,
     pub events: Vec<ClientEvent<Schema>>,
 }
@@ -56,20 +61,24 @@ impl Seat {
             "{event:?} after the end"
         );
         match &event {
-            ClientEvent::Disconnected(reason) => assert!(!self.is_open, "dropped: {reason}"),
-            ClientEvent::Rpc(AnyRpc::PlayerHero(it, HeroRpc::Sparkle { serial, .. })) => {
-                assert!(
-                    self.witness.knows(it.id()) && self.unreliable_rpcs.remove(serial),
-                    "{event:?} is not due"
-                );
+            ClientEvent::Disconnected(reason) => {
+                assert!(!self.is_open && self.requests.is_empty(), "dropped: {reason}")
             }
-            ClientEvent::Rpc(AnyRpc::PlayerHero(
-                it,
-                HeroRpc::Hit { serial } | HeroRpc::Whisper { serial },
-            )) => self.hear_rpc(it.id(), *serial),
-            ClientEvent::Rpc(AnyRpc::RockLiving(it, LivingRpc::Hit { serial })) => {
-                self.hear_rpc(it.id(), *serial)
+            ClientEvent::EncodeFailed { error, .. } => {
+                assert!(error.to_string().ends_with("unwritable"))
             }
+            ClientEvent::Answered(answer) => self.hear_answer(answer),
+            ClientEvent::Rpc(rpc) => match (rpc.of(), rpc.of()) {
+                (Some((id, LivingRpc::Hit { serial } | LivingRpc::Grunt { serial })), _)
+                | (_, Some((id, HeroRpc::Whisper { serial }))) => self.hear_rpc(id, serial),
+                (_, Some((id, HeroRpc::Sparkle { serial, .. }))) => {
+                    assert!(
+                        self.witness.knows(id) && self.unreliable_rpcs.remove(&serial),
+                        "{event:?} is not due"
+                    );
+                }
+                _ => panic!("{event:?} is of no behaviour"),
+            },
             _ => {}
         }
         self.witness.follow(event.clone());
@@ -78,11 +87,24 @@ impl Seat {
 
     /// A host hears of the frame in which its connection ends, and a remote client may not.
     pub fn into_events(mut self) -> Vec<ClientEvent<Schema>> {
-        use ClientEvent::{Admitted, Disconnected, Message, Scene};
-        let is_last_word =
-            |event: &mut _| matches!(event, Admitted | Message(_) | Scene(_) | Disconnected(_));
+        use ClientEvent::{Admitted, Answered, Disconnected, Message, Scene};
+        let is_last_word = |event: &mut _| {
+            matches!(event, Admitted | Answered(_) | Message(_) | Scene(_) | Disconnected(_))
+        };
         while !self.is_open && self.events.pop_if(is_last_word).is_some() {}
         self.events
+    }
+
+    fn hear_answer(&mut self, answer: &Answer) {
+        let (serial, outcome) = super::super::read_answer(answer);
+        let (id, given) = self.requests.remove(&serial).expect("a request ends twice");
+        assert_eq!(id, answer.id());
+        match outcome {
+            Err(NoAnswer::Disconnected) => assert!(!self.is_open),
+            outcome => {
+                assert_eq!(outcome.ok(), given, "the answer that came, and the one that was given")
+            }
+        }
     }
 
     fn hear_rpc(&mut self, object: NetId, serial: u32) {
@@ -111,10 +133,10 @@ impl Seat {
         if self.client.is_none() {
             return;
         }
-        for ((thing, owned), (wanted, _)) in held.values().zip(allowed.values()) {
+        for ((id, (thing, owned)), (wanted, _)) in held.iter().zip(allowed.values()) {
             let mut wanted = wanted.clone();
             if !settled {
-                wanted.excuse(thing);
+                wanted.excuse(thing, self.has_owned.contains(id));
             }
             if !owned {
                 wanted.forget_private();

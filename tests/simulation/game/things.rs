@@ -2,7 +2,7 @@
 
 use super::{NATIVE, schema::*};
 use fixtures::custom::{Odometer, Token};
-use syncgen_runtime::prelude::*;
+use syncgen_runtime::{ClientSide, prelude::*};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Thing {
@@ -10,6 +10,7 @@ pub enum Thing {
     Rock(Rock),
     Ball(Ball),
     Chest(Chest),
+    Pilot(Box<Pilot>),
 }
 
 pub enum Lent<'a> {
@@ -17,6 +18,7 @@ pub enum Lent<'a> {
     Rock(&'a mut Rock),
     Ball(&'a mut Ball),
     Chest(&'a mut Chest),
+    Pilot(&'a mut Pilot),
 }
 
 /// A copy of an object of a `Server`, a `Client` or a `LocalClient`.
@@ -27,24 +29,32 @@ macro_rules! copy_of {
             AnyHandle::Rock(it) => $holder.get(it).cloned().map(Thing::Rock),
             AnyHandle::Ball(it) => $holder.get(it).cloned().map(Thing::Ball),
             AnyHandle::Chest(it) => $holder.get(it).cloned().map(Thing::Chest),
+            AnyHandle::Pilot(it) => $holder.get(it).map(|it| Thing::Pilot(it.clone().into())),
         }
     };
 }
 
-/// All that a `Client` or a `LocalClient` holds.
-macro_rules! view_of {
-    ($client:expr) => {{
-        let players = $client.iter().map(|(it, _)| AnyHandle::Player(it));
-        let rocks = $client.iter().map(|(it, _)| AnyHandle::Rock(it));
-        let balls = $client.iter().map(|(it, _)| AnyHandle::Ball(it));
-        let chests = $client.iter().map(|(it, _)| AnyHandle::Chest(it));
-        let all = players.chain(rocks).chain(balls).chain(chests);
-        all.map(|it| (it.id(), (copy_of!($client, it).unwrap(), $client.owns(it.id()))))
-            .collect::<View>()
-    }};
-}
+pub(super) use copy_of;
 
-pub(super) use {copy_of, view_of};
+/// All that a client holds. Every object has a `Living` or a `Body`.
+pub fn view_of(client: &impl ClientSide<Schema>) -> View {
+    let ids = client
+        .behaviours::<Living>()
+        .map(|(id, _)| id)
+        .chain(client.behaviours::<Body>().map(|(id, _)| id));
+    let view: View = ids
+        .map(|id| (id, (copy_of!(client, client.find(id).unwrap()).unwrap(), client.owns(id))))
+        .collect();
+    let typed = [
+        client.iter::<Player>().count(),
+        client.iter::<Rock>().count(),
+        client.iter::<Ball>().count(),
+        client.iter::<Chest>().count(),
+        client.iter::<Pilot>().count(),
+    ];
+    assert_eq!(view.len(), typed.into_iter().sum());
+    view
+}
 
 /// Objects, each with whether it is owned.
 pub type View = std::collections::BTreeMap<NetId, (Thing, bool)>;
@@ -54,6 +64,7 @@ pub fn lend(server: &mut Server<Schema>, handle: AnyHandle) -> Lent<'_> {
         AnyHandle::Player(it) => Lent::Player(server.get_mut(it).unwrap()),
         AnyHandle::Rock(it) => Lent::Rock(server.get_mut(it).unwrap()),
         AnyHandle::Ball(it) => Lent::Ball(server.get_mut(it).unwrap()),
+        AnyHandle::Pilot(it) => Lent::Pilot(server.get_mut(it).unwrap()),
         AnyHandle::Chest(it) => Lent::Chest(server.get_mut(it).unwrap()),
     }
 }
@@ -68,6 +79,7 @@ impl Thing {
             AnyHandle::Player(_) => Self::Player(Box::default()),
             AnyHandle::Rock(_) => Self::Rock(Rock::default()),
             AnyHandle::Ball(_) => Self::Ball(Ball::default()),
+            AnyHandle::Pilot(_) => Self::Pilot(Box::default()),
             AnyHandle::Chest(_) => Self::Chest(Chest::default()),
         }
     }
@@ -81,12 +93,19 @@ impl Thing {
                 }
             }
             Self::Chest(chest) => chest.secret = Secret::default(),
+            Self::Pilot(pilot) => {
+                pilot.notes = Notes::default();
+                if NATIVE {
+                    pilot.aim.set_plan(0);
+                }
+            }
             Self::Rock(_) | Self::Ball(_) => {}
         }
     }
 
-    /// Takes from `theirs` what need not have arrived yet: members that wait, or fail to encode.
-    pub fn excuse(&mut self, theirs: &Self) {
+    /// Takes from `theirs` what need not have arrived yet: members that wait, or fail to encode,
+    /// and those that it may have written.
+    pub fn excuse(&mut self, theirs: &Self, has_owned: bool) {
         fn if_failing<T: SyncState + Clone>(ours: &mut T, theirs: &T) {
             if fails(ours) {
                 ours.clone_from(theirs);
@@ -104,6 +123,12 @@ impl Thing {
                 if_failing(&mut ours.body, &theirs.body);
             }
             (Self::Chest(ours), Self::Chest(theirs)) => if_failing(&mut ours.body, &theirs.body),
+            (Self::Pilot(ours), Self::Pilot(theirs)) => {
+                if_failing(&mut ours.body, &theirs.body);
+                if has_owned || fails(&ours.aim) {
+                    (ours.aim, ours.notes) = (theirs.aim.clone(), theirs.notes.clone());
+                }
+            }
             _ => {}
         }
     }
@@ -116,6 +141,7 @@ impl Thing {
         };
         let body = |body: &mut Body| {
             body.set_friend(NetId::NONE);
+            body.set_at(Vec2::ZERO);
             body.set_token(Token(0));
         };
         match self {
@@ -124,6 +150,11 @@ impl Thing {
                 player.slow.set_token(Token(0));
                 player.bag.set_token(Token(0));
                 player.meter = Odometer::default();
+            }
+            Self::Pilot(pilot) => {
+                body(&mut pilot.body);
+                pilot.aim.set_plan(0);
+                pilot.aim.set_token(Token(0));
             }
             Self::Rock(rock) => living(&mut rock.living),
             Self::Ball(ball) => [&mut ball.shadow, &mut ball.body].into_iter().for_each(body),
@@ -137,6 +168,9 @@ impl Thing {
     /// Equality, and the same order in the collections whose `==` ignores it.
     pub fn assert_same(&self, other: &Self, what: &str) {
         assert_eq!(self, other, "{what}");
+        if let (Self::Pilot(a), Self::Pilot(b)) = (self, other) {
+            assert!(a.aim.tags().iter().eq(b.aim.tags()), "order: {what}");
+        }
         if let (Self::Player(a), Self::Player(b)) = (self, other) {
             assert!(
                 a.hero.scores().iter().eq(b.hero.scores()) && a.bag.keys().iter().eq(b.bag.keys()),

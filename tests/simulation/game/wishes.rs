@@ -1,82 +1,149 @@
 //! What the game has asked for, kept apart from the server's own books.
 
 use super::schema::AnyHandle;
-use crate::moves::{Which, Who};
-use std::collections::BTreeSet;
-use syncgen_runtime::NetId;
+use crate::moves::{Team, Which, Who};
+use std::collections::{BTreeMap, BTreeSet};
+use syncgen_runtime::{NetId, Vec2};
+
+/// How far beyond its radius a sight keeps an object.
+pub const MARGIN: f32 = 1.5;
 
 pub struct Wish {
     pub handle: AnyHandle,
     pub everyone: bool,
-    pub exceptions: BTreeSet<Who>,
+    pub forced: BTreeMap<Who, bool>,
     pub owner: Option<Who>,
-    /// Its owner has left since the last tick.
-    pub is_orphan: bool,
+    pub teams: BTreeSet<Team>,
+    pub near: BTreeSet<Who>,
+    pub position: Option<Vec2>,
+    /// Groups or distance have a say in who sees it.
+    pub is_ruled: bool,
+    /// It is no longer public merely for lack of a word.
+    pub has_default: bool,
     pub outlives_owner: bool,
     pub is_new: bool,
     pub is_despawned: bool,
 }
 
 impl Wish {
-    pub fn shows(&self, who: Who) -> bool {
-        self.everyone != self.exceptions.contains(&who)
+    pub fn set_visible(&mut self, who: Who, visible: Option<bool>) {
+        self.forced.remove(&who);
+        let matters = |&visible: &bool| self.is_ruled || visible != self.everyone;
+        self.forced.extend(visible.filter(matters).map(|visible| (who, visible)));
     }
 
-    pub fn set_visible(&mut self, who: Who, visible: bool) {
-        self.exceptions.remove(&who);
-        self.exceptions.extend((visible != self.everyone).then_some(who));
+    pub fn rule(&mut self) {
+        self.everyone &= self.has_default;
+        (self.is_ruled, self.has_default) = (true, true);
     }
 }
 
-/// A despawned object stays until the next tick.
+#[derive(Clone, Copy)]
+pub struct Eye {
+    pub follows: Option<NetId>,
+    pub center: Option<Vec2>,
+    pub radius: f32,
+}
+
+#[derive(Clone, Default)]
+pub struct Outlook {
+    pub teams: BTreeSet<Team>,
+    pub eye: Option<Eye>,
+}
+
 #[derive(Default)]
-pub struct Wishes(Vec<Wish>);
+pub struct Wishes {
+    /// A despawned object stays until the end of the next tick.
+    pub all: Vec<Wish>,
+    pub outlooks: BTreeMap<Who, Outlook>,
+}
 
 impl Wishes {
-    pub fn add(&mut self, handle: AnyHandle, owner: Option<Who>, is_despawned: bool) {
-        let (exceptions, is_orphan, outlives_owner) = Default::default();
-        self.0.push(Wish {
+    pub fn add(
+        &mut self,
+        handle: AnyHandle,
+        owner: Option<Who>,
+        position: Option<Vec2>,
+        is_despawned: bool,
+    ) {
+        let (forced, teams, near, has_default, outlives_owner) = Default::default();
+        let (everyone, is_ruled, is_new) = (true, position.is_some(), true);
+        self.all.push(Wish {
             handle,
-            everyone: true,
-            exceptions,
+            everyone,
+            forced,
             owner,
-            is_orphan,
+            teams,
+            near,
+            position,
+            is_ruled,
+            has_default,
             outlives_owner,
-            is_new: true,
+            is_new,
             is_despawned,
         });
     }
 
+    pub fn shows(&self, wish: &Wish, who: Who) -> bool {
+        let is_teammate =
+            self.outlooks.get(&who).is_some_and(|outlook| !outlook.teams.is_disjoint(&wish.teams));
+        *wish
+            .forced
+            .get(&who)
+            .unwrap_or(&(wish.everyone || is_teammate || wish.near.contains(&who)))
+    }
+
     pub fn live(&self) -> impl Iterator<Item = &Wish> {
-        self.0.iter().filter(|wish| !wish.is_despawned)
+        self.all.iter().filter(|wish| !wish.is_despawned)
     }
 
     pub fn find(&self, id: NetId) -> Option<&Wish> {
-        self.0.iter().find(|wish| wish.handle.id() == id)
+        self.all.iter().find(|wish| wish.handle.id() == id)
+    }
+
+    pub fn find_mut(&mut self, id: NetId) -> Option<&mut Wish> {
+        self.all.iter_mut().find(|wish| wish.handle.id() == id && !wish.is_despawned)
     }
 
     pub fn pick_mut(&mut self, which: Which) -> Option<&mut Wish> {
-        let index = which.checked_rem(self.live().count())?;
-        self.0.iter_mut().filter(|wish| !wish.is_despawned).nth(index)
+        self.find_mut(self.pick(which)?.handle.id())
     }
 
     pub fn pick(&self, which: Which) -> Option<&Wish> {
         self.live().nth(which.checked_rem(self.live().count())?)
     }
 
-    pub fn forget(&mut self, who: Who) {
-        for wish in &mut self.0 {
-            wish.exceptions.remove(&who);
-            wish.is_orphan |= wish.owner.take_if(|owner| *owner == who).is_some();
+    /// Puts all that is said of a client under another name, or forgets it.
+    pub fn rename(&mut self, who: Who, name: Option<Who>) {
+        for wish in &mut self.all {
+            let forced = wish.forced.remove(&who);
+            wish.forced.extend(name.zip(forced));
+            wish.near.remove(&who);
+            wish.owner = if wish.owner == Some(who) { name } else { wish.owner };
+        }
+        let outlook = self.outlooks.remove(&who);
+        self.outlooks.extend(name.zip(outlook));
+    }
+
+    /// Compares every sight with every object.
+    pub fn look_around(&mut self) {
+        self.all.iter_mut().filter(|wish| wish.position.is_some()).for_each(Wish::rule);
+        for (who, outlook) in &mut self.outlooks {
+            let Some(eye) = &mut outlook.eye else { continue };
+            let followed = self.all.iter().find(|wish| Some(wish.handle.id()) == eye.follows);
+            eye.center = followed.and_then(|wish| wish.position).or(eye.center);
+            for wish in &mut self.all {
+                let reach = eye.radius + if wish.near.remove(who) { MARGIN } else { 0.0 };
+                let is_near = |(a, b): (Vec2, Vec2)| {
+                    (a.x - b.x).powi(2) + (a.y - b.y).powi(2) <= reach * reach
+                };
+                wish.near.extend(wish.position.zip(eye.center).is_some_and(is_near).then_some(who));
+            }
         }
     }
 
-    pub fn end_frame(&mut self, despawn_on_leave: bool) {
-        self.0.retain_mut(|wish| {
-            wish.is_new = false;
-            let is_doomed =
-                std::mem::take(&mut wish.is_orphan) && despawn_on_leave && !wish.outlives_owner;
-            !(wish.is_despawned || is_doomed)
-        });
+    pub fn end_frame(&mut self) {
+        self.all.retain(|wish| !wish.is_despawned);
+        self.all.iter_mut().for_each(|wish| wish.is_new = false);
     }
 }

@@ -87,6 +87,11 @@ impl Witness {
         player
     }
 
+    pub fn pilot(&mut self, handle: Handle<Pilot>) -> &mut Pilot {
+        let Thing::Pilot(pilot) = &mut self.entry(handle.id()).0 else { panic!("not a pilot") };
+        pilot
+    }
+
     fn change(&mut self, change: AnyChange) {
         match change {
             AnyChange::PlayerHero(it, HeroChange::Health { old, new }) => {
@@ -129,6 +134,19 @@ impl Witness {
                 let Thing::Rock(rock) = &mut self.entry(it.id()).0 else { panic!("not a rock") };
                 replay_list(rock.living.log_mut(), change);
             }
+            AnyChange::PilotAim(it, AimChange::Yaw { old, new }) => {
+                follow!(self.pilot(it).aim, set_yaw, old, new)
+            }
+            AnyChange::PilotAim(it, AimChange::Path(change)) => {
+                replay_list(self.pilot(it).aim.path_mut(), change)
+            }
+            AnyChange::PilotAim(it, AimChange::Tags(change)) => {
+                replay_scores(self.pilot(it).aim.tags_mut(), change)
+            }
+            AnyChange::PilotNotes(it, NotesChange::Pin { old, new }) => {
+                follow!(self.pilot(it).notes, set_pin, old, new)
+            }
+            AnyChange::PilotBody(it, change) => self.spin(it.id(), false, change),
             AnyChange::BallShadow(it, change) => self.spin(it.id(), true, change),
             AnyChange::BallBody(it, change) => self.spin(it.id(), false, change),
             AnyChange::ChestBody(it, change) => self.spin(it.id(), false, change),
@@ -139,6 +157,7 @@ impl Witness {
         let body = match &mut self.entry(id).0 {
             Thing::Ball(ball) if of_shadow => &mut ball.shadow,
             Thing::Ball(Ball { body, .. }) | Thing::Chest(Chest { body, .. }) => body,
+            Thing::Pilot(pilot) => &mut pilot.body,
             _ => panic!("it has no body"),
         };
         follow!(*body, set_spin, old, new);
