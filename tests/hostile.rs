@@ -46,6 +46,11 @@ fn clients() {
 }
 
 #[test]
+fn owners() {
+    play("owners", hostile::owners);
+}
+
+#[test]
 fn schemas() {
     let folder = tempfile::tempdir().unwrap();
     let (input, output) = (folder.path().join("kept.sync"), folder.path().join("kept.rs"));
