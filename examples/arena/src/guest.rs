@@ -1,10 +1,10 @@
 //! The game as a client plays it, for a person or a bot.
 
 use crate::TICK;
-use crate::rules::{REACH, distance};
+use crate::rules::REACH;
 use crate::schema::{
-    AnyChange, AnyHandle, AnyRpc, BagCommand, BodyCommand, Crate, FighterChange, FighterCommand,
-    FighterRpc, Player, Schema,
+    AnyChange, AnyHandle, AnyRpc, BagCommand, Crate, FighterChange, FighterCommand, FighterRpc,
+    Helm, Player, Schema,
 };
 use crate::transport::ClientSocket;
 use fastrand::Rng;
@@ -18,7 +18,7 @@ const LOG_LINES: usize = 40;
 /// What a player wants to do in a tick.
 #[derive(Clone, Copy, Default)]
 pub struct Intent {
-    pub heading: (i8, i8),
+    pub heading: Vec2,
     pub attack: bool,
     pub use_item: bool,
 }
@@ -29,7 +29,7 @@ pub struct Guest {
     pub me: Option<Handle<Player>>,
     /// Newest first.
     pub log: VecDeque<String>,
-    wandering: (i8, i8),
+    wandering: Vec2,
     now: Duration,
 }
 
@@ -41,7 +41,7 @@ impl Guest {
             socket,
             me: None,
             log: VecDeque::new(),
-            wandering: (0, 0),
+            wandering: Vec2::ZERO,
             now: Duration::ZERO,
         })
     }
@@ -68,23 +68,20 @@ impl Guest {
     /// What a bot would do: fight whoever is near, else fetch a crate, else wander.
     pub fn think(&mut self, rng: &mut Rng) -> Intent {
         if rng.u8(..12) == 0 {
-            self.wandering = (rng.i8(-1..=1), rng.i8(-1..=1));
+            self.wandering = Vec2::new(rng.i8(-1..=1).into(), rng.i8(-1..=1).into());
         }
         let Some(me) = self.player() else { return Intent::default() };
         let (here, hurt) = (me.body.position(), me.fighter.health() < 40);
         let crates = self.client.iter::<Crate>().map(|(_, found)| found.body.position());
         let loot = crates
             .filter(|_| me.bag.items().len() < 3)
-            .min_by(|a, b| distance(here, *a).total_cmp(&distance(here, *b)));
-        let enemy = self.nearest_enemy().filter(|&(_, at)| distance(here, at) < 2.0 * REACH);
-        let toward = |goal: Vec2| {
-            ((goal.x - here.x).clamp(-1.0, 1.0) as i8, (goal.y - here.y).clamp(-1.0, 1.0) as i8)
-        };
+            .min_by(|a, b| here.distance(*a).total_cmp(&here.distance(*b)));
+        let enemy = self.nearest_enemy().filter(|&(_, at)| here.distance(at) < 2.0 * REACH);
         let heading = enemy
             .map(|(_, at)| at)
             .or(loot)
             .filter(|_| rng.u8(..4) > 0)
-            .map_or(self.wandering, toward);
+            .map_or(self.wandering, |goal| goal - here);
         Intent {
             heading,
             attack: enemy.is_some() && rng.u8(..4) == 0,
@@ -97,15 +94,12 @@ impl Guest {
         let others = self.client.iter::<Player>().filter(|&(handle, _)| Some(handle) != self.me);
         others
             .map(|(handle, other)| (handle, other.body.position()))
-            .min_by(|a, b| distance(here, a.1).total_cmp(&distance(here, b.1)))
+            .min_by(|a, b| here.distance(a.1).total_cmp(&here.distance(b.1)))
     }
 
-    fn act(
-        &mut self,
-        Intent { heading: (x, y), attack, use_item }: Intent,
-    ) -> Result<(), CallError> {
+    fn act(&mut self, Intent { heading, attack, use_item }: Intent) -> Result<(), CallError> {
         let Some(me) = self.me else { return Ok(()) };
-        self.client.command(me, BodyCommand::Steer { x, y })?;
+        self.client.behaviours_mut::<Helm>().for_each(|(_, helm)| helm.set_heading(heading));
         if let Some((enemy, _)) = self.nearest_enemy().filter(|_| attack) {
             self.client.command(me, FighterCommand::Attack { target: enemy.id() })?;
         }

@@ -2,8 +2,8 @@
 
 use crate::TICK;
 use crate::guest::Guest;
-use crate::rules::{SIGHT, distance};
-use crate::schema::{Bag, Crate, Match, Player, Schema};
+use crate::rules::{MARGIN, SIGHT};
+use crate::schema::{Crate, Match, Player, Schema};
 use crate::table::Table;
 use anyhow::{Context, ensure};
 use std::collections::BTreeMap;
@@ -56,12 +56,17 @@ fn check(server: &Server<Schema>, bot: &Guest) -> anyhow::Result<()> {
         .filter(|&me| server.owner(me) == Some(bot.socket.id))
         .context("it does not own its player")?;
     let eye = server.get(me).context("its player is gone")?.body.position();
-    compare(server, bot, |handle, player: &Player| {
-        let bag = if handle == me { player.bag.clone() } else { Bag::default() };
-        (distance(eye, player.body.position()) <= SIGHT).then(|| Player { bag, ..player.clone() })
+    // What is in the margin is seen if it came from inside.
+    let sees = |id: NetId, at: Vec2| {
+        eye.distance(at) <= SIGHT + bot.client.find(id).map_or(0.0, |_| MARGIN)
+    };
+    compare(server, bot, |handle, player @ Player { body, fighter, .. }| {
+        let public = Player { body: body.clone(), fighter: fighter.clone(), ..Player::default() };
+        sees(handle.id(), body.position())
+            .then(|| if handle == me { player.clone() } else { public })
     })?;
-    compare(server, bot, |_, found: &Crate| {
-        (distance(eye, found.body.position()) <= SIGHT).then(|| found.clone())
+    compare(server, bot, |handle, found: &Crate| {
+        sees(handle.id(), found.body.position()).then(|| found.clone())
     })?;
     compare(server, bot, |_, board: &Match| Some(board.clone()))
 }

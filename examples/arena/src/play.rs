@@ -8,6 +8,7 @@ use ratatui::crossterm::event::{self, Event, KeyCode, KeyModifiers};
 use std::collections::VecDeque;
 use std::io::IsTerminal;
 use std::time::Instant;
+use syncgen_runtime::Vec2;
 
 const HISTORY_TICKS: usize = 120;
 
@@ -44,16 +45,17 @@ fn play(
         while event::poll(deadline.saturating_duration_since(Instant::now()))? {
             let Some(key) = Event::as_key_press_event(&event::read()?) else { continue };
             // Terminals do not say when a key is released, so a heading holds until the next.
-            let mut turn = |to: (i8, i8)| {
-                intent.heading = if intent.heading == (-to.0, -to.1) { (0, 0) } else { to }
+            let mut turn = |x: f32, y: f32| {
+                let to = Vec2::new(x, y);
+                intent.heading = if intent.heading == -to { Vec2::ZERO } else { to }
             };
             match key.code {
                 KeyCode::Char('c') if key.modifiers == KeyModifiers::CONTROL => return Ok(()),
                 KeyCode::Char('q') | KeyCode::Esc => return Ok(()),
-                KeyCode::Left | KeyCode::Char('a') => turn((-1, 0)),
-                KeyCode::Right | KeyCode::Char('d') => turn((1, 0)),
-                KeyCode::Up | KeyCode::Char('w') => turn((0, -1)),
-                KeyCode::Down | KeyCode::Char('s') => turn((0, 1)),
+                KeyCode::Left | KeyCode::Char('a') => turn(-1.0, 0.0),
+                KeyCode::Right | KeyCode::Char('d') => turn(1.0, 0.0),
+                KeyCode::Up | KeyCode::Char('w') => turn(0.0, -1.0),
+                KeyCode::Down | KeyCode::Char('s') => turn(0.0, 1.0),
                 KeyCode::Char(' ') => intent.attack = true,
                 KeyCode::Char('e') => intent.use_item = true,
                 _ => {}

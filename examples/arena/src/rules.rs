@@ -1,36 +1,26 @@
 //! The game as the server plays it. Nothing here knows about sockets or bytes.
 
 use crate::schema::{
-    AnyCommand, Bag, BagCommand, BodyCommand, Crate, FighterCommand, FighterRpc, Loot, Match,
-    Player, Schema,
+    Bag, BagCommand, Body, Crate, FighterCommand, FighterRpc, Loot, Match, Player, Schema,
 };
 use fastrand::Rng;
 use std::collections::BTreeMap;
-use syncgen_runtime::prelude::*;
+use syncgen_runtime::{Sight, prelude::*};
 
 pub const WIDTH: f32 = 56.0;
 pub const HEIGHT: f32 = 24.0;
 pub const SIGHT: f32 = 13.0;
+pub const MARGIN: f32 = 1.5;
 pub const REACH: f32 = 3.0;
 const CRATES: usize = 10;
 const BAG_SIZE: usize = 6;
-const COOLDOWN_TICKS: u8 = 6;
+const COOLDOWN_TICKS: u64 = 6;
 const NAMES: [&str; 8] = ["Fox", "Owl", "Elk", "Yak", "Bat", "Ram", "Jay", "Cod"];
-
-pub fn distance(a: Vec2, b: Vec2) -> f32 {
-    (a.x - b.x).hypot(a.y - b.y)
-}
-
-/// What the server knows of a client, and does not sync.
-struct Seat {
-    player: Handle<Player>,
-    heading: (i8, i8),
-    cooldown: u8,
-}
 
 pub struct Game {
     pub server: Server<Schema>,
-    seats: BTreeMap<ClientId, Seat>,
+    /// The tick from which a client may attack again.
+    rested: BTreeMap<ClientId, u64>,
     board: Handle<Match>,
     rng: Rng,
     arrivals: usize,
@@ -40,10 +30,11 @@ pub struct Game {
 impl Game {
     pub fn new(seed: u64) -> Self {
         let mut server = Server::new();
+        server.locate_by(|body: &Body| body.position());
         let board = server.spawn(Match::default());
         Self {
             server,
-            seats: BTreeMap::new(),
+            rested: BTreeMap::new(),
             board,
             rng: Rng::with_seed(seed),
             arrivals: 0,
@@ -57,7 +48,13 @@ impl Game {
             let _: Option<()> = match event {
                 ServerEvent::Ready(client) => self.join(client),
                 ServerEvent::Left { client, .. } => self.leave(client),
-                ServerEvent::Command { client, command } => self.obey(client, command),
+                ServerEvent::Command { client, command } => match (command.of(), command.of()) {
+                    (Some((me, FighterCommand::Attack { target })), _) => {
+                        self.attack(client, me.into(), target.into())
+                    }
+                    (_, Some((me, BagCommand::UseItem))) => self.use_item(me.into()),
+                    _ => None,
+                },
                 _ => None,
             };
         }
@@ -66,34 +63,16 @@ impl Game {
     /// Moves the world on by a tick.
     pub fn advance(&mut self) {
         self.ticks += 1;
-        for client in self.seats.keys().copied().collect::<Vec<_>>() {
-            self.walk(client);
+        if self.ticks.is_multiple_of(2) {
+            for player in self.server.handles() {
+                self.walk(player);
+            }
         }
         if self.server.iter::<Crate>().count() < CRATES {
             let mut new = Crate::default();
             new.body.set_position(self.anywhere());
             new.contents.set_loot(if self.rng.bool() { Loot::Potion } else { Loot::Bomb });
             self.server.spawn(new);
-        }
-    }
-
-    /// Shows each client what is near its player.
-    pub fn update_sight(&mut self) {
-        let players = self
-            .server
-            .iter::<Player>()
-            .map(|(handle, player)| (handle.id(), player.body.position()));
-        let crates =
-            self.server.iter::<Crate>().map(|(handle, found)| (handle.id(), found.body.position()));
-        let bodies: Vec<_> = players.chain(crates).collect();
-        for (&client, seat) in &self.seats {
-            let Some(eye) = self.server.get(seat.player).map(|player| player.body.position())
-            else {
-                continue;
-            };
-            for &(id, position) in &bodies {
-                self.server.set_visible(id, client, distance(eye, position) <= SIGHT);
-            }
         }
     }
 
@@ -109,32 +88,28 @@ impl Game {
         player.fighter.set_name(name);
         player.body.set_position(self.anywhere());
         let player = self.server.spawn_owned(client, player);
-        self.seats.insert(client, Seat { player, heading: (0, 0), cooldown: 0 });
+        self.server.set_sight(client, Sight::around(player, SIGHT).margin(MARGIN));
         None
     }
 
     fn leave(&mut self, client: ClientId) -> Option<()> {
-        let name = self.server.get(self.seats.remove(&client)?.player)?.fighter.name().to_owned();
+        self.rested.remove(&client);
+        let player = self.server.owned_by(client).pop()?;
+        let name = self.server.get::<Player>(player.into())?.fighter.name().to_owned();
         self.server.get_mut(self.board)?.scores.points_mut().remove(&name).map(drop)
     }
 
-    fn obey(&mut self, client: ClientId, command: AnyCommand) -> Option<()> {
-        let seat = self.seats.get_mut(&client)?;
-        match command {
-            AnyCommand::PlayerBody(_, BodyCommand::Steer { x, y }) => {
-                seat.heading = (x.signum(), y.signum())
-            }
-            AnyCommand::PlayerFighter(attacker, FighterCommand::Attack { target })
-                if seat.cooldown == 0 =>
-            {
-                seat.cooldown = COOLDOWN_TICKS;
-                let damage = self.rng.u8(10..25);
-                self.strike(attacker, target.into(), REACH, damage)?;
-            }
-            AnyCommand::PlayerBag(player, BagCommand::UseItem) => self.use_item(player)?,
-            _ => {}
-        }
-        Some(())
+    fn attack(
+        &mut self,
+        client: ClientId,
+        me: Handle<Player>,
+        victim: Handle<Player>,
+    ) -> Option<()> {
+        let rested =
+            Some(self.rested.entry(client).or_default()).filter(|at| **at <= self.ticks)?;
+        *rested = self.ticks + COOLDOWN_TICKS;
+        let damage = self.rng.u8(10..25);
+        self.strike(me, victim, REACH, damage)
     }
 
     fn use_item(&mut self, handle: Handle<Player>) -> Option<()> {
@@ -142,7 +117,7 @@ impl Game {
         match bag.items_mut().pop()? {
             Loot::Potion => fighter.set_health((fighter.health() + 40).min(100)),
             Loot::Bomb => {
-                for victim in self.seats.values().map(|seat| seat.player).collect::<Vec<_>>() {
+                for victim in self.server.handles() {
                     self.strike(handle, victim, 2.0 * REACH, 35);
                 }
             }
@@ -157,16 +132,12 @@ impl Game {
         reach: f32,
         damage: u8,
     ) -> Option<()> {
-        let (from, name) = self
-            .server
-            .get(attacker)
-            .map(|player| (player.body.position(), player.fighter.name().to_owned()))?;
         let respawn = self.anywhere();
-        let target = self.server.get_mut(victim).filter(|target| {
-            attacker != victim && distance(from, target.body.position()) <= reach
-        })?;
+        let (me, target) = self.server.get_pair_mut(attacker, victim)?;
+        (me.body.position().distance(target.body.position()) <= reach).then_some(())?;
         target.fighter.set_health(target.fighter.health() - i32::from(damage));
         if target.fighter.health() <= 0 {
+            let name = me.fighter.name().to_owned();
             target.fighter.set_health(100);
             target.body.set_position(respawn);
             target.bag = Bag::default();
@@ -178,16 +149,12 @@ impl Game {
         self.server.rpc(victim, FighterRpc::Struck { by: attacker.id(), damage }).ok()
     }
 
-    fn walk(&mut self, client: ClientId) -> Option<()> {
-        let seat = self.seats.get_mut(&client)?;
-        seat.cooldown = seat.cooldown.saturating_sub(1);
-        let (handle, (x, y)) =
-            (seat.player, if self.ticks.is_multiple_of(2) { seat.heading } else { (0, 0) });
-        let from = self.server.get(handle)?.body.position();
-        let to = Vec2::new(
-            (from.x + f32::from(x)).clamp(0.0, WIDTH - 1.0),
-            (from.y + f32::from(y)).clamp(0.0, HEIGHT - 1.0),
-        );
+    fn walk(&mut self, handle: Handle<Player>) -> Option<()> {
+        let Player { body, helm, .. } = self.server.get(handle)?;
+        // A client may write anything, so only the direction counts.
+        let step = |along: f32| f32::from((along as i8).signum());
+        let to = body.position() + Vec2::new(step(helm.heading().x), step(helm.heading().y));
+        let to = Vec2::new(to.x.clamp(0.0, WIDTH - 1.0), to.y.clamp(0.0, HEIGHT - 1.0));
         if self.server.iter::<Player>().all(|(_, other)| other.body.position() != to) {
             self.server.get_mut(handle)?.body.set_position(to);
         }

@@ -2,7 +2,7 @@
 
 use crate::TICK;
 use crate::guest::Guest;
-use crate::rules::{HEIGHT, SIGHT, WIDTH, distance};
+use crate::rules::{HEIGHT, SIGHT, WIDTH};
 use crate::schema::{Crate, Loot, Match, Player};
 use ratatui::layout::Constraint::{Fill, Length};
 use ratatui::prelude::*;
@@ -81,7 +81,7 @@ fn draw_field(buffer: &mut Buffer, area: Rect, guest: &Guest, me: &Player) {
     };
     let cells = (0..WIDTH as u8)
         .flat_map(|x| (0..HEIGHT as u8).map(move |y| Vec2::new(x.into(), y.into())));
-    cells.filter(|&cell| distance(eye, cell) <= SIGHT).for_each(|cell| put(cell, "·".dark_gray()));
+    cells.filter(|&cell| eye.distance(cell) <= SIGHT).for_each(|cell| put(cell, "·".dark_gray()));
     for (_, found) in guest.client.iter::<Crate>() {
         put(found.body.position(), symbol(found.contents.loot()));
     }

@@ -56,7 +56,6 @@ impl Table {
         if playing {
             self.game.advance();
         }
-        self.game.update_sight();
         self.socket.send(self.now, &mut self.game.server);
         for bot in &mut self.bots {
             let intent = if playing { bot.think(&mut self.rng) } else { Intent::default() };
