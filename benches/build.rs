@@ -1,5 +1,8 @@
 //! Compiles the schemas, as a game's own build script would.
 
-fn main() {
-    syncgen::build("schemas");
+fn main() -> Result<(), syncgen::Error> {
+    for name in ["arena", "walkers"] {
+        syncgen::Builder::new().input(format!("schemas/{name}.sync")).name(name).generate()?;
+    }
+    Ok(())
 }

@@ -35,6 +35,17 @@ pub fn micros(work: impl FnOnce()) -> f64 {
     start.elapsed().as_secs_f64() * 1e6
 }
 
+/// Runs each job `runs` times in each round. A job returns its own time, and gets the median.
+pub fn in_turns<const N: usize>(runs: usize, mut jobs: [&mut dyn FnMut() -> f64; N]) -> [f64; N] {
+    let mut samples = [const { Vec::new() }; N];
+    for _ in 0..ROUNDS {
+        for (samples, job) in samples.iter_mut().zip(&mut jobs) {
+            samples.extend((0..runs).map(|_| job()));
+        }
+    }
+    samples.map(median)
+}
+
 /// A contender in a scenario.
 pub struct Entry {
     scenario: Scenario,

@@ -2,13 +2,14 @@
 
 mod builds;
 mod chart;
+mod game;
 mod project;
 mod rebuilds;
 mod report;
 mod ticks;
 
 use anyhow::{Context, ensure};
-use clap::Parser;
+use clap::{Parser, ValueEnum};
 use report::Report;
 use std::path::PathBuf;
 use std::process::{Command, ExitCode};
@@ -27,21 +28,42 @@ struct Options {
     /// Draw the times as an SVG file
     #[arg(long, value_name = "FILE")]
     chart: Option<PathBuf>,
+    /// Measure only these parts
+    #[arg(long, value_name = "PART", value_delimiter = ',', conflicts_with = "chart")]
+    only: Vec<Part>,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Part {
+    Ticks,
+    Game,
+    Heap,
+    Builds,
 }
 
 fn main() -> anyhow::Result<ExitCode> {
     let options = Options::parse();
     ensure!(!cfg!(debug_assertions), "run this with --release");
     let mut report = Report::default();
-    let rows = ticks::measure(&mut report);
-
-    let [encode, decode, their_encode, their_decode] = whole_object::measure();
-    report.ratio("whole object, encode, to postcard", encode, their_encode, "ns", 1.0);
-    report.ratio("whole object, decode, to postcard", decode, their_decode, "ns", 1.0);
-    heap(&mut report)?;
-    generate(&mut report)?;
-    builds::measure(&mut report)?;
-    rebuilds::measure(&mut report, options.rebuilds)?;
+    let wants = |part| options.only.is_empty() || options.only.contains(&part);
+    let mut rows = Vec::new();
+    if wants(Part::Ticks) {
+        rows = ticks::measure(&mut report);
+        let [encode, decode, their_encode, their_decode] = whole_object::measure();
+        report.ratio("whole object, encode, to postcard", encode, their_encode, "ns", 1.0);
+        report.ratio("whole object, decode, to postcard", decode, their_decode, "ns", 1.0);
+    }
+    if wants(Part::Game) {
+        game::measure(&mut report);
+    }
+    if wants(Part::Heap) {
+        heap(&mut report)?;
+    }
+    if wants(Part::Builds) {
+        generate(&mut report)?;
+        builds::measure(&mut report)?;
+        rebuilds::measure(&mut report, options.rebuilds)?;
+    }
 
     if let Some(path) = options.chart {
         std::fs::write(path, chart::draw(&rows))?;
