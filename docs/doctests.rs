@@ -13,5 +13,6 @@ pages! {
     generator: "generator.md",
     generated_api: "generated-api.md",
     replication: "replication.md",
+    writing_the_game: "game.md",
     unity: "unity.md",
 }
