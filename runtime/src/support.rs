@@ -26,6 +26,7 @@ pub use crate::state::members::{
     AsObject, MemberInput, MemberPatch, MemberReport, Members, Visitor, VisitorMut, apply_member,
     sealed,
 };
+pub use crate::state::outline::{Outline, outline};
 pub use crate::state::parts::{Taker, TakerMut, view_as, view_as_mut};
 pub use crate::{
     BehaviourInfo, ByBehaviour, Color, Color32, DictionaryChange, FieldInfo, Handle, Holds,

@@ -140,6 +140,7 @@ struct View<'a> {
     patch: String,
     fingerprint: String,
     layout: String,
+    names: String,
     wire: &'static str,
     inline: &'static str,
     base: Option<BaseView>,
@@ -177,6 +178,9 @@ pub(super) fn render(scope: Scope<'_>, decl: &Decl, own: &Behaviour) -> askama::
         },
         change: scope.schema.has_hooks(base).then(|| scope.companion_path(base, "Change")),
     });
+    let chain = scope.schema.chain(decl);
+    let custom_root =
+        chain.iter().find(|(_, level)| level.custom.is_some()).map(|(root, _)| &*root.name.snake);
     let has_serde = decl.derives.iter().any(|path| {
         ["serde::Serialize", "serde::Deserialize"].contains(&path.trim_start_matches("::"))
     });
@@ -190,6 +194,11 @@ pub(super) fn render(scope: Scope<'_>, decl: &Decl, own: &Behaviour) -> askama::
         patch: decl.name.patch(),
         fingerprint: fingerprint(decl),
         layout: layout(scope, decl, own, "Self::FINGERPRINT"),
+        names: custom_root
+            .into_iter()
+            .chain(all.iter().map(|field| &*field.label))
+            .collect::<Vec<_>>()
+            .join(" "),
         wire: scope.wire_type(),
         inline: inline(all.len()),
         collections: fields.iter().filter(|field| field.is_collection()).collect(),

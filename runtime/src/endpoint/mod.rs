@@ -34,7 +34,7 @@ fn layouts<S: Replicated>() -> Vec<Layout> {
         where
             S: Holds<T>,
         {
-            self.0.push(Layout::new(&T::LAYOUT, size_of::<T>()));
+            self.0.push(Layout::of::<T>());
         }
     }
     let mut layouts = Layouts(Vec::new());

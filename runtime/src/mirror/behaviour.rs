@@ -87,7 +87,7 @@ pub(super) fn write<B: Fields>(
     for kind in [B::COLLECTIONS, B::ALL & !B::COLLECTIONS] {
         walk.kind = kind;
         if let Err(error) = state.write(&mut walk) {
-            return Err(locate(error, &B::LAYOUT, walk.at));
+            return Err(locate::<B>(error, walk.at));
         }
     }
     Ok(!walk.declined && (mode != Mode::Delta || bits != 0))
@@ -150,7 +150,7 @@ pub(super) fn read<B: Fields>(
             result = state.read(&mut walk, patch);
         }
     }
-    result.map_err(|error| locate(error, &B::LAYOUT, walk.at))
+    result.map_err(|error| locate::<B>(error, walk.at))
 }
 
 impl Reading<'_, '_> {

@@ -23,7 +23,7 @@ pub(super) fn write<B: Fields, const INLINE: bool>(
     let mut output = Write::<INLINE> { bits, whole, mode, at: 0, declined: false, writer };
     loop {
         if let Err(error) = state.write(&mut output) {
-            return Err(locate(error, &B::LAYOUT, output.at));
+            return Err(locate::<B>(error, output.at));
         }
         if !B::LAYOUT.custom || !output.declined {
             return Ok(mode == Mode::Initial || output.bits != 0);
@@ -112,7 +112,7 @@ pub(super) fn read<B: Fields, const INLINE: bool>(
         Read::<INLINE> { all: B::ALL, bits, mode, at: 0, mask_known: false, reader, deferral };
     match state.read(&mut input, patch) {
         Ok(()) => Ok(()),
-        Err(error) => Err(locate(error, &B::LAYOUT, input.at)),
+        Err(error) => Err(locate::<B>(error, input.at)),
     }
 }
 

@@ -25,6 +25,9 @@ pub trait Fields: SyncState + Default {
     type Patch: Default;
     /// Its description.
     const LAYOUT: BehaviourInfo;
+    /// The names of the fields, with spaces between. Errors use these, so that a program need not hold
+    /// the whole description.
+    const NAMES: &'static str = "";
 
     /// Whether it is hand-written from top to bottom.
     const CUSTOM: bool = false;
@@ -166,10 +169,19 @@ pub fn replace<T: Value>(
 }
 
 /// Names the behaviour in an error, and the field that has `bit` if there is one.
+#[inline]
+pub(crate) fn locate<B: Fields>(error: Error, bit: u64) -> Error {
+    if const { B::NAMES.is_empty() && !B::LAYOUT.fields.is_empty() } {
+        let field = B::LAYOUT.fields.iter().find(|field| field.bit == bit);
+        return error.at(B::LAYOUT.name, field.map(|field| field.name));
+    }
+    locate_among(error, const { &(B::LAYOUT.name, B::NAMES) }, bit)
+}
+
 #[cold]
-pub(crate) fn locate(error: Error, layout: &BehaviourInfo, bit: u64) -> Error {
-    let field = layout.fields.iter().find(|field| field.bit == bit);
-    error.at(layout.name, field.map(|field| field.name))
+#[inline(never)]
+fn locate_among(error: Error, &(name, fields): &(&'static str, &'static str), bit: u64) -> Error {
+    error.at(name, fields.split_terminator(' ').nth(bit.trailing_zeros() as usize))
 }
 
 /// Applies a patch, and passes on the changes that `mode` reports.

@@ -18,6 +18,8 @@ pub trait Members: SyncState + Default + 'static {
     type Patch;
     /// Its description.
     const LAYOUT: ObjectInfo;
+    /// Its members in short. Code of level 1 has none.
+    const OUTLINES: &'static [super::outline::Outline] = &[];
 
     /// The mask of all members.
     const ALL: u64 = mask_where!(Self::LAYOUT.members, |_| true);

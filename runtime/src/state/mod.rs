@@ -8,6 +8,7 @@ pub(crate) mod format;
 pub(crate) mod info;
 pub(crate) mod mask;
 pub(crate) mod members;
+pub(crate) mod outline;
 pub(crate) mod parts;
 #[cfg(feature = "replication")]
 pub(crate) mod sieve;

@@ -116,6 +116,7 @@ impl rt::Fields for Door {
             &FIELDS
         },
     );
+    const NAMES: &'static str = "open opener";
 
     fn mask(&self) -> &rt::Mask<impl rt::Bits> {
         &self.dirty_

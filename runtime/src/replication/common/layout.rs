@@ -1,7 +1,7 @@
 //! What replication needs to know about a type of object, as plain data.
 
-use crate::state::{View, info::RequestInfo};
-use crate::{BehaviourInfo, FieldInfo, Hook, ObjectInfo};
+use crate::state::outline::{Outline, outline};
+use crate::state::{View, info::RequestInfo, members::Members};
 use alloc::vec::Vec;
 use core::ops::{BitAnd, BitOr, Index, IndexMut, Not};
 use core::time::Duration;
@@ -151,25 +151,30 @@ pub struct Member {
 }
 
 impl Layout {
-    pub fn new(info: &ObjectInfo, size: usize) -> Self {
-        let members: Vec<_> =
-            info.members.iter().map(|(label, info)| Member::new(label, info)).collect();
-        let mut sides = Sides::NONE;
-        for (index, ((_, info), member)) in info.members.iter().zip(&members).enumerate() {
+    #[inline]
+    pub fn of<T: Members>() -> Self {
+        let head = const { (T::LAYOUT.name, T::LAYOUT.asset_id, size_of::<T>()) };
+        if const { T::OUTLINES.len() == T::LAYOUT.members.len() } {
+            Self::new(head, T::OUTLINES)
+        } else {
+            Self::new(head, &T::LAYOUT.members.iter().map(outline).collect::<Vec<_>>())
+        }
+    }
+
+    fn new((name, asset_id, size): (&'static str, u32, usize), outlines: &[Outline]) -> Self {
+        let members: Vec<_> = outlines.iter().map(Member::new).collect();
+        let (mut sides, mut from_owner) = (Sides::NONE, 0);
+        for (index, (info, member)) in outlines.iter().zip(&members).enumerate() {
+            from_owner |= u64::from(info.from_owner) << index;
             sides.add(if info.owner_only { Side::Private } else { Side::Public }, index);
             if member.fields[Side::Private] != 0 {
                 sides.add(Side::Private, index);
             }
         }
         Self {
-            name: info.name,
-            asset_id: info.asset_id,
-            from_owner: info
-                .members
-                .iter()
-                .zip(0..)
-                .map(|((_, info), index)| u64::from(info.from_owner) << index)
-                .sum(),
+            name,
+            asset_id,
+            from_owner,
             is_copied: members.iter().any(|member| member.copied != 0),
             is_located: false,
             is_timed: members.iter().any(|member| !member.interval.is_zero()),
@@ -192,22 +197,16 @@ impl Layout {
 }
 
 impl Member {
-    fn new(label: &'static str, info: &BehaviourInfo) -> Self {
-        let bits = |test: fn(&FieldInfo) -> bool| {
-            info.fields.iter().filter(|field| test(field)).map(|field| field.bit).sum::<u64>()
-        };
-        // A hand-written behaviour lists no field, and has bit 0.
-        let all = bits(|_| true) | u64::from(info.custom);
-        let private = if info.owner_only { all } else { bits(|field| field.owner_only) };
-        let hooked = bits(|field| field.hook != Hook::None);
+    fn new(info: &Outline) -> Self {
+        let Outline { label, all, private, hooked, hooked_initial, collections, .. } = *info;
         Self {
             label,
             name: info.name,
             fields: Sides([all & !private, private]),
             hooked,
             copied: if info.from_owner { all } else { hooked },
-            hooked_initial: bits(|field| field.hook == Hook::Initial),
-            collections: bits(|field| field.collection),
+            hooked_initial,
+            collections,
             // The owner has waited already.
             interval: if info.from_owner { Duration::ZERO } else { info.interval },
             write_interval: info.interval,
