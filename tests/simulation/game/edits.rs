@@ -120,7 +120,7 @@ impl Lent<'_> {
                 Part::Position,
             ) => {
                 let [x, y] = [number % 5, number / 5 % 5].map(|step| f32::from(step) - 2.0);
-                body.set_at(if number / 25 % 4 == 0 {
+                body.set_at(if (number / 25).is_multiple_of(4) {
                     Vec2::new(x, y) * 5.0
                 } else {
                     body.at() + Vec2::new(x, y)
