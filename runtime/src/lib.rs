@@ -13,6 +13,8 @@ mod collections;
 mod state;
 
 mod objects;
+#[cfg(feature = "save")]
+mod save;
 
 #[cfg(feature = "replication")]
 #[cfg_attr(
@@ -39,7 +41,9 @@ pub use collections::{
 };
 pub use encoding::error::{Error, ErrorKind};
 pub use encoding::reader::Reader;
-pub use encoding::value::{Color, Color32, NetId, Quat, Value, Vec2, Vec3, Vec4};
+pub use encoding::value::{
+    Color, Color32, IVec2, IVec3, Map, NetId, Quat, Set, Value, Vec2, Vec3, Vec4,
+};
 pub use encoding::writer::Writer;
 #[cfg(feature = "replication")]
 pub use endpoint::{
@@ -63,9 +67,19 @@ pub use replication::{
     server::post::outgoing::{Multicast, Outgoing, Packet, Packets},
     server::requests::{OpenRequest, Reply},
 };
+#[cfg(feature = "save")]
+pub use save::{
+    error::{SaveError, SaveErrorKind},
+    load_object,
+    report::LoadReport,
+    save_object,
+};
 pub use schema::{Holds, Replicated};
 pub use state::info::{BehaviourInfo, FieldInfo, Hook, ObjectInfo};
 pub use state::{Audience, Behaviour, CustomBehaviour, DirtyMask, Object, SyncState};
+/// A schema's `Uuid`, from the `uuid` crate.
+#[doc(no_inline)]
+pub use uuid::Uuid;
 
 /// What a game needs in scope: `use syncgen_runtime::prelude::*;`.
 pub mod prelude {

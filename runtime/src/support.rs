@@ -5,8 +5,10 @@
 
 pub use crate::collections::tracked::{CollectionPatch, Elements, Tracked, entries, items, keys};
 pub use crate::encoding::codec::{
-    Code, Codec, Each, Fixed, Plain, Quantize, Sequence, SmallestThree, Text, Zigzag,
+    Code, Codec, Each, Fixed, Plain, Quantize, Sequence, SmallestThree, Stepped, Text, Zigzag,
 };
+pub use crate::encoding::shape::{Shape, Shapes};
+pub use crate::encoding::stored::{Source, store_value};
 #[cfg(feature = "mirror")]
 pub use crate::mirror::Mirror;
 pub use crate::native::Native;
@@ -29,12 +31,14 @@ pub use crate::state::members::{
 pub use crate::state::outline::{Outline, outline};
 pub use crate::state::parts::{Taker, TakerMut, view_as, view_as_mut};
 pub use crate::{
-    BehaviourInfo, ByBehaviour, Color, Color32, DictionaryChange, FieldInfo, Handle, Holds,
-    ListChange, NetId, ObjectInfo, Payload, Quat, Reader, Replicated, Request, SetChange,
-    SyncDictionary, SyncHashSet, SyncList, SyncSortedSet, SyncState, Value, Vec2, Vec3, Vec4,
-    Writer,
+    BehaviourInfo, ByBehaviour, Color, Color32, DictionaryChange, FieldInfo, Handle, Holds, IVec2,
+    IVec3, ListChange, Map, NetId, ObjectInfo, Payload, Quat, Reader, Replicated, Request, Set,
+    SetChange, SyncDictionary, SyncHashSet, SyncList, SyncSortedSet, SyncState, Uuid, Value, Vec2,
+    Vec3, Vec4, Writer,
 };
 pub use alloc::{string::String, vec::Vec};
+pub use bitflags::bitflags;
+pub use core::time::Duration;
 
 /// The result of writing or reading.
 pub type Result<T = ()> = core::result::Result<T, crate::Error>;
@@ -43,6 +47,26 @@ pub type Result<T = ()> = core::result::Result<T, crate::Error>;
 #[cold]
 pub fn unknown<T>(name: &'static str) -> Result<T> {
     Err(crate::ErrorKind::UnknownVariant(name).into())
+}
+
+/// Flags as they were read, or are to be written. A bit that has no name is an error.
+#[inline]
+pub fn known_flags<F: bitflags::Flags>(
+    name: &'static str,
+    bits: impl TryInto<F::Bits>,
+) -> Result<F> {
+    bits.try_into().ok().and_then(F::from_bits).map_or_else(|| unknown(name), Ok)
+}
+
+/// Appends flags to a save.
+#[inline]
+pub fn store_flags<F: bitflags::Flags<Bits: TryInto<u64>>>(
+    name: &'static str,
+    flags: &F,
+    writer: &mut Writer,
+) -> Result {
+    let bits = known_flags::<F>(name, flags.bits())?.bits().try_into();
+    bits.map_or_else(|_| unknown(name), |bits| bits.write(writer))
 }
 
 /// Stops the build, in plain words, if this runtime cannot serve the generated code.

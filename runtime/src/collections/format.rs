@@ -31,7 +31,7 @@ pub trait EntryCodec<S: Store>: Copy {
         for index in 0..reader.check_count(count)? {
             let key = self.read_key(reader)?;
             if store.position(&key).is_some() {
-                return Err(Error::invalid("a key comes twice"));
+                return Err(Error::key_twice());
             }
             store.add(index, key, self.read_item(reader)?);
         }

@@ -84,6 +84,11 @@ impl Error {
     pub(crate) fn invalid(what: &'static str) -> Self {
         Self::new(ErrorKind::Invalid(what))
     }
+
+    #[cold]
+    pub(crate) fn key_twice() -> Self {
+        Self::invalid("a key comes twice")
+    }
 }
 
 #[inline]

@@ -4,7 +4,11 @@ pub(crate) mod codec;
 pub(crate) mod error;
 pub(crate) mod packed;
 pub(crate) mod reader;
+#[cfg_attr(not(feature = "save"), allow(dead_code, reason = "generated code names it either way"))]
+pub(crate) mod shape;
 pub(crate) mod short;
+#[cfg_attr(not(feature = "save"), allow(dead_code, reason = "generated code names it either way"))]
+pub(crate) mod stored;
 pub(crate) mod value;
 pub(crate) mod writer;
 

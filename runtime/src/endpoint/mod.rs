@@ -11,6 +11,8 @@ pub(crate) mod local;
 mod mirror;
 mod objects;
 mod pools;
+#[cfg(feature = "save")]
+mod saves;
 mod search;
 pub(crate) mod server;
 pub(crate) mod side;

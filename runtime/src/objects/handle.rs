@@ -1,12 +1,14 @@
 //! Typed references to objects.
 
-use crate::NetId;
+use crate::encoding::codec::{Codec, Fixed};
+use crate::encoding::{error::Result, shape::Shape, short::Short, stored::stored};
+use crate::{NetId, Reader, Value, Writer};
 use core::{cmp::Ordering, fmt, hash, marker::PhantomData};
 
 /// A [`NetId`] whose object is known to be a `T`.
 ///
 /// It means the same object on the server and on its clients. Once that object is gone, looking
-/// the handle up gives `None`.
+/// the handle up gives `None`. A field may hold one, which is sent and saved as its id.
 pub struct Handle<T> {
     id: NetId,
     /// Where the object was last seen. Only a hint: the id decides.
@@ -15,12 +17,15 @@ pub struct Handle<T> {
 }
 
 impl<T> Handle<T> {
+    /// No object.
+    pub const NONE: Self = Self { id: NetId::NONE, slot: u32::MAX, object: PhantomData };
+
     #[inline]
     pub(crate) fn new(id: NetId, slot: u32) -> Self {
         Self { id, slot, object: PhantomData }
     }
 
-    /// The id, for storing in a SyncVar or passing to a call.
+    /// The id.
     #[inline]
     #[must_use]
     pub fn id(self) -> NetId {
@@ -80,5 +85,61 @@ impl<T> hash::Hash for Handle<T> {
 impl<T> fmt::Debug for Handle<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "Handle({})", self.id)
+    }
+}
+
+impl<T> Default for Handle<T> {
+    fn default() -> Self {
+        Self::NONE
+    }
+}
+
+impl<T: 'static> Value for Handle<T> {
+    stored!(as_sent, |_| Shape::Id);
+
+    #[inline]
+    fn write(&self, writer: &mut Writer) -> Result {
+        self.id.write(writer)
+    }
+
+    #[inline]
+    fn read(reader: &mut Reader<'_>) -> Result<Self> {
+        NetId::read(reader).map(Self::from)
+    }
+
+    #[inline]
+    fn short_encoding(value: &Self) -> Option<Short> {
+        NetId::short_encoding(&value.id)
+    }
+}
+
+impl<T: 'static> Codec<Handle<T>> for Fixed {
+    #[inline]
+    fn write(self, value: &Handle<T>, writer: &mut Writer) -> Result {
+        self.write(&value.id, writer)
+    }
+
+    #[inline]
+    fn read(self, reader: &mut Reader<'_>) -> Result<Handle<T>> {
+        Codec::<NetId>::read(self, reader).map(Handle::from)
+    }
+}
+
+#[cfg(feature = "serde")]
+impl<T> serde::Serialize for Handle<T> {
+    fn serialize<S: serde::Serializer>(
+        &self,
+        serializer: S,
+    ) -> core::result::Result<S::Ok, S::Error> {
+        self.id.serialize(serializer)
+    }
+}
+
+#[cfg(feature = "serde")]
+impl<'de, T> serde::Deserialize<'de> for Handle<T> {
+    fn deserialize<D: serde::Deserializer<'de>>(
+        deserializer: D,
+    ) -> core::result::Result<Self, D::Error> {
+        NetId::deserialize(deserializer).map(Self::from)
     }
 }

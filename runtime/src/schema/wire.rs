@@ -23,6 +23,12 @@ pub trait Wire: Format {
 
     fn client(types: Types, packet_size: usize, max_tick: usize) -> Box<dyn ClientProtocol>;
 
+    /// Writes what the wire's server knows of an object, and a save should keep.
+    fn save_note(_server: &dyn ServerProtocol, _id: NetId, _note: &mut Writer) {}
+
+    /// Takes that back. It may be from another wire, or from a stranger.
+    fn load_note(_server: &mut dyn ServerProtocol, _id: NetId, _note: &[u8]) {}
+
     /// Writes shared updates for such touched objects as it can, faster than the general way.
     #[inline]
     fn write_run<T: Members>(_pool: &mut Pool<T>, _previous: &mut NetId, _shared: &mut Writer) {}

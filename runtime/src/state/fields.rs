@@ -28,6 +28,8 @@ pub trait Fields: SyncState + Default {
     /// The names of the fields, with spaces between. Errors use these, so that a program need not hold
     /// the whole description.
     const NAMES: &'static str = "";
+    /// For each field with `#[was]`: its name and then its former ones, with spaces between.
+    const RENAMED: &'static [&'static str] = &[];
 
     /// Whether it is hand-written from top to bottom.
     const CUSTOM: bool = false;

@@ -20,6 +20,8 @@ pub trait Members: SyncState + Default + 'static {
     const LAYOUT: ObjectInfo;
     /// Its members in short. Code of level 1 has none.
     const OUTLINES: &'static [super::outline::Outline] = &[];
+    /// As [`Fields::RENAMED`], for the object itself, its members and their types.
+    const RENAMED: &'static [&'static str] = &[];
 
     /// The mask of all members.
     const ALL: u64 = mask_where!(Self::LAYOUT.members, |_| true);

@@ -1,8 +1,8 @@
-//! Strings, vectors, options and arrays.
+//! Strings, vectors, sets, maps, options and arrays.
 
 use super::{Codec, Fixed};
-use crate::encoding::error::{Result, check_len};
-use crate::{ErrorKind, Reader, Value, Writer};
+use crate::encoding::error::{Error, Result, check_len};
+use crate::{ErrorKind, Map, Reader, Set, Value, Writer};
 use alloc::{string::String, vec::Vec};
 
 /// A length prefix. Mirror's is one too high, which leaves zero for C#'s `null`.
@@ -76,7 +76,7 @@ impl Codec<String> for Text {
     }
 }
 
-/// A vector: a packed count, then the elements.
+/// A vector, a set or a map: a packed count, then the elements. In a map the codec is the values'.
 #[derive(Clone, Copy, Debug)]
 pub struct Sequence<C>(Length, C);
 
@@ -122,6 +122,57 @@ impl<T: Value, C: Codec<T>> Codec<Vec<T>> for Sequence<C> {
 
     fn round(self, value: &mut Vec<T>) {
         round_items(self.1, value);
+    }
+}
+
+impl<T: Value + Ord, C: Codec<T>> Codec<Set<T>> for Sequence<C> {
+    fn write(self, value: &Set<T>, writer: &mut Writer) -> Result {
+        writer.write_packed(self.0.encode(value.len())?);
+        value.iter().try_for_each(|item| self.1.write(item, writer))
+    }
+
+    fn read(self, reader: &mut Reader<'_>) -> Result<Set<T>> {
+        let mut set = Set::new();
+        for _ in 0..self.0.decode(reader.read_packed()?, reader)? {
+            if !set.insert(self.1.read(reader)?) {
+                return Err(Error::key_twice());
+            }
+        }
+        Ok(set)
+    }
+
+    fn same(self, a: &Set<T>, b: &Set<T>) -> bool {
+        a == b
+    }
+
+    fn round(self, _: &mut Set<T>) {}
+}
+
+impl<K: Value + Ord, V: Value, C: Codec<V>> Codec<Map<K, V>> for Sequence<C> {
+    fn write(self, value: &Map<K, V>, writer: &mut Writer) -> Result {
+        writer.write_packed(self.0.encode(value.len())?);
+        value.iter().try_for_each(|(key, item)| {
+            key.write(writer)?;
+            self.1.write(item, writer)
+        })
+    }
+
+    fn read(self, reader: &mut Reader<'_>) -> Result<Map<K, V>> {
+        let mut map = Map::new();
+        for _ in 0..self.0.decode(reader.read_packed()?, reader)? {
+            if map.insert(reader.read()?, self.1.read(reader)?).is_some() {
+                return Err(Error::key_twice());
+            }
+        }
+        Ok(map)
+    }
+
+    fn same(self, a: &Map<K, V>, b: &Map<K, V>) -> bool {
+        a.len() == b.len() && a.iter().zip(b).all(|(a, b)| a.0 == b.0 && self.1.same(a.1, b.1))
+    }
+
+    fn round(self, value: &mut Map<K, V>) {
+        value.values_mut().for_each(|item| self.1.round(item));
     }
 }
 

@@ -12,7 +12,7 @@ mod smallest_three;
 pub use containers::{Each, Sequence, Text};
 pub use lossy::{Code, Lossy, Width};
 pub use numbers::{Fixed, Zigzag};
-pub use quantize::Quantize;
+pub use quantize::{Quantize, Stepped};
 pub use smallest_three::SmallestThree;
 
 use crate::encoding::short::Short;

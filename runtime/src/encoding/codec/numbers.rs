@@ -3,7 +3,7 @@
 use super::Codec;
 use crate::encoding::packed::{unzigzag, zigzag};
 use crate::encoding::short::Short;
-use crate::{ErrorKind, NetId, Reader, Writer, encoding::error::Result};
+use crate::{ErrorKind, NetId, Reader, Uuid, Writer, encoding::error::Result};
 
 /// Little-endian, at the type's full width.
 #[derive(Clone, Copy, Debug)]
@@ -44,6 +44,20 @@ impl Codec<NetId> for Fixed {
     #[inline]
     fn read(self, reader: &mut Reader<'_>) -> Result<NetId> {
         self.read(reader).map(NetId)
+    }
+}
+
+/// As .NET writes a `Guid`: its first three groups are little-endian numbers.
+impl Codec<Uuid> for Fixed {
+    #[inline]
+    fn write(self, value: &Uuid, writer: &mut Writer) -> Result {
+        writer.append(value.to_bytes_le());
+        Ok(())
+    }
+
+    #[inline]
+    fn read(self, reader: &mut Reader<'_>) -> Result<Uuid> {
+        reader.read_array().map(Uuid::from_bytes_le)
     }
 }
 

@@ -1,11 +1,48 @@
-//! `#[quantize(min, max, bits)]`: floats as evenly spaced steps.
+//! `#[quantize]` with a range: floats as evenly spaced steps.
 
 use super::{Codec, Lossy};
 use crate::encoding::short::Short;
 use crate::{Color, ErrorKind, Reader, Vec2, Vec3, Vec4, Writer, encoding::error::Result};
 
-/// Maps `min..=max` onto the whole numbers below `2^bits`, to the nearest.
-/// Values out of range and infinities clamp. NaN becomes `min`.
+/// Maps a range onto the whole numbers from 0, to the nearest.
+/// Values out of range and infinities clamp. NaN becomes the least.
+trait Scale: Copy {
+    /// Whether every number of [`bits`](Self::bits) is a step.
+    const IS_FULL: bool;
+
+    fn bits(self) -> usize;
+    fn last_step(self) -> u32;
+    fn step(self, value: f64) -> u32;
+    fn value(self, step: u32) -> f64;
+
+    #[inline]
+    fn pack<const N: usize>(self, values: [f64; N]) -> u128 {
+        values.iter().rfold(0, |code, &value| code << self.bits() | u128::from(self.step(value)))
+    }
+
+    #[inline]
+    fn steps<const N: usize>(self, code: u128) -> [u32; N] {
+        core::array::from_fn(|i| {
+            (code >> (i * self.bits())) as u32 & u32::MAX >> (32 - self.bits())
+        })
+    }
+
+    #[inline]
+    fn read_steps<const N: usize>(self, reader: &mut Reader<'_>) -> Result<[u32; N]> {
+        let width = N * self.bits();
+        let mut bytes = [0; 16];
+        bytes[..width.div_ceil(8)].copy_from_slice(reader.read_bytes(width.div_ceil(8))?);
+        let code = u128::from_le_bytes(bytes);
+        let steps = self.steps(code);
+        let is_past = !Self::IS_FULL && steps.iter().any(|&step| step > self.last_step());
+        if is_past || width < 128 && code >> width != 0 {
+            return Err(ErrorKind::Overflow.into());
+        }
+        Ok(steps)
+    }
+}
+
+/// The `bits` form: `min` and `max` are the first and the last of `2^bits` steps.
 #[derive(Clone, Copy, Debug)]
 pub struct Quantize {
     min: f64,
@@ -19,6 +56,15 @@ impl Quantize {
     #[must_use]
     pub const fn new(min: f64, max: f64, bits: usize) -> Self {
         Self { min, max, bits }
+    }
+}
+
+impl Scale for Quantize {
+    const IS_FULL: bool = true;
+
+    #[inline]
+    fn bits(self) -> usize {
+        self.bits
     }
 
     #[inline]
@@ -40,30 +86,64 @@ impl Quantize {
         }
         self.min + f64::from(step) * ((self.max - self.min) / f64::from(self.last_step()))
     }
+}
+
+/// The `step` form: the steps are multiples of a fraction, cut off at `min` and `max`.
+#[derive(Clone, Copy, Debug)]
+pub struct Stepped {
+    min: f64,
+    max: f64,
+    /// Three times 1/10 is 0.3, where three times 0.1 is not.
+    numerator: f64,
+    denominator: f64,
+    /// Which multiple is step 0.
+    first: f64,
+    last_step: u32,
+}
+
+impl Stepped {
+    /// The generator has worked out the multiples, of which there are at least two.
+    #[inline]
+    #[must_use]
+    pub const fn new(range: [f64; 2], step: [f64; 2], first: f64, last_step: u32) -> Self {
+        let ([min, max], [numerator, denominator]) = (range, step);
+        Self { min, max, numerator, denominator, first, last_step }
+    }
+}
+
+impl Scale for Stepped {
+    const IS_FULL: bool = false;
 
     #[inline]
-    fn pack<const N: usize>(self, values: [f64; N]) -> u128 {
-        values.iter().rfold(0, |code, &value| code << self.bits | u128::from(self.step(value)))
+    fn bits(self) -> usize {
+        32 - self.last_step.leading_zeros() as usize
     }
 
     #[inline]
-    fn unpack<const N: usize>(self, code: u128) -> [f64; N] {
-        core::array::from_fn(|i| self.value((code >> (i * self.bits)) as u32 & self.last_step()))
+    fn last_step(self) -> u32 {
+        self.last_step
     }
 
     #[inline]
-    fn read_code(self, components: usize, reader: &mut Reader<'_>) -> Result<u128> {
-        let width = components * self.bits;
-        let mut bytes = [0; 16];
-        bytes[..width.div_ceil(8)].copy_from_slice(reader.read_bytes(width.div_ceil(8))?);
-        let code = u128::from_le_bytes(bytes);
-        if width < 128 && code >> width != 0 { Err(ErrorKind::Overflow.into()) } else { Ok(code) }
+    fn step(self, value: f64) -> u32 {
+        let multiple = value * (self.denominator / self.numerator);
+        ((multiple + (0.5 - self.first)) as u32).min(self.last_step)
+    }
+
+    #[inline]
+    fn value(self, step: u32) -> f64 {
+        let multiple = self.first + f64::from(step);
+        (multiple * self.numerator / self.denominator).max(self.min).min(self.max)
     }
 }
 
 macro_rules! quantized {
     ($($type:ty: $count:literal, $split:expr, $join:expr;)*) => {$(
-        impl Lossy<$type> for Quantize {
+        quantized!(Quantize, $type, $count, $split, $join);
+        quantized!(Stepped, $type, $count, $split, $join);
+    )*};
+    ($scale:ty, $type:ty, $count:literal, $split:expr, $join:expr) => {
+        impl Lossy<$type> for $scale {
             #[inline]
             fn code(self, value: &$type) -> u128 {
                 self.pack::<$count>($split(*value))
@@ -71,11 +151,11 @@ macro_rules! quantized {
 
             #[inline]
             fn width(self) -> usize {
-                ($count * self.bits).div_ceil(8)
+                ($count * self.bits()).div_ceil(8)
             }
         }
 
-        impl Codec<$type> for Quantize {
+        impl Codec<$type> for $scale {
             #[inline]
             fn write(self, value: &$type, writer: &mut Writer) -> Result {
                 writer.write_short(self.quantize(value));
@@ -89,7 +169,7 @@ macro_rules! quantized {
 
             #[inline]
             fn read(self, reader: &mut Reader<'_>) -> Result<$type> {
-                Ok($join(self.unpack::<$count>(self.read_code($count, reader)?)))
+                Ok($join(self.read_steps::<$count>(reader)?.map(|step| self.value(step))))
             }
 
             #[inline]
@@ -97,11 +177,12 @@ macro_rules! quantized {
                 self.code(a) == self.code(b)
             }
 
+            #[inline]
             fn round(self, value: &mut $type) {
-                *value = $join(self.unpack::<$count>(self.code(value)));
+                *value = $join(self.steps::<$count>(self.code(value)).map(|step| self.value(step)));
             }
         }
-    )*};
+    };
 }
 
 quantized! {

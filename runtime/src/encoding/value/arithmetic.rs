@@ -1,6 +1,6 @@
 //! The arithmetic that a game's rules need. For more, convert to your engine's types.
 
-use super::{Quat, Vec2, Vec3, Vec4};
+use super::{IVec2, IVec3, Quat, Vec2, Vec3, Vec4};
 use core::ops::{Add, AddAssign, Div, DivAssign, Mul, MulAssign, Neg, Sub, SubAssign};
 
 /// `core` has no root. Halving the exponent is within 6 %, and each step doubles the good digits.
@@ -35,13 +35,13 @@ macro_rules! operator {
 }
 
 macro_rules! vector {
-    ($type:ident { $($field:ident),* }) => {
+    ($type:ident { $($field:ident),* } of $scalar:ident) => {
         operator!($type { $($field),* }: Add add, AddAssign add_assign, other: $type => $(other.$field),*);
         operator!($type { $($field),* }: Sub sub, SubAssign sub_assign, other: $type => $(other.$field),*);
-        operator!($type { $($field),* }: Mul mul, MulAssign mul_assign, by: f32 => $(<$type>::splat(by).$field),*);
-        operator!($type { $($field),* }: Div div, DivAssign div_assign, by: f32 => $(<$type>::splat(by).$field),*);
+        operator!($type { $($field),* }: Mul mul, MulAssign mul_assign, by: $scalar => $(<$type>::splat(by).$field),*);
+        operator!($type { $($field),* }: Div div, DivAssign div_assign, by: $scalar => $(<$type>::splat(by).$field),*);
 
-        impl Mul<$type> for f32 {
+        impl Mul<$type> for $scalar {
             type Output = $type;
 
             #[inline]
@@ -61,29 +61,34 @@ macro_rules! vector {
 
         impl $type {
             /// All components are zero.
-            pub const ZERO: Self = Self::splat(0.0);
+            pub const ZERO: Self = Self::splat(0 as $scalar);
 
             /// All components are `value`.
             #[inline]
             #[must_use]
-            pub const fn splat(value: f32) -> Self {
+            pub const fn splat(value: $scalar) -> Self {
                 Self { $($field: value),* }
             }
 
             /// The dot product.
             #[inline]
             #[must_use]
-            pub fn dot(self, other: Self) -> f32 {
+            pub fn dot(self, other: Self) -> $scalar {
                 [$(self.$field * other.$field),*].into_iter().sum()
             }
 
             /// The square of the length, which is quicker to work out.
             #[inline]
             #[must_use]
-            pub fn length_squared(self) -> f32 {
+            pub fn length_squared(self) -> $scalar {
                 self.dot(self)
             }
+        }
+    };
+    ($type:ident $fields:tt) => {
+        vector!($type $fields of f32);
 
+        impl $type {
             /// The length.
             #[inline]
             #[must_use]
@@ -119,6 +124,8 @@ macro_rules! vector {
 vector!(Vec2 { x, y });
 vector!(Vec3 { x, y, z });
 vector!(Vec4 { x, y, z, w });
+vector!(IVec2 { x, y } of i32);
+vector!(IVec3 { x, y, z } of i32);
 
 impl Vec3 {
     /// The cross product.

@@ -1,10 +1,14 @@
 //! Vectors, rotations and colours.
 
+use super::standard::encoded_by;
+use crate::encoding::codec::{Codec, Fixed, Zigzag};
+use crate::encoding::shape::{Family, Shape};
 use crate::encoding::short::Short;
+use crate::encoding::stored::stored;
 use crate::{Reader, Value, Writer, encoding::error::Result};
 
 macro_rules! components {
-    ($(#[$attribute:meta])* $name:ident: [$scalar:ty; $count:literal] { $($field:ident),* }) => {
+    ($(#[$attribute:meta])* $name:ident: [$scalar:ty; $count:literal] { $($field:ident),* }, $family:ident, $codec:ident) => {
         $(#[$attribute])*
         #[derive(Clone, Copy, Debug, PartialEq)]
         #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
@@ -45,23 +49,28 @@ macro_rules! components {
             }
         }
 
-        impl Value for $name {
+        impl Codec<$name> for Fixed {
             #[inline]
-            fn write(&self, writer: &mut Writer) -> Result {
-                writer.append(self.to_le_bytes());
+            fn write(self, value: &$name, writer: &mut Writer) -> Result {
+                writer.append(value.to_le_bytes());
                 Ok(())
             }
 
             #[inline]
-            fn short_encoding(value: &Self) -> Option<Short> {
+            fn short(self, value: &$name) -> Option<Short> {
                 Some(Short::of(value.to_le_bytes()))
             }
 
             #[inline(always)]
-            fn read(reader: &mut Reader<'_>) -> Result<Self> {
-                let mut parts = Reader::new(reader.read_bytes(size_of::<Self>())?);
-                Ok(Self { $($field: <$scalar>::from_le_bytes(parts.read_array()?)),* })
+            fn read(self, reader: &mut Reader<'_>) -> Result<$name> {
+                let mut parts = Reader::new(reader.read_bytes(size_of::<$name>())?);
+                Ok($name { $($field: <$scalar>::from_le_bytes(parts.read_array()?)),* })
             }
+        }
+
+        impl Value for $name {
+            encoded_by!($codec);
+            stored!(as_sent, |shapes| Shape::Vector(Family::$family, shapes.of::<$scalar>(), $count));
 
             #[inline]
             fn same(&self, other: &Self) -> bool {
@@ -71,34 +80,62 @@ macro_rules! components {
     };
 }
 
+macro_rules! zigzag_components {
+    ($($name:ident { $($field:ident),* })*) => {$(
+        impl Codec<$name> for Zigzag {
+            #[inline]
+            fn write(self, value: &$name, writer: &mut Writer) -> Result {
+                $(self.write(&value.$field, writer)?;)*
+                Ok(())
+            }
+
+            #[inline]
+            fn read(self, reader: &mut Reader<'_>) -> Result<$name> {
+                Ok($name { $($field: self.read(reader)?),* })
+            }
+        }
+    )*};
+}
+zigzag_components!(IVec2 { x, y } IVec3 { x, y, z });
+
 components! {
     /// A vector of two floats.
     #[derive(Default)]
-    Vec2: [f32; 2] { x, y }
+    Vec2: [f32; 2] { x, y }, Space, Fixed
 }
 components! {
     /// A vector of three floats.
     #[derive(Default)]
-    Vec3: [f32; 3] { x, y, z }
+    Vec3: [f32; 3] { x, y, z }, Space, Fixed
 }
 components! {
     /// A vector of four floats.
     #[derive(Default)]
-    Vec4: [f32; 4] { x, y, z, w }
+    Vec4: [f32; 4] { x, y, z, w }, Space, Fixed
+}
+components! {
+    /// A vector of two integers, such as a cell of a grid.
+    #[derive(Default, Eq, PartialOrd, Ord, Hash)]
+    IVec2: [i32; 2] { x, y }, Space, Zigzag
+}
+components! {
+    /// A vector of three integers, such as a cell of a grid.
+    #[derive(Default, Eq, PartialOrd, Ord, Hash)]
+    IVec3: [i32; 3] { x, y, z }, Space, Zigzag
 }
 components! {
     /// A rotation. The default is [`Quat::IDENTITY`].
-    Quat: [f32; 4] { x, y, z, w }
+    Quat: [f32; 4] { x, y, z, w }, Rotation, Fixed
 }
 components! {
     /// A colour of four floats.
     #[derive(Default)]
-    Color: [f32; 4] { r, g, b, a }
+    Color: [f32; 4] { r, g, b, a }, Color, Fixed
 }
 components! {
     /// A colour of four bytes.
     #[derive(Default, Eq, PartialOrd, Ord, Hash)]
-    Color32: [u8; 4] { r, g, b, a }
+    Color32: [u8; 4] { r, g, b, a }, Color32, Fixed
 }
 
 impl Quat {

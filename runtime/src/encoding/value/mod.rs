@@ -1,14 +1,19 @@
 //! Values: what a SyncVar holds, always sent whole.
 
 mod arithmetic;
+mod compound;
 #[cfg(any(feature = "glam", feature = "mint"))]
 mod interop;
 mod math;
 mod standard;
 
-pub use math::{Color, Color32, Quat, Vec2, Vec3, Vec4};
+pub use compound::{Map, Set};
+pub use math::{Color, Color32, IVec2, IVec3, Quat, Vec2, Vec3, Vec4};
 
+use crate::encoding::error::Result;
+use crate::encoding::shape::{Shape, Shapes};
 use crate::encoding::short::Short;
+use crate::encoding::stored::{Source, store_opaque, stored};
 use crate::{Error, Reader, Writer};
 use core::fmt::{self, Debug};
 
@@ -20,13 +25,13 @@ pub trait Value: Clone + Debug + PartialEq + 'static {
     ///
     /// # Errors
     /// If the value cannot be represented. The caller takes back any bytes already written.
-    fn write(&self, writer: &mut Writer) -> Result<(), Error>;
+    fn write(&self, writer: &mut Writer) -> core::result::Result<(), Error>;
 
     /// Reads what [`write`](Self::write) wrote. The bytes may come from a stranger.
     ///
     /// # Errors
     /// If the bytes are not such a value.
-    fn read(reader: &mut Reader<'_>) -> Result<Self, Error>;
+    fn read(reader: &mut Reader<'_>) -> core::result::Result<Self, Error>;
 
     /// Whether replacing `self` with `other` is no change. Floats compare by their bits.
     #[inline]
@@ -50,6 +55,27 @@ pub trait Value: Clone + Debug + PartialEq + 'static {
     fn short_encoding(_value: &Self) -> Option<Short> {
         None
     }
+
+    // The rest is for saves, which keep a hand-written type as the bytes that it writes.
+
+    #[doc(hidden)]
+    fn store_value(value: &Self, writer: &mut Writer) -> Result {
+        store_opaque(&|writer| value.write(writer), writer)
+    }
+
+    #[doc(hidden)]
+    fn restore_value(source: &mut Source<'_>) -> Result<Self> {
+        source.opaque(Self::read)
+    }
+
+    #[doc(hidden)]
+    fn describe_value(_shapes: &mut Shapes) -> Shape<'static> {
+        Shape::Opaque
+    }
+
+    /// For an array: takes all but the first `_kept` elements from `_default`.
+    #[doc(hidden)]
+    fn pad_value(_value: &mut Self, _kept: usize, _default: Self) {}
 }
 
 /// Names an object on the server and on every client. `NetId(0)` is no object.
@@ -70,12 +96,12 @@ impl fmt::Display for NetId {
 
 impl Value for NetId {
     #[inline]
-    fn write(&self, writer: &mut Writer) -> Result<(), Error> {
+    fn write(&self, writer: &mut Writer) -> Result {
         self.0.write(writer)
     }
 
     #[inline]
-    fn read(reader: &mut Reader<'_>) -> Result<Self, Error> {
+    fn read(reader: &mut Reader<'_>) -> Result<Self> {
         reader.read().map(Self)
     }
 
@@ -83,4 +109,6 @@ impl Value for NetId {
     fn short_encoding(value: &Self) -> Option<Short> {
         u32::short_encoding(&value.0)
     }
+
+    stored!(as_sent, |_| Shape::Id);
 }

@@ -1,9 +1,13 @@
-//! The native encodings of Rust's own types.
+//! Numbers, strings, times and UUIDs.
 
-use crate::encoding::codec::{Codec, Each, Fixed, Plain, Sequence, Text};
+use crate::encoding::codec::{Codec, Fixed, Text, Zigzag};
+use crate::encoding::shape::Shape;
 use crate::encoding::short::Short;
+use crate::encoding::stored::{store_bytes, stored};
 use crate::{ErrorKind, Reader, Value, Writer, encoding::error::Result};
-use alloc::{string::String, vec::Vec};
+use alloc::string::String;
+use core::time::Duration;
+use uuid::Uuid;
 
 /// Writes `Value::write` and `Value::read` in terms of a codec.
 macro_rules! encoded_by {
@@ -24,40 +28,56 @@ macro_rules! encoded_by {
         }
     };
 }
+pub(super) use encoded_by;
 
-/// Writes the whole of `Value` for a container of `T`.
-macro_rules! container {
-    ($codec:expr, $own_heap:expr) => {
-        encoded_by!($codec);
-
-        #[inline(always)]
-        fn same(&self, other: &Self) -> bool {
-            $codec.same(self, other)
-        }
-
-        fn heap_bytes(&self) -> usize {
-            let own = usize::from($own_heap) * size_of::<T>();
-            self.iter().map(|item| own + item.heap_bytes()).sum()
-        }
-
-        fn round(&mut self) {
-            $codec.round(self);
-        }
+/// A save packs every integer of more than a byte, and zigzags the signed ones.
+macro_rules! stored_integer {
+    (u8) => {
+        stored!(as_sent, |_| Shape::Integer { signed: false, bytes: 1 });
+    };
+    (i8) => {
+        stored!(as_sent, |_| Shape::Integer { signed: true, bytes: 1 });
+    };
+    (i16) => {
+        stored_integer!(signed);
+    };
+    (i32) => {
+        stored_integer!(signed);
+    };
+    (i64) => {
+        stored_integer!(signed);
+    };
+    (signed) => {
+        stored!(
+            |value, writer| Zigzag.write(value, writer),
+            |source| Zigzag.read(&mut source.reader),
+            |_| Shape::Integer { signed: true, bytes: size_of::<Self>() as u8 }
+        );
+    };
+    ($unsigned:ident) => {
+        stored!(
+            |value, writer| u64::from(*value).write(writer),
+            |source| source.reader.read_packed_as(),
+            |_| Shape::Integer { signed: false, bytes: size_of::<Self>() as u8 }
+        );
     };
 }
 
 macro_rules! fixed_integers {
-    ($($type:ty),*) => {$(
+    ($($type:ident),*) => {$(
         impl Value for $type {
             encoded_by!(Fixed);
+            stored_integer!($type);
         }
     )*};
 }
 fixed_integers!(u8, i8, u16, i16);
 
 macro_rules! packed_integers {
-    ($($type:ty as $unsigned:ty),*) => {$(
+    ($($type:ident as $unsigned:ty),*) => {$(
         impl Value for $type {
+            stored_integer!($type);
+
             #[inline(always)]
             fn write(&self, writer: &mut Writer) -> Result {
                 writer.write_packed((*self as $unsigned).into());
@@ -79,9 +99,10 @@ macro_rules! packed_integers {
 packed_integers!(u32 as u32, i32 as u32, u64 as u64, i64 as u64);
 
 macro_rules! floats {
-    ($($type:ty),*) => {$(
+    ($($type:ty: $shape:ident),*) => {$(
         impl Value for $type {
             encoded_by!(Fixed);
+            stored!(as_sent, |_| Shape::$shape);
 
             #[inline(always)]
             fn same(&self, other: &Self) -> bool {
@@ -90,9 +111,11 @@ macro_rules! floats {
         }
     )*};
 }
-floats!(f32, f64);
+floats!(f32: F32, f64: F64);
 
 impl Value for bool {
+    stored!(as_sent, |_| Shape::Bool);
+
     #[inline(always)]
     fn write(&self, writer: &mut Writer) -> Result {
         writer.write_byte((*self).into());
@@ -116,6 +139,10 @@ impl Value for bool {
 
 /// Takes no bytes: a message without fields, the key of a list, the item of a set.
 impl Value for () {
+    stored!(|(), writer| 0_u8.write(writer), |source| source.nothing(), |_| Shape::Tuple(
+        [].into()
+    ));
+
     #[inline(always)]
     fn write(&self, _: &mut Writer) -> Result {
         Ok(())
@@ -129,54 +156,48 @@ impl Value for () {
 
 impl Value for String {
     encoded_by!(Text::NATIVE);
+    stored!(
+        |value, writer| {
+            store_bytes(value.as_bytes(), writer);
+            Ok(())
+        },
+        |source| source.text().map(Into::into),
+        |_| Shape::Text
+    );
 
     fn heap_bytes(&self) -> usize {
         self.len()
     }
 }
 
-impl<T: Value> Value for Option<T> {
-    container!(Each(Plain), false);
-}
+impl Value for Duration {
+    stored!(as_sent, |_| Shape::Duration);
 
-impl<T: Value, const N: usize> Value for [T; N] {
-    container!(Each(Plain), false);
-}
-
-impl<T: Value> Value for Vec<T> {
-    container!(Sequence::native(Plain), true);
-}
-
-impl<T: Value, E: Value> Value for core::result::Result<T, E> {
+    #[inline]
     fn write(&self, writer: &mut Writer) -> Result {
-        writer.write_byte(self.is_err().into());
-        match self {
-            Ok(value) => value.write(writer),
-            Err(error) => error.write(writer),
-        }
+        (self.as_secs(), self.subsec_nanos()).write(writer)
     }
 
+    #[inline]
     fn read(reader: &mut Reader<'_>) -> Result<Self> {
-        match reader.read_byte()? {
-            0 => reader.read().map(Ok),
-            1 => reader.read().map(Err),
-            _ => Err(ErrorKind::UnknownVariant("Result").into()),
+        match reader.read()? {
+            (seconds, nanos @ ..1_000_000_000) => Ok(Self::new(seconds, nanos)),
+            _ => Err(ErrorKind::Overflow.into()),
         }
     }
+}
 
-    fn same(&self, other: &Self) -> bool {
-        match (self, other) {
-            (Ok(ours), Ok(theirs)) => ours.same(theirs),
-            (Err(ours), Err(theirs)) => ours.same(theirs),
-            _ => false,
-        }
+impl Value for Uuid {
+    stored!(as_sent, |_| Shape::Uuid);
+
+    #[inline]
+    fn write(&self, writer: &mut Writer) -> Result {
+        writer.append(self.as_bytes());
+        Ok(())
     }
 
-    fn heap_bytes(&self) -> usize {
-        self.as_ref().map_or_else(E::heap_bytes, T::heap_bytes)
-    }
-
-    fn round(&mut self) {
-        self.as_mut().map_or_else(E::round, T::round);
+    #[inline]
+    fn read(reader: &mut Reader<'_>) -> Result<Self> {
+        reader.read_array().map(Self::from_bytes)
     }
 }

@@ -13,7 +13,9 @@ use super::Mirror;
 use crate::encoding::Mode;
 use crate::replication::protocol::{ClientProtocol, Links, Part, Rules, ServerProtocol, Types};
 use crate::schema::Wire;
+use crate::{NetId, Reader, Writer};
 use alloc::boxed::Box;
+use core::any::Any;
 
 impl Wire for Mirror {
     const RULES: &'static Rules = &Rules {
@@ -42,5 +44,20 @@ impl Wire for Mirror {
 
     fn client(_: Types, packet_size: usize, _: usize) -> Box<dyn ClientProtocol> {
         Box::new(client::Client::new(packet_size))
+    }
+
+    fn save_note(server: &dyn ServerProtocol, id: NetId, note: &mut Writer) {
+        let server = <dyn Any>::downcast_ref::<server::Server>(server);
+        if let Some(placed) = server.and_then(|server| server.placement(id)) {
+            _ = note.write(&(placed.position, placed.rotation, placed.scale, placed.scene_id));
+        }
+    }
+
+    fn load_note(server: &mut dyn ServerProtocol, id: NetId, note: &[u8]) {
+        if let Some(server) = <dyn Any>::downcast_mut::<server::Server>(server)
+            && let Ok((position, rotation, scale, scene_id)) = Reader::new(note).read()
+        {
+            server.place(id, types::Placement { position, rotation, scale, scene_id });
+        }
     }
 }

@@ -33,6 +33,10 @@ impl Server {
     pub fn place(&mut self, id: NetId, placement: Placement) {
         self.placements.insert(id, placement);
     }
+
+    pub fn placement(&self, id: NetId) -> Option<&Placement> {
+        self.placements.get(&id)
+    }
 }
 
 fn flags(standing: Standing) -> u8 {

@@ -76,6 +76,13 @@ impl<V: Copy + Default> IdMap<V> {
         self.len += 1;
     }
 
+    #[cfg(feature = "save")]
+    pub fn reserve(&mut self, more: usize) {
+        if self.len + more > self.table.len() {
+            self.rebuild((self.len + more).next_power_of_two());
+        }
+    }
+
     pub fn remove(&mut self, id: NetId) -> Option<V> {
         let (index, value) = (self.index(id), self.get(id)?);
         if self.table[index].0 == id {

@@ -62,6 +62,13 @@ impl Core {
             .map(|connection| connection.id)
     }
 
+    #[cfg(feature = "save")]
+    pub(super) fn groups_shown(&self, id: NetId) -> Vec<Group> {
+        feature::<Interest>(&self.interest)
+            .map(|interest| interest.groups.shown(id))
+            .unwrap_or_default()
+    }
+
     pub fn set_sight(&mut self, client: ClientId, sight: Option<Sight>) -> bool {
         self.with_interest(self.peers.find(client), |interest, peer, directory| {
             interest.distance.set_sight(peer, sight, directory)

@@ -5,6 +5,8 @@ mod interest;
 mod local;
 mod objects;
 mod returns;
+#[cfg(feature = "save")]
+mod saves;
 mod tick;
 
 use super::calls::Calls;

@@ -97,6 +97,11 @@ impl Groups {
         self.members.groups(peer.0)
     }
 
+    #[cfg(feature = "save")]
+    pub fn shown(&self, id: NetId) -> Vec<Group> {
+        self.shown.groups(id.0)
+    }
+
     pub fn forget_peer(&mut self, peer: Peer) {
         self.members.forget(peer.0);
     }

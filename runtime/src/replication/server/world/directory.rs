@@ -298,3 +298,26 @@ impl IndexMut<Place> for Directory {
         &mut self.records.by_place[place.kind as usize][place.slot as usize]
     }
 }
+
+#[cfg(feature = "save")]
+impl Directory {
+    pub fn last_id(&self) -> u32 {
+        self.last_id
+    }
+
+    pub fn skip_ids_to(&mut self, last_id: u32) {
+        self.last_id = self.last_id.max(last_id);
+    }
+
+    /// The records of one pool's slots, free ones too.
+    pub fn records(&self, kind: usize) -> impl Iterator<Item = &Record> {
+        self.records.by_place[kind].iter()
+    }
+
+    /// Makes room for `count` more objects of one kind.
+    pub fn reserve(&mut self, kind: usize, count: usize) {
+        self.records.by_place[kind].reserve(count);
+        self.records.places.reserve(count);
+        self.changed.reserve(count);
+    }
+}

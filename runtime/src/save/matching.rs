@@ -1,0 +1,71 @@
+//! Which part of a saved type is which part of today's.
+
+use crate::encoding::shape::{Form, Names, Part, Record, Shape};
+use alloc::{collections::BTreeMap, vec, vec::Vec};
+
+/// For each of the `new` fields, its place among the `old` ones. None is used twice.
+pub fn fields(
+    (old, old_shapes): (&Record<'_>, &[Shape<'_>]),
+    (new, new_shapes): (&Record<'_>, &[Shape<'_>]),
+) -> Vec<Option<usize>> {
+    let mut left: BTreeMap<_, _> =
+        old.parts.iter().map(|part| part.names.current()).zip(0..).collect();
+    let mut sources: Vec<_> =
+        new.parts.iter().map(|part| part.names.all().find_map(|name| left.remove(name))).collect();
+    if new.form == Form::Object {
+        // A behaviour is still itself when only its field in the object has another name.
+        let mut taken = vec![false; old.parts.len()];
+        sources.iter().flatten().for_each(|&index| taken[index] = true);
+        for (source, part) in
+            sources.iter_mut().zip(&new.parts).filter(|(source, _)| source.is_none())
+        {
+            let names = type_names(new_shapes, part);
+            *source = (0..taken.len()).find(|&index| {
+                !taken[index] && names.has(type_names(old_shapes, &old.parts[index]).current())
+            });
+            source.iter().for_each(|&index| taken[index] = true);
+        }
+    }
+    sources
+}
+
+fn type_names<'a>(shapes: &[Shape<'a>], part: &Part<'_>) -> Names<'a> {
+    match &shapes[part.shape as usize] {
+        Shape::Record(record) => record.names,
+        _ => Names(""),
+    }
+}
+
+/// For each of the `old` variants or flags, its place among the `new` ones. Several may become one.
+pub fn cases(old: &Record<'_>, new: &Record<'_>) -> Vec<Option<usize>> {
+    let names = new.parts.iter().enumerate();
+    let places: BTreeMap<_, _> =
+        names.flat_map(|(index, part)| part.names.all().map(move |name| (name, index))).collect();
+    old.parts.iter().map(|part| places.get(part.names.current()).copied()).collect()
+}
+
+/// For each bit of the `old` flags, what it becomes. A bit follows the name that it has by itself.
+/// One that is only in a combination stays where it is, if it is still such a bit.
+pub fn bits(old: &Record<'_>, new: &Record<'_>) -> Vec<Option<usize>> {
+    let nameless = |record: &Record<'_>| {
+        let any = |wanted: fn(u64) -> bool| {
+            record
+                .parts
+                .iter()
+                .map(|part| part.number)
+                .filter(|&bits| wanted(bits))
+                .fold(0, |a, b| a | b)
+        };
+        any(|_| true) & !any(u64::is_power_of_two)
+    };
+    let kept = nameless(old) & nameless(new);
+    let mut places: Vec<_> = (0..64).map(|bit| (kept >> bit & 1 == 1).then_some(bit)).collect();
+    for (part, case) in old.parts.iter().zip(cases(old, new)) {
+        let bits = case.map_or(0, |index| new.parts[index].number);
+        if part.number.is_power_of_two() && bits.is_power_of_two() {
+            places[part.number.trailing_zeros() as usize]
+                .get_or_insert(bits.trailing_zeros() as usize);
+        }
+    }
+    places
+}

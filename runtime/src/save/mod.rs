@@ -1,0 +1,43 @@
+//! Saves: objects with a description of their types, so that another schema can read them.
+//! `docs/saves.md` specifies the bytes.
+
+mod convert;
+mod description;
+pub(crate) mod envelope;
+pub(crate) mod error;
+pub(crate) mod loader;
+mod matching;
+pub(crate) mod report;
+mod skip;
+pub(crate) mod walks;
+
+use crate::encoding::shape::Shapes;
+use crate::{LoadReport, Object, SaveError};
+use alloc::vec::Vec;
+use envelope::Contents;
+use loader::Opened;
+
+/// One object as a save, for a database row or a move to another server. It has no id.
+///
+/// # Errors
+/// If a hand-written serializer fails, or flags have a bit without a name.
+pub fn save_object<T: Object>(object: &T) -> Result<Vec<u8>, SaveError> {
+    let mut shapes = Shapes::default();
+    walks::describe::<T>(&mut shapes);
+    let mut writer = envelope::begin(Contents::Object, &shapes);
+    walks::store(object, &mut writer)?;
+    Ok(envelope::finish(writer))
+}
+
+/// Reads what [`save_object`] wrote, perhaps under another schema.
+///
+/// # Errors
+/// If the bytes are not a whole save of a `T`, or hold a value that cannot be converted.
+pub fn load_object<T: Object>(bytes: &[u8]) -> Result<(T, LoadReport), SaveError> {
+    let mut shapes = Shapes::default();
+    walks::describe::<T>(&mut shapes);
+    let opened = Opened::new(bytes, Contents::Object, &shapes)?;
+    let (mut loader, mut object) = (opened.loader(), T::default());
+    loader.fill(opened.only_kind()?, &mut object)?;
+    Ok((object, loader.finish()?))
+}
