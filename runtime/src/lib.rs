@@ -13,6 +13,7 @@ mod collections;
 mod state;
 
 mod objects;
+
 #[cfg(feature = "save")]
 mod save;
 

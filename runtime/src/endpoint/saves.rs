@@ -2,7 +2,7 @@
 
 use crate::encoding::packed::{unzigzag, zigzag};
 use crate::encoding::shape::Shapes;
-use crate::objects::pool::Pool;
+use crate::objects::pool::{Pool, Slot};
 use crate::replication::server::core::Core;
 use crate::save::envelope::{self, Contents};
 use crate::save::error::OrDamaged;
@@ -10,7 +10,7 @@ use crate::save::loader::{Kind, Loader, Opened};
 use crate::save::walks;
 use crate::schema::{Registry, Wire};
 use crate::state::members::{Members, seal};
-use crate::{Holds, LoadReport, NetId, Replicated, SaveError, Server, Writer};
+use crate::{Holds, LoadReport, NetId, Reader, Replicated, SaveError, Server, Writer};
 use alloc::vec::Vec;
 
 type Result<T = ()> = core::result::Result<T, SaveError>;
@@ -27,7 +27,7 @@ impl<S: Replicated> Server<S> {
             Saver::<S> { pools: &self.pools.typed, writer: &mut writer, result: Ok(()) };
         S::register(&mut saver);
         saver.result?;
-        self.core.save_standing(S::Wire::save_note, &mut writer);
+        self.core.save_standing(S::Wire::SAVE_NOTE, &mut writer);
         Ok(envelope::finish(writer))
     }
 
@@ -90,16 +90,24 @@ impl<S: Replicated> Registry<S> for Saver<'_, S> {
     }
 }
 
-/// Each id is written as its distance from the one before. A distance of zero ends the list.
+/// Each id is written as its distance from the one before.
 fn store_pool<T: Members>(pool: &Pool<T>, writer: &mut Writer) -> Result {
+    // A despawned object may still have its slot, so the count is known only afterwards.
+    let (start, mut count) = (writer.len(), 0_u32);
+    writer.write_bytes(&[0; 4]);
     let mut previous = 0;
-    for (handle, object) in pool.iter() {
+    pool.iter().try_for_each(|(handle, object)| {
         let id = i64::from(handle.id().0);
         writer.write_packed(zigzag(id - core::mem::replace(&mut previous, id)));
-        walks::store(object, writer)?;
-    }
-    writer.write_byte(0);
+        count += 1;
+        walks::store(object, writer)
+    })?;
+    writer.bytes[start..][..4].copy_from_slice(&count.to_le_bytes());
     Ok(())
+}
+
+fn count(reader: &mut Reader<'_>) -> Result<usize> {
+    reader.read_array().map(|bytes| u32::from_le_bytes(bytes) as usize).or_damaged()
 }
 
 /// Calls `read` for each object of a list.
@@ -109,17 +117,14 @@ fn for_each_id(
     mut read: impl FnMut(&mut Loader<'_>, NetId) -> Result,
 ) -> Result {
     let mut id = 0;
-    loop {
+    (0..count(&mut loader.source.reader)?).try_for_each(|_| {
         let distance = unzigzag(loader.source.number().or_damaged()?);
-        if distance == 0 {
-            return Ok(());
-        }
         let next = distance.checked_add(id.into()).and_then(|next| u32::try_from(next).ok());
         id = next
             .filter(|&id| id != 0)
             .ok_or_else(|| SaveError::damaged("an id is out of range"))?;
-        read(loader, NetId(id))?;
-    }
+        read(loader, NetId(id))
+    })
 }
 
 type Read<S> = fn(&mut <S as Replicated>::Pools, Kind, &mut Loader<'_>, &mut Vec<NetId>) -> Result;
@@ -150,6 +155,10 @@ fn read_pool<T: Members>(
     loader: &mut Loader<'_>,
     ids: &mut Vec<NetId>,
 ) -> Result {
+    // The count is only a claim, so it reserves no more than a few times the input.
+    let mut ahead = loader.source.reader.clone();
+    let claimed = count(&mut ahead)?;
+    pool.slots.reserve(claimed.min(ahead.remaining() / size_of::<Slot<T>>() * 16));
     for_each_id(loader, |loader, id| {
         let slot = pool.insert(id, T::default());
         ids.push(id);

@@ -2,7 +2,7 @@
 
 use crate::encoding::error::Result;
 use crate::objects::pool::{Pool, Slot};
-use crate::replication::protocol::{ClientProtocol, Links, Rules, ServerProtocol, Types};
+use crate::replication::protocol::{ClientProtocol, Links, Rules, SaveNote, ServerProtocol, Types};
 use crate::replication::replica::events::{EventQueue, Spot};
 use crate::replication::replica::inbox::Run;
 use crate::state::{View, format::Format, members::Members};
@@ -16,6 +16,7 @@ pub type RunReport<'a, T> =
 /// A wire, as a schema names it.
 pub trait Wire: Format {
     const RULES: &'static Rules;
+    const SAVE_NOTE: Option<SaveNote> = None;
 
     fn server(packet_size: usize) -> Box<dyn ServerProtocol>;
 
@@ -23,10 +24,7 @@ pub trait Wire: Format {
 
     fn client(types: Types, packet_size: usize, max_tick: usize) -> Box<dyn ClientProtocol>;
 
-    /// Writes what the wire's server knows of an object, and a save should keep.
-    fn save_note(_server: &dyn ServerProtocol, _id: NetId, _note: &mut Writer) {}
-
-    /// Takes that back. It may be from another wire, or from a stranger.
+    /// Takes back what [`SAVE_NOTE`](Self::SAVE_NOTE) wrote. It may be from another wire, or from a stranger.
     fn load_note(_server: &mut dyn ServerProtocol, _id: NetId, _note: &[u8]) {}
 
     /// Writes shared updates for such touched objects as it can, faster than the general way.

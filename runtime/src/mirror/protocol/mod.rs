@@ -11,9 +11,11 @@ pub(crate) mod types;
 
 use super::Mirror;
 use crate::encoding::Mode;
-use crate::replication::protocol::{ClientProtocol, Links, Part, Rules, ServerProtocol, Types};
+use crate::replication::protocol::{
+    ClientProtocol, Links, Part, Rules, SaveNote, ServerProtocol, Types,
+};
 use crate::schema::Wire;
-use crate::{NetId, Reader, Writer};
+use crate::{NetId, Reader};
 use alloc::boxed::Box;
 use core::any::Any;
 
@@ -46,12 +48,12 @@ impl Wire for Mirror {
         Box::new(client::Client::new(packet_size))
     }
 
-    fn save_note(server: &dyn ServerProtocol, id: NetId, note: &mut Writer) {
+    const SAVE_NOTE: Option<SaveNote> = Some(|server, id, note| {
         let server = <dyn Any>::downcast_ref::<server::Server>(server);
         if let Some(placed) = server.and_then(|server| server.placement(id)) {
             _ = note.write(&(placed.position, placed.rotation, placed.scale, placed.scene_id));
         }
-    }
+    });
 
     fn load_note(server: &mut dyn ServerProtocol, id: NetId, note: &[u8]) {
         if let Some(server) = <dyn Any>::downcast_mut::<server::Server>(server)

@@ -279,3 +279,6 @@ pub trait ClientProtocol: Any + Send + Sync + UnwindSafe + RefUnwindSafe {
     /// The game is about to poll, so a wire that marks no end of a tick releases what it can.
     fn before_polling(&self, _replica: &mut Replica) {}
 }
+
+/// Writes what a wire's server knows of an object, and a save should keep.
+pub type SaveNote = fn(&dyn ServerProtocol, NetId, &mut Writer);

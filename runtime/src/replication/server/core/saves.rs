@@ -3,7 +3,7 @@
 use super::Core;
 use crate::encoding::error;
 use crate::encoding::stored::{Source, store_bytes};
-use crate::replication::protocol::ServerProtocol;
+use crate::replication::protocol::{SaveNote, ServerProtocol};
 use crate::save::error::OrDamaged;
 use crate::{Group, NetId, SaveError, SaveErrorKind, Writer};
 use alloc::vec::Vec;
@@ -24,14 +24,11 @@ struct Special<'a> {
 }
 
 impl Core {
-    pub fn save_standing(
-        &self,
-        save_note: fn(&dyn ServerProtocol, NetId, &mut Writer),
-        writer: &mut Writer,
-    ) {
+    pub fn save_standing(&self, save_note: Option<SaveNote>, writer: &mut Writer) {
         writer.write_packed(self.directory.last_id().into());
+        let may_be_special = save_note.is_some() || self.directory.has_defaults();
         let mut note = Writer::new();
-        for (kind, layout) in self.layouts.iter().enumerate() {
+        for (kind, layout) in self.layouts.iter().enumerate().filter(|_| may_be_special) {
             for record in self
                 .directory
                 .records(kind)
@@ -45,7 +42,7 @@ impl Core {
                     Vec::new()
                 };
                 note.clear();
-                save_note(&*self.wire, record.id, &mut note);
+                save_note.iter().for_each(|save_note| save_note(&*self.wire, record.id, &mut note));
                 if is_said || !groups.is_empty() || !note.is_empty() {
                     writer.write_packed(record.id.0.into());
                     writer.write_byte(u8::from(is_said) << u8::from(record.wanted.everyone));

@@ -37,6 +37,9 @@ impl Records {
 pub struct Directory {
     records: Records,
     last_id: u32,
+    /// Some record has, or had, `has_default`.
+    #[cfg_attr(not(feature = "save"), allow(dead_code))]
+    has_defaults: bool,
     /// The objects whose wanted access may differ from their current one.
     changed: Vec<Place>,
     /// The objects that everyone sees by default, and for each peer those that name it. So joining
@@ -49,7 +52,14 @@ impl Directory {
     pub fn new(kinds: usize) -> Self {
         let by_place = (0..kinds).map(|_| Vec::new()).collect();
         let (places, changed, public, named) = Default::default();
-        Self { records: Records { by_place, places }, last_id: 0, changed, public, named }
+        Self {
+            records: Records { by_place, places },
+            last_id: 0,
+            has_defaults: false,
+            changed,
+            public,
+            named,
+        }
     }
 
     /// Ids count up. One comes again only after all four billion have been used.
@@ -154,6 +164,7 @@ impl Directory {
     }
 
     pub fn set_visible_to_all(&mut self, place: Place, visible: bool) {
+        self.has_defaults = true;
         let Record { wanted, grounds, has_default, .. } = &mut self[place];
         *has_default = true;
         grounds.iter_mut().for_each(|grounds| grounds.forget_forced());
@@ -173,6 +184,7 @@ impl Directory {
 
     /// Lets groups and distance decide who sees the object, unless the game has said that all do.
     pub fn rule(&mut self, place: Place) {
+        self.has_defaults = true;
         self.keep_grounds(place);
         let Record { wanted, grounds, has_default, .. } = &mut self[place];
         if !core::mem::replace(has_default, true) {
@@ -303,6 +315,10 @@ impl IndexMut<Place> for Directory {
 impl Directory {
     pub fn last_id(&self) -> u32 {
         self.last_id
+    }
+
+    pub fn has_defaults(&self) -> bool {
+        self.has_defaults
     }
 
     pub fn skip_ids_to(&mut self, last_id: u32) {
