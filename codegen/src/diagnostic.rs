@@ -68,6 +68,9 @@ impl Diagnostics {
             return Ok(());
         }
         errors.sort_by_key(|error| (error.span.file, error.span.start));
+        // What is inherited is checked again for each heir.
+        errors
+            .dedup_by(|a, b| (a.span, &a.message, &a.related) == (b.span, &b.message, &b.related));
         Err(Error::Schema(Self { sources: sources.clone(), errors }))
     }
 

@@ -13,6 +13,11 @@ pub const MASK_BITS: usize = 64;
 /// Fields of a struct or a variant, and arguments of a call.
 pub const FIELDS: usize = 256;
 pub const VARIANTS: usize = 4096;
+pub const FLAGS: usize = 256;
+/// The standard library implements its traits for no longer tuples.
+pub const TUPLE_ITEMS: usize = 12;
+/// The types that an alias spells out, those in other aliases included.
+pub const ALIAS_PARTS: usize = 64;
 /// Commands and rpcs of a behaviour with all its ancestors.
 pub const CALLS: usize = 1024;
 pub const OBJECTS: usize = 4096;

@@ -35,6 +35,9 @@ pub const BEHAVIOUR_METHODS: &[&str] = &[
     "set_dirty_bit",
 ];
 
+/// A tuple struct with one of these names would hide the standard variant from generated code.
+pub const STANDARD_VARIANTS: &[&str] = &["Some", "None", "Ok", "Err"];
+
 /// The types at the root of schemas that have objects.
 pub const ROOT_TYPES: &[&str] = &["Schema", "AnyHandle", "AnyChange", "AnyCommand", "AnyRpc"];
 
@@ -58,6 +61,16 @@ impl Name {
     /// As a type or a variant.
     pub fn type_name(&self) -> String {
         escape(&self.camel)
+    }
+
+    /// As a constant or a flag.
+    pub fn constant(&self) -> String {
+        self.snake.to_ascii_uppercase()
+    }
+
+    /// Whether it is a place in a tuple, such as `0`.
+    pub fn is_positional(&self) -> bool {
+        self.written.starts_with(|c: char| c.is_ascii_digit())
     }
 
     /// As a field of a struct.
@@ -92,7 +105,11 @@ impl Name {
 
     /// As a variable, in a function whose parameter is `writer`.
     pub fn binding(&self) -> String {
-        if self.snake == "writer" { "writer_".into() } else { self.field() }
+        match self.snake.as_str() {
+            "writer" => "writer_".into(),
+            place if self.is_positional() => format!("field{place}"),
+            _ => self.field(),
+        }
     }
 
     /// The enum that goes with this type: `Change`, `Command` or `Rpc`.
@@ -108,6 +125,21 @@ impl Name {
 
     pub fn patch(&self) -> String {
         format!("_{}Patch", self.camel)
+    }
+}
+
+/// `path`, `path(a, b)` or `path { x: a, y: b }`, as a value or as a pattern.
+pub fn constructed<'a>(path: &str, fields: impl IntoIterator<Item = (&'a Name, String)>) -> String {
+    let mut is_tuple = false;
+    let part = |(name, value): (&Name, String)| {
+        is_tuple = name.is_positional();
+        if is_tuple || name.field() == value { value } else { format!("{}: {value}", name.field()) }
+    };
+    let parts = fields.into_iter().map(part).collect::<Vec<_>>().join(", ");
+    match () {
+        () if parts.is_empty() => path.into(),
+        () if is_tuple => format!("{path}({parts})"),
+        () => format!("{path} {{ {parts} }}"),
     }
 }
 

@@ -1,12 +1,14 @@
 //! Which attributes may stand where, and what their options mean.
 
+use super::expressions::is_arithmetic;
 use super::mirror::CSharpOptions;
-use super::{Checker, numbers};
+use super::{Checked, Checker, storage};
 use crate::diagnostic::{Diagnostic, one_of, suggest};
-use crate::model::Hook;
+use crate::model::{Hook, Storage};
 use crate::names;
 use crate::source::Span;
-use crate::syntax::ast::{Attribute, AttributeOption, OptionKind, Preamble, Text};
+use crate::syntax::ast::{Attribute, Literal, Preamble};
+use std::time::Duration;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Place {
@@ -14,6 +16,10 @@ pub enum Place {
     Struct,
     Enum,
     Variant,
+    Flags,
+    Flag,
+    Constant,
+    Alias,
     ExternType,
     ExternBehaviour,
     Behaviour,
@@ -34,6 +40,10 @@ impl Place {
             Self::Struct => "a struct",
             Self::Enum => "an enum",
             Self::Variant => "a variant",
+            Self::Flags => "flags",
+            Self::Flag => "a flag",
+            Self::Constant => "a constant",
+            Self::Alias => "an alias",
             Self::ExternType => "an extern type",
             Self::ExternBehaviour => "an extern behaviour",
             Self::Behaviour => "a behaviour",
@@ -64,6 +74,8 @@ const KNOWN: &[(&str, &str, &[Place])] = {
                 Struct,
                 Enum,
                 Variant,
+                Flags,
+                Flag,
                 ExternType,
                 ExternBehaviour,
                 Behaviour,
@@ -74,17 +86,44 @@ const KNOWN: &[(&str, &str, &[Place])] = {
                 Rpc,
             ],
         ),
-        ("derive", "#[derive(serde::Serialize)]", &[Struct, Enum, Behaviour, Object]),
+        ("derive", "#[derive(serde::Serialize)]", &[Struct, Enum, Flags, Behaviour, Object]),
         ("fixed", "#[fixed]", VALUES),
         ("from_owner", "#[from_owner]", &[Behaviour, ExternBehaviour]),
         ("hook", "#[hook] or #[hook(initial)]", &[SyncField]),
         ("interval", "#[interval(50ms)]", &[Behaviour, ExternBehaviour]),
+        ("local", "#[local]", &[SyncField]),
         ("max_len", "#[max_len(16)]", VALUES),
         ("owner", "#[owner]", &[Behaviour, ExternBehaviour, SyncField]),
-        ("quantize", "#[quantize(min = -1.0, max = 1.0, bits = 8)]", VALUES),
+        (
+            "quantize",
+            "#[quantize(min = -1, max = 1, step = 0.01)], or `bits = 8` in place of the step",
+            VALUES,
+        ),
+        (
+            "serde",
+            "#[serde(rename = \"name\")]",
+            &[Struct, Enum, Variant, Flags, Behaviour, Object, Member, SyncField, PlainField],
+        ),
         ("skip_owner", "#[skip_owner]", &[Rpc]),
         ("target", "#[target]", &[Rpc]),
         ("unreliable", "#[unreliable]", &[Command, Rpc]),
+        (
+            "was",
+            "#[was(\"old_name\")]",
+            &[
+                Struct,
+                Enum,
+                Variant,
+                Flags,
+                Flag,
+                ExternBehaviour,
+                Behaviour,
+                Object,
+                Member,
+                SyncField,
+                PlainField,
+            ],
+        ),
         ("zigzag", "#[zigzag]", VALUES),
     ]
 };
@@ -97,6 +136,8 @@ pub struct Attributes<'a> {
     pub skip_owner: bool,
     pub target: bool,
     pub unreliable: bool,
+    pub local: Option<Span>,
+    pub storage: Storage,
     pub owner: Option<Span>,
     pub hook: Option<Hook>,
     pub asset_id: Option<(u32, Span)>,
@@ -104,6 +145,10 @@ pub struct Attributes<'a> {
     pub derives: Vec<String>,
     pub encodings: Vec<&'a Attribute>,
     pub csharp: CSharpOptions,
+}
+
+pub fn is_known(name: &str) -> bool {
+    KNOWN.iter().any(|known| known.0 == name)
 }
 
 /// The error for an attribute whose options are wrong.
@@ -118,11 +163,14 @@ pub fn misused(attribute: &Attribute) -> Diagnostic {
 }
 
 /// The one number in the brackets.
-pub fn only_number(attribute: &Attribute) -> Result<&Text, Diagnostic> {
-    match attribute.options.as_slice() {
-        [AttributeOption { key: None, kind: OptionKind::Number, value }] => Ok(value),
-        _ => Err(misused(attribute)),
-    }
+pub fn only_number(attribute: &Attribute) -> Result<&Literal, Diagnostic> {
+    let only = attribute
+        .options
+        .first()
+        .filter(|first| first.key.is_none() && attribute.options.len() == 1);
+    only.and_then(|only| only.literal())
+        .filter(|only| is_arithmetic(only))
+        .ok_or_else(|| misused(attribute))
 }
 
 impl Checker<'_> {
@@ -136,7 +184,7 @@ impl Checker<'_> {
                     .iter()
                     .filter(|known| known.2.contains(&place))
                     .map(|known| format!("`{}`", known.0));
-                let otherwise = if place == Place::Member {
+                let otherwise = if matches!(place, Place::Constant | Place::Alias) {
                     "remove it".into()
                 } else {
                     format!("{} takes {}", place.words(), one_of(allowed))
@@ -153,9 +201,7 @@ impl Checker<'_> {
                     format!("`#[{name}]` cannot go on {}", place.words()),
                     help,
                 );
-            } else if let Some(first) =
-                seen.iter().find(|seen| seen.name.text == name && name != "derive")
-            {
+            } else if let Some(first) = seen.iter().find(|seen| seen.name.text == name) {
                 let error = Diagnostic::new(
                     attribute.span,
                     format!("`#[{name}]` is given twice"),
@@ -163,7 +209,9 @@ impl Checker<'_> {
                 );
                 self.errors.push(error.related(first.span, "first here"));
             } else {
-                seen.push(attribute);
+                seen.extend(
+                    Some(attribute).filter(|_| !matches!(name, "derive" | "serde" | "was")),
+                );
                 let result = self.apply_attribute(attribute, place, &mut attributes);
                 self.ok(result);
             }
@@ -176,7 +224,7 @@ impl Checker<'_> {
         attribute: &'a Attribute,
         place: Place,
         to: &mut Attributes<'a>,
-    ) -> Result<(), Diagnostic> {
+    ) -> Checked<()> {
         match (attribute.name.text.as_str(), attribute.options.as_slice()) {
             ("anyone", []) => to.anyone = true,
             ("from_owner", []) => to.from_owner = true,
@@ -185,18 +233,40 @@ impl Checker<'_> {
             ("unreliable", []) => to.unreliable = true,
             ("owner", []) => to.owner = Some(attribute.span),
             ("hook", []) => to.hook = Some(Hook::Delta),
-            ("hook", [AttributeOption { key: None, kind: OptionKind::Path, value }])
-                if value.text == "initial" =>
-            {
+            ("hook", [only]) if only.word().is_some_and(|word| word.text == "initial") => {
                 to.hook = Some(Hook::Initial);
             }
+            ("local", []) => to.local = Some(attribute.span),
+            ("was", options @ [_, ..]) => {
+                for option in options {
+                    to.storage
+                        .former_names
+                        .push(storage::former_name(option).ok_or_else(|| misused(attribute))?);
+                }
+            }
+            ("serde", options @ [_, ..]) => {
+                for option in options {
+                    to.storage.serde.push((
+                        storage::serde_option(option).ok_or_else(|| misused(attribute))?,
+                        option.span,
+                    ));
+                }
+            }
             ("interval", _) => {
-                to.interval_micros = Some(numbers::duration(only_number(attribute)?)?)
+                let literal = only_number(attribute)?;
+                let interval = self.duration(literal)?;
+                if interval > Duration::from_secs(86_400) {
+                    Err(Diagnostic::new(
+                        literal.span,
+                        "an interval is at most a day",
+                        "shorten it",
+                    ))?;
+                }
+                to.interval_micros = Some((interval.as_nanos() as u64 + 500) / 1000);
             }
             ("asset_id", _) => {
                 self.require_mirror(attribute)?;
-                let id =
-                    numbers::count(only_number(attribute)?, 1..=u32::MAX.into(), "an asset id")?;
+                let id = self.count(only_number(attribute)?, 1..=u32::MAX.into(), "an asset id")?;
                 to.asset_id = Some((id as u32, attribute.span));
             }
             ("csharp", [_, ..]) => {
@@ -205,14 +275,12 @@ impl Checker<'_> {
             }
             ("derive", options @ [_, ..]) => {
                 for option in options {
-                    let path = names::nested_path(&option.value.text);
-                    let path =
-                        path.filter(|_| option.key.is_none() && option.kind == OptionKind::Path);
+                    let path = option.word().and_then(|path| names::nested_path(&path.text));
                     to.derives.push(path.ok_or_else(|| misused(attribute))?);
                 }
             }
             ("zigzag" | "fixed", []) | ("quantize" | "max_len", _) => to.encodings.push(attribute),
-            _ => return Err(misused(attribute)),
+            _ => Err(misused(attribute))?,
         }
         Ok(())
     }

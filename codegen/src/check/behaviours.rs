@@ -62,20 +62,7 @@ impl<'a> Checker<'a> {
         } else if unreliable {
             Diagnostic::new(span, "a command with an answer must arrive", "remove `#[unreliable]`")
         } else {
-            let (docs, default, encoding, hook, owner_only, csharp) = Default::default();
-            let (name, ty) = (Name::new("answer"), self.value_or_unit(ty));
-            return Some(Field {
-                name,
-                span,
-                type_span: span,
-                docs,
-                ty,
-                default,
-                encoding,
-                hook,
-                owner_only,
-                csharp,
-            });
+            return Some(Field::plain(Name::new("answer"), span, self.value_or_unit(ty), span));
         };
         self.errors.push(error);
         None

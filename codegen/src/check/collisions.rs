@@ -69,6 +69,7 @@ impl Checker<'_> {
         let mut variants = Namespace::default();
         for decl in &schema.decls {
             let own = type_names(schema, decl);
+            errors.extend(hides_standard_variant(decl));
             let is_reserved = own.iter().any(|name| names::ROOT_TYPES.contains(&name.as_str()));
             let error = types.claim(&decl.name, decl.span, own);
             errors.extend(error.map(|error| match objects.first().filter(|_| is_reserved) {
@@ -106,8 +107,23 @@ impl Checker<'_> {
     }
 }
 
+fn hides_standard_variant(decl: &Decl) -> Option<Diagnostic> {
+    let is_tuple = match &decl.kind {
+        Kind::Struct(fields) => fields.first().is_some_and(|first| first.name.is_positional()),
+        kind => matches!(kind, Kind::Flags { .. }),
+    };
+    (is_tuple && names::STANDARD_VARIANTS.contains(&decl.name.camel.as_str())).then(|| {
+        Diagnostic::new(
+            decl.span,
+            format!("this would hide Rust's own `{}`", decl.name.camel),
+            "rename it",
+        )
+    })
+}
+
 fn type_names(schema: &Schema, decl: &Decl) -> Vec<String> {
-    let mut names = vec![decl.name.type_name()];
+    let is_constant = matches!(decl.kind, Kind::Constant(_));
+    let mut names = vec![if is_constant { decl.name.constant() } else { decl.name.type_name() }];
     if matches!(&decl.kind, Kind::Object { .. })
         || decl.behaviour().is_some_and(|behaviour| behaviour.custom.is_none())
     {
@@ -119,7 +135,9 @@ fn type_names(schema: &Schema, decl: &Decl) -> Vec<String> {
 }
 
 fn check_inside(schema: &Schema, decl: &Decl, errors: &mut Vec<Diagnostic>) {
-    for group in decl.field_groups().into_iter().skip(usize::from(decl.behaviour().is_some())) {
+    for group in
+        decl.field_groups().into_iter().skip(if decl.behaviour().is_some() { 2 } else { 0 })
+    {
         let mut fields = Namespace::default();
         errors.extend(
             group
@@ -140,7 +158,15 @@ fn check_inside(schema: &Schema, decl: &Decl, errors: &mut Vec<Diagnostic>) {
             }));
         }
         Kind::Behaviour(_) => check_behaviour(schema, decl, errors),
-        Kind::Struct(_) | Kind::ExternType(_) => {}
+        Kind::Flags { flags, .. } => {
+            let mut names = Namespace::with_reserved(&["FINGERPRINT"]);
+            errors.extend(
+                flags
+                    .iter()
+                    .filter_map(|flag| names.claim(&flag.name, flag.span, [flag.name.constant()])),
+            );
+        }
+        Kind::Struct(_) | Kind::ExternType(_) | Kind::Constant(_) | Kind::Alias(_) => {}
     }
 }
 
@@ -150,7 +176,7 @@ fn check_behaviour(schema: &Schema, decl: &Decl, errors: &mut Vec<Diagnostic>) {
     let mut calls = CallKind::BOTH.map(|_| Namespace::default());
     for (level, behaviour) in schema.chain(decl) {
         let mut found = Vec::new();
-        for field in &behaviour.fields {
+        for field in behaviour.fields.iter().chain(&behaviour.locals) {
             let names = accessors(schema, field);
             let is_reserved =
                 names.iter().any(|name| names::BEHAVIOUR_METHODS.contains(&name.as_str()));

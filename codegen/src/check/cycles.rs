@@ -66,7 +66,7 @@ impl Checker<'_> {
             Kind::Behaviour(_) => ("derives from", "remove one of the bases"),
             _ => (
                 "contains",
-                "a value is sent whole, so it cannot nest without end; use a flat list with indexes",
+                "a value is sent whole, so it cannot nest without end; use a `Vec` of nodes that refer to each other by index, or objects that hold a `Handle`",
             ),
         };
         let mut error = Diagnostic::new(last.via, format!("`{}` {verb} itself", name(last)), help)

@@ -1,12 +1,13 @@
-//! Each declaration by itself. Behaviours are in their own file.
+//! Each declaration by itself. Behaviours and enums are in their own files.
 
+use super::Checker;
 use super::attributes::Place;
-use super::{Checker, mirror, numbers};
 use crate::diagnostic::Diagnostic;
-use crate::model::{Behaviour, Builtin, Decl, DeclId, Facts, Integer, Kind, Member, Variant, Wire};
+use crate::model::{Behaviour, Builtin, Decl, DeclId, Facts, Field, Kind, Member};
 use crate::source::Span;
 use crate::syntax::ast::{self, ItemKind, TypeKind};
 use crate::{limits, names};
+use heck::ToUpperCamelCase;
 use std::collections::HashMap;
 
 impl<'a> Checker<'a> {
@@ -28,6 +29,9 @@ impl<'a> Checker<'a> {
     ) -> Decl {
         let place = match item.kind {
             ItemKind::Enum { .. } => Place::Enum,
+            ItemKind::Flags { .. } => Place::Flags,
+            ItemKind::Constant(..) => Place::Constant,
+            ItemKind::Alias(_) => Place::Alias,
             ItemKind::Struct(_) => Place::Struct,
             ItemKind::ExternType(_) => Place::ExternType,
             ItemKind::ExternBehaviour(_) => Place::ExternBehaviour,
@@ -63,29 +67,55 @@ impl<'a> Checker<'a> {
             ItemKind::Enum { repr, variants } => {
                 self.enumeration(id, span, repr.as_ref(), variants)
             }
+            ItemKind::Flags { repr, flags } => self.flags(&item.name, repr.as_ref(), flags),
+            ItemKind::Alias(_) => Kind::Alias(self.definitions.ty(id).clone()),
+            ItemKind::Constant(ty, _) => Kind::Constant(
+                Field::plain(name.clone(), span, self.definitions.ty(id).clone(), ty.span).into(),
+            ),
             ItemKind::Struct(members) => Kind::Struct(self.plain_fields(id, members)),
             ItemKind::ExternType(path) => Kind::ExternType(self.rust_path(path)),
             ItemKind::ExternBehaviour(path) => {
                 Kind::Behaviour(Behaviour { custom: Some(self.rust_path(path)), ..behaviour })
             }
-            ItemKind::Behaviour { base, members } => Kind::Behaviour(Behaviour {
-                base: base.as_ref().and_then(|base| Some((self.behaviour_named(base)?, base.span))),
-                fields: self.fields(id, &members.fields, Place::SyncField),
-                calls: members.calls.iter().map(|call| self.call(id, call)).collect(),
-                ..behaviour
-            }),
+            ItemKind::Behaviour { base, members } => {
+                let base =
+                    base.as_ref().and_then(|base| Some((self.behaviour_named(base)?, base.span)));
+                let fields = self.fields(id, &members.fields, Place::SyncField);
+                let (locals, fields) = fields.into_iter().partition(|field| field.is_local);
+                let calls = members.calls.iter().map(|call| self.call(id, call)).collect();
+                Kind::Behaviour(Behaviour { base, fields, locals, calls, ..behaviour })
+            }
             ItemKind::Object(members) => Kind::Object {
                 members: self.members(members),
                 asset_id: attributes.asset_id.map(|(id, _)| id),
             },
         };
-        let short = attributes.csharp.name.unwrap_or_else(|| name.camel.clone());
+        let short = attributes.csharp.name.unwrap_or_else(|| match kind {
+            // C# has constants only in classes.
+            Kind::Constant(_) => {
+                let file = self.schema.modules[span.file].name.to_upper_camel_case();
+                let lead = if file.starts_with(|c: char| c.is_ascii_digit()) { "_" } else { "" };
+                format!("{lead}{file}Constants/{}", name.camel)
+            }
+            _ => name.camel.clone(),
+        });
         let csharp = match &self.scope.namespaces[span.file] {
             Some(namespace) if !short.contains('.') => format!("{namespace}.{short}"),
             _ => short,
         };
-        let (docs, derives) = (item.preamble.docs.clone(), attributes.derives);
-        Decl { name, span, docs, derives, csharp, kind, facts: Facts::default(), fingerprint: 0 }
+        let (docs, derives, storage) =
+            (item.preamble.docs.clone(), attributes.derives, attributes.storage);
+        Decl {
+            name,
+            span,
+            docs,
+            derives,
+            storage,
+            csharp,
+            kind,
+            facts: Facts::default(),
+            fingerprint: 0,
+        }
     }
 
     fn rust_path(&mut self, path: &ast::Text) -> String {
@@ -99,75 +129,6 @@ impl<'a> Checker<'a> {
         })
     }
 
-    fn enumeration(
-        &mut self,
-        id: DeclId,
-        span: Span,
-        repr: Option<&ast::Text>,
-        written: &'a [ast::Variant],
-    ) -> Kind {
-        if written.is_empty() {
-            self.error(span, "this enum has no variants", "add one: the first is its default");
-        }
-        self.limit(
-            written.iter().map(|variant| variant.name.span),
-            limits::VARIANTS,
-            "variants",
-            "use an integer",
-        );
-        let chosen = repr.map(|repr| match Builtin::named(&repr.text) {
-            Some(Builtin::Integer(integer)) => integer,
-            _ => {
-                let help = crate::syntax::rust_spelling(&repr.text)
-                    .map_or("use `i8` to `u64`".into(), |name| format!("did you mean `{name}`?"));
-                self.error(repr.span, "an enum is represented by an integer type", help);
-                Integer { signed: true, bytes: 8 }
-            }
-        });
-        let widest = chosen.unwrap_or(Integer::I32);
-        let what = format!("`{}`, this enum's representation", Builtin::Integer(widest).name());
-        let mut variants: Vec<Variant> = Vec::new();
-        let mut taken = HashMap::new();
-        for variant in written {
-            let span = variant.name.span;
-            let next = variants.last().map_or(0, |last| last.value + 1);
-            let number =
-                variant.value.clone().unwrap_or_else(|| ast::Text { text: next.to_string(), span });
-            let value = self.ok(numbers::integer(&number, widest.range(), &what));
-            if let Some(first) = value.and_then(|value| taken.insert(value, span)) {
-                let error = Diagnostic::new(
-                    span,
-                    format!("two variants have the value {}", number.text),
-                    "give each its own",
-                );
-                self.errors.push(error.related(first, "this is the other"));
-            }
-            let fields = self.plain_fields(id, &variant.members);
-            if !fields.is_empty() && self.schema.modules[span.file].wire == Wire::Mirror {
-                self.errors.push(mirror::cannot_carry(
-                    span,
-                    "an enum with data",
-                    "use a struct that has a plain enum as a field",
-                ));
-            }
-            let csharp = self.attributes(&variant.preamble, Place::Variant).csharp.name;
-            let (name, docs) = (self.name(&variant.name), variant.preamble.docs.clone());
-            variants.push(Variant {
-                name,
-                span,
-                docs,
-                value: value.unwrap_or(next),
-                fields,
-                csharp,
-            });
-        }
-        let fits_byte = variants.iter().all(|variant| Integer::U8.range().contains(&variant.value));
-        Kind::Enum {
-            repr: chosen.unwrap_or(if fits_byte { Integer::U8 } else { Integer::I32 }),
-            variants,
-        }
-    }
-
     fn members(&mut self, members: &ast::Members) -> Vec<Member> {
         self.deny_calls(members);
         let spans = members.fields.iter().map(|field| field.name.span);
@@ -176,7 +137,7 @@ impl<'a> Checker<'a> {
     }
 
     fn member(&mut self, field: &ast::Field) -> Option<Member> {
-        self.attributes(&field.preamble, Place::Member);
+        let storage = self.attributes(&field.preamble, Place::Member).storage;
         if let Some(default) = &field.default {
             self.error(
                 default.span,
@@ -202,6 +163,7 @@ impl<'a> Checker<'a> {
             span: field.name.span,
             docs: field.preamble.docs.clone(),
             behaviour,
+            storage,
         })
     }
 }

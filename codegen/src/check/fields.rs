@@ -1,6 +1,6 @@
 //! Fields of every kind, and the arguments of calls.
 
-use super::attributes::Place;
+use super::attributes::{Place, is_known};
 use super::{Checker, mirror};
 use crate::limits;
 use crate::model::{DeclId, Field, Wire};
@@ -8,10 +8,8 @@ use crate::syntax::ast;
 
 impl<'a> Checker<'a> {
     pub fn fields(&mut self, owner: DeclId, fields: &'a [ast::Field], place: Place) -> Vec<Field> {
-        if place != Place::SyncField {
-            let spans = fields.iter().map(|field| field.name.span);
-            self.limit(spans, limits::FIELDS, "fields", "group some of them in a struct");
-        }
+        let spans = fields.iter().map(|field| field.name.span);
+        self.limit(spans, limits::FIELDS, "fields", "group some of them in a struct");
         fields.iter().take(limits::FIELDS).map(|field| self.field(owner, field, place)).collect()
     }
 
@@ -33,16 +31,27 @@ impl<'a> Checker<'a> {
 
     fn field(&mut self, owner: DeclId, field: &'a ast::Field, place: Place) -> Field {
         let attributes = self.attributes(&field.preamble, place);
-        let ty = self.ty(&field.ty, place == Place::SyncField);
+        let is_local = attributes.local.is_some();
+        let ty = self.ty(&field.ty, place == Place::SyncField && !is_local);
         let span = field.name.span;
         match &field.default {
             Some(default) if place == Place::Argument => {
                 self.error(default.span, "an argument has no default", "remove it")
             }
-            Some(default) => self.defaults.push((owner, span, default)),
+            Some(default) => _ = self.defaults.insert((owner, span.start), default),
             None => {}
         }
-        if self.schema.modules[span.file].wire == Wire::Mirror {
+        if is_local {
+            let others =
+                field.preamble.attributes.iter().filter(|other| other.name.text != "local");
+            for other in others.filter(|other| is_known(&other.name.text)) {
+                let message = format!(
+                    "`#[{}]` means nothing on a field that is never sent or saved",
+                    other.name.text
+                );
+                self.error(other.span, message, "remove it, or `#[local]`");
+            }
+        } else if self.schema.modules[span.file].wire == Wire::Mirror {
             self.errors.extend(mirror::check_type(&ty, field.ty.span));
             let help = "move the field to a behaviour that is `#[owner]` as a whole";
             self.errors.extend(
@@ -61,7 +70,9 @@ impl<'a> Checker<'a> {
             default: None,
             hook: attributes.hook,
             owner_only: attributes.owner.is_some(),
+            is_local,
             csharp: attributes.csharp.into_field(),
+            storage: attributes.storage,
         }
     }
 }

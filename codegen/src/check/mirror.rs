@@ -6,7 +6,7 @@ use crate::diagnostic::{Diagnostic, one_of, suggest};
 use crate::limits;
 use crate::model::{Builtin, CSharpField, Type, Wire};
 use crate::source::Span;
-use crate::syntax::ast::{Attribute, OptionKind, Text};
+use crate::syntax::ast::{Attribute, Text};
 use std::collections::HashMap;
 
 pub fn cannot_carry(span: Span, what: &str, help: &str) -> Diagnostic {
@@ -19,12 +19,22 @@ pub fn check_type(ty: &Type, span: Span) -> Option<Diagnostic> {
         Type::Result(_) => {
             Some(cannot_carry(span, "a `Result`", "use a struct with a field for each side"))
         }
+        Type::Tuple(_) => Some(cannot_carry(span, "a tuple", "use a struct")),
+        Type::Map(_) => {
+            Some(cannot_carry(span, "a `Map`", "use a `SyncDictionary`, or a `Vec` of structs"))
+        }
+        Type::Set(_) => Some(cannot_carry(span, "a `Set`", "use a `SyncHashSet`, or a `Vec`")),
+        Type::Builtin(Builtin::Duration) => {
+            Some(cannot_carry(span, "a `Duration`", "use seconds in an `f64`"))
+        }
         Type::Option(inner) => match **inner {
-            Type::Builtin(builtin) if !matches!(builtin, Builtin::String | Builtin::NetId) => None,
+            Type::Builtin(builtin) if !matches!(builtin, Builtin::String | Builtin::NetId) => {
+                check_type(inner, span)
+            }
             Type::Unknown => None,
             _ => Some(cannot_carry(
                 span,
-                "an `Option` of anything but a bool, a number, a vector, a rotation or a colour",
+                "an `Option` of anything but a bool, a number, a vector, a rotation, a colour or a UUID",
                 "use an empty value, or add a bool",
             )),
         },
@@ -61,15 +71,14 @@ impl CSharpOptions {
             Place::PlainField | Place::Argument => (&["name", "list", "game_object"], &[]),
             Place::Command => (&["name", "sender", "signature"], &[]),
             Place::Rpc => (&["name", "no_connection", "signature"], &[]),
-            Place::Variant => (&["name"], &[]),
+            Place::Variant | Place::Flag => (&["name"], &[]),
             _ => (&["name"], &['.', '/']),
         };
         let mut options = Self::default();
         for option in &attribute.options {
-            let is_flag = option.key.is_none() && option.kind == OptionKind::Path;
-            let key = option.key.as_ref().or(is_flag.then_some(&option.value));
+            let (is_flag, key) = (option.word().is_some(), option.key.as_ref().or(option.word()));
             let (key, span) =
-                key.map_or(("name", option.value.span), |key| (key.text.as_str(), key.span));
+                key.map_or(("name", option.span), |key| (key.text.as_str(), key.span));
             if !allowed.contains(&key) {
                 let otherwise = format!(
                     "here it takes {}",
@@ -81,19 +90,13 @@ impl CSharpOptions {
                     suggest(key, allowed.iter().copied(), otherwise),
                 ));
             }
-            match (key, is_flag, option.kind) {
-                ("name", _, OptionKind::String) => {
-                    options.name = Some(identifiers(&option.value, separators)?)
+            match (key, is_flag, option.string()) {
+                ("name", _, Some(text)) => options.name = Some(identifiers(&text, separators)?),
+                ("namespace", _, Some(text)) => {
+                    options.namespace = Some(identifiers(&text, separators)?)
                 }
-                ("namespace", _, OptionKind::String) => {
-                    options.namespace = Some(identifiers(&option.value, separators)?)
-                }
-                ("hook", _, OptionKind::String) => {
-                    options.hook = Some(identifiers(&option.value, &[])?)
-                }
-                ("signature", _, OptionKind::String) => {
-                    options.signature = Some(option.value.text.clone())
-                }
+                ("hook", _, Some(text)) => options.hook = Some(identifiers(&text, &[])?),
+                ("signature", _, Some(text)) => options.signature = Some(text.text),
                 ("sender", true, _) => options.sender = true,
                 ("no_connection", true, _) => options.no_connection = true,
                 ("list", true, _) => options.list = true,
@@ -163,7 +166,7 @@ impl Checker<'_> {
         let mut hashes = HashMap::new();
         for decl in &schema.decls {
             for (used, span) in decl
-                .uses()
+                .synced_uses()
                 .into_iter()
                 .filter(|&(used, _)| schema.wire(&schema[used]) != schema.wire(decl))
             {

@@ -9,12 +9,16 @@ mod collisions;
 mod cycles;
 mod declarations;
 mod defaults;
+mod definitions;
 mod encodings;
+mod enumerations;
+mod expressions;
 mod fields;
 mod mirror;
 mod numbers;
 mod scope;
 mod sizes;
+mod storage;
 mod types;
 mod warnings;
 
@@ -26,14 +30,20 @@ use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::model::{DeclId, Schema};
 use crate::source::{Loaded, Span};
 use crate::syntax::ast;
+use definitions::Definitions;
 use scope::Scope;
+use std::collections::HashMap;
+
+/// The error is `None` where its cause has been reported already.
+type Checked<T> = Result<T, Option<Diagnostic>>;
 
 struct Checker<'a> {
     loaded: &'a Loaded,
     scope: Scope<'a>,
     schema: Schema,
-    /// Defaults wait until every type is known. Each has its declaration and its field's place.
-    defaults: Vec<(DeclId, Span, &'a ast::Literal)>,
+    definitions: Definitions,
+    /// Defaults wait until every type is known. They go by their declaration and their field's place.
+    defaults: HashMap<(DeclId, usize), &'a ast::Literal>,
     errors: Vec<Diagnostic>,
 }
 
@@ -42,10 +52,12 @@ pub fn check(loaded: &Loaded) -> Result<Schema, Error> {
         loaded,
         scope: Scope::default(),
         schema: Schema::default(),
-        defaults: Vec::new(),
+        definitions: Definitions::default(),
+        defaults: HashMap::new(),
         errors: Vec::new(),
     };
     checker.declare();
+    checker.define_aliases_and_numbers();
     checker.lower_declarations();
     checker.order_and_cut_cycles();
     for id in checker.schema.order.clone() {
@@ -54,7 +66,9 @@ pub fn check(loaded: &Loaded) -> Result<Schema, Error> {
         checker.schema.decls[id].fingerprint = checker.schema.fingerprint(&checker.schema[id]);
         checker.check_sizes(id);
     }
+    checker.define_other_constants();
     checker.check_defaults();
+    checker.check_storage();
     checker.check_collisions();
     checker.check_wires();
     Diagnostics::deny(&loaded.sources, checker.errors)?;
@@ -67,8 +81,8 @@ impl Checker<'_> {
     }
 
     /// Keeps the error of a failed step.
-    fn ok<T>(&mut self, result: Result<T, Diagnostic>) -> Option<T> {
-        result.map_err(|error| self.errors.push(error)).ok()
+    fn ok<T>(&mut self, result: Result<T, impl Into<Option<Diagnostic>>>) -> Option<T> {
+        result.map_err(|error| self.errors.extend(error.into())).ok()
     }
 
     /// Reports the first of `spans` that is past `limit`, if any is.

@@ -1,8 +1,10 @@
 //! Number literals.
 
 use crate::diagnostic::Diagnostic;
+use crate::source::Span;
 use crate::syntax::ast::Text;
 use std::ops::RangeInclusive;
+use std::time::Duration;
 
 fn parse_integer(text: &str) -> Option<Result<i128, std::num::ParseIntError>> {
     let digits = text.replace('_', "");
@@ -33,9 +35,8 @@ pub fn integer(number: &Text, range: RangeInclusive<i128>, what: &str) -> Result
     }
 }
 
-/// A count or a length.
-pub fn count(number: &Text, range: RangeInclusive<u64>, what: &str) -> Result<u64, Diagnostic> {
-    integer(number, (*range.start()).into()..=(*range.end()).into(), what).map(|value| value as u64)
+pub fn whole(text: &str) -> Option<i128> {
+    parse_integer(text)?.ok()
 }
 
 /// `T` is `f32` or `f64`.
@@ -55,20 +56,21 @@ pub fn float<T: std::str::FromStr + Into<f64> + Copy>(number: &Text) -> Result<T
     }
 }
 
-/// A time such as `50ms`, in microseconds.
-pub fn duration(number: &Text) -> Result<u64, Diagnostic> {
-    const DAY: f64 = 86_400e6;
-    let micros = [("us", 1.0), ("ms", 1e3), ("s", 1e6)].iter().find_map(|(unit, scale)| {
+/// A time such as `50ms`.
+pub fn duration(number: &Text) -> Result<Duration, Diagnostic> {
+    let units = [("ns", 1.0), ("us", 1e3), ("ms", 1e6), ("s", 1e9), ("min", 60e9), ("h", 3600e9)];
+    let nanos = units.iter().find_map(|(unit, scale)| {
         Some(number.text.strip_suffix(unit)?.replace('_', "").parse::<f64>().ok()? * scale)
     });
-    micros
-        .filter(|micros| (0.0..=DAY).contains(micros))
-        .map(|micros| micros.round() as u64)
-        .ok_or_else(|| {
-            Diagnostic::new(
-                number.span,
-                "this is not a time from zero to a day",
-                "write it like `50ms`, `0.5s` or `500us`",
-            )
-        })
+    let nanos =
+        nanos.filter(|nanos| (0.0..1e19).contains(nanos)).ok_or_else(|| not_a_time(number.span))?;
+    Ok(Duration::from_nanos(nanos.round() as u64))
+}
+
+pub fn not_a_time(span: Span) -> Diagnostic {
+    Diagnostic::new(
+        span,
+        "this is not a time",
+        "write it like `50ms`; the units are `ns`, `us`, `ms`, `s`, `min` and `h`",
+    )
 }

@@ -1,7 +1,7 @@
 //! The modules, the names that they declare, and which of them a file can see.
 
-use super::Checker;
 use super::attributes::Place;
+use super::{Checked, Checker};
 use crate::diagnostic::{Diagnostic, suggest};
 use crate::limits;
 use crate::model::{Builtin, CollectionKind, DeclId, Module, Wire};
@@ -9,16 +9,47 @@ use crate::names::{self, Name};
 use crate::source::{FileId, Span};
 use crate::syntax::ast::{self, ItemKind};
 use crate::syntax::rust_spelling;
-use heck::ToUpperCamelCase;
+use heck::{ToSnakeCase, ToUpperCamelCase};
+use std::cell::RefCell;
 use std::collections::{HashMap, HashSet};
 
 /// What may stand where a name is used.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Wanted {
     Behaviour,
+    Object,
     /// The whole type of a behaviour's field: a value or a collection.
     Field,
     Value,
+}
+
+impl Wanted {
+    fn word(self) -> &'static str {
+        match self {
+            Self::Behaviour => "behaviour",
+            Self::Object => "object",
+            Self::Field | Self::Value => "type",
+        }
+    }
+}
+
+/// The built-in types that have type arguments, but for the collections, and how they are written.
+pub const GENERIC_TYPES: [(&str, &str); 6] = [
+    ("Option", "<T>"),
+    ("Vec", "<T>"),
+    ("Result", "<T, E>"),
+    ("Map", "<K, V>"),
+    ("Set", "<T>"),
+    ("Handle", "<Object>"),
+];
+
+/// The built-in types that version 1 of the language did not have.
+const LATER_TYPES: [&str; 8] =
+    ["Result", "Map", "Set", "Handle", "IVec2", "IVec3", "Uuid", "Duration"];
+
+fn builtin_names() -> impl Iterator<Item = &'static str> {
+    let plain = Builtin::ALL.map(|row| row.1).into_iter();
+    plain.chain(CollectionKind::ALL.map(CollectionKind::name)).chain(GENERIC_TYPES.map(|row| row.0))
 }
 
 #[derive(Default)]
@@ -29,8 +60,9 @@ pub struct Scope<'a> {
     pub namespaces: Vec<Option<String>>,
     /// By Rust name, so that a type can be written in any case style.
     by_name: HashMap<String, DeclId>,
+    constants: HashMap<String, DeclId>,
     /// For each file that asked, the files that it imports, directly or not.
-    visible: HashMap<FileId, HashSet<FileId>>,
+    visible: RefCell<HashMap<FileId, HashSet<FileId>>>,
 }
 
 impl Checker<'_> {
@@ -64,10 +96,13 @@ impl Checker<'_> {
                 .and_then(|(preamble, _)| self.attributes(preamble, Place::Wire).csharp.namespace);
             self.scope.namespaces.push(namespace);
             for item in &file.items {
-                self.scope
-                    .by_name
-                    .entry(item.name.text.to_upper_camel_case())
-                    .or_insert(self.scope.items.len());
+                let entry = match item.kind {
+                    ItemKind::Constant(..) => {
+                        self.scope.constants.entry(item.name.text.to_snake_case())
+                    }
+                    _ => self.scope.by_name.entry(item.name.text.to_upper_camel_case()),
+                };
+                entry.or_insert(self.scope.items.len());
                 self.scope.items.push(item);
             }
         }
@@ -103,7 +138,7 @@ impl Checker<'_> {
     /// A name that is being declared.
     pub fn name(&mut self, text: &ast::Text) -> Name {
         let name = Name::new(&text.text);
-        if !name.snake.starts_with(|c: char| c.is_ascii_alphabetic()) {
+        if !name.is_positional() && !name.snake.starts_with(|c: char| c.is_ascii_alphabetic()) {
             self.error(
                 text.span,
                 format!("`{}` cannot become a Rust name", text.text),
@@ -124,8 +159,32 @@ impl Checker<'_> {
         self.scope.by_name.get(&name.to_upper_camel_case()).copied()
     }
 
-    pub fn is_visible(&mut self, id: DeclId, from: FileId) -> bool {
-        let visible = self.scope.visible.entry(from).or_insert_with(|| {
+    /// The schema's own type that `name` stands for, unless it stands for a built-in one.
+    pub fn own_type(&self, name: &ast::Text) -> Option<DeclId> {
+        let id = self.declared(&name.text)?;
+        // Schemas older than a built-in type could name their own in any case style.
+        let is_later = LATER_TYPES.contains(&name.text.as_str());
+        let hides = (is_later || self.scope.items[id].name.text == name.text)
+            && self.is_visible(id, name.span.file);
+        (hides || !builtin_names().any(|builtin| builtin == name.text)).then_some(id)
+    }
+
+    pub fn constant_named(&self, name: &str) -> Option<DeclId> {
+        let snake = name.to_snake_case();
+        let id = *self.scope.constants.get(&snake)?;
+        // Not in any case style, as a variant `Red` is not the constant `RED`.
+        let is_it = name == self.scope.items[id].name.text || name == snake.to_ascii_uppercase();
+        (is_it && !matches!(name, "true" | "false" | "None")).then_some(id)
+    }
+
+    pub fn visible_constant(&self, name: &ast::Text) -> Checked<Option<DeclId>> {
+        let id = self.constant_named(&name.text);
+        id.and_then(|id| self.not_imported(id, name)).map_or(Ok(id), |error| Err(Some(error)))
+    }
+
+    fn is_visible(&self, id: DeclId, from: FileId) -> bool {
+        let mut visible = self.scope.visible.borrow_mut();
+        let visible = visible.entry(from).or_insert_with(|| {
             let (mut seen, mut pending) = (HashSet::from([from]), vec![from]);
             while let Some(file) = pending.pop() {
                 pending.extend(
@@ -141,32 +200,43 @@ impl Checker<'_> {
     pub fn resolve(&mut self, name: &ast::Text, wanted: Wanted) -> Option<DeclId> {
         let Some(id) = self.declared(&name.text) else {
             let help = self.spelling_help(&name.text, wanted);
-            let what = if wanted == Wanted::Behaviour { "behaviour" } else { "type" };
-            self.error(name.span, format!("cannot find the {what} `{}`", name.text), help);
+            self.error(
+                name.span,
+                format!("cannot find the {} `{}`", wanted.word(), name.text),
+                help,
+            );
             return None;
         };
-        if !self.is_visible(id, name.span.file) {
+        self.errors.extend(self.not_imported(id, name));
+        Some(id)
+    }
+
+    fn not_imported(&self, id: DeclId, name: &ast::Text) -> Option<Diagnostic> {
+        (!self.is_visible(id, name.span.file)).then(|| {
             let declared = self.scope.items[id].name.span;
             let help = format!(
                 "add `import \"{}.sync\";`, with its path from this file",
                 self.loaded.sources[declared.file].stem
             );
-            let error = Diagnostic::new(
-                name.span,
-                format!("`{}` is in a file that is not imported", name.text),
-                help,
-            );
-            self.errors.push(error.related(declared, "it is declared here"));
-        }
-        Some(id)
+            let message = format!("`{}` is in a file that is not imported", name.text);
+            Diagnostic::new(name.span, message, help).related(declared, "it is declared here")
+        })
+    }
+
+    /// Looking for a near name costs time for each declaration, so it stops when no more is shown.
+    pub fn may_suggest(&self, name: &str) -> bool {
+        self.errors.len() <= limits::ERRORS && name.len() <= limits::NAME_BYTES
     }
 
     fn spelling_help(&self, name: &str, wanted: Wanted) -> String {
-        let keyword = if wanted == Wanted::Behaviour { "behaviour" } else { "type" };
-        let otherwise = format!(
-            "declare it, import the file that does, or write it by hand as an `extern {keyword}`"
-        );
-        if self.errors.len() > limits::ERRORS || name.len() > limits::NAME_BYTES {
+        let otherwise = match wanted {
+            Wanted::Object => "declare it, import the file that does, or use a `NetId`".into(),
+            _ => format!(
+                "declare it, import the file that does, or write it by hand as an `extern {}`",
+                wanted.word()
+            ),
+        };
+        if !self.may_suggest(name) {
             return otherwise;
         }
         let is_behaviour = |item: &ast::Item| {
@@ -175,29 +245,31 @@ impl Checker<'_> {
         // Only what may stand here is offered.
         let declared = self.scope.items.iter().filter(|item| match wanted {
             Wanted::Behaviour => is_behaviour(item),
-            _ => !is_behaviour(item) && !matches!(item.kind, ItemKind::Object(_)),
+            Wanted::Object => matches!(item.kind, ItemKind::Object(_)),
+            _ => {
+                !is_behaviour(item)
+                    && !matches!(item.kind, ItemKind::Object(_) | ItemKind::Constant(..))
+            }
         });
         let declared = declared.map(|item| item.name.text.as_str());
         match (wanted, name, rust_spelling(name)) {
             (Wanted::Behaviour, "NetworkBehaviour", _) => {
                 "a behaviour needs no base: remove `: NetworkBehaviour`".into()
             }
-            (Wanted::Behaviour, ..) => suggest(name, declared, otherwise),
+            (Wanted::Behaviour | Wanted::Object, ..) => suggest(name, declared, otherwise),
             (_, "usize" | "isize" | "u128" | "i128" | "char", _) => {
                 "use an integer of 8 to 64 bits, such as `u32`".into()
             }
-            (Wanted::Value, _, Some("SyncDictionary")) => {
-                "inside a value, use a `Vec` of structs that each hold a key and a value".into()
+            (_, "Box" | "Rc" | "Arc", _) => {
+                "hold the value itself; for a tree, use a `Vec` of nodes that refer to each other by index".into()
             }
-            (Wanted::Value, _, Some("SyncHashSet" | "SyncSortedSet")) => {
-                "inside a value, use a `Vec`".into()
-            }
+            (_, "VecDeque" | "LinkedList", _) => "use a `Vec`".into(),
+            (Wanted::Value, _, Some("SyncDictionary")) => "inside a value, use a `Map`".into(),
+            (Wanted::Value, _, Some("SyncHashSet" | "SyncSortedSet")) => "inside a value, use a `Set`".into(),
             (.., Some(spelling)) => format!("did you mean `{spelling}`?"),
             _ => {
-                let collections = CollectionKind::ALL.map(CollectionKind::name);
-                let collections = collections.into_iter().filter(|_| wanted == Wanted::Field);
-                let builtins = Builtin::ALL.map(|row| row.1).into_iter().chain(collections);
-                let builtins: Vec<&str> = builtins.chain(["Option", "Result", "Vec"]).collect();
+                let fits = |name: &&str| wanted == Wanted::Field || !name.starts_with("Sync");
+                let builtins: Vec<&str> = builtin_names().filter(fits).collect();
                 suggest(name, declared.chain(builtins), otherwise)
             }
         }

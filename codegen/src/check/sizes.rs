@@ -3,7 +3,7 @@
 use super::{Checker, mirror};
 use crate::diagnostic::Diagnostic;
 use crate::limits;
-use crate::model::{CollectionKind, DeclId, Encoding, Field, Kind, Schema, Type, Wire};
+use crate::model::{DeclId, Encoding, Field, Kind, Schema, Type, Wire};
 
 impl Checker<'_> {
     pub fn check_sizes(&mut self, id: DeclId) {
@@ -54,14 +54,16 @@ fn check_type(
     for (index, argument) in ty.arguments().iter().enumerate() {
         check_type(schema, field, argument, encoding.within(ty, index))?;
     }
-    if let Type::Collection(kind, arguments) = ty
-        && *kind != CollectionKind::List
-    {
-        let key = schema.type_facts(&arguments[0], Encoding::default(), wire);
+    if let Some(key_type) = ty.key() {
+        let key = schema.type_facts(key_type, Encoding::default(), wire);
         let derives_eq = |id: DeclId| {
             schema[id].derives.iter().any(|path| path.rsplit("::").next() == Some("Eq"))
         };
-        match arguments[0].leaf() {
+        let lacks_traits = |part: &Type| {
+            matches!(*part, Type::Declared(id)
+                if schema[id].facts.has_extern && !matches!(schema[id].kind, Kind::ExternType(_)) && !derives_eq(id))
+        };
+        match () {
             _ if key.has_floats => {
                 return error(
                     "a key or a set's element cannot hold floats",
@@ -75,11 +77,7 @@ fn check_type(
                     "C# compares arrays by reference: use a string",
                 ));
             }
-            &Type::Declared(id)
-                if key.has_extern
-                    && !matches!(schema[id].kind, Kind::ExternType(_))
-                    && !derives_eq(id) =>
-            {
+            _ if key_type.any(&lacks_traits) => {
                 return error(
                     "this key holds an extern type, so nothing is derived for it",
                     "give it #[derive(Eq, Hash, PartialOrd, Ord)]",
@@ -89,26 +87,29 @@ fn check_type(
         }
     }
     let element = schema.element_facts(ty, encoding, wire);
+    let per_byte = |memory: u64, bytes: u64| memory.checked_div(bytes).unwrap_or(0);
+    let memory_per_byte = per_byte(element.memory, element.size.min).max(match ty {
+        // Even one entry gets a whole node of the tree.
+        Type::Map(_) | Type::Set(_) => {
+            per_byte(element.memory.saturating_mul(11), element.size.min.saturating_add(1))
+        }
+        _ => 0,
+    });
     match ty {
-        Type::Vec(_) | Type::Collection(..) | Type::Array(..) if element.size.min == 0 => error(
+        _ if field.is_local || !ty.has_elements() && !matches!(ty, Type::Array(..)) => Ok(()),
+        _ if element.size.min == 0 => error(
             "these elements take no bytes",
             "give the struct a field, or send a count in an integer",
         ),
-        Type::Vec(_) | Type::Collection(..) if element.memory > limits::INLINE_BYTES => error(
+        Type::Array(..) => Ok(()),
+        _ if element.memory > limits::INLINE_BYTES => error(
             "each element takes more than 64 KiB of the stack",
             "use a `Vec` in place of a large array",
         ),
-        Type::Vec(_) | Type::Collection(..)
-            if element.memory / element.size.min > limits::MEMORY_PER_BYTE =>
-        {
-            error(
-                &format!(
-                    "each byte of this on the wire can take {} bytes of memory",
-                    element.memory / element.size.min
-                ),
-                "a peer could exhaust memory with that: use a `Vec` in place of the large array inside",
-            )
-        }
+        _ if memory_per_byte > limits::MEMORY_PER_BYTE => error(
+            &format!("each byte of this on the wire can take {memory_per_byte} bytes of memory"),
+            "a peer could exhaust memory with that: use a `Vec` in place of the large array inside",
+        ),
         _ => Ok(()),
     }
 }

@@ -1,7 +1,7 @@
 //! Resolves the types of fields.
 
-use super::scope::Wanted;
-use super::{Checker, numbers};
+use super::Checker;
+use super::scope::{GENERIC_TYPES, Wanted};
 use crate::diagnostic::Diagnostic;
 use crate::limits;
 use crate::model::{Builtin, CollectionKind, DeclId, Type};
@@ -10,84 +10,138 @@ use crate::syntax::ast::{self, ItemKind, TypeKind};
 impl Checker<'_> {
     /// `is_sync_field` says whether it may be a collection.
     pub fn ty(&mut self, ty: &ast::Type, is_sync_field: bool) -> Type {
-        let (name, arguments) = match &ty.kind {
-            TypeKind::Named(name, arguments) => (name, arguments),
+        let resolved = match &ty.kind {
+            TypeKind::Named(name, arguments) => self.named_type(ty, name, arguments, is_sync_field),
             TypeKind::Unit => {
                 self.error(
                     ty.span,
                     "`()` can only be an answer, or a side of a `Result`",
                     "use `bool`, or leave this out",
                 );
-                return Type::Unknown;
+                None
             }
             TypeKind::Array(element, len) => {
                 let element = Box::new(self.ty(element, false));
-                let len =
-                    self.ok(numbers::count(len, 1..=limits::INLINE_BYTES, "an array's length"));
-                return len.map_or(Type::Unknown, |len| Type::Array(element, len));
+                let len = self.count(len, 1..=limits::INLINE_BYTES, "an array's length");
+                self.ok(len).map(|len| Type::Array(element, len))
+            }
+            TypeKind::Tuple(items) if (2..=limits::TUPLE_ITEMS).contains(&items.len()) => {
+                Some(Type::Tuple(items.iter().map(|item| self.ty(item, false)).collect()))
+            }
+            TypeKind::Tuple(items) => {
+                let help = if items.len() == 1 { "remove the brackets" } else { "use a struct" };
+                self.error(
+                    ty.span,
+                    format!("a tuple has 2 to {} parts", limits::TUPLE_ITEMS),
+                    help,
+                );
+                None
             }
         };
-        let collection = CollectionKind::ALL.into_iter().find(|kind| kind.name() == name.text);
-        let builtin = Builtin::named(&name.text);
-        let is_result = name.text == "Result";
-        let is_generic =
-            collection.is_some() || is_result || name.text == "Option" || name.text == "Vec";
-        // A schema's own type hides a built-in one of exactly its name.
-        let own =
-            self.declared(&name.text).filter(|&id| self.scope.items[id].name.text == name.text);
-        let hidden =
-            arguments.is_empty() && own.is_some_and(|id| self.is_visible(id, name.span.file));
-        if hidden || !is_generic && builtin.is_none() {
-            let id = self.resolve(name, if is_sync_field { Wanted::Field } else { Wanted::Value });
-            let fits = id.is_some() && self.has_arguments(ty, name, arguments, 0);
-            return id
-                .filter(|&id| fits && self.is_value(id, name))
-                .map_or(Type::Unknown, Type::Declared);
-        }
-        let expected = usize::from(is_generic)
-            + usize::from(is_result || collection == Some(CollectionKind::Dictionary));
-        let mut resolved: Vec<Type> =
-            arguments
-                .iter()
-                .map(|argument| {
-                    if is_result { self.value_or_unit(argument) } else { self.ty(argument, false) }
-                })
-                .collect();
-        if !self.has_arguments(ty, name, arguments, expected) {
-            return Type::Unknown;
-        }
-        match (builtin, collection) {
-            (Some(builtin), _) => Type::Builtin(builtin),
-            (_, Some(kind)) if is_sync_field => Type::Collection(kind, resolved),
-            (_, Some(_)) => {
-                let message =
-                    format!("`{}` can only be the whole type of a behaviour's field", name.text);
-                self.error(ty.span, message, "use `Vec`, which is sent whole");
+        match resolved {
+            Some(Type::Collection(kind, _)) if !is_sync_field => {
+                let message = format!(
+                    "`{}` can only be the whole type of a behaviour's synced field",
+                    kind.name()
+                );
+                let plain = ["Vec", "Map", "Set", "Set"][kind as usize];
+                self.error(ty.span, message, format!("use `{plain}`, which is sent whole"));
                 Type::Unknown
             }
-            _ if is_result => Type::Result(Box::new([resolved.remove(0), resolved.remove(0)])),
-            _ if name.text == "Vec" => Type::Vec(Box::new(resolved.remove(0))),
-            _ => Type::Option(Box::new(resolved.remove(0))),
+            resolved => resolved.unwrap_or(Type::Unknown),
         }
+    }
+
+    fn named_type(
+        &mut self,
+        ty: &ast::Type,
+        name: &ast::Text,
+        arguments: &[ast::Type],
+        is_sync_field: bool,
+    ) -> Option<Type> {
+        let collection = CollectionKind::ALL.into_iter().find(|kind| kind.name() == name.text);
+        let builtin = Builtin::named(&name.text);
+        let form = match collection {
+            Some(CollectionKind::Dictionary) => Some("<K, V>"),
+            Some(_) => Some("<T>"),
+            None => GENERIC_TYPES
+                .iter()
+                .find(|row| row.0 == name.text)
+                .map(|row| row.1)
+                .or(builtin.map(|_| "")),
+        };
+        let Some(form) = form.filter(|_| !arguments.is_empty() || self.own_type(name).is_none())
+        else {
+            let id =
+                self.resolve(name, if is_sync_field { Wanted::Field } else { Wanted::Value })?;
+            if !self.has_arguments(ty, name, arguments, "") || !self.is_value(id, name) {
+                return None;
+            }
+            let is_alias = matches!(self.scope.items[id].kind, ItemKind::Alias(_));
+            return Some(if is_alias {
+                self.definitions.ty(id).clone()
+            } else {
+                Type::Declared(id)
+            });
+        };
+        if name.text == "Handle" {
+            return self
+                .has_arguments(ty, name, arguments, form)
+                .then(|| self.handle(&arguments[0]))?;
+        }
+        let argument = |argument| {
+            if name.text == "Result" {
+                self.value_or_unit(argument)
+            } else {
+                self.ty(argument, false)
+            }
+        };
+        let mut resolved: Vec<Type> = arguments.iter().map(argument).collect();
+        self.has_arguments(ty, name, arguments, form).then_some(())?;
+        Some(match (builtin, collection, name.text.as_str()) {
+            (Some(builtin), ..) => Type::Builtin(builtin),
+            (_, Some(kind), _) => Type::Collection(kind, resolved),
+            (.., "Result") => Type::Result(resolved.try_into().ok()?),
+            (.., "Map") => Type::Map(resolved.try_into().ok()?),
+            (.., "Set") => Type::Set(Box::new(resolved.pop()?)),
+            (.., "Vec") => Type::Vec(Box::new(resolved.pop()?)),
+            _ => Type::Option(Box::new(resolved.pop()?)),
+        })
+    }
+
+    fn handle(&mut self, target: &ast::Type) -> Option<Type> {
+        if let TypeKind::Named(name, arguments) = &target.kind
+            && arguments.is_empty()
+            && (self.declared(&name.text).is_some() || Builtin::named(&name.text).is_none())
+        {
+            let id = self.resolve(name, Wanted::Object)?;
+            if matches!(self.scope.items[id].kind, ItemKind::Object(_)) {
+                return Some(Type::Handle(id));
+            }
+        }
+        self.error(
+            target.span,
+            "a handle refers to an object",
+            "name an `object` here, or use a `NetId` for one of any type",
+        );
+        None
     }
 
     pub fn value_or_unit(&mut self, ty: &ast::Type) -> Type {
         if matches!(ty.kind, TypeKind::Unit) { Type::Unit } else { self.ty(ty, false) }
     }
 
+    /// `form` is how its arguments are written, such as `<K, V>`.
     fn has_arguments(
         &mut self,
         ty: &ast::Type,
         name: &ast::Text,
         given: &[ast::Type],
-        expected: usize,
+        form: &str,
     ) -> bool {
+        let expected = form.split_terminator(',').count();
         if given.len() != expected {
-            let (count, form) = [
-                ("no type arguments", ""),
-                ("one type argument", "<T>"),
-                ("two type arguments", if name.text == "Result" { "<T, E>" } else { "<K, V>" }),
-            ][expected];
+            let count = ["no type arguments", "one type argument", "two type arguments"][expected];
             self.error(
                 ty.span,
                 format!("`{}` takes {count}", name.text),
@@ -103,7 +157,7 @@ impl Checker<'_> {
             ItemKind::Behaviour { .. } | ItemKind::ExternBehaviour(_) => {
                 ("a behaviour", "make it a struct, or put both behaviours in an object")
             }
-            ItemKind::Object(_) => ("an object", "refer to it with a `NetId`"),
+            ItemKind::Object(_) => ("an object", "refer to it with a `Handle<..>`, or a `NetId`"),
             _ => return true,
         };
         let error =

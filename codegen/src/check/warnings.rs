@@ -1,7 +1,7 @@
 //! What is allowed, and is probably not what the user wants.
 
 use crate::diagnostic::Diagnostic;
-use crate::model::{CollectionKind, Encoding, Field, Schema, Type, Wire};
+use crate::model::{Builtin, CollectionKind, Encoding, Field, Number, Schema, Type, Wire};
 use crate::source::{Loaded, Span};
 
 /// `library` is the name of the crate that exports the generated modules, if one does.
@@ -24,6 +24,9 @@ pub fn warnings(schema: &Schema, loaded: &Loaded, library: Option<&str>) -> Vec<
                  `--private-modules` on the command line",
             ));
         }
+        let fields = module.decls.iter().flat_map(|&id| schema[id].field_groups()).flatten();
+        warnings
+            .extend(fields.filter_map(|field| inexact_zero(field).or_else(|| wasted_steps(field))));
         if module.wire == Wire::Mirror {
             let behaviours = module.decls.iter().filter_map(|&id| schema[id].behaviour());
             let fields = behaviours.flat_map(|behaviour| &behaviour.fields);
@@ -41,6 +44,38 @@ fn objects_as_keys(schema: &Schema, field: &Field) -> Option<Diagnostic> {
             field.type_span,
             "a Unity client reads a key that names a despawned or hidden object as null, and fails",
             "remove the key no later than its object goes, or use the id as a `u32`",
+        )
+    })
+}
+
+/// A character that should stand still would drift.
+fn inexact_zero(field: &Field) -> Option<Diagnostic> {
+    let Number::Quantize { min, max, bits } = field.encoding.number? else { return None };
+    // The runtime's own arithmetic.
+    let last = f64::from(u32::MAX >> (32 - bits));
+    let step = (max - min) / last;
+    let arrives = min + (-min * (last / (max - min)) + 0.5).floor() * step;
+    (min < 0.0 && max > 0.0 && arrives != 0.0).then(|| {
+        // The shortest decimal that is as fine, but for a fifth.
+        let near: f64 = (0..4).find_map(|digits| {
+            format!("{step:.digits$e}").parse().ok().filter(|near| (step..step * 1.2).contains(near))
+        }).unwrap_or(step);
+        Diagnostic::new(
+            field.span,
+            format!("0 is not one of this field's steps: it arrives as {:?}", arrives as f32),
+            format!("`step = {near:?}` in place of `bits = {bits}` carries 0 exactly; it changes the bytes on the wire"),
+        )
+    })
+}
+
+fn wasted_steps(field: &Field) -> Option<Diagnostic> {
+    let Number::Stepped(steps) = field.encoding.number? else { return None };
+    let is_too_fine = steps.farthest() > f64::from(1 << (f32::MANTISSA_DIGITS - 1));
+    (is_too_fine && field.ty.leaf().builtin() != Some(Builtin::F64)).then(|| {
+        Diagnostic::new(
+            field.span,
+            "near the end of this range, an `f32` cannot tell one step from the next",
+            "use a larger step, a range nearer to zero, or `f64`",
         )
     })
 }

@@ -1,7 +1,7 @@
 //! `syncgen inspect`.
 
 use super::{Inputs, print};
-use crate::model::{Behaviour, Call, CallKind, Decl, Field, Hook, Kind, Schema, Size};
+use crate::model::{Behaviour, Call, CallKind, Decl, Field, Kind, Schema, Size};
 use serde_json::{Value, json};
 
 /// Show each behaviour's fields, bits, options, sizes and fingerprint
@@ -29,7 +29,8 @@ impl Inspect {
 }
 
 fn report(schema: &Schema) -> Value {
-    let mut report = json!({ "behaviours": [], "objects": [], "values": [] });
+    let mut report =
+        json!({ "behaviours": [], "objects": [], "values": [], "constants": [], "aliases": [] });
     for &id in schema.sorted_modules().iter().flat_map(|module| &module.decls) {
         let decl = &schema[id];
         let (list, kind, mut entry) = match &decl.kind {
@@ -46,6 +47,26 @@ fn report(schema: &Schema) -> Value {
                     "object",
                     json!({ "fields": members.collect::<Value>(), "options": options }),
                 )
+            }
+            Kind::Constant(field) => {
+                let entry = json!({ "type": field.ty.spelled(schema), "value": field.spelled_default(schema) });
+                definition(&mut report["constants"], schema, decl, entry);
+                continue;
+            }
+            Kind::Alias(ty) => {
+                definition(
+                    &mut report["aliases"],
+                    schema,
+                    decl,
+                    json!({ "type": ty.spelled(schema) }),
+                );
+                continue;
+            }
+            Kind::Flags { flags, .. } => {
+                let bits = flags
+                    .iter()
+                    .map(|flag| format!("{} = {:#x}", flag.name.constant(), flag.value));
+                ("values", "flags", json!({ "options": bits.collect::<Value>() }))
             }
             Kind::Struct(_) => ("values", "struct", json!({})),
             Kind::Enum { .. } => ("values", "enum", json!({})),
@@ -70,29 +91,28 @@ fn with_size(mut entry: Value, size: Size) -> Value {
     entry
 }
 
-fn options(flags: &[(bool, &str)]) -> Vec<String> {
-    flags.iter().filter(|(set, _)| *set).map(|(_, name)| (*name).into()).collect()
+/// Adds a constant or an alias, which has no bytes of its own.
+fn definition(list: &mut Value, schema: &Schema, decl: &Decl, mut entry: Value) {
+    let is_constant = matches!(decl.kind, Kind::Constant(_));
+    entry["name"] = json!(if is_constant { decl.name.constant() } else { decl.name.camel.clone() });
+    entry["module"] = json!(schema.modules[decl.file()].name);
+    list.as_array_mut().into_iter().for_each(|list| list.push(entry.take()));
 }
 
 fn behaviour(schema: &Schema, decl: &Decl, own: &Behaviour) -> Value {
-    let field = |(bit, field): (usize, &Field)| {
-        let hook = |hook| field.hook == Some(hook);
-        let flags = [
-            (hook(Hook::Delta), "hook"),
-            (hook(Hook::Initial), "hook(initial)"),
-            (field.owner_only || own.owner_only, "owner"),
-        ];
-        let options = [options(&flags), field.encoding.spelled()].concat();
-        let entry = json!({ "bit": bit, "name": field.name.snake, "type": field.ty.spelled(schema), "options": options });
-        with_size(entry, schema.field_facts(field).size)
+    let field = |bit: Option<usize>, field: &Field| {
+        json!({
+            "bit": bit,
+            "name": field.name.snake,
+            "type": field.ty.spelled(schema),
+            "options": field.options(own.owner_only),
+        })
     };
+    let synced = |(bit, own): (usize, &Field)| {
+        with_size(field(Some(bit), own), schema.field_facts(own).size)
+    };
+    let locals = schema.chain(decl).into_iter().flat_map(|(_, level)| &level.locals);
     let call = |call: &Call| {
-        let options = options(&[
-            (call.anyone, "anyone"),
-            (call.skip_owner, "skip_owner"),
-            (call.target, "target"),
-            (call.unreliable, "unreliable"),
-        ]);
         let arguments = call
             .arguments
             .iter()
@@ -103,24 +123,19 @@ fn behaviour(schema: &Schema, decl: &Decl, own: &Behaviour) -> Value {
             "code": call.code,
             "signature": call.signature,
             "arguments": arguments.collect::<Value>(),
-            "options": options,
+            "options": call.options(),
         });
         if let Some(answer) = call.answer.first() {
             entry["answer"] = answer.ty.spelled(schema).into();
         }
         entry
     };
-    let mut options = options(&[
-        (own.custom.is_some(), "extern"),
-        (own.owner_only, "owner"),
-        (own.from_owner, "from_owner"),
-    ]);
-    options
-        .extend(own.interval_micros.map(|micros| format!("interval({}ms)", micros as f64 / 1e3)));
+    let options: Vec<_> = own.custom.iter().map(|_| "extern".into()).chain(own.options()).collect();
     json!({
         "base": own.base.map(|(id, _)| &schema[id].name.camel),
         "options": options,
-        "fields": schema.all_fields(decl).into_iter().map(field).collect::<Value>(),
+        "fields": schema.all_fields(decl).into_iter().map(synced).collect::<Value>(),
+        "locals": locals.map(|local| with_size(field(None, local), Size::default())).collect::<Value>(),
         "calls": CallKind::ALL.iter().flat_map(|&kind| schema.all_calls(decl, kind)).map(call).collect::<Value>(),
     })
 }
@@ -129,7 +144,20 @@ fn behaviour(schema: &Schema, decl: &Decl, own: &Behaviour) -> Value {
 fn tables(report: &Value) -> String {
     let entries =
         ["behaviours", "objects", "values"].into_iter().flat_map(|list| items(&report[list]));
-    entries.map(table).collect::<Vec<_>>().join("\n")
+    let constants = items(&report["constants"]).iter().map(|entry| {
+        format!(
+            "const {}: {} = {}\n",
+            text(&entry["name"]),
+            text(&entry["type"]),
+            text(&entry["value"])
+        )
+    });
+    let aliases = items(&report["aliases"])
+        .iter()
+        .map(|entry| format!("type {} = {}\n", text(&entry["name"]), text(&entry["type"])));
+    let definitions =
+        Some(constants.chain(aliases).collect::<String>()).filter(|lines| !lines.is_empty());
+    entries.map(table).chain(definitions).collect::<Vec<_>>().join("\n")
 }
 
 fn items(list: &Value) -> &[Value] {
@@ -168,7 +196,7 @@ fn table(entry: &Value) -> String {
     if entry["kind"] == "behaviour" && !items(&entry["fields"]).is_empty() {
         rows.push(["bit", "field", "type", "bytes", "options"].map(Into::into));
     }
-    for field in items(&entry["fields"]) {
+    for field in items(&entry["fields"]).iter().chain(items(&entry["locals"])) {
         rows.push([
             text(&field["bit"]),
             text(&field["name"]),

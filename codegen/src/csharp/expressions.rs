@@ -1,7 +1,7 @@
 //! The C# for a type and for its default.
 
 use super::names::{self, DEFAULT_METHOD, global};
-use crate::model::{Builtin, CollectionKind, Field, Kind, Literal, Schema, Type};
+use crate::model::{Builtin, CollectionKind, Field, Kind, Literal, Schema, Type, uuid_text};
 
 /// A field, whose `#[csharp]` options bear on every part of its type.
 #[derive(Clone, Copy)]
@@ -12,6 +12,7 @@ impl Spelling<'_> {
         let arguments =
             ty.arguments().iter().map(|argument| self.ty(argument)).collect::<Vec<_>>().join(", ");
         match ty {
+            Type::Handle(_) => self.ty(&Type::Builtin(Builtin::NetId)),
             Type::Builtin(Builtin::NetId) if self.1.csharp.game_object => {
                 global("UnityEngine.GameObject")
             }
@@ -23,10 +24,9 @@ impl Spelling<'_> {
             Type::Vec(_) if self.1.csharp.list => {
                 format!("global::System.Collections.Generic.List<{arguments}>")
             }
-            Type::Vec(_) | Type::Array(..) | Type::Result(_) | Type::Unit | Type::Unknown => {
-                format!("{arguments}[]")
-            }
             Type::Collection(kind, _) => format!("global::Mirror.{}<{arguments}>", kind.name()),
+            // Of the rest, Mirror's wire carries only a `Vec`.
+            _ => format!("{arguments}[]"),
         }
     }
 
@@ -70,9 +70,16 @@ impl Spelling<'_> {
         match (literal, ty) {
             // A reference to an object that is not there yet.
             (Literal::Option(None) | Literal::Result(..), _)
-            | (_, Type::Builtin(Builtin::NetId)) => "null".into(),
+            | (_, Type::Builtin(Builtin::NetId) | Type::Handle(_)) => "null".into(),
             (Literal::Option(Some(value)), _) => self.literal(element, value),
             (Literal::Bool(value), _) => value.to_string(),
+            (Literal::Integer(bits), Type::Builtin(Builtin::Uuid)) => {
+                format!("new {}({:?})", self.ty(ty), uuid_text(*bits))
+            }
+            (Literal::Integer(bits), Type::Declared(_)) => format!("({})({bits})", self.ty(ty)),
+            (Literal::Duration(time), _) => {
+                format!("new {}({})", self.ty(ty), time.as_nanos() / 100)
+            }
             (Literal::Integer(value), _) => value.to_string(),
             (Literal::F32(value), _) => format!("{value:?}f"),
             (Literal::F64(value), _) => format!("{value:?}d"),

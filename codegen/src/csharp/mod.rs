@@ -59,11 +59,13 @@ fn module_text(schema: &Schema, module: &Module) -> askama::Result<String> {
         let body = match &decl.kind {
             Kind::Struct(fields) => values::structure(schema, decl, fields)?,
             Kind::Enum { repr, variants } => values::enumeration(decl, *repr, variants)?,
+            Kind::Flags { repr, flags } => values::enumeration(decl, *repr, flags)?,
+            Kind::Constant(field) => values::constant(schema, decl, field),
             Kind::Behaviour(behaviour) if behaviour.custom.is_none() => {
                 class::render(schema, decl, behaviour)?
             }
             Kind::Object { .. } => prefab_note(schema, decl),
-            Kind::Behaviour(_) | Kind::ExternType(_) => continue,
+            Kind::Behaviour(_) | Kind::ExternType(_) | Kind::Alias(_) => continue,
         };
         let name = TypeName::new(&decl.csharp);
         let outer = name.outer.iter().map(|outer| format!("public partial class {outer}"));

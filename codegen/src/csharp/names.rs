@@ -47,7 +47,16 @@ pub fn global(full: &str) -> String {
 }
 
 pub fn field(field: &Field) -> String {
-    escape(&field.csharp.name.clone().unwrap_or_else(|| field.name.written.to_lower_camel_case()))
+    // As in C#'s own tuples.
+    let place = field.name.written.parse().map(|place: usize| format!("Item{}", place + 1));
+    escape(
+        &field
+            .csharp
+            .name
+            .clone()
+            .or(place.ok())
+            .unwrap_or_else(|| field.name.written.to_lower_camel_case()),
+    )
 }
 
 pub fn variant(variant: &Variant) -> String {
@@ -76,7 +85,24 @@ pub fn handler(call: &Call) -> String {
 
 pub fn collisions(schema: &Schema) -> Vec<Diagnostic> {
     let (mut types, mut errors) = (Namespace::default(), Vec::new());
-    for decl in schema.decls.iter().filter(|decl| !matches!(decl.kind, Kind::Object { .. })) {
+    let mut classes = HashSet::new();
+    for decl in schema
+        .decls
+        .iter()
+        .filter(|decl| !matches!(decl.kind, Kind::Object { .. } | Kind::Alias(_)))
+    {
+        if let (Kind::Constant(_), Some((class, own))) = (&decl.kind, decl.csharp.split_once('/')) {
+            let is_named_so = class.rsplit('.').next() == Some(own);
+            errors.extend(is_named_so.then(|| {
+                Diagnostic::new(decl.span, "in C#, this has its class's name", "rename it")
+            }));
+            errors.extend(types.claim(
+                &decl.name,
+                decl.span,
+                classes.insert(class).then(|| class.into()),
+            ));
+            continue;
+        }
         errors.extend(types.claim(&decl.name, decl.span, [decl.csharp.clone()]));
         member_collisions(schema, decl, &mut errors);
     }
@@ -85,7 +111,7 @@ pub fn collisions(schema: &Schema) -> Vec<Diagnostic> {
 
 fn member_collisions(schema: &Schema, decl: &Decl, errors: &mut Vec<Diagnostic>) {
     let mut members = Namespace::default();
-    if let Kind::Enum { variants, .. } = &decl.kind {
+    if let Kind::Enum { variants, .. } | Kind::Flags { flags: variants, .. } = &decl.kind {
         return errors.extend(
             variants
                 .iter()

@@ -6,7 +6,10 @@ use crate::model::{Builtin, CollectionKind, Field, Kind, Schema, Type};
 
 pub fn errors(schema: &Schema) -> Vec<Diagnostic> {
     let fields = schema.decls.iter().flat_map(|decl| decl.field_groups().into_iter().flatten());
-    fields.filter_map(|field| nested_array(field).or_else(|| unsortable(schema, field))).collect()
+    fields
+        .filter(|field| !field.is_local)
+        .filter_map(|field| nested_array(field).or_else(|| unsortable(schema, field)))
+        .collect()
 }
 
 /// The weaver takes an array's innermost type for its element.
@@ -29,7 +32,10 @@ fn nested_array(field: &Field) -> Option<Diagnostic> {
 fn unsortable(schema: &Schema, field: &Field) -> Option<Diagnostic> {
     let Type::Collection(CollectionKind::SortedSet, arguments) = &field.ty else { return None };
     let has_order = match *arguments[0].leaf() {
-        Type::Builtin(builtin) => builtin.is_primitive() || builtin == Builtin::String,
+        Type::Builtin(builtin) => {
+            builtin.is_primitive() || matches!(builtin, Builtin::String | Builtin::Uuid)
+        }
+        Type::Handle(_) => false,
         // Whether an extern type is `IComparable` is up to the user.
         Type::Declared(id) => !matches!(schema[id].kind, Kind::Struct(_)),
         _ => true,

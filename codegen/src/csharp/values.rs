@@ -1,9 +1,9 @@
-//! Structs and enums.
+//! Structs, enums, flags and constants.
 
 use super::expressions::{self, Spelling};
 use super::names::{self, DEFAULT_METHOD, TypeName};
 use super::summary;
-use crate::model::{Builtin, Decl, Field, Integer, Schema, Variant};
+use crate::model::{Builtin, Decl, Field, Integer, Kind, Schema, Type, Variant};
 use askama::Template;
 
 #[derive(Template)]
@@ -32,6 +32,7 @@ struct Enum {
     docs: String,
     name: String,
     repr: &'static str,
+    is_flags: bool,
     /// The docs, name and value of each.
     variants: Vec<[String; 3]>,
 }
@@ -44,7 +45,22 @@ pub fn enumeration(decl: &Decl, repr: Integer, variants: &[Variant]) -> askama::
         docs: summary(&decl.docs),
         name: TypeName::new(&decl.csharp).own,
         repr: Builtin::Integer(repr).csharp_keyword().unwrap_or_default(),
+        is_flags: matches!(decl.kind, Kind::Flags { .. }),
         variants: variants.iter().map(view).collect(),
     }
     .render()
+}
+
+pub fn constant(schema: &Schema, decl: &Decl, field: &Field) -> String {
+    let spelling = Spelling(schema, field);
+    let is_const =
+        !matches!(field.ty, Type::Builtin(builtin) if builtin.csharp_keyword().is_none());
+    format!(
+        "{}\npublic {} {} {} = {};",
+        summary(&decl.docs),
+        if is_const { "const" } else { "static readonly" },
+        spelling.ty(&field.ty),
+        TypeName::new(&decl.csharp).own,
+        spelling.default().unwrap_or_default(),
+    )
 }

@@ -125,6 +125,14 @@ fn builtin_facts(builtin: Builtin, encoding: Encoding, wire: Wire) -> Facts {
             let number = if wire == Wire::Mirror { Some(Number::Fixed) } else { encoding.number };
             Facts { has_net_id: true, ..Facts::plain(integer_size(Integer::U32, number), 4) }
         }
+        Builtin::Uuid => Facts::plain(Size::exactly(16), 16),
+        Builtin::Duration => Facts::plain(Size::new(2, 14), 16),
+        Builtin::IVec2 | Builtin::IVec3 => {
+            let number = if wire == Wire::Mirror { Number::Fixed } else { Number::Zigzag };
+            let count = builtin.components() as u64;
+            let size = integer_size(Integer::I32, encoding.number.or(Some(number)));
+            Facts::plain(size.times(count, count), 4 * count)
+        }
         Builtin::String => {
             let size = Size::new(2, 2 + encoding.max_len.unwrap_or(wire.max_string()));
             Facts { has_heap: true, ..Facts::plain(size, 24) }
@@ -132,9 +140,10 @@ fn builtin_facts(builtin: Builtin, encoding: Encoding, wire: Wire) -> Facts {
         _ => {
             let memory = if builtin == Builtin::F64 { 8 } else { 4 * floats };
             let bytes = match encoding.number {
-                Some(Number::Quantize { bits, .. }) => (bits * floats).div_ceil(8),
                 Some(Number::SmallestThree) => 4,
-                _ => memory,
+                number => {
+                    number.and_then(Number::bits).map_or(memory, |bits| (bits * floats).div_ceil(8))
+                }
             };
             Facts {
                 has_floats: true,
@@ -171,7 +180,9 @@ impl Schema {
                 memory: element.memory.saturating_mul(*len),
                 ..element
             },
-            Type::Vec(_) => {
+            Type::Handle(_) => Facts { memory: 8, ..builtin_facts(Builtin::NetId, encoding, wire) },
+            Type::Tuple(_) => element,
+            Type::Vec(_) | Type::Map(_) | Type::Set(_) => {
                 let size = elements(Size::packed(max_len + u64::from(wire == Wire::Mirror)));
                 Facts { size, memory: 24, has_heap: true, has_vec: true, ..element }
             }
@@ -205,19 +216,23 @@ impl Schema {
     pub fn decl_facts(&self, decl: &Decl) -> Facts {
         let foreign =
             |min| Facts { has_extern: true, ..Facts::plain(Size::new(min, Size::UNBOUNDED), 8) };
+        let number = (self.wire(decl) == Wire::Native).then_some(Number::Fixed);
+        let tag = |repr| Facts::plain(integer_size(repr, number), repr.bytes.into());
         match &decl.kind {
+            Kind::Constant(_) | Kind::Alias(_) => Facts::default(),
+            Kind::Flags { repr, .. } => tag(*repr).nested(),
             Kind::Struct(fields) => self.group_facts(fields).nested(),
             Kind::Enum { repr, variants } => {
-                let number = (self.wire(decl) == Wire::Native).then_some(Number::Fixed);
-                let tag = Facts::plain(integer_size(*repr, number), repr.bytes.into());
                 let bodies = variants.iter().map(|variant| self.group_facts(&variant.fields));
-                tag.and(bodies.reduce(Facts::or).unwrap_or_default()).nested()
+                tag(*repr).and(bodies.reduce(Facts::or).unwrap_or_default()).nested()
             }
             Kind::ExternType(_) => foreign(1),
             Kind::Behaviour(behaviour) if behaviour.custom.is_some() => foreign(0),
             Kind::Behaviour(behaviour) => {
                 let base = behaviour.base.map(|(id, _)| self[id].facts).unwrap_or_default();
-                base.and(self.group_facts(&behaviour.fields))
+                let locals =
+                    Facts::plain(Size::default(), self.group_facts(&behaviour.locals).memory);
+                base.and(self.group_facts(&behaviour.fields)).and(locals)
             }
             Kind::Object { members, .. } => {
                 let mirror = self.wire(decl) == Wire::Mirror && !members.is_empty();

@@ -3,7 +3,7 @@
 //! Clients are refused over fingerprints, so the text that is hashed here must never change.
 //! `docs/wire.md` specifies it.
 
-use super::{Builtin, Call, CallKind, Decl, Field, Kind, Number, Schema, Type};
+use super::{Builtin, Call, CallKind, Decl, Field, Kind, Number, Schema, Steps, Type};
 
 /// 64-bit FNV-1a.
 fn hash(text: &str) -> u64 {
@@ -39,6 +39,12 @@ impl Schema {
                     self.describe_fields(&variant.fields, &mut words);
                 }
             }
+            Kind::Flags { repr, flags } => {
+                words.extend(["flags".into(), Builtin::Integer(*repr).name().into()]);
+                words
+                    .extend(flags.iter().map(|flag| format!("{} {}", flag.name.snake, flag.value)));
+            }
+            Kind::Constant(_) | Kind::Alias(_) => {}
             Kind::ExternType(_) => words.extend(["extern".into(), decl.name.snake.clone()]),
             Kind::Behaviour(behaviour) => {
                 words.push("behaviour".into());
@@ -89,6 +95,10 @@ impl Schema {
                     Type::Array(_, len) => format!("Array {len}"),
                     Type::Collection(kind, _) => kind.name().into(),
                     Type::Result(_) => "Result".into(),
+                    Type::Tuple(items) => format!("Tuple {}", items.len()),
+                    Type::Map(_) => "Map".into(),
+                    Type::Set(_) => "Set".into(),
+                    Type::Handle(_) => Builtin::NetId.name().into(),
                     Type::Unit => "()".into(),
                     Type::Unknown => String::new(),
                 });
@@ -98,6 +108,10 @@ impl Schema {
                 Number::Fixed => "fixed".into(),
                 Number::Quantize { min, max, bits } => {
                     format!("quantize {:016x} {:016x} {bits}", min.to_bits(), max.to_bits())
+                }
+                Number::Stepped(Steps { min, max, step }) => {
+                    let [min, max, step] = [min, max, step].map(f64::to_bits);
+                    format!("step {min:016x} {max:016x} {step:016x}")
                 }
                 Number::SmallestThree => "quantize".into(),
             }));
@@ -124,6 +138,7 @@ impl Schema {
 
     fn dotnet_name(&self, ty: &Type, field: &Field) -> String {
         match ty {
+            Type::Handle(_) => self.dotnet_name(&Type::Builtin(Builtin::NetId), field),
             Type::Builtin(Builtin::NetId) if field.csharp.game_object => {
                 "UnityEngine.GameObject".into()
             }
@@ -134,11 +149,8 @@ impl Schema {
                 format!("System.Collections.Generic.List`1<{}>", self.dotnet_name(inner, field))
             }
             Type::Vec(inner) => format!("{}[]", self.dotnet_name(inner, field)),
-            Type::Array(..)
-            | Type::Collection(..)
-            | Type::Result(_)
-            | Type::Unit
-            | Type::Unknown => String::new(),
+            // Mirror's wire cannot carry the rest.
+            _ => String::new(),
         }
     }
 }

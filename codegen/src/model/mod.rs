@@ -1,14 +1,19 @@
 //! The checked model: names resolved, bits assigned, defaults typed. Back ends read only this.
 
+mod encoding;
 mod facts;
 mod fingerprint;
+mod literal;
+mod options;
 mod types;
 
+pub use encoding::{Encoding, Number, Steps};
 pub use facts::Facts;
 #[cfg(feature = "cli")]
 pub use facts::Size;
 pub use fingerprint::function_hash;
-pub use types::{Builtin, CollectionKind, Encoding, Integer, Literal, Number, Type};
+pub use literal::{Literal, uuid_text};
+pub use types::{Builtin, CollectionKind, Integer, Type};
 
 use crate::names::Name;
 use crate::source::{FileId, Span};
@@ -58,6 +63,7 @@ pub struct Decl {
     pub span: Span,
     pub docs: Vec<String>,
     pub derives: Vec<String>,
+    pub storage: Storage,
     /// The full .NET name, with `/` before a nested type.
     pub csharp: String,
     pub kind: Kind,
@@ -65,8 +71,33 @@ pub struct Decl {
     pub fingerprint: u64,
 }
 
+/// What only saves and serde care about.
+#[derive(Debug, Default)]
+pub struct Storage {
+    /// From `#[was]`.
+    pub former_names: Vec<(Name, Span)>,
+    /// The options of `#[serde]`, as Rust.
+    pub serde: Vec<(String, Span)>,
+}
+
+impl Storage {
+    pub fn has_serde_option(&self, keys: &[&str]) -> bool {
+        self.serde.iter().any(|(option, _)| {
+            option.split([' ', '(']).next().is_some_and(|key| keys.contains(&key))
+        })
+    }
+}
+
 #[derive(Debug)]
 pub enum Kind {
+    /// Its value is the field's default.
+    Constant(Box<Field>),
+    /// No other type refers to it: they hold what it stands for.
+    Alias(Type),
+    Flags {
+        repr: Integer,
+        flags: Vec<Variant>,
+    },
     Struct(Vec<Field>),
     Enum {
         repr: Integer,
@@ -89,6 +120,7 @@ pub struct Variant {
     pub value: i128,
     pub fields: Vec<Field>,
     pub csharp: Option<String>,
+    pub storage: Storage,
 }
 
 #[derive(Debug, Default)]
@@ -99,6 +131,8 @@ pub struct Behaviour {
     /// The bit of its first own field.
     pub first_bit: usize,
     pub fields: Vec<Field>,
+    /// The `#[local]` fields, which have no bits.
+    pub locals: Vec<Field>,
     pub calls: Vec<Call>,
     /// These three are inherited.
     pub owner_only: bool,
@@ -131,7 +165,31 @@ pub struct Field {
     pub encoding: Encoding,
     pub hook: Option<Hook>,
     pub owner_only: bool,
+    pub is_local: bool,
     pub csharp: CSharpField,
+    pub storage: Storage,
+}
+
+impl Field {
+    /// One with no docs, default or attributes.
+    pub fn plain(name: Name, span: Span, ty: Type, type_span: Span) -> Self {
+        let (docs, default, encoding, hook, owner_only, is_local, csharp, storage) =
+            Default::default();
+        Self {
+            name,
+            span,
+            type_span,
+            docs,
+            ty,
+            default,
+            encoding,
+            hook,
+            owner_only,
+            is_local,
+            csharp,
+            storage,
+        }
+    }
 }
 
 /// How an existing C# project spells a field.
@@ -192,6 +250,7 @@ pub struct Member {
     pub span: Span,
     pub docs: Vec<String>,
     pub behaviour: DeclId,
+    pub storage: Storage,
 }
 
 impl Decl {
@@ -207,7 +266,17 @@ impl Decl {
         if let Kind::Object { members, .. } = &self.kind { members } else { &[] }
     }
 
-    /// Its own fields in groups that share a scope: one, or one for each variant and each call.
+    /// Whether it derives one of these traits of serde's.
+    pub fn derives_serde(&self, traits: &[&str]) -> bool {
+        let mut own = self
+            .derives
+            .iter()
+            .filter_map(|path| path.trim_start_matches("::").strip_prefix("serde::"));
+        own.any(|name| traits.contains(&name))
+    }
+
+    /// Its own fields in groups that share a scope: one, or one for each variant, or for a behaviour
+    /// the synced ones, the local ones and one for each call.
     pub fn field_groups(&self) -> Vec<&[Field]> {
         match &self.kind {
             Kind::Struct(fields) => vec![fields],
@@ -217,9 +286,12 @@ impl Decl {
             Kind::Behaviour(behaviour) => {
                 let arguments =
                     behaviour.calls.iter().flat_map(|call| [&call.arguments[..], &call.answer]);
-                std::iter::once(&behaviour.fields[..]).chain(arguments).collect()
+                [&behaviour.fields[..], &behaviour.locals].into_iter().chain(arguments).collect()
             }
-            Kind::ExternType(_) | Kind::Object { .. } => Vec::new(),
+            Kind::Constant(field) => vec![std::slice::from_ref(field)],
+            Kind::Alias(_) | Kind::Flags { .. } | Kind::ExternType(_) | Kind::Object { .. } => {
+                Vec::new()
+            }
         }
     }
 
@@ -229,24 +301,37 @@ impl Decl {
             Kind::Enum { variants, .. } => {
                 variants.iter_mut().flat_map(|variant| &mut variant.fields).collect()
             }
-            Kind::Behaviour(Behaviour { fields, calls, .. }) => fields
+            Kind::Behaviour(Behaviour { fields, locals, calls, .. }) => fields
                 .iter_mut()
+                .chain(locals)
                 .chain(
                     calls
                         .iter_mut()
                         .flat_map(|call| call.arguments.iter_mut().chain(&mut call.answer)),
                 )
                 .collect(),
-            Kind::ExternType(_) | Kind::Object { .. } => Vec::new(),
+            Kind::Constant(field) => vec![field],
+            Kind::Alias(_) | Kind::Flags { .. } | Kind::ExternType(_) | Kind::Object { .. } => {
+                Vec::new()
+            }
         }
     }
 
     /// The declarations that it uses, and where.
     pub fn uses(&self) -> Vec<(DeclId, Span)> {
+        self.uses_in(|_| true)
+    }
+
+    /// Those that reach the wire.
+    pub fn synced_uses(&self) -> Vec<(DeclId, Span)> {
+        self.uses_in(|field| !field.is_local)
+    }
+
+    fn uses_in(&self, wanted: fn(&Field) -> bool) -> Vec<(DeclId, Span)> {
         let mut uses: Vec<_> =
             self.behaviour().and_then(|behaviour| behaviour.base).into_iter().collect();
         uses.extend(self.members().iter().map(|member| (member.behaviour, member.span)));
-        for field in self.field_groups().into_iter().flatten() {
+        for field in self.field_groups().into_iter().flatten().filter(|field| wanted(field)) {
             field.ty.walk(&mut |ty| {
                 if let Type::Declared(id) = ty {
                     uses.push((*id, field.type_span));
@@ -310,7 +395,10 @@ impl Schema {
     /// Whether a field of this type gets a `_mut` accessor: all do that have parts.
     pub fn is_editable_in_place(&self, ty: &Type) -> bool {
         match ty {
-            Type::Builtin(builtin) => !builtin.is_primitive() && *builtin != Builtin::NetId,
+            Type::Builtin(builtin) => {
+                !builtin.is_primitive() && !matches!(builtin, Builtin::NetId | Builtin::Uuid)
+            }
+            Type::Handle(_) => false,
             Type::Declared(id) => {
                 !matches!(&self[*id].kind, Kind::Enum { variants, .. } if variants.iter().all(|v| v.fields.is_empty()))
             }

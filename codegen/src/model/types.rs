@@ -1,4 +1,4 @@
-//! Types, encodings and default values.
+//! Types.
 
 use super::{DeclId, Schema};
 use std::ops::RangeInclusive;
@@ -40,6 +40,10 @@ pub enum Builtin {
     Quat,
     Color,
     Color32,
+    IVec2,
+    IVec3,
+    Uuid,
+    Duration,
 }
 
 const fn integer(signed: bool, bytes: u8) -> Builtin {
@@ -48,7 +52,7 @@ const fn integer(signed: bool, bytes: u8) -> Builtin {
 
 impl Builtin {
     /// Each with its name in a schema and in Rust, in .NET, and in C# where that has a keyword.
-    pub const ALL: [(Self, &str, &str, &str); 19] = [
+    pub const ALL: [(Self, &str, &str, &str); 23] = [
         (Self::Bool, "bool", "System.Boolean", "bool"),
         (integer(true, 1), "i8", "System.SByte", "sbyte"),
         (integer(false, 1), "u8", "System.Byte", "byte"),
@@ -68,6 +72,10 @@ impl Builtin {
         (Self::Quat, "Quat", "UnityEngine.Quaternion", ""),
         (Self::Color, "Color", "UnityEngine.Color", ""),
         (Self::Color32, "Color32", "UnityEngine.Color32", ""),
+        (Self::IVec2, "IVec2", "UnityEngine.Vector2Int", ""),
+        (Self::IVec3, "IVec3", "UnityEngine.Vector3Int", ""),
+        (Self::Uuid, "Uuid", "System.Guid", ""),
+        (Self::Duration, "Duration", "System.TimeSpan", ""),
     ];
 
     pub fn named(name: &str) -> Option<Self> {
@@ -95,6 +103,16 @@ impl Builtin {
 
     pub fn is_primitive(self) -> bool {
         matches!(self, Self::Bool | Self::Integer(_) | Self::F32 | Self::F64)
+    }
+
+    /// How many numbers a vector, a rotation or a colour has. Anything else counts as one.
+    pub fn components(self) -> usize {
+        match self {
+            Self::IVec2 => 2,
+            Self::IVec3 => 3,
+            Self::Color32 => 4,
+            _ => self.floats().max(1) as usize,
+        }
     }
 
     /// How many floats it is made of.
@@ -133,6 +151,11 @@ pub enum Type {
     Vec(Box<Type>),
     Array(Box<Type>, u64),
     Result(Box<[Type; 2]>),
+    Tuple(Vec<Type>),
+    Map(Box<[Type; 2]>),
+    Set(Box<Type>),
+    /// The id of one of these objects.
+    Handle(DeclId),
     /// `()`, which may be an answer, or a side of a `Result`.
     Unit,
     /// With its type arguments.
@@ -144,12 +167,14 @@ pub enum Type {
 impl Type {
     pub fn arguments(&self) -> &[Self] {
         match self {
-            Self::Option(inner) | Self::Vec(inner) | Self::Array(inner, _) => {
+            Self::Option(inner) | Self::Vec(inner) | Self::Set(inner) | Self::Array(inner, _) => {
                 std::slice::from_ref(inner)
             }
-            Self::Collection(_, arguments) => arguments,
-            Self::Result(sides) => &sides[..],
-            Self::Builtin(_) | Self::Declared(_) | Self::Unit | Self::Unknown => &[],
+            Self::Collection(_, arguments) | Self::Tuple(arguments) => arguments,
+            Self::Result(pair) | Self::Map(pair) => &pair[..],
+            Self::Builtin(_) | Self::Declared(_) | Self::Handle(_) | Self::Unit | Self::Unknown => {
+                &[]
+            }
         }
     }
 
@@ -169,12 +194,42 @@ impl Type {
 
     /// What it passes a field's attributes on to.
     pub fn element(&self) -> Option<&Self> {
-        self.arguments().last().filter(|_| !matches!(self, Self::Result(_)))
+        self.arguments().last().filter(|_| !matches!(self, Self::Result(_) | Self::Tuple(_)))
     }
 
     /// Whether `#[max_len]` acts on this, and not on something inside it.
     pub fn has_length(&self) -> bool {
-        matches!(self, Self::Builtin(Builtin::String) | Self::Vec(_) | Self::Collection(..))
+        *self == Self::Builtin(Builtin::String) || self.has_elements()
+    }
+
+    /// Whether it holds any number of elements.
+    pub fn has_elements(&self) -> bool {
+        matches!(self, Self::Vec(_) | Self::Map(_) | Self::Set(_) | Self::Collection(..))
+    }
+
+    /// Whether each element is a key and a value.
+    pub fn has_entries(&self) -> bool {
+        matches!(self, Self::Map(_) | Self::Collection(CollectionKind::Dictionary, _))
+    }
+
+    /// The type of its keys, or of a set's elements.
+    pub fn key(&self) -> Option<&Self> {
+        let is_list = matches!(self, Self::Vec(_) | Self::Collection(CollectionKind::List, _));
+        self.arguments().first().filter(|_| self.has_elements() && !is_list)
+    }
+
+    /// The built-in type that has the same bytes.
+    pub fn builtin(&self) -> Option<Builtin> {
+        match self {
+            Self::Builtin(builtin) => Some(*builtin),
+            Self::Handle(_) => Some(Builtin::NetId),
+            _ => None,
+        }
+    }
+
+    /// Whether `test` holds for it, or for any type inside it.
+    pub fn any(&self, test: &impl Fn(&Self) -> bool) -> bool {
+        test(self) || self.arguments().iter().any(|argument| argument.any(test))
     }
 
     /// The type as a schema spells it.
@@ -190,68 +245,11 @@ impl Type {
             Self::Array(_, len) => format!("[{arguments}; {len}]"),
             Self::Collection(kind, _) => format!("{}<{arguments}>", kind.name()),
             Self::Result(_) => format!("Result<{arguments}>"),
-            Self::Unit => "()".into(),
+            Self::Map(_) => format!("Map<{arguments}>"),
+            Self::Set(_) => format!("Set<{arguments}>"),
+            Self::Handle(id) => format!("Handle<{}>", schema[*id].name.camel),
+            Self::Tuple(_) | Self::Unit => format!("({arguments})"),
             Self::Unknown => "_".into(),
         }
     }
-}
-
-/// A choice of how numbers are written.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Number {
-    Zigzag,
-    Fixed,
-    Quantize { min: f64, max: f64, bits: u64 },
-    SmallestThree,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Encoding {
-    pub number: Option<Number>,
-    pub max_len: Option<u64>,
-}
-
-impl Encoding {
-    /// The part that is left for argument `index` of `ty`.
-    pub fn within(self, ty: &Type, index: usize) -> Self {
-        Self {
-            number: self.number.filter(|_| index + 1 == ty.arguments().len()),
-            max_len: self.max_len.filter(|_| !ty.has_length()),
-        }
-    }
-
-    /// The attributes as a schema spells them.
-    pub fn spelled(self) -> Vec<String> {
-        let number = self.number.map(|number| match number {
-            Number::Zigzag => "zigzag".into(),
-            Number::Fixed => "fixed".into(),
-            Number::Quantize { min, max, bits } => {
-                format!("quantize(min = {min:?}, max = {max:?}, bits = {bits})")
-            }
-            Number::SmallestThree => "quantize".into(),
-        });
-        number.into_iter().chain(self.max_len.map(|len| format!("max_len({len})"))).collect()
-    }
-}
-
-/// A default value that fits its type.
-#[derive(Clone, Debug)]
-pub enum Literal {
-    Bool(bool),
-    Integer(i128),
-    F32(f32),
-    F64(f64),
-    String(String),
-    /// The components of a vector, a colour or a `NetId`, or the key and value of an entry.
-    Tuple(Vec<Literal>),
-    Option(Option<Box<Literal>>),
-    /// `Ok` with side 0, or `Err` with side 1.
-    Result(usize, Box<Literal>),
-    List(Vec<Literal>),
-    Repeat(Box<Literal>, u64),
-    /// A struct, or the variant with this index, with the fields given, by index.
-    Declared {
-        variant: Option<usize>,
-        fields: Vec<(usize, Literal)>,
-    },
 }

@@ -3,7 +3,7 @@
 use super::calls::{Calls, Request};
 use super::codecs::Codec;
 use super::values::fingerprint;
-use super::{Prelude, Scope, derives, docs, inline};
+use super::{Prelude, Scope, derives, docs, inline, storage};
 use crate::model::{
     Behaviour, Builtin, CallKind, CollectionKind, Decl, Field, Hook, Number, Type, Wire,
 };
@@ -20,6 +20,7 @@ enum Access {
 
 struct FieldView {
     docs: String,
+    serde: String,
     label: String,
     name: String,
     getter: String,
@@ -44,7 +45,7 @@ struct FieldView {
 }
 
 impl FieldView {
-    fn new(scope: Scope<'_>, index: usize, field: &Field) -> Self {
+    fn new(scope: Scope<'_>, index: usize, field: &Field, is_all_private: bool) -> Self {
         let (name, ty, default) = (&field.name, scope.ty(&field.ty), scope.default(field));
         let arguments = scope.type_arguments(&field.ty);
         let (access, borrowed) = match &field.ty {
@@ -70,7 +71,8 @@ impl FieldView {
             _ => "Set",
         };
         Self {
-            docs: docs::outer(&field.docs, &format!("The value of `{}`.", name.snake)),
+            docs: docs::field(scope.schema, field, true, is_all_private),
+            serde: storage::serde(&field.storage, None),
             label: name.snake.clone(),
             name: name.field(),
             getter: name.getter(),
@@ -110,7 +112,7 @@ impl FieldView {
 fn code_type(field: &Field) -> Option<&'static str> {
     let bits = match (&field.ty, field.encoding.number?) {
         (Type::Builtin(_), Number::SmallestThree) => 32,
-        (Type::Builtin(builtin), Number::Quantize { bits, .. }) => builtin.floats() * bits,
+        (Type::Builtin(builtin), number) => builtin.floats() * number.bits()?,
         _ => return None,
     };
     Some(match bits {
@@ -135,6 +137,9 @@ struct View<'a> {
     derives: String,
     /// The attributes of the mask and of the other bookkeeping.
     serde: [&'static str; 2],
+    container: String,
+    renamed: String,
+    locals: Vec<FieldView>,
     name: String,
     change: String,
     patch: String,
@@ -160,8 +165,11 @@ struct View<'a> {
 }
 
 pub(super) fn render(scope: Scope<'_>, decl: &Decl, own: &Behaviour) -> askama::Result<String> {
-    let all = scope.schema.all_fields(decl).into_iter();
-    let all: Vec<_> = all.map(|(index, field)| FieldView::new(scope, index, field)).collect();
+    let synced = scope.schema.all_fields(decl);
+    let all: Vec<_> = synced
+        .iter()
+        .map(|&(index, field)| FieldView::new(scope, index, field, own.owner_only))
+        .collect();
     let (inherited, fields) = all.split_at(all.len() - own.fields.len());
     let bits = |with_collections: bool| {
         fields
@@ -181,12 +189,20 @@ pub(super) fn render(scope: Scope<'_>, decl: &Decl, own: &Behaviour) -> askama::
     let chain = scope.schema.chain(decl);
     let custom_root =
         chain.iter().find(|(_, level)| level.custom.is_some()).map(|(root, _)| &*root.name.snake);
-    let has_serde = decl.derives.iter().any(|path| {
-        ["serde::Serialize", "serde::Deserialize"].contains(&path.trim_start_matches("::"))
-    });
+    let has_serde =
+        decl.derives_serde(&["Serialize", "Deserialize"]) || !decl.storage.serde.is_empty();
     let serde = ["#[serde(skip, default = \"rt::Mask::unsent\")]", "#[serde(skip)]"];
     View {
-        docs: docs::outer(&decl.docs, &format!("The `{}` behaviour.", decl.name.camel)),
+        docs: docs::with_facts(
+            &decl.docs,
+            &format!("The `{}` behaviour.", decl.name.camel),
+            &docs::options(&own.options()),
+        ),
+        container: storage::container(decl, true),
+        renamed: storage::renamed(
+            synced.iter().map(|(_, field)| storage::field_names(&field.name, &field.storage)),
+        ),
+        locals: own.locals.iter().map(|field| FieldView::new(scope, 0, field, false)).collect(),
         derives: derives(decl, &["Clone", "Debug"], &["Default", "PartialEq"]),
         serde: if has_serde { serde } else { [""; 2] },
         name: decl.name.type_name(),

@@ -30,9 +30,10 @@ impl<'a> Calls<'a> {
             } else {
                 call.code.to_string()
             };
-            let docs = docs::outer(&call.docs, &format!("The `{}` {word}.", call.name.snake));
+            let about = format!("The `{}` {word}.", call.name.snake);
+            let docs = docs::with_facts(&call.docs, &about, &docs::options(&call.options()));
             (
-                VariantView::new(scope, &call.name, docs, code.clone(), &call.arguments),
+                VariantView::new(&call.name, docs, code.clone(), arguments(scope, call)),
                 info(decl, call, &code),
             )
         };
@@ -58,16 +59,13 @@ impl<'a> Calls<'a> {
     }
 }
 
+fn arguments(scope: Scope<'_>, call: &Call) -> Vec<FieldView> {
+    call.arguments.iter().map(|field| FieldView::argument(scope, field)).collect()
+}
+
 /// The expression that describes a call.
 fn info(decl: &Decl, call: &Call, code: &str) -> String {
-    let options = [
-        (call.anyone, ".anyone()"),
-        (call.skip_owner, ".skip_owner()"),
-        (call.target, ".target()"),
-        (call.unreliable, ".unreliable()"),
-    ];
-    let options: String =
-        options.iter().filter(|(set, _)| *set).map(|(_, option)| *option).collect();
+    let options: String = call.options().iter().flat_map(|option| [".", option, "()"]).collect();
     format!("rt::call({:?}, {:?}, {code}){options}", decl.name.camel, call.name.snake)
 }
 
@@ -91,10 +89,10 @@ impl Request {
         );
         Some(Self {
             answer: scope.ty(&call.answer.first()?.ty),
-            docs: docs::outer(&call.docs, &about),
+            docs: docs::with_facts(&call.docs, &about, &docs::options(&call.options())),
             name: decl.name.member_variant(&call.name),
             info: info(decl, call, &call.code.to_string()),
-            fields: call.arguments.iter().map(|field| FieldView::new(scope, field)).collect(),
+            fields: arguments(scope, call),
         })
     }
 }

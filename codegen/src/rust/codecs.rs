@@ -15,6 +15,12 @@ impl Codec {
         let inner =
             |index: usize| Self::new(&ty.arguments()[index], encoding.within(ty, index), wire);
         let plain = Self::unit("Plain");
+        let is_wide = |ty: &Type| {
+            matches!(
+                ty.builtin(),
+                Some(Builtin::NetId | Builtin::IVec2 | Builtin::IVec3 | Builtin::Uuid)
+            )
+        };
         let codec = match ty {
             Type::Collection(CollectionKind::List, _) => {
                 Self::elements(&format!("items({})", inner(0)), &plain, &inner(0))
@@ -27,33 +33,44 @@ impl Codec {
             Type::Collection(..) => {
                 Self::elements(&format!("keys({})", inner(0)), &inner(0), &plain)
             }
-            Type::Declared(_) | Type::Result(_) | Type::Unit | Type::Unknown => plain,
+            Type::Declared(_) | Type::Result(_) | Type::Tuple(_) | Type::Unit | Type::Unknown => {
+                plain
+            }
             _ if !mirror && encoding == Encoding::default() => plain,
-            Type::Vec(_) => inner(0).inside("Sequence", &format!("::{}", wire.name())),
+            Type::Vec(_) | Type::Set(_) | Type::Map(_) => {
+                inner(ty.arguments().len() - 1).inside("Sequence", &format!("::{}", wire.name()))
+            }
             // Mirror writes the number in a `Nullable` at its full width.
             Type::Option(inner) if mirror => match **inner {
                 Type::Builtin(Builtin::Integer(integer)) if integer.is_packed() => {
                     Self::unit("Fixed").inside("Each", "")
                 }
+                ref inner if is_wide(inner) => Self::unit("Fixed").inside("Each", ""),
                 _ => plain,
             },
             Type::Option(_) | Type::Array(..) => inner(0).inside("Each", ""),
             Type::Builtin(Builtin::String) => {
                 Self::unit("Text").then(&format!("::{}", wire.name().to_uppercase()))
             }
-            Type::Builtin(Builtin::NetId) if mirror => Self::unit("Fixed"),
+            _ if mirror && is_wide(ty) => Self::unit("Fixed"),
             Type::Builtin(Builtin::Integer(integer))
                 if mirror && integer.signed && integer.is_packed() =>
             {
                 Self::unit("Zigzag")
             }
-            Type::Builtin(_) => match encoding.number {
+            Type::Builtin(_) | Type::Handle(_) => match encoding.number {
                 None => plain,
                 Some(Number::Zigzag) => Self::unit("Zigzag"),
                 Some(Number::Fixed) => Self::unit("Fixed"),
                 Some(Number::SmallestThree) => Self::unit("SmallestThree"),
                 Some(Number::Quantize { min, max, bits }) => {
                     Self::unit("Quantize").then(&format!("::new({min:?}, {max:?}, {bits})"))
+                }
+                Some(Number::Stepped(steps)) => {
+                    let (range, step) = ([steps.min, steps.max], steps.fraction());
+                    let (first, last) = (steps.first(), steps.last());
+                    Self::unit("Stepped")
+                        .then(&format!("::new({range:?}, {step:?}, {first:?}, {last})"))
                 }
             },
         };

@@ -1,27 +1,85 @@
 //! Doc comments. A user's text must reach rustdoc as text: never as a doctest, a link or HTML.
 
+use crate::model::{Field, Number, Schema};
 use crate::text::visible;
+
+/// How much of a default is shown.
+const DEFAULT_CHARS: usize = 80;
 
 /// Attributes for an item: `lines`, or `fallback` if they say nothing.
 pub fn outer(lines: &[String], fallback: &str) -> String {
-    attributes("#", lines, fallback)
+    with_facts(lines, fallback, "")
 }
 
 /// The same for the enclosing module.
 pub fn inner(lines: &[String], fallback: &str) -> String {
-    attributes("#!", lines, fallback)
+    attributes("#!", &text(lines, fallback, ""))
 }
 
-fn attributes(hash: &str, lines: &[String], fallback: &str) -> String {
-    let attribute = |line: &str| format!("{hash}[doc = {:?}]\n", format!(" {line}"));
+/// The same as `///` comments, for code that no printer sees.
+pub fn comment(lines: &[String], fallback: &str) -> String {
+    text(lines, fallback, "")
+        .split('\n')
+        .map(|line| format!("/// {line}").trim_end().to_owned() + "\n")
+        .collect()
+}
+
+/// [`outer`], followed by what the schema says of the item.
+pub fn with_facts(lines: &[String], fallback: &str, facts: &str) -> String {
+    attributes("#", &text(lines, fallback, facts))
+}
+
+/// The sentence that lists these attributes, if there are any.
+pub fn options(options: &[String]) -> String {
+    let listed: Vec<_> = options.iter().map(|option| code(&format!("#[{option}]"))).collect();
+    if listed.is_empty() { String::new() } else { format!("Attributes: {}.", listed.join(", ")) }
+}
+
+/// The docs of a field, with its default unless it is an argument, its range and its attributes.
+pub fn field(schema: &Schema, field: &Field, has_default: bool, is_all_private: bool) -> String {
+    let default = has_default.then(|| {
+        let mut spelled = field.spelled_default(schema);
+        if let Some((end, _)) = spelled.char_indices().nth(DEFAULT_CHARS) {
+            spelled.replace_range(end.., "..");
+        }
+        format!("Default: {}.", code(&spelled))
+    });
+    let range = match field.encoding.number {
+        Some(Number::Stepped(steps)) => Some((steps.min, steps.max, steps.step)),
+        Some(Number::Quantize { min, max, bits }) => {
+            Some((min, max, (max - min) / ((1_u64 << bits) - 1) as f64))
+        }
+        _ => None,
+    };
+    let range = range.map(|(min, max, step)| {
+        format!("Range: {min:?} to {max:?}, in steps of {:?}.", step as f32)
+    });
+    let facts: Vec<_> =
+        default.into_iter().chain(range).chain([options(&field.options(is_all_private))]).collect();
+    with_facts(
+        &field.docs,
+        &format!("The value of `{}`.", field.name.snake),
+        facts.join(" ").trim_end(),
+    )
+}
+
+/// A code span that nothing in `text` can end.
+fn code(text: &str) -> String {
+    let longest = text.split(|c| c != '`').map(str::len).max().unwrap_or(0);
+    let (fence, gap) = ("`".repeat(longest + 1), if longest > 0 { " " } else { "" });
+    format!("{fence}{gap}{}{gap}{fence}", visible(text))
+}
+
+fn text(lines: &[String], fallback: &str, facts: &str) -> String {
     let lines: Vec<String> = lines.iter().map(|line| visible(line)).collect();
-    let markdown = markdown(&lines);
-    let text = markdown.join("\n");
-    if text.trim().is_empty() {
-        attribute(fallback)
-    } else {
-        text.trim_matches('\n').split('\n').map(attribute).collect()
-    }
+    let own = markdown(&lines).join("\n");
+    let (lead, gap) =
+        if own.trim().is_empty() { (fallback, " ") } else { (own.trim_matches('\n'), "\n\n") };
+    if facts.is_empty() { lead.into() } else { [lead, facts].join(gap) }
+}
+
+fn attributes(hash: &str, text: &str) -> String {
+    text.split('\n').map(|line| format!("{hash}[doc = {:?}]\n", format!(" {line}"))).collect()
 }
 
 /// The run of backticks or tildes with which `line` opens or closes a code block.

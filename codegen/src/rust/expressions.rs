@@ -1,7 +1,8 @@
 //! The Rust for a type and for its default.
 
 use super::Scope;
-use crate::model::{Builtin, CollectionKind, Encoding, Field, Kind, Literal, Type};
+use crate::model::{Builtin, Encoding, Field, Kind, Literal, Type};
+use crate::names;
 
 impl Scope<'_> {
     pub(super) fn ty(&self, ty: &Type) -> String {
@@ -15,7 +16,10 @@ impl Scope<'_> {
             Type::Array(_, len) => format!("[{arguments}; {len}]"),
             Type::Collection(kind, _) => format!("rt::{}<{arguments}>", kind.name()),
             Type::Result(_) => format!("::core::result::Result<{arguments}>"),
-            Type::Unit => "()".into(),
+            Type::Map(_) => format!("rt::Map<{arguments}>"),
+            Type::Set(_) => format!("rt::Set<{arguments}>"),
+            Type::Handle(id) => format!("rt::Handle<{}>", self.type_path(&self.schema[*id])),
+            Type::Tuple(_) | Type::Unit => format!("({arguments})"),
             Type::Unknown => "_".into(),
         }
     }
@@ -43,10 +47,21 @@ impl Scope<'_> {
             Type::Builtin(Builtin::String) => "rt::String::new()".into(),
             Type::Option(_) => "None".into(),
             Type::Result(sides) => format!("Ok({})", self.zero(&sides[0])),
-            Type::Unit => "()".into(),
-            Type::Vec(_) => "rt::Vec::new()".into(),
+            Type::Tuple(_) | Type::Unit => {
+                format!(
+                    "({})",
+                    ty.arguments()
+                        .iter()
+                        .map(|item| self.zero(item))
+                        .collect::<Vec<_>>()
+                        .join(", ")
+                )
+            }
+            Type::Vec(_) | Type::Map(_) | Type::Set(_) | Type::Collection(..) => {
+                format!("{}::new()", container(ty))
+            }
+            Type::Handle(_) => "rt::Handle::NONE".into(),
             Type::Array(element, len) => self.repeated(element, &self.zero(element), *len),
-            Type::Collection(kind, _) => format!("rt::{}::new()", kind.name()),
             Type::Builtin(_) | Type::Declared(_) | Type::Unknown => {
                 format!("{}::default()", self.ty(ty))
             }
@@ -68,6 +83,15 @@ impl Scope<'_> {
         };
         match (literal, ty) {
             (Literal::Bool(value), _) => value.to_string(),
+            (Literal::Integer(bits), Type::Builtin(Builtin::Uuid)) => {
+                format!("rt::Uuid::from_u128({bits:#x})")
+            }
+            (Literal::Integer(bits), Type::Declared(_)) => {
+                format!("{}::from_bits_retain({bits:#x})", self.ty(ty))
+            }
+            (Literal::Duration(time), _) => {
+                format!("rt::Duration::new({}, {})", time.as_secs(), time.subsec_nanos())
+            }
             (Literal::Integer(value), _) => value.to_string(),
             (Literal::F32(value), _) => format!("{value:?}"),
             (Literal::F64(value), _) => format!("{value:?}"),
@@ -76,25 +100,27 @@ impl Scope<'_> {
             (Literal::Result(side, value), _) => {
                 format!("{}({})", ["Ok", "Err"][*side], self.literal(&ty.arguments()[*side], value))
             }
-            (_, Type::Unit) => self.zero(ty),
-            (Literal::Tuple(pair), Type::Collection(_, types)) => {
-                format!(
-                    "({}, {})",
-                    self.literal(&types[0], &pair[0]),
-                    self.literal(&types[1], &pair[1])
-                )
+            (Literal::Tuple(items), Type::Handle(_)) => {
+                format!("rt::NetId({}).into()", list(items, ty))
             }
             (Literal::Tuple(items), Type::Builtin(Builtin::NetId)) => {
                 format!("rt::NetId({})", list(items, ty))
             }
-            (Literal::Tuple(items), _) => format!("{}::new({})", self.ty(ty), list(items, ty)),
-            (Literal::List(items), Type::Array(..)) => format!("[{}]", list(items, element)),
-            (Literal::List(items), Type::Collection(kind, _)) if !items.is_empty() => {
-                let entry = if *kind == CollectionKind::Dictionary { ty } else { element };
-                format!("rt::{}::from([{}])", kind.name(), list(items, entry))
+            (Literal::Tuple(items), Type::Builtin(_)) => {
+                format!("{}::new({})", self.ty(ty), list(items, ty))
             }
+            (Literal::Tuple(items), _) => {
+                let items =
+                    items.iter().zip(ty.arguments()).map(|(item, ty)| self.literal(ty, item));
+                format!("({})", items.collect::<Vec<_>>().join(", "))
+            }
+            (Literal::List(items), Type::Array(..)) => format!("[{}]", list(items, element)),
             (Literal::List(items), _) if !items.is_empty() => {
-                format!("rt::Vec::from([{}])", list(items, element))
+                format!(
+                    "{}::from([{}])",
+                    container(ty),
+                    list(items, if ty.has_entries() { ty } else { element })
+                )
             }
             (Literal::Repeat(item, len), Type::Array(..)) => {
                 self.repeated(element, &self.literal(element, item), *len)
@@ -125,16 +151,23 @@ impl Scope<'_> {
             (Kind::Struct(fields), _) if !given.is_empty() => fields,
             _ => return format!("{path}::default()"),
         };
-        let value = |(index, literal): &(usize, Literal)| {
-            format!(
-                "{}: {},",
-                fields[*index].name.field(),
-                self.literal(&fields[*index].ty, literal)
-            )
-        };
-        let values: String = given.iter().map(value).collect();
-        let rest =
-            if given.len() < fields.len() { format!("..{path}::default()") } else { String::new() };
-        if fields.is_empty() { path } else { format!("{path} {{ {values} {rest} }}") }
+        let values = given.iter().map(|(index, literal)| {
+            (&fields[*index].name, self.literal(&fields[*index].ty, literal))
+        });
+        let whole = names::constructed(&path, values);
+        match whole.strip_suffix(" }").filter(|_| given.len() < fields.len()) {
+            Some(start) => format!("{start}, ..{path}::default() }}"),
+            None => whole,
+        }
     }
+}
+
+fn container(ty: &Type) -> String {
+    let name = match ty {
+        Type::Collection(kind, _) => kind.name(),
+        Type::Map(_) => "Map",
+        Type::Set(_) => "Set",
+        _ => "Vec",
+    };
+    format!("rt::{name}")
 }

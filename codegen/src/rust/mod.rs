@@ -6,13 +6,15 @@ mod calls;
 mod codecs;
 mod docs;
 mod expressions;
+mod flags;
 mod object;
 mod print;
 mod root;
+mod storage;
 mod values;
 
 use crate::Error;
-use crate::model::{Decl, DeclId, Kind, Module, Schema, Wire};
+use crate::model::{Behaviour, Decl, DeclId, Kind, Module, Schema, Wire};
 use crate::output::{Generated, Layout, Memo, marker};
 use askama::Template;
 use print::{indent, pretty};
@@ -106,15 +108,32 @@ struct ModuleHead<'a> {
     mirror: bool,
 }
 
+/// Each item is some text that is laid out already, and then code to be printed.
 fn module_text(
     head: &ModuleHead<'_>,
-    items: impl Iterator<Item = askama::Result<String>>,
+    items: impl Iterator<Item = (String, askama::Result<String>)>,
     memo: &mut Memo<'_>,
 ) -> Result<String, Error> {
     // Printing item by item keeps only one syntax tree in memory at a time.
+    let items = std::iter::once((String::new(), head.render())).chain(items);
     let parts: Result<Vec<_>, _> =
-        std::iter::once(head.render()).chain(items).map(|code| pretty(code, memo)).collect();
-    Ok(parts?.join("\n"))
+        items.map(|(verbatim, code)| Ok(verbatim + &pretty(code, memo)?)).collect();
+    parts.map(|parts| parts.join("\n"))
+}
+
+fn item(scope: Scope<'_>, decl: &Decl) -> askama::Result<String> {
+    match &decl.kind {
+        Kind::Constant(field) => values::constant(scope, decl, field),
+        Kind::Alias(ty) => values::alias(decl, "alias", &scope.ty(ty)),
+        Kind::Flags { repr, flags } => flags::render(scope, decl, *repr, flags),
+        Kind::Struct(fields) => values::structure(scope, decl, fields),
+        Kind::Enum { repr, variants } => values::enumeration(scope, decl, *repr, variants),
+        Kind::ExternType(path) | Kind::Behaviour(Behaviour { custom: Some(path), .. }) => {
+            values::alias(decl, "hand-written", path)
+        }
+        Kind::Behaviour(own) => behaviour::render(scope, decl, own),
+        Kind::Object { members, asset_id } => object::render(scope, decl, members, *asset_id),
+    }
 }
 
 fn file_module(
@@ -126,18 +145,8 @@ fn file_module(
     let prelude = Prelude::new(schema, &module.decls);
     let scope = Scope { schema, module: Some(module), wire: module.wire, prelude: &prelude };
     let docs = docs::inner(&module.docs, &format!("Generated from the `{}` schema.", module.name));
-    let items = module.decls.iter().map(|&id| match (&schema[id], &schema[id].kind) {
-        (decl, Kind::Struct(fields)) => values::structure(scope, decl, fields),
-        (decl, Kind::Enum { repr, variants }) => values::enumeration(scope, decl, *repr, variants),
-        (decl, Kind::ExternType(path)) => values::alias(decl, path),
-        (decl, Kind::Behaviour(own)) => match &own.custom {
-            Some(path) => values::alias(decl, path),
-            None => behaviour::render(scope, decl, own),
-        },
-        (decl, Kind::Object { members, asset_id }) => {
-            object::render(scope, decl, members, *asset_id)
-        }
-    });
+    let items =
+        module.decls.iter().map(|&id| (flags::declaration(&schema[id]), item(scope, &schema[id])));
     module_text(&ModuleHead { docs, runtime, mirror: module.wire == Wire::Mirror }, items, memo)
 }
 
@@ -154,7 +163,7 @@ fn root_module(
         runtime,
         mirror: wire == Wire::Mirror,
     };
-    module_text(&head, std::iter::once(root::render(scope, objects)), memo)
+    module_text(&head, std::iter::once((String::new(), root::render(scope, objects))), memo)
 }
 
 /// What the user chooses about the output.

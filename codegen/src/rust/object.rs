@@ -1,7 +1,7 @@
 //! Objects.
 
 use super::values::fingerprint;
-use super::{Prelude, Scope, behaviour, derives, docs, inline};
+use super::{Prelude, Scope, behaviour, derives, docs, inline, storage};
 use crate::model::{Decl, Member};
 use askama::Template;
 
@@ -22,6 +22,7 @@ struct MemberView {
 struct View<'a> {
     docs: String,
     derives: String,
+    renamed: String,
     label: &'a str,
     name: String,
     change: String,
@@ -43,7 +44,8 @@ pub(super) fn render(
         let target = &scope.schema[member.behaviour];
         let (ty, has_hooks) = (scope.type_path(target), scope.schema.has_hooks(target));
         MemberView {
-            docs: docs::outer(&member.docs, &format!("Its `{}` behaviour.", target.name.camel)),
+            docs: docs::outer(&member.docs, &format!("Its `{}` behaviour.", target.name.camel))
+                + &storage::serde(&member.storage, None),
             label: member.name.snake.clone(),
             name: member.name.field(),
             // A hand-written type does not know the attributes that the schema gives it.
@@ -61,9 +63,18 @@ pub(super) fn render(
             ty,
         }
     };
+    let renamed = members.iter().flat_map(|member| {
+        let target = &scope.schema[member.behaviour];
+        [
+            storage::field_names(&member.name, &member.storage),
+            storage::type_names(&target.name, &target.storage),
+        ]
+    });
     View {
         docs: docs::outer(&decl.docs, &format!("The `{}` object.", decl.name.camel)),
-        derives: derives(decl, &["Clone", "Debug", "PartialEq"], &["Default"]),
+        derives: derives(decl, &["Clone", "Debug", "PartialEq"], &["Default"])
+            + &storage::container(decl, !members.is_empty()),
+        renamed: storage::renamed(renamed.chain([storage::type_names(&decl.name, &decl.storage)])),
         label: &decl.name.camel,
         name: decl.name.type_name(),
         change: decl.name.companion("Change"),

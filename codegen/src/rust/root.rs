@@ -109,12 +109,12 @@ fn types_in_use(scope: Scope<'_>) -> Vec<(String, String)> {
     let mut heights = vec![0; schema.decls.len()];
     for &id in &schema.order {
         heights[id] =
-            schema[id].uses().iter().map(|&(part, _)| heights[part] + 1).max().unwrap_or(0);
+            schema[id].synced_uses().iter().map(|&(part, _)| heights[part] + 1).max().unwrap_or(0);
     }
     for &id in schema.order.iter().rev() {
         if used[id] || matches!(schema[id].kind, crate::model::Kind::Object { .. }) {
             used[id] = true;
-            schema[id].uses().iter().for_each(|&(part, _)| used[part] = true);
+            schema[id].synced_uses().iter().for_each(|&(part, _)| used[part] = true);
         }
     }
     let mut types: Vec<_> = (0..used.len()).filter(|&id| used[id]).collect();

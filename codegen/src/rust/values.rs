@@ -1,80 +1,104 @@
-//! Structs, enums and extern types.
+//! Structs, enums, constants and aliases.
 
 use super::codecs::Codec;
-use super::{Prelude, Scope, derives, docs};
-use crate::model::{Builtin, Decl, Facts, Field, Integer, Type, Variant};
-use crate::names::Name;
+use super::{Prelude, Scope, derives, docs, storage};
+use crate::model::{Builtin, Decl, Facts, Field, Integer, Literal, Type, Variant};
+use crate::names::{self, Name};
 use askama::Template;
 
 /// A field of a struct or a variant, or an argument of a call.
 pub struct FieldView {
+    /// With its other attributes.
     pub docs: String,
+    own_name: Name,
     pub name: String,
     pub binding: String,
     pub ty: String,
     pub codec: Codec,
     pub default: String,
+    pub described: String,
     pub facts: Facts,
 }
 
 impl FieldView {
-    pub(super) fn new(scope: Scope<'_>, field: &Field) -> Self {
+    pub(super) fn argument(scope: Scope<'_>, field: &Field) -> Self {
+        Self::new(scope, field, docs::field(scope.schema, field, false, false))
+    }
+
+    /// `serde` is an option beside the user's.
+    fn stored(scope: Scope<'_>, field: &Field, serde: Option<&str>) -> Self {
+        Self::new(
+            scope,
+            field,
+            docs::field(scope.schema, field, true, false) + &storage::serde(&field.storage, serde),
+        )
+    }
+
+    fn new(scope: Scope<'_>, field: &Field, docs: String) -> Self {
+        let ty = scope.ty(&field.ty);
         Self {
-            docs: docs::outer(&field.docs, &format!("The value of `{}`.", field.name.snake)),
+            own_name: field.name.clone(),
             name: field.name.field(),
             binding: field.name.binding(),
-            ty: scope.ty(&field.ty),
             codec: Codec::new(&field.ty, field.encoding, scope.wire),
             default: scope.default(field),
+            described: storage::described(field, &ty),
             facts: scope.schema.field_facts(field),
+            docs,
+            ty,
+        }
+    }
+
+    /// The expression that reads it from a save.
+    fn restore(&self) -> String {
+        match self
+            .default
+            .strip_suffix("()")
+            .filter(|path| !path.is_empty() && !path.contains(['(', '"']))
+        {
+            Some(function) => format!("source.field({function})?"),
+            None => format!("source.field(|| {})?", self.default),
         }
     }
 }
 
-/// A variant of an enum, be it a schema's or one of calls.
-pub struct VariantView {
-    pub docs: String,
-    pub name: String,
-    /// Its tag, or its call's code.
-    pub value: String,
+/// The fields of a struct or a variant, under the path that builds it.
+pub struct Body {
+    path: String,
     pub fields: Vec<FieldView>,
 }
 
-impl VariantView {
-    pub(super) fn new(
-        scope: Scope<'_>,
-        name: &Name,
-        docs: String,
-        value: String,
-        fields: &[Field],
-    ) -> Self {
-        let fields = fields.iter().map(|field| FieldView::new(scope, field)).collect();
-        Self { docs, name: name.type_name(), value, fields }
+impl Body {
+    pub fn is_tuple(&self) -> bool {
+        self.fields.first().is_some_and(|first| first.own_name.is_positional())
     }
 
-    /// `Self::Name { .. }` with what `part` makes of each field, which may be nothing.
-    fn spelled(&self, part: impl Fn(usize, &FieldView) -> Option<String>) -> String {
-        let mut parts: Vec<String> = self
+    /// A value or a pattern, with what `part` makes of each field.
+    fn spelled(&self, part: impl Fn(usize, &FieldView) -> String) -> String {
+        let parts = self
             .fields
             .iter()
             .enumerate()
-            .filter_map(|(index, field)| part(index, field))
-            .collect();
-        if parts.len() < self.fields.len() {
-            parts.push("..".into());
-        }
-        if parts.is_empty() {
-            format!("Self::{}", self.name)
-        } else {
-            format!("Self::{} {{ {} }}", self.name, parts.join(", "))
-        }
+            .map(|(index, field)| (&field.own_name, part(index, field)));
+        names::constructed(&self.path, parts)
     }
 
     fn binding_where(&self, wanted: impl Fn(Facts) -> bool) -> String {
-        self.spelled(|_, FieldView { name, binding, facts, .. }| {
-            wanted(*facts)
-                .then(|| if name == binding { name.clone() } else { format!("{name}: {binding}") })
-        })
+        let bound: Vec<_> = self.fields.iter().filter(|field| wanted(field.facts)).collect();
+        match bound.len() {
+            0 if !self.fields.is_empty() => {
+                self.path.clone() + if self.is_tuple() { "(..)" } else { " { .. }" }
+            }
+            count if count == self.fields.len() || self.is_tuple() => {
+                self.spelled(
+                    |_, field| if wanted(field.facts) { field.binding.clone() } else { "_".into() },
+                )
+            }
+            _ => {
+                let parts = bound.iter().map(|field| (&field.own_name, field.binding.clone()));
+                names::constructed(&self.path, parts).replace(" }", ", .. }")
+            }
+        }
     }
 
     pub fn pattern(&self) -> String {
@@ -95,19 +119,47 @@ impl VariantView {
 
     /// Binds the fields to `a0`, `a1` and so on, for `prefix` "a".
     pub fn numbered_pattern(&self, prefix: &str) -> String {
-        self.spelled(|index, field| Some(format!("{}: {prefix}{index}", field.name)))
+        self.spelled(|index, _| format!("{prefix}{index}"))
     }
 
     pub fn read(&self) -> String {
-        self.spelled(|_, field| Some(format!("{}: {}.read(reader)?", field.name, field.codec)))
+        self.spelled(|_, field| format!("{}.read(reader)?", field.codec))
+    }
+
+    pub fn restore(&self) -> String {
+        self.spelled(|_, field| field.restore())
     }
 
     pub fn default(&self) -> String {
-        self.spelled(|_, field| Some(format!("{}: {}", field.name, field.default)))
+        self.spelled(|_, field| field.default.clone())
     }
 
     pub fn heap_bytes(&self) -> String {
         heap_bytes(&self.fields, |field| field.binding.clone())
+    }
+}
+
+/// A variant of an enum, be it a schema's or one of calls.
+pub struct VariantView {
+    pub docs: String,
+    pub name: String,
+    /// Its tag, or its call's code.
+    pub value: String,
+    body: Body,
+}
+
+impl VariantView {
+    pub(super) fn new(name: &Name, docs: String, value: String, fields: Vec<FieldView>) -> Self {
+        let name = name.type_name();
+        Self { body: Body { path: format!("Self::{name}"), fields }, docs, name, value }
+    }
+}
+
+impl std::ops::Deref for VariantView {
+    type Target = Body;
+
+    fn deref(&self) -> &Body {
+        &self.body
     }
 }
 
@@ -127,6 +179,7 @@ struct Head<'a> {
     docs: String,
     derives: String,
     name: String,
+    names: String,
     fingerprint: String,
     facts: Facts,
     derives_default: bool,
@@ -152,6 +205,7 @@ impl<'a> Head<'a> {
         Self {
             docs: docs::outer(&decl.docs, &format!("The `{}` {what}.", decl.name.camel)),
             derives: derives(decl, &ours, &["Default"]),
+            names: storage::type_names(&decl.name, &decl.storage),
             name: decl.name.type_name(),
             fingerprint: fingerprint(decl),
             facts: decl.facts,
@@ -180,23 +234,38 @@ pub fn fingerprint(decl: &Decl) -> String {
 #[template(path = "rust/struct.jinja", escape = "none")]
 struct Struct<'a> {
     head: Head<'a>,
+    serde: String,
     heap_bytes: String,
-    fields: Vec<FieldView>,
+    body: Body,
 }
 
 pub(super) fn structure(scope: Scope<'_>, decl: &Decl, fields: &[Field]) -> askama::Result<String> {
-    // `Default` is there for arrays of up to 32 only.
-    let is_derivable = |field: &Field| {
-        field.default.is_none() && !matches!(field.ty, Type::Array(..) | Type::Result(_))
+    let head = Head::new(scope, decl, "struct", fields.iter().all(has_rusts_default));
+    let path = if fields.is_empty() { "Self {}" } else { "Self" }.into();
+    let body = Body {
+        path,
+        fields: fields.iter().map(|field| FieldView::stored(scope, field, None)).collect(),
     };
-    let head = Head::new(scope, decl, "struct", fields.iter().all(is_derivable));
-    let fields: Vec<_> = fields.iter().map(|field| FieldView::new(scope, field)).collect();
     Struct {
         head,
-        heap_bytes: heap_bytes(&fields, |field| format!("&self.{}", field.name)),
-        fields,
+        serde: storage::container(decl, !fields.is_empty() && !body.is_tuple()),
+        heap_bytes: heap_bytes(&body.fields, |field| format!("&self.{}", field.name)),
+        body,
     }
     .render()
+}
+
+/// Whether `Default::default()` gives the field's default.
+fn has_rusts_default(field: &Field) -> bool {
+    fn has_default(ty: &Type) -> bool {
+        match ty {
+            // `Default` is there for arrays of up to 32 only.
+            Type::Array(..) | Type::Result(_) => false,
+            Type::Tuple(items) => items.iter().all(has_default),
+            _ => true,
+        }
+    }
+    field.default.is_none() && has_default(&field.ty)
 }
 
 #[derive(Template)]
@@ -209,6 +278,11 @@ struct Enum<'a> {
     /// Every value of the representation is a variant.
     is_full: bool,
     variants: Vec<VariantView>,
+    serde: String,
+    /// Each variant's names for saves.
+    names: Vec<String>,
+    /// The name, type and value of each default that serde needs a function for.
+    defaults: Vec<[String; 3]>,
 }
 
 pub(super) fn enumeration(
@@ -217,9 +291,32 @@ pub(super) fn enumeration(
     repr: Integer,
     variants: &[Variant],
 ) -> askama::Result<String> {
+    let mut defaults = Vec::new();
+    let mut field = |variant: &Variant, field: &Field| {
+        let is_filled = storage::fills_defaults(decl)
+            && !field.name.is_positional()
+            && !variant.storage.has_serde_option(&["untagged"])
+            && !field.storage.has_serde_option(&["default", "flatten"]);
+        let option = is_filled.then(|| {
+            if has_rusts_default(field) {
+                return "default".into();
+            }
+            let function = format!("default{}_", defaults.len());
+            let option = format!("default = \"{}::{function}\"", decl.name.type_name());
+            defaults.push([function, scope.ty(&field.ty), scope.default(field)]);
+            option
+        });
+        FieldView::stored(scope, field, option.as_deref())
+    };
     let view = |variant: &Variant| {
         let docs = docs::outer(&variant.docs, &format!("The `{}` variant.", variant.name.camel));
-        VariantView::new(scope, &variant.name, docs, variant.value.to_string(), &variant.fields)
+        let fields = variant.fields.iter().map(|own| field(variant, own)).collect();
+        VariantView::new(
+            &variant.name,
+            docs + &storage::serde(&variant.storage, None),
+            variant.value.to_string(),
+            fields,
+        )
     };
     Enum {
         head: Head::new(
@@ -233,6 +330,12 @@ pub(super) fn enumeration(
         has_data: variants.iter().any(|variant| !variant.fields.is_empty()),
         is_full: repr.bytes == 1 && variants.len() == 256,
         variants: variants.iter().map(view).collect(),
+        serde: storage::container(decl, false),
+        names: variants
+            .iter()
+            .map(|variant| storage::type_names(&variant.name, &variant.storage))
+            .collect(),
+        defaults,
     }
     .render()
 }
@@ -245,7 +348,27 @@ struct Alias<'a> {
     path: &'a str,
 }
 
-pub fn alias(decl: &Decl, path: &str) -> askama::Result<String> {
-    let docs = docs::outer(&decl.docs, &format!("The hand-written `{}`.", decl.name.camel));
+/// `what` is an adjective or a noun for it.
+pub fn alias(decl: &Decl, what: &str, path: &str) -> askama::Result<String> {
+    let docs = docs::outer(&decl.docs, &format!("The {what} `{}`.", decl.name.camel));
     Alias { docs, name: decl.name.type_name(), path }.render()
+}
+
+#[derive(Template)]
+#[template(source = "{{ docs }} pub const {{ name }}: {{ ty }} = {{ value }};", ext = "txt")]
+struct Constant {
+    docs: String,
+    name: String,
+    ty: String,
+    value: String,
+}
+
+pub(super) fn constant(scope: Scope<'_>, decl: &Decl, field: &Field) -> askama::Result<String> {
+    let (ty, value) = match &field.default {
+        Some(Literal::String(text)) => ("&str".into(), format!("{text:?}")),
+        _ => (scope.ty(&field.ty), scope.default(field)),
+    };
+    let name = decl.name.constant();
+    Constant { docs: docs::outer(&decl.docs, &format!("The constant `{name}`.")), name, ty, value }
+        .render()
 }

@@ -34,15 +34,38 @@ pub struct Attribute {
 #[derive(Debug)]
 pub struct AttributeOption {
     pub key: Option<Text>,
-    pub kind: OptionKind,
-    pub value: Text,
+    pub span: Span,
+    pub value: OptionValue,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum OptionKind {
-    Number,
-    String,
-    Path,
+#[derive(Debug)]
+pub enum OptionValue {
+    Literal(Literal),
+    /// `key(..)`.
+    Nested(Vec<AttributeOption>),
+}
+
+impl AttributeOption {
+    pub fn literal(&self) -> Option<&Literal> {
+        if let OptionValue::Literal(literal) = &self.value { Some(literal) } else { None }
+    }
+
+    pub fn string(&self) -> Option<Text> {
+        match self.literal()? {
+            Literal { span, kind: LiteralKind::String(text) } => {
+                Some(Text { text: text.clone(), span: *span })
+            }
+            _ => None,
+        }
+    }
+
+    /// The path, if that is all there is.
+    pub fn word(&self) -> Option<&Text> {
+        match &self.literal()?.kind {
+            LiteralKind::Path(path) if self.key.is_none() => Some(path),
+            _ => None,
+        }
+    }
 }
 
 #[derive(Debug)]
@@ -55,7 +78,10 @@ pub struct Item {
 #[derive(Debug)]
 pub enum ItemKind {
     Enum { repr: Option<Text>, variants: Vec<Variant> },
+    Flags { repr: Option<Text>, flags: Vec<Variant> },
     Struct(Members),
+    Constant(Type, Literal),
+    Alias(Type),
     ExternType(Text),
     ExternBehaviour(Text),
     Behaviour { base: Option<Text>, members: Members },
@@ -67,7 +93,7 @@ pub struct Variant {
     pub preamble: Preamble,
     pub name: Text,
     pub members: Members,
-    pub value: Option<Text>,
+    pub value: Option<Literal>,
 }
 
 #[derive(Debug, Default)]
@@ -79,6 +105,7 @@ pub struct Members {
 #[derive(Debug)]
 pub struct Field {
     pub preamble: Preamble,
+    /// Its place, such as `0`, if it has no name.
     pub name: Text,
     pub ty: Type,
     pub default: Option<Literal>,
@@ -102,7 +129,8 @@ pub struct Type {
 #[derive(Debug)]
 pub enum TypeKind {
     Named(Text, Vec<Type>),
-    Array(Box<Type>, Text),
+    Array(Box<Type>, Literal),
+    Tuple(Vec<Type>),
     Unit,
 }
 
@@ -118,11 +146,50 @@ pub enum LiteralKind {
     String(String),
     Tuple(Vec<Literal>),
     List(Vec<Literal>),
-    Repeat(Box<Literal>, Text),
+    Repeat(Box<Literal>, Box<Literal>),
+    Negated(Box<Literal>),
+    /// Operands, each but the first behind its operator.
+    Operation(Box<Literal>, Vec<(Text, Literal)>),
     /// `true`, `None`, `Team::Red`.
     Path(Text),
     /// `Some(..)`, `Vec3(..)`.
     Applied(Text, Vec<Literal>),
     /// `Buff { id: 1 }`.
     Braced(Text, Vec<(Text, Literal)>),
+}
+
+impl Type {
+    /// Shows each name in it to `visit`, with whether it stands where a value does.
+    pub fn names<'a>(&'a self, visit: &mut impl FnMut(&'a Text, bool)) {
+        match &self.kind {
+            TypeKind::Named(name, arguments) => {
+                visit(name, false);
+                arguments.iter().for_each(|argument| argument.names(visit));
+            }
+            TypeKind::Tuple(items) => items.iter().for_each(|item| item.names(visit)),
+            TypeKind::Array(element, len) => {
+                element.names(visit);
+                len.names(visit);
+            }
+            TypeKind::Unit => {}
+        }
+    }
+}
+
+impl Literal {
+    /// As [`Type::names`], for the parts that a constant can have.
+    pub fn names<'a>(&'a self, visit: &mut impl FnMut(&'a Text, bool)) {
+        match &self.kind {
+            LiteralKind::Path(path) => visit(path, true),
+            LiteralKind::Negated(operand) => operand.names(visit),
+            LiteralKind::Operation(first, rest) => {
+                first.names(visit);
+                rest.iter().for_each(|(_, operand)| operand.names(visit));
+            }
+            LiteralKind::Tuple(items) | LiteralKind::Applied(_, items) => {
+                items.iter().for_each(|item| item.names(visit));
+            }
+            _ => {}
+        }
+    }
 }

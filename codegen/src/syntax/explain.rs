@@ -7,8 +7,8 @@ use crate::limits;
 use crate::source::{FileId, Span};
 use pest::error::{ErrorVariant, InputLocation};
 
-const ITEM_KEYWORDS: [&str; 7] =
-    ["behaviour", "object", "struct", "enum", "extern", "import", "wire"];
+const ITEM_KEYWORDS: [&str; 10] =
+    ["behaviour", "object", "struct", "enum", "flags", "const", "type", "extern", "import", "wire"];
 
 fn span_of(file: FileId, token: &Token<'_>) -> Span {
     Span::new(file, token.start..token.end())
@@ -90,13 +90,15 @@ fn describe(rule: Rule) -> Option<String> {
         | Rule::open_attribute
         | Rule::open_angle
         | Rule::arrow
+        | Rule::operator
+        | Rule::minus
         | Rule::EOI => {
             return None;
         }
         Rule::name | Rule::path => "a name",
         Rule::field | Rule::call | Rule::kw_command | Rule::kw_rpc => "a field",
         Rule::variant => "a variant",
-        Rule::type_name | Rule::unit_type => "a type",
+        Rule::type_name | Rule::unit_type | Rule::tuple_type | Rule::positional => "a type",
         Rule::literal | Rule::option => "a value",
         Rule::number => "a number",
         Rule::string => "a string",
@@ -104,6 +106,7 @@ fn describe(rule: Rule) -> Option<String> {
         Rule::kw_type => "`type`",
         Rule::kw_behaviour => "`behaviour`",
         Rule::tuple | Rule::field_values | Rule::repeat => return None,
+        Rule::options => "`(`",
         _ => {
             return Some(
                 punctuation(rule).map_or("a declaration".into(), |text| format!("`{text}`")),
@@ -170,8 +173,11 @@ pub fn syntax_error(file: FileId, text: &str, error: &pest::error::Error<Rule>) 
     } else if found.text == "." {
         "write `::` between an enum and its variant, and digits on both sides of a decimal point"
             .into()
-    } else if found.text == "(" && rules.contains(&Rule::open_brace) {
-        "the fields of a variant or a struct have names: `Circle { radius: f32 }`".into()
+    } else if found.text == "<" && open.is_empty() {
+        "a schema's own types are not generic: declare one for each type that it is used with"
+            .into()
+    } else if found.text == "=" && open.is_empty() && rules.contains(&Rule::colon) {
+        "a constant has a type: `const SLOTS: u32 = 48;`".into()
     } else if let Some(word) = previous.filter(|_| rules.contains(&Rule::colon) && open.len() == 1)
     {
         suggest(word.text, ["command", "rpc"], "a field is written `name: Type;`")

@@ -105,6 +105,7 @@ fn tall_brackets(tokens: &[Token<'_>], newlines: &[usize]) -> Vec<bool> {
 fn has_space(before: &Token<'_>, after: &Token<'_>) -> bool {
     match (before.text, after.text) {
         _ if before.is_comment() && !matches!(after.text, "," | ";") || after.is_comment() => true,
+        _ if before.kind == Kind::Sign => false,
         ("{", "}") | ("(" | "[" | "#[" | "<", _) | (_, ")" | "]" | ">" | "<" | "," | ";" | ":") => {
             false
         }

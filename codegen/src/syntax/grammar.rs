@@ -11,13 +11,18 @@ pub enum Rule {
     r#wire,
     r#import,
     r#enumeration,
+    r#flags,
     r#structure,
+    r#constant,
+    r#alias,
     r#extern_type,
     r#extern_behaviour,
     r#behaviour,
     r#object,
     r#variants,
     r#variant,
+    r#positionals,
+    r#positional,
     r#members,
     r#member,
     r#field,
@@ -26,8 +31,10 @@ pub enum Rule {
     r#separator,
     r#type_name,
     r#array_type,
+    r#tuple_type,
     r#unit_type,
     r#literal,
+    r#operand,
     r#tuple,
     r#list,
     r#repeat,
@@ -38,17 +45,22 @@ pub enum Rule {
     r#preamble,
     r#attributes,
     r#attribute,
+    r#options,
     r#option,
     r#name,
     r#path,
     r#number,
+    r#operator,
+    r#minus,
     r#string,
     r#doc,
     r#module_doc,
     r#kw_behaviour,
     r#kw_command,
+    r#kw_const,
     r#kw_enum,
     r#kw_extern,
+    r#kw_flags,
     r#kw_import,
     r#kw_object,
     r#kw_rpc,
@@ -82,13 +94,18 @@ impl Rule {
             Rule::r#wire,
             Rule::r#import,
             Rule::r#enumeration,
+            Rule::r#flags,
             Rule::r#structure,
+            Rule::r#constant,
+            Rule::r#alias,
             Rule::r#extern_type,
             Rule::r#extern_behaviour,
             Rule::r#behaviour,
             Rule::r#object,
             Rule::r#variants,
             Rule::r#variant,
+            Rule::r#positionals,
+            Rule::r#positional,
             Rule::r#members,
             Rule::r#member,
             Rule::r#field,
@@ -97,8 +114,10 @@ impl Rule {
             Rule::r#separator,
             Rule::r#type_name,
             Rule::r#array_type,
+            Rule::r#tuple_type,
             Rule::r#unit_type,
             Rule::r#literal,
+            Rule::r#operand,
             Rule::r#tuple,
             Rule::r#list,
             Rule::r#repeat,
@@ -109,17 +128,22 @@ impl Rule {
             Rule::r#preamble,
             Rule::r#attributes,
             Rule::r#attribute,
+            Rule::r#options,
             Rule::r#option,
             Rule::r#name,
             Rule::r#path,
             Rule::r#number,
+            Rule::r#operator,
+            Rule::r#minus,
             Rule::r#string,
             Rule::r#doc,
             Rule::r#module_doc,
             Rule::r#kw_behaviour,
             Rule::r#kw_command,
+            Rule::r#kw_const,
             Rule::r#kw_enum,
             Rule::r#kw_extern,
+            Rule::r#kw_flags,
             Rule::r#kw_import,
             Rule::r#kw_object,
             Rule::r#kw_rpc,
@@ -274,7 +298,10 @@ impl ::pest::Parser<Rule> for Grammar {
                     let state = state.check_stack_limit()?;
                     self::r#wire(state)
                         .or_else(|state| { self::r#import(state) })
+                        .or_else(|state| { self::r#constant(state) })
+                        .or_else(|state| { self::r#alias(state) })
                         .or_else(|state| { self::r#enumeration(state) })
+                        .or_else(|state| { self::r#flags(state) })
                         .or_else(|state| { self::r#structure(state) })
                         .or_else(|state| { self::r#extern_type(state) })
                         .or_else(|state| { self::r#extern_behaviour(state) })
@@ -365,6 +392,44 @@ impl ::pest::Parser<Rule> for Grammar {
                 }
                 #[inline]
                 #[allow(non_snake_case, unused_variables)]
+                pub fn r#flags(
+                    state: ::std::boxed::Box<::pest::ParserState<'_, Rule>>,
+                ) -> ::pest::ParseResult<
+                    ::std::boxed::Box<::pest::ParserState<'_, Rule>>,
+                > {
+                    state
+                        .rule(
+                            Rule::r#flags,
+                            |state| {
+                                state
+                                    .sequence(|state| {
+                                        self::r#kw_flags(state)
+                                            .and_then(|state| { super::hidden::skip(state) })
+                                            .and_then(|state| { self::r#name(state) })
+                                            .and_then(|state| { super::hidden::skip(state) })
+                                            .and_then(|state| {
+                                                state
+                                                    .optional(|state| {
+                                                        state
+                                                            .sequence(|state| {
+                                                                self::r#colon(state)
+                                                                    .and_then(|state| { super::hidden::skip(state) })
+                                                                    .and_then(|state| { self::r#name(state) })
+                                                            })
+                                                    })
+                                            })
+                                            .and_then(|state| { super::hidden::skip(state) })
+                                            .and_then(|state| { self::r#open_brace(state) })
+                                            .and_then(|state| { super::hidden::skip(state) })
+                                            .and_then(|state| { self::r#variants(state) })
+                                            .and_then(|state| { super::hidden::skip(state) })
+                                            .and_then(|state| { self::r#close_brace(state) })
+                                    })
+                            },
+                        )
+                }
+                #[inline]
+                #[allow(non_snake_case, unused_variables)]
                 pub fn r#structure(
                     state: ::std::boxed::Box<::pest::ParserState<'_, Rule>>,
                 ) -> ::pest::ParseResult<
@@ -380,7 +445,73 @@ impl ::pest::Parser<Rule> for Grammar {
                                             .and_then(|state| { super::hidden::skip(state) })
                                             .and_then(|state| { self::r#name(state) })
                                             .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| { self::r#members(state) })
+                                            .and_then(|state| {
+                                                self::r#members(state)
+                                                    .or_else(|state| {
+                                                        state
+                                                            .sequence(|state| {
+                                                                self::r#positionals(state)
+                                                                    .and_then(|state| { super::hidden::skip(state) })
+                                                                    .and_then(|state| { self::r#semicolon(state) })
+                                                            })
+                                                    })
+                                            })
+                                    })
+                            },
+                        )
+                }
+                #[inline]
+                #[allow(non_snake_case, unused_variables)]
+                pub fn r#constant(
+                    state: ::std::boxed::Box<::pest::ParserState<'_, Rule>>,
+                ) -> ::pest::ParseResult<
+                    ::std::boxed::Box<::pest::ParserState<'_, Rule>>,
+                > {
+                    state
+                        .rule(
+                            Rule::r#constant,
+                            |state| {
+                                state
+                                    .sequence(|state| {
+                                        self::r#kw_const(state)
+                                            .and_then(|state| { super::hidden::skip(state) })
+                                            .and_then(|state| { self::r#name(state) })
+                                            .and_then(|state| { super::hidden::skip(state) })
+                                            .and_then(|state| { self::r#colon(state) })
+                                            .and_then(|state| { super::hidden::skip(state) })
+                                            .and_then(|state| { self::r#type_name(state) })
+                                            .and_then(|state| { super::hidden::skip(state) })
+                                            .and_then(|state| { self::r#equals(state) })
+                                            .and_then(|state| { super::hidden::skip(state) })
+                                            .and_then(|state| { self::r#literal(state) })
+                                            .and_then(|state| { super::hidden::skip(state) })
+                                            .and_then(|state| { self::r#semicolon(state) })
+                                    })
+                            },
+                        )
+                }
+                #[inline]
+                #[allow(non_snake_case, unused_variables)]
+                pub fn r#alias(
+                    state: ::std::boxed::Box<::pest::ParserState<'_, Rule>>,
+                ) -> ::pest::ParseResult<
+                    ::std::boxed::Box<::pest::ParserState<'_, Rule>>,
+                > {
+                    state
+                        .rule(
+                            Rule::r#alias,
+                            |state| {
+                                state
+                                    .sequence(|state| {
+                                        self::r#kw_type(state)
+                                            .and_then(|state| { super::hidden::skip(state) })
+                                            .and_then(|state| { self::r#name(state) })
+                                            .and_then(|state| { super::hidden::skip(state) })
+                                            .and_then(|state| { self::r#equals(state) })
+                                            .and_then(|state| { super::hidden::skip(state) })
+                                            .and_then(|state| { self::r#type_name(state) })
+                                            .and_then(|state| { super::hidden::skip(state) })
+                                            .and_then(|state| { self::r#semicolon(state) })
                                     })
                             },
                         )
@@ -566,7 +697,11 @@ impl ::pest::Parser<Rule> for Grammar {
                                             .and_then(|state| { self::r#name(state) })
                                             .and_then(|state| { super::hidden::skip(state) })
                                             .and_then(|state| {
-                                                state.optional(|state| { self::r#members(state) })
+                                                state
+                                                    .optional(|state| {
+                                                        self::r#members(state)
+                                                            .or_else(|state| { self::r#positionals(state) })
+                                                    })
                                             })
                                             .and_then(|state| { super::hidden::skip(state) })
                                             .and_then(|state| {
@@ -576,7 +711,95 @@ impl ::pest::Parser<Rule> for Grammar {
                                                             .sequence(|state| {
                                                                 self::r#equals(state)
                                                                     .and_then(|state| { super::hidden::skip(state) })
-                                                                    .and_then(|state| { self::r#number(state) })
+                                                                    .and_then(|state| { self::r#literal(state) })
+                                                            })
+                                                    })
+                                            })
+                                    })
+                            },
+                        )
+                }
+                #[inline]
+                #[allow(non_snake_case, unused_variables)]
+                pub fn r#positionals(
+                    state: ::std::boxed::Box<::pest::ParserState<'_, Rule>>,
+                ) -> ::pest::ParseResult<
+                    ::std::boxed::Box<::pest::ParserState<'_, Rule>>,
+                > {
+                    state
+                        .sequence(|state| {
+                            self::r#open_paren(state)
+                                .and_then(|state| { super::hidden::skip(state) })
+                                .and_then(|state| { self::r#preamble(state) })
+                                .and_then(|state| { super::hidden::skip(state) })
+                                .and_then(|state| { self::r#positional(state) })
+                                .and_then(|state| { super::hidden::skip(state) })
+                                .and_then(|state| {
+                                    state
+                                        .sequence(|state| {
+                                            state
+                                                .optional(|state| {
+                                                    state
+                                                        .sequence(|state| {
+                                                            self::r#comma(state)
+                                                                .and_then(|state| { super::hidden::skip(state) })
+                                                                .and_then(|state| { self::r#preamble(state) })
+                                                                .and_then(|state| { super::hidden::skip(state) })
+                                                                .and_then(|state| { self::r#positional(state) })
+                                                        })
+                                                        .and_then(|state| {
+                                                            state
+                                                                .repeat(|state| {
+                                                                    state
+                                                                        .sequence(|state| {
+                                                                            super::hidden::skip(state)
+                                                                                .and_then(|state| {
+                                                                                    state
+                                                                                        .sequence(|state| {
+                                                                                            self::r#comma(state)
+                                                                                                .and_then(|state| { super::hidden::skip(state) })
+                                                                                                .and_then(|state| { self::r#preamble(state) })
+                                                                                                .and_then(|state| { super::hidden::skip(state) })
+                                                                                                .and_then(|state| { self::r#positional(state) })
+                                                                                        })
+                                                                                })
+                                                                        })
+                                                                })
+                                                        })
+                                                })
+                                        })
+                                })
+                                .and_then(|state| { super::hidden::skip(state) })
+                                .and_then(|state| {
+                                    state.optional(|state| { self::r#comma(state) })
+                                })
+                                .and_then(|state| { super::hidden::skip(state) })
+                                .and_then(|state| { self::r#close_paren(state) })
+                        })
+                }
+                #[inline]
+                #[allow(non_snake_case, unused_variables)]
+                pub fn r#positional(
+                    state: ::std::boxed::Box<::pest::ParserState<'_, Rule>>,
+                ) -> ::pest::ParseResult<
+                    ::std::boxed::Box<::pest::ParserState<'_, Rule>>,
+                > {
+                    state
+                        .rule(
+                            Rule::r#positional,
+                            |state| {
+                                state
+                                    .sequence(|state| {
+                                        self::r#type_name(state)
+                                            .and_then(|state| { super::hidden::skip(state) })
+                                            .and_then(|state| {
+                                                state
+                                                    .optional(|state| {
+                                                        state
+                                                            .sequence(|state| {
+                                                                self::r#equals(state)
+                                                                    .and_then(|state| { super::hidden::skip(state) })
+                                                                    .and_then(|state| { self::r#literal(state) })
                                                             })
                                                     })
                                             })
@@ -814,6 +1037,7 @@ impl ::pest::Parser<Rule> for Grammar {
                             |state| {
                                 self::r#array_type(state)
                                     .or_else(|state| { self::r#unit_type(state) })
+                                    .or_else(|state| { self::r#tuple_type(state) })
                                     .or_else(|state| {
                                         state
                                             .sequence(|state| {
@@ -884,10 +1108,68 @@ impl ::pest::Parser<Rule> for Grammar {
                                 .and_then(|state| { super::hidden::skip(state) })
                                 .and_then(|state| { self::r#semicolon(state) })
                                 .and_then(|state| { super::hidden::skip(state) })
-                                .and_then(|state| { self::r#number(state) })
+                                .and_then(|state| { self::r#literal(state) })
                                 .and_then(|state| { super::hidden::skip(state) })
                                 .and_then(|state| { self::r#close_bracket(state) })
                         })
+                }
+                #[inline]
+                #[allow(non_snake_case, unused_variables)]
+                pub fn r#tuple_type(
+                    state: ::std::boxed::Box<::pest::ParserState<'_, Rule>>,
+                ) -> ::pest::ParseResult<
+                    ::std::boxed::Box<::pest::ParserState<'_, Rule>>,
+                > {
+                    state
+                        .rule(
+                            Rule::r#tuple_type,
+                            |state| {
+                                state
+                                    .sequence(|state| {
+                                        self::r#open_paren(state)
+                                            .and_then(|state| { super::hidden::skip(state) })
+                                            .and_then(|state| { self::r#type_name(state) })
+                                            .and_then(|state| { super::hidden::skip(state) })
+                                            .and_then(|state| {
+                                                state
+                                                    .sequence(|state| {
+                                                        state
+                                                            .optional(|state| {
+                                                                state
+                                                                    .sequence(|state| {
+                                                                        self::r#comma(state)
+                                                                            .and_then(|state| { super::hidden::skip(state) })
+                                                                            .and_then(|state| { self::r#type_name(state) })
+                                                                    })
+                                                                    .and_then(|state| {
+                                                                        state
+                                                                            .repeat(|state| {
+                                                                                state
+                                                                                    .sequence(|state| {
+                                                                                        super::hidden::skip(state)
+                                                                                            .and_then(|state| {
+                                                                                                state
+                                                                                                    .sequence(|state| {
+                                                                                                        self::r#comma(state)
+                                                                                                            .and_then(|state| { super::hidden::skip(state) })
+                                                                                                            .and_then(|state| { self::r#type_name(state) })
+                                                                                                    })
+                                                                                            })
+                                                                                    })
+                                                                            })
+                                                                    })
+                                                            })
+                                                    })
+                                            })
+                                            .and_then(|state| { super::hidden::skip(state) })
+                                            .and_then(|state| {
+                                                state.optional(|state| { self::r#comma(state) })
+                                            })
+                                            .and_then(|state| { super::hidden::skip(state) })
+                                            .and_then(|state| { self::r#close_paren(state) })
+                                    })
+                            },
+                        )
                 }
                 #[inline]
                 #[allow(non_snake_case, unused_variables)]
@@ -921,13 +1203,94 @@ impl ::pest::Parser<Rule> for Grammar {
                         .rule(
                             Rule::r#literal,
                             |state| {
-                                self::r#number(state)
-                                    .or_else(|state| { self::r#string(state) })
-                                    .or_else(|state| { self::r#tuple(state) })
-                                    .or_else(|state| { self::r#list(state) })
-                                    .or_else(|state| { self::r#named(state) })
+                                state
+                                    .sequence(|state| {
+                                        self::r#operand(state)
+                                            .and_then(|state| { super::hidden::skip(state) })
+                                            .and_then(|state| {
+                                                state
+                                                    .sequence(|state| {
+                                                        state
+                                                            .optional(|state| {
+                                                                state
+                                                                    .sequence(|state| {
+                                                                        self::r#operator(state)
+                                                                            .and_then(|state| { super::hidden::skip(state) })
+                                                                            .and_then(|state| { self::r#operand(state) })
+                                                                    })
+                                                                    .and_then(|state| {
+                                                                        state
+                                                                            .repeat(|state| {
+                                                                                state
+                                                                                    .sequence(|state| {
+                                                                                        super::hidden::skip(state)
+                                                                                            .and_then(|state| {
+                                                                                                state
+                                                                                                    .sequence(|state| {
+                                                                                                        self::r#operator(state)
+                                                                                                            .and_then(|state| { super::hidden::skip(state) })
+                                                                                                            .and_then(|state| { self::r#operand(state) })
+                                                                                                    })
+                                                                                            })
+                                                                                    })
+                                                                            })
+                                                                    })
+                                                            })
+                                                    })
+                                            })
+                                    })
                             },
                         )
+                }
+                #[inline]
+                #[allow(non_snake_case, unused_variables)]
+                pub fn r#operand(
+                    state: ::std::boxed::Box<::pest::ParserState<'_, Rule>>,
+                ) -> ::pest::ParseResult<
+                    ::std::boxed::Box<::pest::ParserState<'_, Rule>>,
+                > {
+                    state
+                        .sequence(|state| {
+                            state
+                                .sequence(|state| {
+                                    state
+                                        .optional(|state| {
+                                            state
+                                                .sequence(|state| {
+                                                    state
+                                                        .lookahead(false, |state| { self::r#number(state) })
+                                                        .and_then(|state| { super::hidden::skip(state) })
+                                                        .and_then(|state| { self::r#minus(state) })
+                                                })
+                                                .and_then(|state| {
+                                                    state
+                                                        .repeat(|state| {
+                                                            state
+                                                                .sequence(|state| {
+                                                                    super::hidden::skip(state)
+                                                                        .and_then(|state| {
+                                                                            state
+                                                                                .sequence(|state| {
+                                                                                    state
+                                                                                        .lookahead(false, |state| { self::r#number(state) })
+                                                                                        .and_then(|state| { super::hidden::skip(state) })
+                                                                                        .and_then(|state| { self::r#minus(state) })
+                                                                                })
+                                                                        })
+                                                                })
+                                                        })
+                                                })
+                                        })
+                                })
+                                .and_then(|state| { super::hidden::skip(state) })
+                                .and_then(|state| {
+                                    self::r#number(state)
+                                        .or_else(|state| { self::r#string(state) })
+                                        .or_else(|state| { self::r#tuple(state) })
+                                        .or_else(|state| { self::r#list(state) })
+                                        .or_else(|state| { self::r#named(state) })
+                                })
+                        })
                 }
                 #[inline]
                 #[allow(non_snake_case, unused_variables)]
@@ -1038,7 +1401,7 @@ impl ::pest::Parser<Rule> for Grammar {
                                     .sequence(|state| {
                                         self::r#semicolon(state)
                                             .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| { self::r#number(state) })
+                                            .and_then(|state| { self::r#literal(state) })
                                     })
                             },
                         )
@@ -1299,62 +1662,74 @@ impl ::pest::Parser<Rule> for Grammar {
                                         self::r#name(state)
                                             .and_then(|state| { super::hidden::skip(state) })
                                             .and_then(|state| {
+                                                state.optional(|state| { self::r#options(state) })
+                                            })
+                                    })
+                            },
+                        )
+                }
+                #[inline]
+                #[allow(non_snake_case, unused_variables)]
+                pub fn r#options(
+                    state: ::std::boxed::Box<::pest::ParserState<'_, Rule>>,
+                ) -> ::pest::ParseResult<
+                    ::std::boxed::Box<::pest::ParserState<'_, Rule>>,
+                > {
+                    state
+                        .rule(
+                            Rule::r#options,
+                            |state| {
+                                state
+                                    .sequence(|state| {
+                                        self::r#open_paren(state)
+                                            .and_then(|state| { super::hidden::skip(state) })
+                                            .and_then(|state| {
                                                 state
                                                     .optional(|state| {
                                                         state
                                                             .sequence(|state| {
-                                                                self::r#open_paren(state)
+                                                                self::r#option(state)
                                                                     .and_then(|state| { super::hidden::skip(state) })
                                                                     .and_then(|state| {
                                                                         state
-                                                                            .optional(|state| {
+                                                                            .sequence(|state| {
                                                                                 state
-                                                                                    .sequence(|state| {
-                                                                                        self::r#option(state)
-                                                                                            .and_then(|state| { super::hidden::skip(state) })
+                                                                                    .optional(|state| {
+                                                                                        state
+                                                                                            .sequence(|state| {
+                                                                                                self::r#comma(state)
+                                                                                                    .and_then(|state| { super::hidden::skip(state) })
+                                                                                                    .and_then(|state| { self::r#option(state) })
+                                                                                            })
                                                                                             .and_then(|state| {
                                                                                                 state
-                                                                                                    .sequence(|state| {
+                                                                                                    .repeat(|state| {
                                                                                                         state
-                                                                                                            .optional(|state| {
-                                                                                                                state
-                                                                                                                    .sequence(|state| {
-                                                                                                                        self::r#comma(state)
-                                                                                                                            .and_then(|state| { super::hidden::skip(state) })
-                                                                                                                            .and_then(|state| { self::r#option(state) })
-                                                                                                                    })
+                                                                                                            .sequence(|state| {
+                                                                                                                super::hidden::skip(state)
                                                                                                                     .and_then(|state| {
                                                                                                                         state
-                                                                                                                            .repeat(|state| {
-                                                                                                                                state
-                                                                                                                                    .sequence(|state| {
-                                                                                                                                        super::hidden::skip(state)
-                                                                                                                                            .and_then(|state| {
-                                                                                                                                                state
-                                                                                                                                                    .sequence(|state| {
-                                                                                                                                                        self::r#comma(state)
-                                                                                                                                                            .and_then(|state| { super::hidden::skip(state) })
-                                                                                                                                                            .and_then(|state| { self::r#option(state) })
-                                                                                                                                                    })
-                                                                                                                                            })
-                                                                                                                                    })
+                                                                                                                            .sequence(|state| {
+                                                                                                                                self::r#comma(state)
+                                                                                                                                    .and_then(|state| { super::hidden::skip(state) })
+                                                                                                                                    .and_then(|state| { self::r#option(state) })
                                                                                                                             })
                                                                                                                     })
                                                                                                             })
                                                                                                     })
                                                                                             })
-                                                                                            .and_then(|state| { super::hidden::skip(state) })
-                                                                                            .and_then(|state| {
-                                                                                                state.optional(|state| { self::r#comma(state) })
-                                                                                            })
                                                                                     })
                                                                             })
                                                                     })
                                                                     .and_then(|state| { super::hidden::skip(state) })
-                                                                    .and_then(|state| { self::r#close_paren(state) })
+                                                                    .and_then(|state| {
+                                                                        state.optional(|state| { self::r#comma(state) })
+                                                                    })
                                                             })
                                                     })
                                             })
+                                            .and_then(|state| { super::hidden::skip(state) })
+                                            .and_then(|state| { self::r#close_paren(state) })
                                     })
                             },
                         )
@@ -1372,20 +1747,24 @@ impl ::pest::Parser<Rule> for Grammar {
                             |state| {
                                 state
                                     .sequence(|state| {
-                                        state
-                                            .optional(|state| {
-                                                state
-                                                    .sequence(|state| {
-                                                        self::r#name(state)
-                                                            .and_then(|state| { super::hidden::skip(state) })
-                                                            .and_then(|state| { self::r#equals(state) })
-                                                    })
-                                            })
+                                        self::r#name(state)
                                             .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| {
-                                                self::r#number(state)
-                                                    .or_else(|state| { self::r#string(state) })
-                                                    .or_else(|state| { self::r#path(state) })
+                                            .and_then(|state| { self::r#options(state) })
+                                    })
+                                    .or_else(|state| {
+                                        state
+                                            .sequence(|state| {
+                                                state
+                                                    .optional(|state| {
+                                                        state
+                                                            .sequence(|state| {
+                                                                self::r#name(state)
+                                                                    .and_then(|state| { super::hidden::skip(state) })
+                                                                    .and_then(|state| { self::r#equals(state) })
+                                                            })
+                                                    })
+                                                    .and_then(|state| { super::hidden::skip(state) })
+                                                    .and_then(|state| { self::r#literal(state) })
                                             })
                                     })
                             },
@@ -1506,6 +1885,63 @@ impl ::pest::Parser<Rule> for Grammar {
                                                         })
                                                 })
                                         },
+                                    )
+                            },
+                        )
+                }
+                #[inline]
+                #[allow(non_snake_case, unused_variables)]
+                pub fn r#operator(
+                    state: ::std::boxed::Box<::pest::ParserState<'_, Rule>>,
+                ) -> ::pest::ParseResult<
+                    ::std::boxed::Box<::pest::ParserState<'_, Rule>>,
+                > {
+                    state
+                        .rule(
+                            Rule::r#operator,
+                            |state| {
+                                state
+                                    .atomic(
+                                        ::pest::Atomicity::Atomic,
+                                        |state| {
+                                            state
+                                                .match_string("+")
+                                                .or_else(|state| { state.match_string("-") })
+                                                .or_else(|state| { state.match_string("*") })
+                                                .or_else(|state| {
+                                                    state
+                                                        .sequence(|state| {
+                                                            state
+                                                                .match_string("/")
+                                                                .and_then(|state| {
+                                                                    state.lookahead(false, |state| { state.match_string("/") })
+                                                                })
+                                                        })
+                                                })
+                                                .or_else(|state| { state.match_string("%") })
+                                                .or_else(|state| { state.match_string("<<") })
+                                                .or_else(|state| { state.match_string("&") })
+                                                .or_else(|state| { state.match_string("|") })
+                                        },
+                                    )
+                            },
+                        )
+                }
+                #[inline]
+                #[allow(non_snake_case, unused_variables)]
+                pub fn r#minus(
+                    state: ::std::boxed::Box<::pest::ParserState<'_, Rule>>,
+                ) -> ::pest::ParseResult<
+                    ::std::boxed::Box<::pest::ParserState<'_, Rule>>,
+                > {
+                    state
+                        .rule(
+                            Rule::r#minus,
+                            |state| {
+                                state
+                                    .atomic(
+                                        ::pest::Atomicity::Atomic,
+                                        |state| { state.match_string("-") },
                                     )
                             },
                         )
@@ -1676,6 +2112,34 @@ impl ::pest::Parser<Rule> for Grammar {
                 }
                 #[inline]
                 #[allow(non_snake_case, unused_variables)]
+                pub fn r#kw_const(
+                    state: ::std::boxed::Box<::pest::ParserState<'_, Rule>>,
+                ) -> ::pest::ParseResult<
+                    ::std::boxed::Box<::pest::ParserState<'_, Rule>>,
+                > {
+                    state
+                        .rule(
+                            Rule::r#kw_const,
+                            |state| {
+                                state
+                                    .atomic(
+                                        ::pest::Atomicity::Atomic,
+                                        |state| {
+                                            state
+                                                .sequence(|state| {
+                                                    state
+                                                        .match_string("const")
+                                                        .and_then(|state| {
+                                                            state.lookahead(false, |state| { self::r#word(state) })
+                                                        })
+                                                })
+                                        },
+                                    )
+                            },
+                        )
+                }
+                #[inline]
+                #[allow(non_snake_case, unused_variables)]
                 pub fn r#kw_enum(
                     state: ::std::boxed::Box<::pest::ParserState<'_, Rule>>,
                 ) -> ::pest::ParseResult<
@@ -1721,6 +2185,34 @@ impl ::pest::Parser<Rule> for Grammar {
                                                 .sequence(|state| {
                                                     state
                                                         .match_string("extern")
+                                                        .and_then(|state| {
+                                                            state.lookahead(false, |state| { self::r#word(state) })
+                                                        })
+                                                })
+                                        },
+                                    )
+                            },
+                        )
+                }
+                #[inline]
+                #[allow(non_snake_case, unused_variables)]
+                pub fn r#kw_flags(
+                    state: ::std::boxed::Box<::pest::ParserState<'_, Rule>>,
+                ) -> ::pest::ParseResult<
+                    ::std::boxed::Box<::pest::ParserState<'_, Rule>>,
+                > {
+                    state
+                        .rule(
+                            Rule::r#kw_flags,
+                            |state| {
+                                state
+                                    .atomic(
+                                        ::pest::Atomicity::Atomic,
+                                        |state| {
+                                            state
+                                                .sequence(|state| {
+                                                    state
+                                                        .match_string("flags")
                                                         .and_then(|state| {
                                                             state.lookahead(false, |state| { self::r#word(state) })
                                                         })
@@ -2224,13 +2716,18 @@ impl ::pest::Parser<Rule> for Grammar {
                     Rule::r#wire => rules::r#wire(state),
                     Rule::r#import => rules::r#import(state),
                     Rule::r#enumeration => rules::r#enumeration(state),
+                    Rule::r#flags => rules::r#flags(state),
                     Rule::r#structure => rules::r#structure(state),
+                    Rule::r#constant => rules::r#constant(state),
+                    Rule::r#alias => rules::r#alias(state),
                     Rule::r#extern_type => rules::r#extern_type(state),
                     Rule::r#extern_behaviour => rules::r#extern_behaviour(state),
                     Rule::r#behaviour => rules::r#behaviour(state),
                     Rule::r#object => rules::r#object(state),
                     Rule::r#variants => rules::r#variants(state),
                     Rule::r#variant => rules::r#variant(state),
+                    Rule::r#positionals => rules::r#positionals(state),
+                    Rule::r#positional => rules::r#positional(state),
                     Rule::r#members => rules::r#members(state),
                     Rule::r#member => rules::r#member(state),
                     Rule::r#field => rules::r#field(state),
@@ -2239,8 +2736,10 @@ impl ::pest::Parser<Rule> for Grammar {
                     Rule::r#separator => rules::r#separator(state),
                     Rule::r#type_name => rules::r#type_name(state),
                     Rule::r#array_type => rules::r#array_type(state),
+                    Rule::r#tuple_type => rules::r#tuple_type(state),
                     Rule::r#unit_type => rules::r#unit_type(state),
                     Rule::r#literal => rules::r#literal(state),
+                    Rule::r#operand => rules::r#operand(state),
                     Rule::r#tuple => rules::r#tuple(state),
                     Rule::r#list => rules::r#list(state),
                     Rule::r#repeat => rules::r#repeat(state),
@@ -2251,17 +2750,22 @@ impl ::pest::Parser<Rule> for Grammar {
                     Rule::r#preamble => rules::r#preamble(state),
                     Rule::r#attributes => rules::r#attributes(state),
                     Rule::r#attribute => rules::r#attribute(state),
+                    Rule::r#options => rules::r#options(state),
                     Rule::r#option => rules::r#option(state),
                     Rule::r#name => rules::r#name(state),
                     Rule::r#path => rules::r#path(state),
                     Rule::r#number => rules::r#number(state),
+                    Rule::r#operator => rules::r#operator(state),
+                    Rule::r#minus => rules::r#minus(state),
                     Rule::r#string => rules::r#string(state),
                     Rule::r#doc => rules::r#doc(state),
                     Rule::r#module_doc => rules::r#module_doc(state),
                     Rule::r#kw_behaviour => rules::r#kw_behaviour(state),
                     Rule::r#kw_command => rules::r#kw_command(state),
+                    Rule::r#kw_const => rules::r#kw_const(state),
                     Rule::r#kw_enum => rules::r#kw_enum(state),
                     Rule::r#kw_extern => rules::r#kw_extern(state),
+                    Rule::r#kw_flags => rules::r#kw_flags(state),
                     Rule::r#kw_import => rules::r#kw_import(state),
                     Rule::r#kw_object => rules::r#kw_object(state),
                     Rule::r#kw_rpc => rules::r#kw_rpc(state),

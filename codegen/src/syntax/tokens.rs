@@ -9,7 +9,9 @@ pub enum Kind {
     /// A doc comment too.
     LineComment,
     BlockComment,
-    /// `#[`, `->`, or any other single character.
+    /// A `-` that negates what follows.
+    Sign,
+    /// `#[`, `->`, `<<`, or any other single character.
     Symbol,
     /// A string or a block comment with no end.
     Unclosed,
@@ -41,24 +43,29 @@ impl Token<'_> {
 }
 
 pub fn tokens(text: &str) -> impl Iterator<Item = Token<'_>> {
-    let mut rest = text;
+    let (mut rest, mut follows_value) = (text, false);
     std::iter::from_fn(move || {
         rest = rest.trim_start_matches([' ', '\t', '\n']);
-        let (kind, len) = first_token(rest)?;
+        let (kind, len) = first_token(rest, follows_value)?;
         let token = Token { kind, text: &rest[..len], start: text.len() - rest.len() };
         rest = &rest[len..];
+        if !token.is_comment() {
+            follows_value = matches!(kind, Kind::Word | Kind::String) || token.closes();
+        }
         Some(token)
     })
 }
 
-fn first_token(text: &str) -> Option<(Kind, usize)> {
+fn first_token(text: &str, follows_value: bool) -> Option<(Kind, usize)> {
     Some(match text.as_bytes() {
         [b'/', b'/', ..] => (Kind::LineComment, text.find('\n').unwrap_or(text.len())),
         [b'/', b'*', ..] => {
             text[2..].find("*/").map_or((Kind::Unclosed, 2), |end| (Kind::BlockComment, end + 4))
         }
         [b'"', ..] => string_len(text).map_or((Kind::Unclosed, 1), |len| (Kind::String, len)),
-        [b'#', b'[', ..] | [b'-', b'>', ..] => (Kind::Symbol, 2),
+        [b'#', b'[', ..] | [b'-', b'>', ..] | [b'<', b'<', ..] => (Kind::Symbol, 2),
+        [b'-', ..] if follows_value => (Kind::Symbol, 1),
+        [b'-', rest @ ..] if !rest.first().is_some_and(u8::is_ascii_digit) => (Kind::Sign, 1),
         bytes => match word_len(bytes) {
             0 => (Kind::Symbol, text.chars().next()?.len_utf8()),
             len => (Kind::Word, len),

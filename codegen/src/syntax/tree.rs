@@ -2,7 +2,7 @@
 
 use super::ast::{
     Attribute, AttributeOption, Call, Field, File, Item, ItemKind, Literal, LiteralKind, Members,
-    OptionKind, Preamble, Text, Type, TypeKind, Variant,
+    OptionValue, Preamble, Text, Type, TypeKind, Variant,
 };
 use super::{Rule, explain, strings};
 use crate::diagnostic::Diagnostic;
@@ -119,6 +119,12 @@ fn item_kind(mut node: Node<'_>) -> Result<ItemKind> {
             repr: node.optional_text(Rule::name)?,
             variants: node.all(Rule::variant, variant)?,
         },
+        Rule::flags => ItemKind::Flags {
+            repr: node.optional_text(Rule::name)?,
+            flags: node.all(Rule::variant, variant)?,
+        },
+        Rule::constant => ItemKind::Constant(type_name(node.child()?)?, literal(node.child()?)?),
+        Rule::alias => ItemKind::Alias(type_name(node.child()?)?),
         Rule::extern_type => ItemKind::ExternType(node.text()?),
         Rule::extern_behaviour => ItemKind::ExternBehaviour(node.text()?),
         Rule::behaviour => ItemKind::Behaviour {
@@ -142,38 +148,39 @@ fn preamble(parent: &mut Node<'_>) -> Result<Preamble> {
             preamble.docs.push(doc(&node));
         } else if let Some(mut node) = parent.take(Rule::attribute) {
             let (span, name) = (node.tight_span(), node.text()?);
-            preamble.attributes.push(Attribute {
-                name,
-                span,
-                options: node.all(Rule::option, option)?,
-            });
+            preamble.attributes.push(Attribute { name, span, options: options(&mut node)? });
         } else {
             return Ok(preamble);
         }
     }
 }
 
+fn options(parent: &mut Node<'_>) -> Result<Vec<AttributeOption>> {
+    parent.take(Rule::options).map_or(Ok(Vec::new()), |mut list| list.all(Rule::option, option))
+}
+
 fn option(mut node: Node<'_>) -> Result<AttributeOption> {
-    let key = node.optional_text(Rule::name)?;
-    let kind = match node.peek() {
-        Some(Rule::number) => OptionKind::Number,
-        Some(Rule::string) => OptionKind::String,
-        _ => OptionKind::Path,
+    let (span, key) = (node.tight_span(), node.optional_text(Rule::name)?);
+    let value = match node.take(Rule::literal) {
+        Some(value) => OptionValue::Literal(literal(value)?),
+        None => OptionValue::Nested(options(&mut node)?),
     };
-    Ok(AttributeOption { key, kind, value: node.text()? })
+    Ok(AttributeOption { key, span, value })
 }
 
 fn variant(mut node: Node<'_>) -> Result<Variant> {
     let (preamble, name, members) = (preamble(&mut node)?, node.text()?, members(&mut node)?);
-    Ok(Variant { preamble, name, members, value: node.optional_text(Rule::number)? })
+    Ok(Variant { preamble, name, members, value: node.next().map(literal).transpose()? })
 }
 
 fn members(parent: &mut Node<'_>) -> Result<Members> {
     let mut all = Members::default();
     loop {
         let preamble = preamble(parent)?;
-        if let Some(mut node) = parent.take(Rule::field) {
-            let (name, ty) = (node.text()?, type_name(node.child()?)?);
+        if let Some(mut node) = parent.take(Rule::field).or_else(|| parent.take(Rule::positional)) {
+            let (name, ty) = (node.optional_text(Rule::name)?, type_name(node.child()?)?);
+            let name =
+                name.unwrap_or_else(|| Text { text: all.fields.len().to_string(), span: ty.span });
             all.fields.push(Field {
                 preamble,
                 name,
@@ -200,13 +207,38 @@ fn type_name(mut node: Node<'_>) -> Result<Type> {
     let kind = match node.optional_text(Rule::name)? {
         Some(name) => TypeKind::Named(name, node.all(Rule::type_name, type_name)?),
         None if node.take(Rule::unit_type).is_some() => TypeKind::Unit,
-        None => TypeKind::Array(Box::new(type_name(node.child()?)?), node.text()?),
+        None => match node.take(Rule::tuple_type) {
+            Some(mut tuple) => TypeKind::Tuple(tuple.all(Rule::type_name, type_name)?),
+            None => TypeKind::Array(Box::new(type_name(node.child()?)?), literal(node.child()?)?),
+        },
     };
     Ok(Type { span, kind })
 }
 
-fn literal(mut outer: Node<'_>) -> Result<Literal> {
-    let mut node = outer.child()?;
+fn literal(mut node: Node<'_>) -> Result<Literal> {
+    let (first, mut rest) = (operand(&mut node)?, Vec::new());
+    while let Some(operator) = node.optional_text(Rule::operator)? {
+        rest.push((operator, operand(&mut node)?));
+    }
+    Ok(match rest.last().map(|(_, last)| Span { end: last.span.end, ..first.span }) {
+        Some(span) => Literal { span, kind: LiteralKind::Operation(Box::new(first), rest) },
+        None => first,
+    })
+}
+
+fn operand(parent: &mut Node<'_>) -> Result<Literal> {
+    let signs = parent.all(Rule::minus, |sign| Ok(sign.span))?;
+    let value = primary(parent.child()?)?;
+    if signs.len() % 2 == 0 {
+        return Ok(value);
+    }
+    Ok(Literal {
+        span: Span { end: value.span.end, ..signs[0] },
+        kind: LiteralKind::Negated(Box::new(value)),
+    })
+}
+
+fn primary(mut node: Node<'_>) -> Result<Literal> {
     let span = if node.rule == Rule::named { node.tight_span() } else { node.span };
     let kind = match node.rule {
         Rule::number => LiteralKind::Number(node.into_text()?),
@@ -215,7 +247,9 @@ fn literal(mut outer: Node<'_>) -> Result<Literal> {
         Rule::list => {
             let mut items = node.all(Rule::literal, literal)?;
             match node.take(Rule::repeat).and_then(|repeat| Some((items.pop()?, repeat))) {
-                Some((item, mut repeat)) => LiteralKind::Repeat(Box::new(item), repeat.text()?),
+                Some((item, mut repeat)) => {
+                    LiteralKind::Repeat(Box::new(item), Box::new(literal(repeat.child()?)?))
+                }
                 None => LiteralKind::List(items),
             }
         }

@@ -27,7 +27,7 @@ impl Door {
 }
 
 impl Door {
-    /// The value of `open`.
+    /// The value of `open`. Default: `false`. Attributes: `#[hook]`.
     pub fn open(&self) -> bool {
         self.open
     }
@@ -38,7 +38,7 @@ impl Door {
         self.dirty_.set(Self::OPEN_FIELD, &mut self.open, value);
     }
 
-    /// The value of `opener`.
+    /// The value of `opener`. Default: `""`.
     pub fn opener(&self) -> &str {
         &self.opener
     }
