@@ -74,6 +74,24 @@ fn past_a_limit_a_schema_is_refused_with_a_place() {
             format!("behaviour B {{}} object A {{ {} }}", chain(65, |i| format!("f{i}: B;\n"))),
             "more than 64 behaviours",
         ),
+        (
+            format!("flags A: u64 {{ {} }}", chain(257, |i| format!("V{i} = 1,\n"))),
+            "more than 256 flags",
+        ),
+        (format!("type A = ({});", "u8,".repeat(13)), "2 to 12 parts"),
+        (
+            chain(20_000, |i| format!("type T{i} = (T{0}, T{0});\n", i + 1)) + "type T20000 = u8;",
+            "more than 64 types",
+        ),
+        (
+            chain(20_000, |i| format!("const C{i}: u64 = C{0} + C{0};\n", i + 1))
+                + "const C20000: u64 = 1;",
+            "out of range for `u64`",
+        ),
+        (
+            format!("const A: u8 = {}1{};", "-".repeat(200_000), "+1".repeat(200_000)),
+            "out of range for `u8`",
+        ),
         (format!("struct {} {{}}", "A".repeat(129)), "longer than 128"),
         (
             chain(20_000, |i| format!("struct S{i} {{ a: Missing{i}; }}\n")),

@@ -156,6 +156,112 @@ behaviour Hero { // trailing
     assert_eq!(scratch.read("a.sync"), tidy.replace('\n', "\r\n"));
 }
 
+const LATER: &str = "\
+const SLOTS: u32 = -(2 - 8) * -N - 1 << 1;
+const N: i8 = -2;
+type Purse = [u16; SLOTS / 2];
+flags Cells { A, B, Both = A | B }
+struct Range(#[max_len(SLOTS)] String, (u8, IVec2));
+behaviour Seat {
+    #[was(\"money\")] purse: Purse;
+    #[quantize(min = -1, max = 1, step = 0.25)] lean: Vec2 = (-N, 0);
+    /// Since the last move.
+    #[local] idle: Duration = 50ms;
+    cells: Cells = Both;
+    #[unreliable] rpc poke(#[fixed] by: Handle<Player>);
+}
+object Player { seat: Seat; }
+";
+
+#[test]
+fn fmt_spaces_operators_and_not_signs() {
+    let squeezed = ["*", "-", "<<", "|", "/"]
+        .iter()
+        .fold(LATER.to_owned(), |text, operator| text.replace(&format!(" {operator} "), operator));
+    let scratch = Scratch::with(&[(
+        "game.sync",
+        &squeezed.replace("-N", "- N").replace("Range(", "Range ("),
+    )]);
+    scratch.ok("fmt game.sync");
+    assert_eq!(scratch.read("game.sync"), LATER);
+}
+
+#[test]
+fn inspect_shows_constants_aliases_flags_and_local_fields() {
+    let table = Scratch::with(&[("game.sync", LATER)]).ok("inspect game.sync");
+    for row in [
+        "0    purse  [u16; 11]  22     was(\"money\")\n",
+        "1    lean   Vec2       1      quantize(min = -1.0, max = 1.0, step = 0.25)\n",
+        "     idle   Duration   0      local\n",
+        "A = 0x1, B = 0x2, BOTH = 0x3\n",
+        "struct Range  bytes 5..35",
+        "const SLOTS: u32 = 22\nconst N: i8 = -2\ntype Purse = [u16; 11]\n",
+    ] {
+        assert!(table.contains(row), "{row} is not in\n{table}");
+    }
+}
+
+#[test]
+fn a_fingerprint_sees_through_aliases_constants_handles_and_local_fields() {
+    let fingerprint = |(from, to): (&str, &str)| {
+        assert!(LATER.contains(from), "{from}");
+        inspect(&LATER.replacen(from, to, 1))["objects"][0]["fingerprint"].clone()
+    };
+    let original = fingerprint(("", ""));
+    for edit in [
+        (": Purse", ": [u16; 11]"),
+        ("Handle<Player>", "NetId"),
+        ("idle", "rest"),
+        ("money", "gold"),
+    ] {
+        assert_eq!(fingerprint(edit), original, "{edit:?}");
+    }
+    for edit in [("= -2", "= -3"), ("0.25", "0.5"), ("A, B", "B, A"), ("#[local]", "")] {
+        assert_ne!(fingerprint(edit), original, "{edit:?}");
+    }
+}
+
+#[test]
+fn generated_docs_give_the_default_the_range_and_the_attributes() {
+    let code = Scratch::with(&[("game.sync", LATER)]).ok("generate game.sync -o -");
+    for line in [
+        "/// The value of `purse`. Default: `[0; 11]`. Attributes: `#[was(\"money\")]`.\n",
+        "Default: `(2.0, 0.0)`. Range: -1.0 to 1.0, in steps of 0.25. Attributes: `#[quantize(",
+        "/// Default: `50ms`. Attributes: `#[local]`.\n",
+        "/// The value of `cells`. Default: `A | B`.\n",
+        "/// The `poke` rpc. Attributes: `#[unreliable]`.\n",
+        "/// The value of `by`. Attributes: `#[fixed]`.\n",
+    ] {
+        assert!(code.contains(line), "{line} is not in\n{code}");
+    }
+}
+
+#[test]
+fn a_range_that_cannot_carry_zero_or_its_steps_gets_a_warning() {
+    let warnings = |range: &str| {
+        let schema = format!("struct Body {{ #[quantize({range})] speed: f32; }}");
+        let scratch = Scratch::with(&[("game.sync", &schema)]);
+        let run = common::run_in(&scratch.path(""), "check game.sync");
+        assert_eq!(run.code, Some(0));
+        run.err
+    };
+    let drifts = warnings("min = -50, max = 50, bits = 8");
+    assert!(
+        drifts.contains("arrives as -0.19607843") && drifts.contains("`step = 0.4`"),
+        "{drifts}"
+    );
+    assert!(
+        warnings("min = 0, max = 1e6, step = 0.01").contains("cannot tell one step from the next")
+    );
+    for exact in [
+        "min = 0, max = 50, bits = 8",
+        "min = -128, max = 127, bits = 8",
+        "min = -50, max = 50, step = 0.4",
+    ] {
+        assert_eq!(warnings(exact), "");
+    }
+}
+
 #[test]
 fn fmt_touches_nothing_if_any_file_does_not_parse() {
     let scratch = Scratch::with(&[("a.sync", "struct  A{}"), ("b.sync", "struct B {")]);

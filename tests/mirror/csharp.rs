@@ -53,6 +53,10 @@ fn the_generated_csharp_compiles_and_has_the_schemas_signatures_order_and_defaul
         probe("tests/mirror/csharp/awkward.sync", &["Game.cs"]),
         include_str!("csharp/awkward.txt")
     );
+    assert_eq!(
+        probe("tests/fixtures/schemas/language_mirror.sync", &[]),
+        include_str!("csharp/language.txt")
+    );
 }
 
 #[test]

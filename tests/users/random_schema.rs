@@ -46,9 +46,24 @@ enum Type {
     Floats(&'static str, usize),
     Option(Box<Type>),
     List(&'static str, Box<Type>, Option<usize>),
-    Map(Box<Type>, Box<Type>),
-    /// A struct has one nameless variant.
+    Map(&'static str, Box<Type>, Box<Type>),
+    Tuple(Vec<Type>),
+    /// A type, and some of its literals.
+    Other(String, Vec<&'static str>),
+    /// A struct has one nameless variant. The fields of a tuple are nameless too.
     Declared(String, Vec<(String, Vec<(&'static str, Type)>)>),
+}
+
+fn label(field: &str) -> String {
+    if field.is_empty() { String::new() } else { format!("{field}: ") }
+}
+
+fn enclosed(fields: &[(&str, Type)], text: String) -> String {
+    if fields.first().is_some_and(|first| first.0.is_empty()) {
+        format!("({text})")
+    } else {
+        format!(" {{ {text} }}")
+    }
 }
 
 impl Type {
@@ -60,10 +75,13 @@ impl Type {
             Self::Option(inner) => format!("Option<{}>", inner.spelled()),
             Self::List(_, inner, Some(len)) => format!("[{}; {len}]", inner.spelled()),
             Self::List(name, inner, None) => format!("{name}<{}>", inner.spelled()),
-            Self::Map(key, value) => {
-                format!("SyncDictionary<{}, {}>", key.spelled(), value.spelled())
+            Self::Map(name, key, value) => {
+                format!("{name}<{}, {}>", key.spelled(), value.spelled())
             }
-            Self::Declared(name, _) => name.clone(),
+            Self::Tuple(items) => {
+                format!("({})", items.iter().map(|item| item.spelled() + ",").collect::<String>())
+            }
+            Self::Declared(name, _) | Self::Other(name, _) => name.clone(),
         }
     }
 
@@ -88,7 +106,12 @@ impl Type {
             Self::List(_, inner, len) => {
                 format!("[{}]", list(len.unwrap_or(rng.usize(..3)), &mut || inner.literal(rng)))
             }
-            Self::Map(key, value) => format!(
+            Self::Tuple(items) => format!(
+                "({})",
+                items.iter().map(|item| item.literal(rng) + ",").collect::<String>()
+            ),
+            Self::Other(_, literals) => literals[rng.usize(..literals.len())].into(),
+            Self::Map(_, key, value) => format!(
                 "[{}]",
                 list(rng.usize(..3), &mut || format!(
                     "({}, {})",
@@ -98,11 +121,10 @@ impl Type {
             ),
             Self::Declared(name, variants) => {
                 let (variant, fields) = &variants[rng.usize(..variants.len())];
-                let values: String = fields
+                let values = fields
                     .iter()
-                    .map(|(field, ty)| format!("{field}: {}, ", ty.literal(rng)))
-                    .collect();
-                format!("{name}{variant} {{ {values} }}")
+                    .map(|(field, ty)| format!("{}{}, ", label(field), ty.literal(rng)));
+                format!("{name}{variant}{}", enclosed(fields, values.collect()))
             }
         }
     }
@@ -112,14 +134,17 @@ impl Type {
             Self::Integer("i16" | "i32" | "i64", ..) if rng.bool() => "#[zigzag]".into(),
             Self::Integer(..) => "#[fixed]".into(),
             Self::Floats("Quat", _) => "#[quantize]".into(),
+            Self::Floats(..) if rng.bool() => {
+                format!("#[quantize(min = -SIX, max = 12.3, step = 1 / {})]", rng.u16(1..))
+            }
             Self::Floats(..) => {
                 format!("#[quantize(min = -10, max = 12.5, bits = {})]", rng.u8(1..=32))
             }
             Self::Text => "#[max_len(40)]".into(),
-            Self::Option(inner) | Self::List(_, inner, _) | Self::Map(_, inner) => {
+            Self::Option(inner) | Self::List(_, inner, _) | Self::Map(.., inner) => {
                 inner.encoding(rng)
             }
-            Self::Bool | Self::Declared(..) => String::new(),
+            Self::Bool | Self::Declared(..) | Self::Tuple(_) | Self::Other(..) => String::new(),
         }
     }
 }
@@ -143,12 +168,25 @@ impl Maker {
             ("i64", 64),
             ("NetId", 32),
         ];
-        match integers.get(self.rng.usize(..11)) {
+        match integers.get(self.rng.usize(..15)) {
             Some(&(name, bits)) if name.starts_with('i') => {
                 Type::Integer(name, -(1 << (bits - 1)), (1 << (bits - 1)) - 1)
             }
             Some(&(name, bits)) => Type::Integer(name, 0, (1 << bits) - 1),
-            None => Type::Text,
+            None if self.rng.bool() => Type::Text,
+            None => {
+                let others: [(&str, &[&str]); 7] = [
+                    ("IVec2", &["(SIX, -1)", "(i32::MIN, 0)"]),
+                    ("IVec3", &["(1, 2, 3)"]),
+                    ("Uuid", &["\"ffe55044-10b1-426f-9247-bb680e5fe0c8\""]),
+                    ("Handle<PlainObject>", &["0", "SIX"]),
+                    ("Iterator", &["0", "A | Iterator::Self", "BOTH"]),
+                    ("Small", &["SIX * 2", "u8::MAX"]),
+                    ("Duration", &["1.5s", "7ns"]),
+                ];
+                let (name, literals) = others[self.rng.usize(..7 - usize::from(self.mirror))];
+                Type::Other(name.into(), literals.into())
+            }
         }
     }
 
@@ -162,7 +200,7 @@ impl Maker {
             ("Quat", 4),
             ("Color", 4),
         ];
-        match self.rng.u8(..if depth == 0 { 7 } else { 11 }) {
+        match self.rng.u8(..if depth == 0 { 7 } else { 14 }) {
             0 => Type::Bool,
             1 | 2 => {
                 self.rng.choice(floats).map(|(name, count)| Type::Floats(name, count)).unwrap()
@@ -175,6 +213,11 @@ impl Maker {
             8 if !self.mirror => {
                 Type::List("", Box::new(self.value(depth - 1)), Some(self.rng.usize(1..3)))
             }
+            9 if !self.mirror => Type::Tuple(vec![self.value(depth - 1), self.value(0)]),
+            10 if !self.mirror => {
+                Type::Map("Map", Box::new(self.key()), Box::new(self.value(depth - 1)))
+            }
+            11 if !self.mirror => Type::List("Set", Box::new(self.key()), None),
             8.. => Type::List("Vec", Box::new(self.value(depth - 1)), None),
             _ => self.key(),
         }
@@ -188,7 +231,7 @@ impl Maker {
                 Box::new(self.key()),
                 None,
             ),
-            2 => Type::Map(Box::new(self.key()), Box::new(self.value(1))),
+            2 => Type::Map("SyncDictionary", Box::new(self.key()), Box::new(self.value(1))),
             _ => self.value(2),
         }
     }
@@ -203,12 +246,16 @@ impl Maker {
     fn field(&mut self, name: &str, ty: &Type) -> String {
         let encoding =
             if self.mirror || self.rng.bool() { String::new() } else { ty.encoding(&mut self.rng) };
-        format!("{encoding} {name}: {}", ty.spelled())
+        format!("{encoding} {}{}", label(name), ty.spelled())
     }
 
-    fn group(&mut self, count: usize) -> (Vec<(&'static str, Type)>, String) {
-        let fields: Vec<_> =
-            self.names().into_iter().take(count).map(|name| (name, self.value(1))).collect();
+    fn group(&mut self, count: usize, is_tuple: bool) -> (Vec<(&'static str, Type)>, String) {
+        let fields: Vec<_> = self
+            .names()
+            .into_iter()
+            .take(count)
+            .map(|name| (if is_tuple { "" } else { name }, self.value(1)))
+            .collect();
         let text = fields.iter().map(|(name, ty)| self.field(name, ty) + ",\n").collect();
         (fields, text)
     }
@@ -222,13 +269,19 @@ impl Maker {
             } else {
                 self.rng.usize(..if self.mirror { 1 } else { 3 })
             };
-            let (fields, body) = self.group(count);
+            let is_tuple = self.rng.u8(..3) == 0;
+            let (fields, body) = self.group(count, is_tuple);
+            let (body, end) = (enclosed(&fields, body), if is_tuple { ";" } else { "" });
             let value = index * 200;
-            text += &if is_struct { body } else { format!("V{index} {{ {body} }} = {value},\n") };
+            text += &if is_struct { body + end } else { format!("V{index}{body} = {value},\n") };
             variants.push((if is_struct { String::new() } else { format!("::V{index}") }, fields));
         }
         self.declared.push(Type::Declared(name.into(), variants));
-        format!("{} {name} {{\n{text}}}\n", if is_struct { "struct" } else { "enum" })
+        if is_struct {
+            format!("struct {name}{text}\n")
+        } else {
+            format!("enum {name} {{\n{text}}}\n")
+        }
     }
 }
 
@@ -237,6 +290,14 @@ pub fn generate(seed: u64) -> Random {
         Maker { rng: Rng::with_seed(seed), mirror: seed % 4 == 3, declared: Vec::new() };
     let mut items: Vec<_> =
         ["Result", "Default", "Writer"].into_iter().map(|name| maker.declare(name)).collect();
+    items.extend(
+        [
+            "const SIX: Small = 2 * 3;",
+            "type Small = u8;",
+            "flags Iterator { A, Self = 1 << SIX, Both = A | Self }",
+        ]
+        .map(String::from),
+    );
     let (mut names, mut checks) = (maker.names(), String::new());
     let writer = if seed % 3 == 1 { "#[from_owner] " } else { "" };
     for level in 0..3 {
@@ -249,8 +310,14 @@ pub fn generate(seed: u64) -> Random {
             bodies[0] += &format!("{options} {field};\n");
             bodies[1] += &format!("{options} {field} = {};\n", ty.literal(&mut maker.rng));
         }
+        let local = maker.value(2);
+        bodies[0] += &format!(
+            "#[local] own{level}: {} = {};\n",
+            local.spelled(),
+            local.literal(&mut maker.rng)
+        );
         let count = maker.rng.usize(..3);
-        let arguments = maker.group(count).1;
+        let arguments = maker.group(count, false).1;
         // An object may have the first level twice, so that has no answers.
         let (kind, answer) = match maker.rng.u8(..if maker.mirror || level == 0 { 3 } else { 5 }) {
             0 => ("command", String::new()),
@@ -271,7 +338,7 @@ pub fn generate(seed: u64) -> Random {
         ["Plain", "Twin"]
             .map(|name| format!("object {name}Object {{ a: {name}2; b: {name}0; }}\n")),
     );
-    checks += "round_trip::<it::TwinObject, it::PlainObject>();";
+    checks += "round_trip::<it::TwinObject, it::PlainObject>(); saved::<it::TwinObject>();";
     maker.rng.shuffle(&mut items);
     Random {
         schema: format!("{}{}", if maker.mirror { "wire mirror;\n" } else { "" }, items.concat()),

@@ -20,6 +20,7 @@ static class Probe
         if (value.GetType().GetField("OnChange") is FieldInfo hook) return $"(OnChange {Show(hook.GetValue(value))})";
         if (value is IEnumerable items) return $"[{string.Join(", ", items.Cast<object>().Select(Show))}]";
         if (value is Delegate relay) return relay.Method.Name;
+        if (value is Guid id) return string.Concat(id.ToByteArray().Select(each => $"{each:x2}"));
         if (value is IConvertible plain) return plain.ToString(CultureInfo.InvariantCulture);
         var fields = value.GetType().GetFields(BindingFlags.Public | BindingFlags.Instance);
         return $"({string.Join(", ", fields.Select(field => $"{field.Name} {Show(field.GetValue(value))}"))})";

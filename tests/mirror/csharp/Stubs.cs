@@ -8,6 +8,8 @@ namespace UnityEngine
     public class GameObject : Object { }
     public struct Vector2 { public float x, y; public Vector2(float x, float y) { this.x = x; this.y = y; } }
     public struct Vector3 { public float x, y, z; public Vector3(float x, float y, float z) { this.x = x; this.y = y; this.z = z; } }
+    public struct Vector2Int { public int x, y; public Vector2Int(int x, int y) { this.x = x; this.y = y; } }
+    public struct Vector3Int { public int z; public Vector3Int(int x, int y, int z) { this.z = z; } }
     public struct Vector4 { public Vector4(float x, float y, float z, float w) { } }
     public struct Color { public Color(float r, float g, float b, float a) { } }
     public struct Color32 { public byte r; public Color32(byte r, byte g, byte b, byte a) { this.r = r; } }

@@ -20,3 +20,9 @@ where
     assert_eq!((reader.remaining(), client), (0, server));
     println!("round trip");
 }
+
+fn saved<T: Object + PartialEq + std::fmt::Debug>() {
+    let save = syncgen_runtime::save_object(&T::default()).unwrap();
+    let (loaded, report) = syncgen_runtime::load_object::<T>(&save).unwrap();
+    assert_eq!((loaded, report.is_exact()), (T::default(), true));
+}
