@@ -51,6 +51,11 @@ fn owners() {
 }
 
 #[test]
+fn saves() {
+    play("saves", hostile::saves);
+}
+
+#[test]
 fn schemas() {
     let folder = tempfile::tempdir().unwrap();
     let (input, output) = (folder.path().join("kept.sync"), folder.path().join("kept.rs"));

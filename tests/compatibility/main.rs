@@ -8,6 +8,7 @@ mod common;
 
 mod conversations;
 mod names;
+mod saves;
 mod transcript;
 
 use fixtures::custom;

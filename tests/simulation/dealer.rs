@@ -139,7 +139,7 @@ impl Dealer {
                 LoseUnreliable(who),
             ],
             2 if self.rng.u8(..3) > 0 => return self.spawn(),
-            2 => &[Despawn(which)],
+            2 => &[Despawn(which), Despawn(which), Despawn(which), Save, Load],
             3 => &[
                 SetOwner(which, owner),
                 SetVisible(which, who, flag),

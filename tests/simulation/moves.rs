@@ -48,6 +48,10 @@ pub enum Move {
         owner: Option<Who>,
         from_shelf: bool,
     },
+    /// Saves the server, and loads that into a new one. The game's own server refuses it.
+    Save,
+    /// Loads a rock, which was saved by a server with later ids.
+    Load,
     Despawn(Which),
     SetOwner(Which, Option<Who>),
     SetVisible(Which, Who, bool),

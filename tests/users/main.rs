@@ -6,3 +6,4 @@ mod common;
 mod any_schema;
 mod build_script;
 mod random_schema;
+mod schema_changes;

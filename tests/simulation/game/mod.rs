@@ -5,6 +5,7 @@ mod calls;
 mod connections;
 mod edits;
 mod interest;
+mod saves;
 mod seat;
 mod things;
 mod wishes;
@@ -197,6 +198,8 @@ impl Game {
             Move::SetNotReady(who) => self.set_not_ready(who),
             Move::Ready(who) => self.ready(who),
             Move::Spawn { kind, owner, from_shelf } => self.spawn(kind, owner, from_shelf),
+            Move::Save => self.save(),
+            Move::Load => self.load(),
             Move::SetMember(who, team, is_member) => self.set_member(who, team, is_member),
             Move::SetShown(which, team, is_shown) => self.set_shown(which, team, is_shown),
             Move::SetSight { who, eye, at, radius } => self.set_sight(who, eye, at, radius),

@@ -56,6 +56,7 @@ pub struct Wishes {
     /// A despawned object stays until the end of the next tick.
     pub all: Vec<Wish>,
     pub outlooks: BTreeMap<Who, Outlook>,
+    pub last_id: u32,
 }
 
 impl Wishes {
@@ -68,6 +69,7 @@ impl Wishes {
     ) {
         let (forced, teams, near, has_default, outlives_owner) = Default::default();
         let (everyone, is_ruled, is_new) = (true, position.is_some(), true);
+        self.last_id = handle.id().0;
         self.all.push(Wish {
             handle,
             everyone,
