@@ -5,6 +5,7 @@ pub mod crowd;
 pub mod game;
 pub mod generator;
 pub mod measure;
+pub mod saves;
 pub mod whole_object;
 pub mod workload;
 

@@ -14,7 +14,7 @@ use report::Report;
 use std::path::PathBuf;
 use std::process::{Command, ExitCode};
 use syncgen_benchmark::measure::{median, micros};
-use syncgen_benchmark::{generator, whole_object};
+use syncgen_benchmark::{generator, saves, whole_object};
 
 /// Measures syncgen beside a hand-written floor and its peers.
 #[derive(Parser)]
@@ -37,6 +37,7 @@ struct Options {
 enum Part {
     Ticks,
     Game,
+    Saves,
     Heap,
     Builds,
 }
@@ -56,6 +57,9 @@ fn main() -> anyhow::Result<ExitCode> {
     if wants(Part::Game) {
         game::measure(&mut report);
     }
+    if wants(Part::Saves) {
+        save_and_load(&mut report);
+    }
     if wants(Part::Heap) {
         heap(&mut report)?;
     }
@@ -69,6 +73,24 @@ fn main() -> anyhow::Result<ExitCode> {
         std::fs::write(path, chart::draw(&rows))?;
     }
     Ok(ExitCode::from(u8::from(report.finish() && options.targets)))
+}
+
+fn save_and_load(report: &mut Report) {
+    let [small, usual] = [10_000, 100_000].map(saves::measure);
+    report.ratio(
+        "save of 100,000 objects, bytes, to postcard",
+        usual.bytes[0],
+        usual.bytes[1],
+        "bytes",
+        1.5,
+    );
+    for (verb, small, [ours, theirs]) in
+        [("save", small.save, usual.save), ("load", small.load, usual.load)]
+    {
+        report.ratio(&format!("{verb} 100,000 objects, to postcard"), ours, theirs, "µs", 3.0);
+        report.ratio(&format!("{verb} 100,000 objects, to 10,000"), ours, small[0], "µs", 12.0);
+        Report::note("  postcard's own ratio", &format!("{:.2}x", theirs / small[1]));
+    }
 }
 
 fn heap(report: &mut Report) -> anyhow::Result<()> {
