@@ -14,5 +14,6 @@ pages! {
     generated_api: "generated-api.md",
     replication: "replication.md",
     writing_the_game: "game.md",
+    saves: "saves.md",
     unity: "unity.md",
 }
