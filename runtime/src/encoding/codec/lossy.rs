@@ -1,7 +1,7 @@
 //! What quantizing codecs share, and the code that a quantized SyncVar keeps so that each of its
 //! values is quantized once.
 
-use super::Codec;
+use super::{Codec, Ruler};
 use crate::encoding::{error::Result, short::Short};
 use crate::{Reader, Value, Writer};
 use core::fmt;
@@ -13,6 +13,9 @@ pub trait Lossy<T: Value>: Codec<T> {
 
     /// How many bytes it takes.
     fn width(self) -> usize;
+
+    /// How it divides into axes.
+    fn ruler(self) -> Ruler;
 
     /// The encoding of `value`.
     #[inline]
@@ -123,5 +126,10 @@ impl<T: Value, C: Lossy<T>, W: Width> Codec<T> for Recalled<C, W> {
     #[inline]
     fn short(self, value: &T) -> Option<Short> {
         Some(self.encoding(value))
+    }
+
+    #[inline]
+    fn measure(self, value: &T) -> Option<(Ruler, u128)> {
+        Some((self.codec.ruler(), self.encoding(value).bits))
     }
 }

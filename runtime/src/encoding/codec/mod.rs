@@ -7,12 +7,14 @@ mod containers;
 mod lossy;
 mod numbers;
 mod quantize;
+mod ruler;
 mod smallest_three;
 
 pub use containers::{Each, Sequence, Text};
 pub use lossy::{Code, Lossy, Width};
 pub use numbers::{Fixed, Zigzag};
-pub use quantize::{Quantize, Stepped};
+pub use quantize::{Quantize, Stepped, Wrapped};
+pub use ruler::{Nature, Ruler};
 pub use smallest_three::SmallestThree;
 
 use crate::encoding::short::Short;
@@ -42,6 +44,23 @@ pub trait Codec<T: Value>: Copy {
     #[inline]
     fn round(self, value: &mut T) {
         value.round();
+    }
+
+    /// For a codec that quantizes: its axes, and the code of `value`.
+    #[inline]
+    fn measure(self, _value: &T) -> Option<(Ruler, u128)> {
+        None
+    }
+
+    /// For a codec that quantizes: the value of the code that `code` makes for its axes.
+    #[inline]
+    fn place(self, _code: impl FnOnce(Ruler) -> u128) -> Option<T> {
+        None
+    }
+
+    /// The value that is the `fraction` of the way.
+    fn blend(self, _from: T, to: T, _fraction: f64) -> T {
+        to
     }
 }
 

@@ -1,19 +1,25 @@
 //! `#[quantize]` with a range: floats as evenly spaced steps.
 
-use super::{Codec, Lossy};
+use super::{Codec, Lossy, Nature, Ruler};
 use crate::encoding::short::Short;
 use crate::{Color, ErrorKind, Reader, Vec2, Vec3, Vec4, Writer, encoding::error::Result};
 
 /// Maps a range onto the whole numbers from 0, to the nearest.
 /// Values out of range and infinities clamp. NaN becomes the least.
-trait Scale: Copy {
+pub trait Scale: Copy {
     /// Whether every number of [`bits`](Self::bits) is a step.
     const IS_FULL: bool;
+    const NATURE: Nature = Nature::Straight;
 
+    fn range(self) -> (f64, f64);
     fn bits(self) -> usize;
     fn last_step(self) -> u32;
     fn step(self, value: f64) -> u32;
     fn value(self, step: u32) -> f64;
+
+    fn between(self, from: f64, to: f64, fraction: f64) -> f64 {
+        from + (to - from) * fraction
+    }
 
     #[inline]
     fn pack<const N: usize>(self, values: [f64; N]) -> u128 {
@@ -61,6 +67,11 @@ impl Quantize {
 
 impl Scale for Quantize {
     const IS_FULL: bool = true;
+
+    #[inline]
+    fn range(self) -> (f64, f64) {
+        (self.min, self.max)
+    }
 
     #[inline]
     fn bits(self) -> usize {
@@ -115,6 +126,11 @@ impl Scale for Stepped {
     const IS_FULL: bool = false;
 
     #[inline]
+    fn range(self) -> (f64, f64) {
+        (self.min, self.max)
+    }
+
+    #[inline]
     fn bits(self) -> usize {
         32 - self.last_step.leading_zeros() as usize
     }
@@ -137,13 +153,61 @@ impl Scale for Stepped {
     }
 }
 
+/// `#[motion(wrap)]`: the range is one turn, and a value outside it goes round.
+#[derive(Clone, Copy, Debug)]
+pub struct Wrapped<S>(pub S);
+
+impl<S: Scale> Wrapped<S> {
+    #[inline]
+    fn within(self, value: f64) -> f64 {
+        let (min, max) = self.range();
+        if (min..=max).contains(&value) {
+            return value;
+        }
+        let past = (value - min) % (max - min);
+        past + if past < 0.0 { max } else { min }
+    }
+}
+
+impl<S: Scale> Scale for Wrapped<S> {
+    const IS_FULL: bool = S::IS_FULL;
+    const NATURE: Nature = Nature::Circular;
+
+    #[inline]
+    fn range(self) -> (f64, f64) {
+        self.0.range()
+    }
+
+    #[inline]
+    fn bits(self) -> usize {
+        self.0.bits()
+    }
+
+    #[inline]
+    fn last_step(self) -> u32 {
+        self.0.last_step()
+    }
+
+    #[inline]
+    fn step(self, value: f64) -> u32 {
+        self.0.step(self.within(value))
+    }
+
+    #[inline]
+    fn value(self, step: u32) -> f64 {
+        self.0.value(step)
+    }
+
+    fn between(self, from: f64, to: f64, fraction: f64) -> f64 {
+        let (turn, way) = (self.range().1 - self.range().0, to - from);
+        let shortest = if way.abs() > turn / 2.0 { way - turn.copysign(way) } else { way };
+        self.within(from + shortest * fraction)
+    }
+}
+
 macro_rules! quantized {
     ($($type:ty: $count:literal, $split:expr, $join:expr;)*) => {$(
-        quantized!(Quantize, $type, $count, $split, $join);
-        quantized!(Stepped, $type, $count, $split, $join);
-    )*};
-    ($scale:ty, $type:ty, $count:literal, $split:expr, $join:expr) => {
-        impl Lossy<$type> for $scale {
+        impl<S: Scale> Lossy<$type> for S {
             #[inline]
             fn code(self, value: &$type) -> u128 {
                 self.pack::<$count>($split(*value))
@@ -153,9 +217,14 @@ macro_rules! quantized {
             fn width(self) -> usize {
                 ($count * self.bits()).div_ceil(8)
             }
+
+            #[inline]
+            fn ruler(self) -> Ruler {
+                Ruler { count: $count, bits: self.bits(), last_step: self.last_step(), nature: S::NATURE }
+            }
         }
 
-        impl Codec<$type> for $scale {
+        impl<S: Scale> Codec<$type> for S {
             #[inline]
             fn write(self, value: &$type, writer: &mut Writer) -> Result {
                 writer.write_short(self.quantize(value));
@@ -181,8 +250,24 @@ macro_rules! quantized {
             fn round(self, value: &mut $type) {
                 *value = $join(self.steps::<$count>(self.code(value)).map(|step| self.value(step)));
             }
+
+            #[inline]
+            fn measure(self, value: &$type) -> Option<(Ruler, u128)> {
+                Some((Lossy::<$type>::ruler(self), self.code(value)))
+            }
+
+            #[inline]
+            fn place(self, code: impl FnOnce(Ruler) -> u128) -> Option<$type> {
+                let steps = self.steps::<$count>(code(Lossy::<$type>::ruler(self)));
+                Some($join(steps.map(|step| self.value(step))))
+            }
+
+            fn blend(self, from: $type, to: $type, fraction: f64) -> $type {
+                let (from, to): ([f64; $count], [f64; $count]) = ($split(from), $split(to));
+                $join(core::array::from_fn(|axis| self.between(from[axis], to[axis], fraction)))
+            }
         }
-    };
+    )*};
 }
 
 quantized! {

@@ -1,9 +1,9 @@
 //! `#[quantize]` on a rotation: four bytes in place of sixteen.
 
 use super::quantize::{narrow, widen};
-use super::{Codec, Fixed, Lossy};
+use super::{Codec, Fixed, Lossy, Nature, Ruler};
 use crate::encoding::short::Short;
-use crate::{Quat, Reader, Writer, encoding::error::Result};
+use crate::{Quat, Reader, Vec4, Writer, encoding::error::Result};
 use core::f64::consts::FRAC_1_SQRT_2;
 
 /// Steps on each side of zero, so that zero, and with it the identity, is exact.
@@ -24,6 +24,11 @@ impl Lossy<Quat> for SmallestThree {
     #[inline]
     fn width(self) -> usize {
         size_of::<u32>()
+    }
+
+    #[inline]
+    fn ruler(self) -> Ruler {
+        Ruler { count: 4, bits: 10, last_step: 1023, nature: Nature::Rotation }
     }
 }
 
@@ -47,6 +52,23 @@ impl Codec<Quat> for SmallestThree {
 
     fn round(self, value: &mut Quat) {
         *value = decode(encode(*value));
+    }
+
+    #[inline]
+    fn measure(self, value: &Quat) -> Option<(Ruler, u128)> {
+        Some((self.ruler(), self.code(value)))
+    }
+
+    #[inline]
+    fn place(self, code: impl FnOnce(Ruler) -> u128) -> Option<Quat> {
+        Some(decode(code(self.ruler()) as u32))
+    }
+
+    /// Along the shorter arc.
+    fn blend(self, from: Quat, to: Quat, fraction: f64) -> Quat {
+        let [from, to] = [from, to].map(|rotation| Vec4::from(<[f32; 4]>::from(rotation)));
+        let near = if from.dot(to) < 0.0 { -from } else { from };
+        <[f32; 4]>::from(near.lerp(to, fraction as f32).normalize_or_zero()).into()
     }
 }
 
