@@ -65,6 +65,7 @@ pub use replication::{
     replica::requests::{Answer, RequestId},
     server::config::ServerConfig,
     server::interest::{Group, Point, Sight},
+    server::pacing::priority::Priority,
     server::post::outgoing::{Multicast, Outgoing, Packet, Packets},
     server::requests::{OpenRequest, Reply},
 };

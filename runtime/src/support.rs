@@ -5,7 +5,8 @@
 
 pub use crate::collections::tracked::{CollectionPatch, Elements, Tracked, entries, items, keys};
 pub use crate::encoding::codec::{
-    Code, Codec, Each, Fixed, Plain, Quantize, Sequence, SmallestThree, Stepped, Text, Zigzag,
+    Code, Codec, Each, Fixed, Plain, Quantize, Sequence, SmallestThree, Stepped, Text, Wrapped,
+    Zigzag,
 };
 pub use crate::encoding::shape::{Shape, Shapes};
 pub use crate::encoding::stored::{Source, store_value};

@@ -1,6 +1,6 @@
 //! The client.
 
-use super::{copies::TypedCopies, layouts, packet_size};
+use super::{copies::TypedCopies, layouts, motion, packet_size};
 use crate::objects::call::AnyCall;
 use crate::replication::client::Core;
 use crate::schema::Wire;
@@ -33,7 +33,12 @@ impl<S: Replicated> Client<S> {
         let packet_size = packet_size::<S>(config.packet_size);
         let wire = (S::Wire::RULES, S::Wire::client(S::TYPES, packet_size, config.max_tick_bytes));
         Self {
-            core: Core::new(&config, packet_size, wire, layouts::<S>()),
+            core: Core::new(
+                &config,
+                packet_size,
+                wire,
+                (layouts::<S>(), motion::for_client::<S>()),
+            ),
             copies: TypedCopies::new(),
         }
     }

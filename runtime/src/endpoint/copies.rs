@@ -1,12 +1,13 @@
 //! A client's objects and the values of its events, with a small table of functions for each type.
 
-use super::{AnyHandle, any_handle};
+use super::{AnyHandle, any_handle, motion};
 use crate::encoding::error::Result;
 use crate::objects::call::{AnyCall, Target};
 use crate::replication::common::{buffers::Shelf, served::Served, slots::Slots};
 use crate::replication::replica::events::{Event, EventQueue, Spot};
 use crate::replication::replica::inbox::{Copies, Run};
 use crate::replication::replica::intake::Intake;
+use crate::replication::replica::motion::Lane;
 use crate::schema::{Registry, Wire};
 use crate::state::members::Members;
 use crate::{ClientEvent, DisconnectReason, Handle, Holds, NetId, Reader, Replicated};
@@ -20,6 +21,7 @@ struct Kind<S: Replicated> {
     written_pool: fn(&mut S::Pools) -> Option<&mut dyn Served>,
     take_in: TakeIn<S>,
     read_run: ReadRun<S>,
+    apply_motion: fn(&mut TypedCopies<S>, &Lane, u64, &mut EventQueue),
     any_handle: AnyHandle<S>,
 }
 
@@ -67,9 +69,27 @@ impl<S: Replicated> Registry<S> for Vec<Kind<S>> {
                     },
                 )
             },
+            apply_motion: if const { T::MOVING != 0 } {
+                apply_motion::<S, T>
+            } else {
+                |_, _, _, _| {}
+            },
             any_handle: any_handle::<S, T>,
         });
     }
+}
+
+fn apply_motion<S: Holds<T>, T: Members>(
+    copies: &mut TypedCopies<S>,
+    lane: &Lane,
+    wanted: u64,
+    events: &mut EventQueue,
+) {
+    motion::apply(S::pool_mut(&mut copies.pools), lane, |at, bit, change| {
+        if bit & wanted != 0 {
+            stage::<S, T>(&mut copies.values, at, (lane.course.member, bit), change, events);
+        }
+    });
 }
 
 fn stage<S: Holds<T>, T: Members>(
@@ -116,6 +136,7 @@ impl<S: Replicated> TypedCopies<S> {
             Event::EncodeFailed(failure) => {
                 ClientEvent::EncodeFailed { object: failure.0, error: failure.1 }
             }
+            Event::Synced => ClientEvent::Synced,
             Event::NotReady => ClientEvent::NotReady,
             Event::Disconnected => ClientEvent::Disconnected(ended?.clone()),
             Event::Extra(extra) => return ClientEvent::of_extra(*extra),
@@ -149,6 +170,10 @@ impl<S: Replicated> Copies for TypedCopies<S> {
     ) -> Result<Option<(usize, usize)>> {
         let rpc = S::Rpc::read(target, arguments)?;
         Ok(rpc.map(|rpc| (self.values.put(Typed::Rpc(rpc)), size_of::<Typed<S>>())))
+    }
+
+    fn apply_motion(&mut self, lane: &Lane, wanted: u64, events: &mut EventQueue) {
+        (self.kinds[lane.course.kind as usize].apply_motion)(self, lane, wanted, events);
     }
 
     fn read_run(&mut self, first: Spot, run: Run<'_, '_>) -> Option<Result<Option<NetId>>> {

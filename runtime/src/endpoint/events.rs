@@ -120,6 +120,9 @@ pub enum ClientEvent<S: Replicated> {
     Rpc(S::Rpc),
     /// An object was despawned or hidden. It can be read until the waiting events are all polled.
     Despawned(S::Handle),
+    /// All that this client could see when it became ready has now come. Under a budget that may take
+    /// many ticks. Only a client that [asked for the clock](crate::ClientConfig::clock) is told.
+    Synced,
     /// The server stopped sending state. Call `ready` to get it again.
     NotReady,
     /// The server wants another scene loaded.

@@ -1,6 +1,6 @@
 //! Host mode: a client inside the server.
 
-use super::{copies::TypedCopies, server::read_command};
+use super::{copies::TypedCopies, motion, server::read_command};
 use crate::objects::call::{AnyCall, Outbound};
 use crate::replication::replica::inbox::Inbox;
 use crate::replication::server::world::record::Place;
@@ -17,7 +17,7 @@ impl<S: Replicated> Server<S> {
     /// # Errors
     /// If a local client is still connected, the id is in use, or the server is full.
     pub fn connect_local(&mut self, client: ClientId) -> Result<(), ConnectError> {
-        self.core.connect_local(client)?;
+        self.core.connect_local(client, motion::for_client::<S>())?;
         self.copies = Some(TypedCopies::new());
         Ok(())
     }

@@ -9,7 +9,9 @@ mod interest;
 pub(crate) mod local;
 #[cfg(feature = "mirror")]
 mod mirror;
+mod motion;
 mod objects;
+mod pacing;
 mod pools;
 #[cfg(feature = "save")]
 mod saves;

@@ -3,6 +3,7 @@
 use super::{AnyHandle, any_handle};
 use crate::encoding::error::Result;
 use crate::replication::common::served::Served;
+use crate::replication::motion::source::{Lane, gather};
 use crate::replication::server::world::objects::{Location, Objects};
 use crate::replication::server::world::record::Place;
 use crate::replication::server::world::written::Write;
@@ -28,6 +29,7 @@ struct Kind<S: Replicated> {
     write_run: fn(&mut S::Pools, &mut NetId, &mut Writer),
     write_one: fn(&mut S::Pools, u32, View, &mut Writer) -> bool,
     take_write: TakeWrite<S>,
+    gather: fn(&mut S::Pools, &mut [Lane]),
     any_handle: AnyHandle<S>,
 }
 
@@ -58,6 +60,11 @@ impl<S: Replicated> Registry<S> for Vec<Kind<S>> {
                 take_write::<S, T>
             } else {
                 |_, _, _| Ok(())
+            },
+            gather: if const { T::MOVING != 0 } {
+                |pools, lanes| gather(S::pool_mut(pools), lanes)
+            } else {
+                |_, _| {}
             },
             any_handle: any_handle::<S, T>,
         });
@@ -108,6 +115,10 @@ impl<S: Replicated> Objects for Pools<S> {
     fn take_write(&mut self, place: Place, write: &mut Write<'_>) -> Result<usize> {
         (self.kinds[place.kind as usize].take_write)(self, place.slot, write)
             .map(|()| self.changes.len())
+    }
+
+    fn gather(&mut self, kind: u32, lanes: &mut [Lane]) {
+        (self.kinds[kind as usize].gather)(&mut self.typed, lanes);
     }
 
     fn locate(&self, locations: &mut Vec<Location>) {

@@ -1,6 +1,6 @@
 //! A server's connections and ticks. Its objects are in `objects.rs`.
 
-use super::{copies::TypedCopies, layouts, packet_size, pools::Pools};
+use super::{copies::TypedCopies, layouts, motion, packet_size, pools::Pools};
 use crate::encoding::error;
 use crate::objects::call::{AnyCall, Target};
 use crate::replication::replica::inbox::Copies;
@@ -49,7 +49,8 @@ impl<S: Replicated> Server<S> {
     pub fn with_config(config: ServerConfig) -> Self {
         let packet_size = packet_size::<S>(config.packet_size);
         let wire = (S::Wire::RULES, S::Wire::server(packet_size), S::Wire::links(S::TYPES));
-        let core = Core::new(config, packet_size, wire, layouts::<S>());
+        let core =
+            Core::new(config, packet_size, wire, (layouts::<S>(), motion::for_server::<S>()));
         Self { core, pools: Pools::new(), commands: VecDeque::new(), copies: None }
     }
 

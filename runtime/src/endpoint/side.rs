@@ -1,6 +1,7 @@
 //! One trait over a remote client and the host's own.
 
 use super::ends::Ends;
+use super::motion;
 use super::search::{self, At, each_mut};
 use crate::objects::call::{Call, Outbound};
 use crate::objects::{payload::Commands, pool::Pool};
@@ -12,7 +13,7 @@ use crate::{
     Replicated, Request, RequestId,
 };
 use alloc::vec::Vec;
-use core::any::TypeId;
+use core::{any::TypeId, time::Duration};
 
 /// A [`Client`] or a [`LocalClient`], so that a game's client code is written once:
 /// `fn draw(client: &impl ClientSide<Schema>)`. Its methods are in the prelude.
@@ -123,6 +124,57 @@ pub trait ClientSide<S: Replicated>: Ends<S> {
             search::take_pools::<S, _>(copies, Writable { replica, found: Vec::new() }).found
         };
         self.replica_mut_().map(lend).unwrap_or_default().into_iter()
+    }
+
+    /// The `now` of the last server tick that sent this client anything. An idle server sends one a
+    /// second. It is `None` before the first, or if the client has not [asked](crate::ClientConfig::clock).
+    fn server_time(&self) -> Option<Duration> {
+        Some(Duration::from_nanos(self.replica_()?.0.clock.latest?.nanos))
+    }
+
+    /// The number of that tick.
+    fn server_tick(&self) -> Option<u64> {
+        Some(self.replica_()?.0.clock.latest?.tick)
+    }
+
+    /// The round trip, as [the server measures it](crate::Server::round_trip).
+    fn round_trip(&self) -> Option<Duration> {
+        self.replica_()?.0.clock.round_trip
+    }
+
+    /// The time to [`sample`](Self::sample) at in this frame. It runs smoothly on the server's clock,
+    /// and trails it by just enough for the latest ticks of the last few seconds. The client's `tick`
+    /// moves it on. For a host it is the server's time.
+    fn playback_time(&self) -> Option<Duration> {
+        self.replica_()?.0.clock.playback_time()
+    }
+
+    /// Whether the client has had its [`Synced`](ClientEvent::Synced) since it last became ready.
+    fn is_synced(&self) -> bool {
+        self.replica_().is_some_and(|(replica, _)| replica.clock.is_synced)
+    }
+
+    /// A clone of the object, with its `#[motion]` fields as they were at `time` on the server's clock.
+    ///
+    /// They are interpolated between ticks, and kept for a second. Before that they have their oldest
+    /// value, and after the last tick their newest.
+    fn sample<T: Object + Clone>(&self, handle: Handle<T>, time: Duration) -> Option<T>
+    where
+        S: Holds<T>,
+    {
+        Some(motion::rewind(self.get(handle)?.clone(), handle.id(), time, self.replica_()?.0))
+    }
+
+    /// [`sample`](Self::sample) for the one behaviour that [`behaviour`](Self::behaviour) finds, which
+    /// clones less.
+    fn sample_behaviour<B: Behaviour + Clone + 'static>(
+        &self,
+        object: impl Into<NetId>,
+        time: Duration,
+    ) -> Option<B> {
+        let id = object.into();
+        let (member, found) = search::find::<S, B>(self.pools_(), self.at_(id)?, u64::MAX)?;
+        Some(motion::rewind_member(found.clone(), member, id, time, self.replica_()?.0))
     }
 
     /// Starts or stops keeping what [`changed`](Self::changed) tells. It is off at first, as it takes

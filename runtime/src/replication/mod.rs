@@ -6,6 +6,8 @@
 // From the bottom up. The client and the server do not use each other.
 pub(crate) mod common;
 
+pub(crate) mod motion;
+
 pub(crate) mod replica;
 
 pub(crate) mod protocol;

@@ -39,6 +39,8 @@ pub trait Fields: SyncState + Default {
     const PRIVATE: u64 = mask_where!(Self::LAYOUT.fields, |field| field.owner_only);
     /// The bits of the collections.
     const COLLECTIONS: u64 = mask_where!(Self::LAYOUT.fields, |field| field.collection);
+    /// The bits of the `#[motion]` fields.
+    const MOTION: u64 = mask_where!(Self::LAYOUT.fields, |field| field.motion);
     /// The bits of the hooked fields.
     const HOOKED: u64 = mask_where!(Self::LAYOUT.fields, |field| !matches!(field.hook, Hook::None));
     /// The bits of the fields that report initial state.

@@ -33,6 +33,8 @@ pub struct FieldInfo {
     pub hook: Hook,
     /// Its encoding attributes, such as `zigzag, max_len(8)`. Empty if it has none.
     pub encoding: &'static str,
+    /// Whether a server sends it as `#[motion]`.
+    pub motion: bool,
 }
 
 /// Describes a behaviour.
@@ -97,7 +99,16 @@ pub struct ObjectInfo {
 #[must_use]
 pub const fn field(name: &'static str, type_name: &'static str, index: u32) -> FieldInfo {
     let (collection, owner_only, hook, encoding) = (false, false, Hook::None, "");
-    FieldInfo { name, type_name, bit: 1 << index, collection, owner_only, hook, encoding }
+    FieldInfo {
+        name,
+        type_name,
+        bit: 1 << index,
+        collection,
+        owner_only,
+        hook,
+        encoding,
+        motion: false,
+    }
 }
 
 /// Starts a [`BehaviourInfo`].
@@ -147,6 +158,7 @@ macro_rules! setters {
 setters! { FieldInfo:
     collection() collection = true;
     owner() owner_only = true;
+    motion() motion = true;
     hook() hook = Hook::Delta;
     hook_initial() hook = Hook::Initial;
     encoding(encoding: &'static str) encoding = encoding;

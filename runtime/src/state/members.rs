@@ -37,6 +37,10 @@ pub trait Members: SyncState + Default + 'static {
     const CUSTOM: u64 = mask_where!(Self::LAYOUT.members, |(_, member)| member.custom);
     /// The members that the owner writes.
     const FROM_OWNER: u64 = mask_where!(Self::LAYOUT.members, |(_, member)| member.from_owner);
+    /// The members with `#[motion]` fields.
+    const MOVING: u64 = mask_where!(Self::LAYOUT.members, |(_, member)| {
+        mask_where!(member.fields, |field| field.motion) != 0
+    });
     /// The members with too many fields for a hot loop, or with a collection.
     const BULKY: u64 = mask_where!(Self::LAYOUT.members, |(_, member)| member.is_bulky());
 

@@ -124,7 +124,12 @@ impl ServerProtocol for Server {
 
     fn write_notice(&self, notice: Notice<'_>, writer: &mut Writer) {
         let (message, object, flags) = match notice {
-            Notice::Admitted | Notice::Close(_) | Notice::Version(..) | Notice::Answer(..) => {
+            Notice::Admitted
+            | Notice::Pulse(_)
+            | Notice::Synced
+            | Notice::Close(_)
+            | Notice::Version(..)
+            | Notice::Answer(..) => {
                 return;
             }
             Notice::Extra(extra) => return write_extra(extra, writer),

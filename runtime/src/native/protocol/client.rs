@@ -3,13 +3,14 @@
 use super::ids::{read_id, read_next_id, write_id};
 use super::join;
 use super::messages::{
-    read_call, read_outcome, record, request, segment, write_call, write_update,
+    read_call, read_outcome, read_pulse, record, request, segment, signal, write_call, write_update,
 };
 use super::stream::split_header;
 use crate::encoding::error::{Result, check_len};
 use crate::objects::call::CallHead;
 use crate::replication::common::traffic::{MAX_MESSAGE_BYTES, RECEIPT};
 use crate::replication::common::{buffers::release, layout::indexes};
+use crate::replication::motion::block::Block;
 use crate::replication::protocol::framing::{Emit, pack_whole, prefixed, read_prefixed};
 use crate::replication::protocol::{ClientProtocol, Received, Types, draft::Pieces};
 use crate::replication::replica::{events::Spot, inbox::Inbox};
@@ -80,11 +81,15 @@ impl Client {
 }
 
 impl ClientProtocol for Client {
-    fn write_join(&self, credentials: &[u8], writer: &mut Writer) {
+    fn write_join(&self, credentials: &[u8], wants_clock: bool, writer: &mut Writer) {
         prefixed(writer, 0, |writer| {
             writer.write_byte(request::JOIN);
-            join::write(self.types, credentials, writer);
+            join::write(self.types, credentials, wants_clock, writer);
         });
+    }
+
+    fn write_echo(&self, writer: &mut Writer) {
+        prefixed(writer, 0, |writer| writer.write_byte(request::ECHO));
     }
 
     fn write_ready(&self, number: Option<u64>, writer: &mut Writer) {
@@ -170,12 +175,25 @@ fn apply_tick(bytes: &[u8], inbox: &mut Inbox<'_>) -> Received {
             _ => Err(Error::invalid("an unknown segment"))?,
         }
     }
+    inbox.end_motion()?;
     inbox.replica.events.charge_packet(bytes.len());
     inbox.replica.events.release();
     Ok(())
 }
 
+fn apply_motion(block: Block, reader: &mut Reader<'_>, inbox: &mut Inbox<'_>) -> Result {
+    let mut body = read_prefixed(reader)?;
+    if block != Block::States {
+        inbox.replica.clock.read_stamp(&mut body)?;
+    }
+    inbox.read_motion(block, body.bytes)
+}
+
 fn apply_shared(reader: &mut Reader<'_>, inbox: &mut Inbox<'_>) -> Result {
+    if let Some(rest) = reader.bytes.strip_prefix(&[0]) {
+        *reader = Reader::new(rest);
+        apply_motion(Block::Common, reader, inbox)?;
+    }
     let mut next = read_next_id(NetId::NONE, reader)?;
     while let Some(id) = next {
         let at = inbox.known(id)?;
@@ -212,12 +230,20 @@ fn apply_record(reader: &mut Reader<'_>, inbox: &mut Inbox<'_>) -> Received {
         }
         record::VERSION => inbox.replica.set_version(read_id(reader)?, reader.read_packed()?),
         record::REMOVE => inbox.despawn(inbox.live(read_id(reader)?)?),
+        tag @ record::MOTION..record::SIGNAL => {
+            apply_motion(Block::ALL[(tag - record::MOTION) as usize], reader, inbox)?;
+        }
+        record::SIGNAL => match reader.read_byte()? {
+            signal::PULSE => inbox.replica.clock.take_pulse(read_pulse(reader)?),
+            signal::SYNCED => inbox.replica.finish_sync(),
+            _ => Err(Error::invalid("an unknown signal"))?,
+        },
         tag @ record::SPAWN.. => {
             let kind = usize::try_from(tag - record::SPAWN).unwrap_or(usize::MAX);
             let at = inbox.spawn(read_id(reader)?, kind)?;
             apply_initial(at, View::Public, reader, inbox)?;
+            inbox.read_spawned_motion(at, reader)?;
         }
-        _ => Err(Error::invalid("an unknown record"))?,
     }
     Ok(())
 }

@@ -4,12 +4,13 @@
 use crate::encoding::codec::{Codec, Fixed};
 use crate::encoding::error::Result;
 use crate::replication::common::sort::small_sort;
-use crate::replication::protocol::Types;
 use crate::replication::protocol::framing::{prefixed, read_prefixed};
+use crate::replication::protocol::{Request, Types};
 use crate::{DisconnectReason, Reader, Writer};
 use alloc::string::String;
 
-const VERSION: u64 = 1;
+/// A client that wants no clock and has no motion asks for the first.
+const VERSIONS: [u64; 2] = [1, 2];
 /// The most bytes of a peer's text that are kept.
 const MAX_TEXT: usize = 1024;
 
@@ -26,8 +27,8 @@ pub(super) fn size(types: Types) -> usize {
     types.iter().map(|(name, _)| name.len() + 10).sum()
 }
 
-pub(super) fn write(types: Types, credentials: &[u8], writer: &mut Writer) {
-    writer.write_packed(VERSION);
+pub(super) fn write(types: Types, credentials: &[u8], wants_clock: bool, writer: &mut Writer) {
+    writer.write_packed(VERSIONS[usize::from(wants_clock)]);
     writer.write_packed(types.len() as u64);
     for (name, fingerprint) in types {
         write_text(name, writer);
@@ -36,12 +37,13 @@ pub(super) fn write(types: Types, credentials: &[u8], writer: &mut Writer) {
     writer.write_bytes(credentials);
 }
 
-/// Compares the client's types with `ours`, and returns its credentials.
+/// Compares the client's types with `ours`.
 pub(super) fn check<'a>(
     ours: Types,
     mut reader: Reader<'a>,
-) -> core::result::Result<&'a [u8], DisconnectReason> {
-    if reader.read_packed()? != VERSION {
+) -> core::result::Result<Request<'a>, DisconnectReason> {
+    let version = reader.read_packed()?;
+    if !VERSIONS.contains(&version) {
         return Err(DisconnectReason::VersionMismatch);
     }
     let count = reader.read_packed()?;
@@ -52,7 +54,10 @@ pub(super) fn check<'a>(
     }
     let ours = || ours.iter().map(|&(name, fingerprint)| (name.as_bytes(), fingerprint));
     if ours().eq(theirs.iter().copied()) {
-        return Ok(reader.bytes);
+        return Ok(Request::Join {
+            credentials: reader.bytes,
+            wants_clock: version == VERSIONS[1],
+        });
     }
     // Parts come before their wholes, so the first difference is the cause of any others.
     small_sort(&mut theirs, PartialOrd::lt);

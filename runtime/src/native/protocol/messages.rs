@@ -3,6 +3,7 @@
 use super::ids::{read_id, write_id};
 use crate::encoding::error::Result;
 use crate::objects::call::CallHead;
+use crate::replication::motion::block::{Moment, Pulse};
 use crate::replication::protocol::draft::Pieces;
 use crate::replication::protocol::framing::{prefixed, read_prefixed};
 use crate::{Error, NoAnswer, Reader, Rejection, Writer};
@@ -14,6 +15,7 @@ pub(super) mod request {
     pub const COMMAND: u8 = 2;
     pub const QUESTION: u8 = 3;
     pub const WRITE: u8 = 4;
+    pub const ECHO: u8 = 5;
 }
 
 /// The tags of a server's records. An update has none: it starts with its id, which is never 0.
@@ -28,8 +30,17 @@ pub(super) mod record {
     pub const REMOVE: u64 = 7;
     pub const ANSWER: u64 = 8;
     pub const VERSION: u64 = 9;
-    /// The object's kind is added to this. The tags between are kept free.
+    /// The kind of block is added to this.
+    pub const MOTION: u64 = 10;
+    /// One of [`super::signal`] follows.
+    pub const SIGNAL: u64 = 15;
+    /// The object's kind is added to this.
     pub const SPAWN: u64 = 16;
+}
+
+pub(super) mod signal {
+    pub const PULSE: u8 = 0;
+    pub const SYNCED: u8 = 1;
 }
 
 /// The kinds of segment, in the low two bits of its header.
@@ -59,6 +70,18 @@ pub(super) fn write_update(pieces: Pieces<'_>, writer: &mut Writer) {
 
 pub(super) fn write_pieces(pieces: Pieces<'_>, writer: &mut Writer) {
     pieces.iter().for_each(|(.., bytes)| writer.write_bytes(bytes));
+}
+
+pub(super) fn write_pulse(pulse: Pulse, writer: &mut Writer) {
+    [pulse.epoch.tick, pulse.epoch.nanos, pulse.round_trip]
+        .into_iter()
+        .for_each(|number| writer.write_packed(number));
+    writer.write_byte(pulse.wants_answer.into());
+}
+
+pub(super) fn read_pulse(reader: &mut Reader<'_>) -> Result<Pulse> {
+    let epoch = Moment { tick: reader.read_packed()?, nanos: reader.read_packed()? };
+    Ok(Pulse { epoch, round_trip: reader.read_packed()?, wants_answer: reader.read()? })
 }
 
 /// What the server may say in place of an answer, numbered from 1.

@@ -62,7 +62,8 @@ impl Links for Streams {
 
 fn read(mut message: Reader<'_>, types: Types) -> Result<Request<'_>, DisconnectReason> {
     Ok(match message.read_byte()? {
-        request::JOIN => Request::Join { credentials: join::check(types, message)? },
+        request::JOIN => join::check(types, message)?,
+        request::ECHO => Request::Echo,
         request::READY => Request::Ready(message.read_packed().ok()),
         request::COMMAND => Request::Command(read_call(message)?),
         request::QUESTION => {

@@ -2,9 +2,12 @@
 
 use super::ids::write_id;
 use super::join;
-use super::messages::{record, segment, write_call, write_outcome, write_pieces, write_update};
+use super::messages::{
+    record, segment, signal, write_call, write_outcome, write_pieces, write_pulse, write_update,
+};
 use crate::encoding::error::Result;
 use crate::objects::call::CallHead;
+use crate::replication::motion::block::Block;
 use crate::replication::protocol::draft::Pieces;
 use crate::replication::protocol::framing::{Emit, Messages, pack_whole, prefixed};
 use crate::replication::protocol::{Batch, Notice, ServerProtocol, SpawnHead};
@@ -72,6 +75,15 @@ impl ServerProtocol for Server {
                 writer.write_packed(id.0);
                 write_outcome(outcome, writer);
             }
+            Notice::Pulse(pulse) => {
+                write_tag(record::SIGNAL, None, writer);
+                writer.write_byte(signal::PULSE);
+                write_pulse(pulse, writer);
+            }
+            Notice::Synced => {
+                write_tag(record::SIGNAL, None, writer);
+                writer.write_byte(signal::SYNCED);
+            }
             // One record for both, so that a client cannot tell whether the object lives on.
             Notice::Hide(id) | Notice::Despawn(id) => write_tag(record::REMOVE, Some(id), writer),
         }
@@ -82,6 +94,14 @@ impl ServerProtocol for Server {
             write_tag(record::RPC, None, writer);
         }
         prefixed(writer, 0, |writer| write_call(call, writer));
+    }
+
+    fn write_motion(&self, block: Option<Block>, write: &dyn Fn(&mut Writer), writer: &mut Writer) {
+        match block {
+            Some(block) => write_tag(record::MOTION + block as u64, None, writer),
+            None => write_id(NetId::NONE, None, writer),
+        }
+        prefixed(writer, 0, write);
     }
 
     /// A segment with no records, which a client of release 1 passes over.

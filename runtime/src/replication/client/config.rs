@@ -21,6 +21,9 @@ pub struct ClientConfig {
     pub max_tick_bytes: usize,
     /// How long a request waits if the server does not even say that it timed out. Default 60 seconds.
     pub request_timeout: Duration,
+    /// Whether to ask for the server's time, the round trip and the `Synced` event. It needs a server
+    /// that is newer than release 1. Default false, but a schema with `#[motion]` always asks.
+    pub clock: bool,
 }
 
 impl Default for ClientConfig {
@@ -32,6 +35,7 @@ impl Default for ClientConfig {
             unreliable: true,
             max_tick_bytes: 64 << 20,
             request_timeout: Duration::from_secs(60),
+            clock: false,
         }
     }
 }
@@ -43,4 +47,5 @@ chained_setters!(ClientConfig {
     unreliable: bool,
     max_tick_bytes: usize,
     request_timeout: Duration,
+    clock: bool,
 });

@@ -13,7 +13,7 @@ use super::common::{
 use super::common::{clock::Clock, layout::Layout};
 use super::protocol::{ClientProtocol, Rules};
 use super::replica::inbox::{Copies, Inbox};
-use super::replica::{Replica, events::Event};
+use super::replica::{Replica, events::Event, motion::Follower};
 use crate::objects::call::Outbound;
 use crate::state::info::RequestInfo;
 use crate::{RequestId, Writer};
@@ -57,10 +57,11 @@ impl Core {
         config: &ClientConfig,
         packet_size: usize,
         (rules, wire): (&'static Rules, Box<dyn ClientProtocol>),
-        layouts: Vec<Layout>,
+        (layouts, motion): (Vec<Layout>, Option<Box<dyn Follower>>),
     ) -> Self {
         let (mut leaving, mut reliable, mut message) = <(Writer, Backlog, Writer)>::default();
-        wire.write_join(&config.credentials, &mut leaving);
+        let wants_clock = config.clock || motion.is_some();
+        wire.write_join(&config.credentials, wants_clock, &mut leaving);
         if config.auto_ready {
             wire.write_ready(None, &mut message);
             reliable.push_ready(message.as_bytes());
@@ -70,7 +71,7 @@ impl Core {
             rules,
             packet_size,
             has_unreliable: config.unreliable,
-            replica: Replica::new(layouts, false),
+            replica: Replica::new(layouts, motion, false),
             reliable,
             unreliable: Backlog::default(),
             window: Window::default(),
@@ -236,6 +237,7 @@ impl Core {
         self.clock = Clock { now, before: self.clock.now };
         if self.ended.is_none() {
             self.replica.end_overdue_requests(now, self.request_timeout);
+            self.keep_time(now);
             self.queue_writes(copies);
             self.window.advance(now, self.wire.confirmed());
             self.reliable.release(&mut self.leaving, |units| self.window.take(units));
@@ -258,6 +260,18 @@ impl Core {
         }
         let (bytes, size) = (self.packet_bytes.as_bytes(), self.packet_size);
         Packets { ranges: self.packets.iter(), bytes, size, rest: (Channel::Reliable, &[]) }
+    }
+
+    fn keep_time(&mut self, now: Duration) {
+        self.replica.clock.advance(now);
+        // A server that asks without end gets no answers while much is waiting.
+        if self.reliable.len() < MAX_QUEUED_BYTES
+            && core::mem::take(&mut self.replica.clock.owes_answer)
+        {
+            self.message.clear();
+            self.wire.write_echo(&mut self.message);
+            self.reliable.push(self.message.as_bytes());
+        }
     }
 
     fn frame(&mut self, channel: Channel, carrier: Channel, now: Duration) {

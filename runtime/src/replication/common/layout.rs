@@ -136,7 +136,9 @@ pub struct Member {
     /// The name of its field in the object, and of its type.
     pub label: &'static str,
     pub name: &'static str,
+    /// All but those that go as motion, which are in no update and no spawn.
     pub fields: Sides,
+    pub motion: Sides,
     pub hooked: u64,
     pub hooked_initial: u64,
     pub collections: u64,
@@ -145,6 +147,8 @@ pub struct Member {
     /// The least time between two updates from the server, and between two writes of the owner.
     pub interval: Duration,
     pub write_interval: Duration,
+    /// With motion and an interval: when all objects of its type are next sampled.
+    pub next_beat: Option<Duration>,
     pub requests: &'static [RequestInfo],
     /// It has hand-written serializers, which may hold changes back.
     pub is_custom: bool,
@@ -167,7 +171,7 @@ impl Layout {
         for (index, (info, member)) in outlines.iter().zip(&members).enumerate() {
             from_owner |= u64::from(info.from_owner) << index;
             sides.add(if info.owner_only { Side::Private } else { Side::Public }, index);
-            if member.fields[Side::Private] != 0 {
+            if (member.fields | member.motion)[Side::Private] != 0 {
                 sides.add(Side::Private, index);
             }
         }
@@ -191,6 +195,11 @@ impl Layout {
     }
 
     #[inline]
+    pub fn has_motion(&self) -> bool {
+        self.members.iter().any(|member| !member.motion.is_empty())
+    }
+
+    #[inline]
     pub fn has_private(&self) -> bool {
         self.sides[Side::Private] != 0
     }
@@ -198,13 +207,16 @@ impl Layout {
 
 impl Member {
     fn new(info: &Outline) -> Self {
-        let Outline { label, all, private, hooked, hooked_initial, collections, .. } = *info;
+        let Outline { label, all, private, hooked, hooked_initial, collections, motion, .. } =
+            *info;
         Self {
             label,
             name: info.name,
-            fields: Sides([all & !private, private]),
+            fields: Sides([all & !private & !motion, private & !motion]),
+            motion: Sides([motion & !private, motion & private]),
+            next_beat: None,
             hooked,
-            copied: if info.from_owner { all } else { hooked },
+            copied: if info.from_owner { all } else { hooked | motion },
             hooked_initial,
             collections,
             // The owner has waited already.

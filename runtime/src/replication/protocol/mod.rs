@@ -6,6 +6,7 @@ pub(crate) mod framing;
 use super::common::layout::Layout;
 use super::common::reasons::DisconnectReason;
 use super::common::{Channel, Extra};
+use super::motion::block::{Block, Pulse};
 use super::replica::{Replica, inbox::Inbox};
 use crate::encoding::{Mode, error::Result};
 use crate::objects::call::CallHead;
@@ -90,6 +91,9 @@ pub enum Notice<'a> {
     Hide(NetId),
     Despawn(NetId),
     Extra(&'a Extra),
+    /// These two are only for a client that asked for the clock.
+    Pulse(Pulse),
+    Synced,
 }
 
 /// What an object is to a client.
@@ -114,7 +118,10 @@ pub enum Request<'a> {
     /// The client passed the wire's own checks, and asks to be admitted.
     Join {
         credentials: &'a [u8],
+        wants_clock: bool,
     },
+    /// The answer to a [`Pulse`].
+    Echo,
     /// With how many times the client had heard `NotReady`, if it says.
     Ready(Option<u64>),
     Player,
@@ -214,6 +221,16 @@ pub trait ServerProtocol: Any + Send + Sync + UnwindSafe + RefUnwindSafe {
 
     fn write_rpc(&self, call: CallHead<'_>, channel: Channel, writer: &mut Writer);
 
+    /// Writes a block of motion, whose bytes `write` writes. `None` is the common block, at the start of
+    /// the shared part.
+    fn write_motion(
+        &self,
+        _block: Option<Block>,
+        _write: &dyn Fn(&mut Writer),
+        _writer: &mut Writer,
+    ) {
+    }
+
     /// Checks the size of one written message.
     fn check_size(&self, _len: usize) -> Result {
         Ok(())
@@ -237,7 +254,10 @@ pub trait ServerProtocol: Any + Send + Sync + UnwindSafe + RefUnwindSafe {
 /// A wire's half of a client.
 pub trait ClientProtocol: Any + Send + Sync + UnwindSafe + RefUnwindSafe {
     /// Writes the opening message.
-    fn write_join(&self, _credentials: &[u8], _writer: &mut Writer) {}
+    fn write_join(&self, _credentials: &[u8], _wants_clock: bool, _writer: &mut Writer) {}
+
+    /// Writes a [`Request::Echo`].
+    fn write_echo(&self, _writer: &mut Writer) {}
 
     /// `number` is how many times the server has said `NotReady`. The opening `ready` has none.
     fn write_ready(&self, number: Option<u64>, writer: &mut Writer);

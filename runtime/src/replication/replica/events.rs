@@ -39,6 +39,7 @@ pub enum Event {
     Answered(Box<Answer>),
     EncodeFailed(Box<(NetId, Error)>),
     Despawned(Spot),
+    Synced,
     NotReady,
     Disconnected,
 }
@@ -53,6 +54,7 @@ pub enum Order {
     Answer,
     Call,
     Despawn(NetId),
+    Synced,
     Closing,
     Unreliable,
 }

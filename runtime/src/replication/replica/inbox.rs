@@ -2,6 +2,7 @@
 
 use super::events::{Event, EventQueue, Order, Spot};
 use super::intake::{Intake, Source};
+use super::motion::{Follower, Lane};
 use super::{NO_SLOT, Place, Replica};
 use crate::collections::hooks::{Deferral, RESUMED_AT_ONCE};
 use crate::encoding::error::{Error, Result};
@@ -15,6 +16,7 @@ use crate::replication::common::{
     served::Served,
     slots::Slots,
 };
+use crate::replication::motion::block::Block;
 use crate::state::{Mode, View};
 use crate::{NetId, Reader};
 
@@ -35,6 +37,9 @@ pub trait Copies {
         target: Target,
         arguments: &mut Reader<'_>,
     ) -> Result<Option<(usize, usize)>>;
+
+    /// Gives objects the samples of a lane's changed tracks, and stages the changes of the `wanted` fields.
+    fn apply_motion(&mut self, lane: &Lane, wanted: u64, events: &mut EventQueue);
 
     /// Applies updates from `first` on with the wire's loop for this kind, if it has one.
     fn read_run(&mut self, first: Spot, run: Run<'_, '_>) -> Option<Result<Option<NetId>>>;
@@ -99,6 +104,7 @@ impl Inbox<'_> {
         let replica = &mut *self.replica;
         replica.places.get_mut(at.id).into_iter().for_each(|place| place.gone = true);
         replica.despawned.push(at);
+        replica.motion.iter_mut().for_each(|motion| motion.lose(at, false));
         replica.lent.unmark(at.id);
         remove_and_shrink(&mut replica.pens, at.id);
         replica.events.stage(Order::Despawn(at.id), Event::Despawned(at));
@@ -117,6 +123,7 @@ impl Inbox<'_> {
             let private = self.layout(at).sides.within(View::Private);
             self.replica.note_change(at.id, private);
             self.replica.owned.unmark(at.id);
+            self.replica.motion.iter_mut().for_each(|motion| motion.lose(at, true));
             remove_and_shrink(&mut self.replica.pens, at.id);
         }
         if !owned && at.slot != NO_SLOT {
@@ -154,7 +161,10 @@ impl Inbox<'_> {
         let never_skips = self.layout(at).from_owner >> member & 1 != 0
             && self.replica.places.get(at.id).is_some_and(|place| place.owned);
         let deferral = Deferral { allowed, never_skips, ..Deferral::default() };
-        let fields = layout.fields.within(view) & kept;
+        let is_reset = matches!(source, Source::Defaults);
+        let fields = if is_reset { layout.fields | layout.motion } else { layout.fields }
+            .within(view)
+            & kept;
         let mut intake = Intake { member, fields, mode, source, deferral };
         self.replica.note_change(at.id, 1 << member);
         let events = &mut self.replica.events;
@@ -168,6 +178,27 @@ impl Inbox<'_> {
         }
         events.charge(intake.deferral.bytes);
         Ok(())
+    }
+
+    fn with_motion(&mut self, act: impl FnOnce(&mut dyn Follower, &mut Self) -> Result) -> Result {
+        let Some(mut motion) = self.replica.motion.take() else { return Ok(()) };
+        let result = act(&mut *motion, self);
+        self.replica.motion = Some(motion);
+        result
+    }
+
+    /// Reads the motion with which the object's spawn ends, if it has any.
+    pub(crate) fn read_spawned_motion(&mut self, at: Spot, reader: &mut Reader<'_>) -> Result {
+        self.with_motion(|motion, inbox| motion.read_spawn(at, reader, inbox))
+    }
+
+    /// Takes a block, less its stamp.
+    pub(crate) fn read_motion(&mut self, block: Block, bits: &[u8]) -> Result {
+        self.with_motion(|motion, inbox| motion.read_block(block, bits, inbox))
+    }
+
+    pub(crate) fn end_motion(&mut self) -> Result {
+        self.with_motion(|motion, inbox| motion.end_tick(inbox))
     }
 
     /// See [`Copies::read_run`].
@@ -233,7 +264,7 @@ impl Inbox<'_> {
     }
 
     fn drop_despawned(&mut self) {
-        let Replica { places, despawned, owned, changes, .. } = self.replica;
+        let Replica { places, despawned, owned, changes, motion, .. } = self.replica;
         small_sort(despawned, |a, b| a.kind < b.kind);
         for alike in despawned.chunk_by(|a, b| a.kind == b.kind) {
             let pool = self.copies.pool(alike[0].kind);
@@ -246,8 +277,12 @@ impl Inbox<'_> {
                     pool.free(at.slot);
                 }
             }
-            for slot in 0..pool.compact().unwrap_or(0) {
+            let Some(len) = pool.compact() else { continue };
+            for slot in 0..len {
                 places.get_mut(pool.head(slot).id).into_iter().for_each(|place| place.slot = slot);
+            }
+            if let Some(motion) = motion {
+                motion.compact(alike[0].kind.into(), &|id| Some(places.get(id)?.slot));
             }
         }
         release(despawned);

@@ -1,10 +1,12 @@
 //! The objects that a client has been sent, and the events that it has yet to poll. A host has a
 //! replica too, which holds only the fields that it has hooks for or writes.
 
+pub(crate) mod clock;
 pub(crate) mod events;
 pub(crate) mod inbox;
 pub(crate) mod intake;
 pub(crate) mod marks;
+pub(crate) mod motion;
 mod readiness;
 pub(crate) mod requests;
 
@@ -12,9 +14,11 @@ use super::common::{Extra, Map, id_map::IdMap, layout::Layout};
 use crate::state::info::RequestInfo;
 use crate::{NetId, NoAnswer, encoding::error::Result};
 use alloc::{boxed::Box, vec::Vec};
+use clock::ServerClock;
 use core::{any::TypeId, time::Duration};
 use events::{Event, EventQueue, Order, Spot};
 use marks::Marks;
+use motion::Follower;
 use readiness::Readiness;
 use requests::{RequestId, Requests};
 
@@ -59,6 +63,9 @@ pub struct Replica {
     /// The objects that may have writes to send, and for each that it may write, how it stands.
     pub lent: Marks,
     pub pens: Map<NetId, Pen>,
+    pub clock: ServerClock,
+    /// If the schema has motion.
+    pub motion: Option<Box<dyn Follower>>,
     layouts: Vec<Layout>,
     hooks_only: bool,
     places: IdMap<Place>,
@@ -66,7 +73,7 @@ pub struct Replica {
 }
 
 impl Replica {
-    pub fn new(layouts: Vec<Layout>, hooks_only: bool) -> Self {
+    pub fn new(layouts: Vec<Layout>, motion: Option<Box<dyn Follower>>, hooks_only: bool) -> Self {
         let (events, readiness, requests, changes, owned, lent, pens, places, despawned) =
             Default::default();
         Self {
@@ -77,6 +84,8 @@ impl Replica {
             owned,
             lent,
             pens,
+            clock: ServerClock::default(),
+            motion,
             layouts,
             hooks_only,
             places,
@@ -107,6 +116,12 @@ impl Replica {
 
     pub fn owns(&self, id: NetId) -> bool {
         self.places.get(id).is_some_and(|place| place.owned)
+    }
+
+    /// All that was there when the client became ready has now come.
+    pub fn finish_sync(&mut self) {
+        self.clock.is_synced = true;
+        self.events.stage(Order::Synced, Event::Synced);
     }
 
     /// Forgets the objects. The copies must be dropped too.
@@ -190,6 +205,7 @@ impl Replica {
 
     pub fn set_not_ready(&mut self) {
         self.readiness.receive();
+        self.clock.is_synced = false;
         self.events.stage(Order::Closing, Event::NotReady);
     }
 }

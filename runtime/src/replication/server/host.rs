@@ -7,8 +7,8 @@ use super::peers::Peer;
 use crate::DisconnectReason;
 use crate::replication::author::Author;
 use crate::replication::common::layout::Layout;
-use crate::replication::replica::Replica;
-use alloc::vec::Vec;
+use crate::replication::replica::{Replica, motion::Follower};
+use alloc::{boxed::Box, vec::Vec};
 
 #[derive(Debug)]
 pub struct Host {
@@ -19,9 +19,9 @@ pub struct Host {
 }
 
 impl Host {
-    pub(super) fn new(peer: Peer, layouts: Vec<Layout>) -> Self {
+    pub(super) fn new(peer: Peer, layouts: Vec<Layout>, motion: Option<Box<dyn Follower>>) -> Self {
         Self {
-            replica: Replica::new(layouts, true),
+            replica: Replica::new(layouts, motion, true),
             author: Author::default(),
             connection: Ok(peer),
         }

@@ -56,7 +56,9 @@ impl Inbound<'_> {
         let lobby = &mut self.lobby;
         let client = lobby.peers[peer].id;
         match (request, lobby.peers[peer].phase() == Phase::AwaitingJoin) {
-            (Request::Join { credentials }, true) => {
+            (Request::Join { credentials, wants_clock }, true) => {
+                lobby.peers[peer].timing.is_wanted =
+                    wants_clock || self.layouts.iter().any(Layout::has_motion);
                 lobby
                     .outbox
                     .confirm(peer, (lobby.config.max_message_bytes > MAX_MESSAGE_BYTES).into());
@@ -96,6 +98,11 @@ impl Inbound<'_> {
                     lobby.raise(peer, Event::Write(write.into()), claim);
                     return Ok(());
                 }
+            }
+            (Request::Echo, false) => {
+                let timing = &mut lobby.peers[peer].timing;
+                timing.has_answered = timing.asked_at.is_some();
+                lobby.peers.has_echoes = true;
             }
             (Request::Ready(turn), false) => lobby.ask_for_state(peer, turn),
             (Request::Player, false) => lobby.ask_for_player(peer),

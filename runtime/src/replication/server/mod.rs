@@ -13,7 +13,12 @@ pub(crate) mod interest;
 pub(crate) mod post;
 
 mod calls;
+mod clocks;
 pub(crate) mod host;
+
+pub(crate) mod pacing;
+
+pub(crate) mod motion;
 
 // The steps.
 pub(crate) mod lobby;

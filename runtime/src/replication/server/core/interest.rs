@@ -28,6 +28,10 @@ impl Feature for Interest {
         self.groups.forget_object(id);
         self.distance.forget_object(id);
     }
+
+    fn distance(&self) -> Option<&Distance> {
+        Some(&self.distance)
+    }
 }
 
 impl Core {

@@ -5,21 +5,27 @@ use super::Core;
 use crate::objects::call::Outbound;
 use crate::replication::protocol::{Basis, Request};
 use crate::replication::replica::inbox::{Copies, Inbox};
+use crate::replication::replica::motion::Follower;
 use crate::replication::server::host::Host;
 use crate::replication::server::inbound::ReadCommand;
 use crate::replication::server::peers::{Peer, allowance::Claim};
 use crate::state::info::RequestInfo;
 use crate::{CallError, ClientId, ConnectError, DisconnectReason, Error, RequestId, Writer};
-use alloc::vec::Vec;
+use alloc::{boxed::Box, vec::Vec};
 
 impl Core {
     /// The events of an earlier local client go with it.
-    pub fn connect_local(&mut self, client: ClientId) -> Result<(), ConnectError> {
+    pub fn connect_local(
+        &mut self,
+        client: ClientId,
+        motion: Option<Box<dyn Follower>>,
+    ) -> Result<(), ConnectError> {
         if self.host.as_ref().is_some_and(|host| host.peer().is_some()) {
             return Err(ConnectError::AlreadyConnected);
         }
         let peer = self.lobby().open(client, true)?;
-        (self.host, self.lingering) = (Some(Host::new(peer, self.layouts.clone())), 0);
+        self.peers[peer].timing.is_wanted = motion.is_some();
+        (self.host, self.lingering) = (Some(Host::new(peer, self.layouts.clone(), motion)), 0);
         self.lobby().ask_admission(peer, &[]);
         self.ready_locally();
         Ok(())

@@ -4,17 +4,22 @@ mod clients;
 mod interest;
 mod local;
 mod objects;
+mod pacing;
 mod returns;
 #[cfg(feature = "save")]
 mod saves;
 mod tick;
 
 use super::calls::Calls;
+use super::clocks::Clocks;
 use super::config::ServerConfig;
 use super::events::Events;
 use super::host::Host;
 use super::inbound::Inbound;
+use super::interest::distance::Distance;
 use super::lobby::Lobby;
+use super::motion::Motion;
+use super::pacing::Pacer;
 use super::peers::{Peer, Peers};
 use super::post::{outbox::Outbox, outgoing::Outgoing};
 use super::tick::Workspace;
@@ -39,6 +44,10 @@ trait Feature: Any + Send + Sync + UnwindSafe + RefUnwindSafe {
     fn client_left(&mut self, core: &mut Core, peer: Peer) -> bool;
 
     fn object_gone(&mut self, _id: NetId) {}
+
+    fn distance(&self) -> Option<&Distance> {
+        None
+    }
 }
 
 fn feature<F: Feature>(slot: &Option<Box<dyn Feature>>) -> Option<&F> {
@@ -69,6 +78,10 @@ pub struct Core {
     interest: Option<Box<dyn Feature>>,
     returns: Option<Box<dyn Feature>>,
     next_timeout: Option<Duration>,
+    clocks: Clocks,
+    /// If the schema has any.
+    motion: Option<Box<dyn Motion>>,
+    pacer: Option<Box<dyn Pacer>>,
 
     workspace: Workspace,
     /// Despawned objects that are not yet freed, as the host may still read them.
@@ -77,7 +90,6 @@ pub struct Core {
     lingering: usize,
     bytes_by_kind: Vec<u64>,
     clock: Clock,
-    ticks: u64,
 }
 
 impl Core {
@@ -85,7 +97,7 @@ impl Core {
         config: ServerConfig,
         packet_size: usize,
         (rules, wire, links): (&'static Rules, Box<dyn ServerProtocol>, Box<dyn Links>),
-        layouts: Vec<Layout>,
+        (layouts, motion): (Vec<Layout>, Option<Box<dyn Motion>>),
     ) -> Self {
         Self {
             config,
@@ -104,12 +116,14 @@ impl Core {
             interest: None,
             returns: None,
             next_timeout: None,
+            clocks: Clocks::default(),
+            motion,
+            pacer: None,
             workspace: Workspace::new(rules),
             gone: Vec::new(),
             lingering: 0,
             bytes_by_kind: vec![0; layouts.len()],
             clock: Clock::default(),
-            ticks: 0,
             layouts,
         }
     }
@@ -124,7 +138,13 @@ impl Core {
             Lobby { config, rules, wire: &**wire, directory, level, peers, events, outbox, host };
         let (layouts, next_timeout) = (&self.layouts, &mut self.next_timeout);
         (
-            Inbound { lobby, layouts, tick: self.ticks, now: self.clock.now, next_timeout },
+            Inbound {
+                lobby,
+                layouts,
+                tick: self.clocks.now.tick,
+                now: self.clock.now,
+                next_timeout,
+            },
             &mut *self.links,
         )
     }

@@ -21,7 +21,8 @@ impl Core {
         objects: &mut dyn Objects,
         copies: Option<&mut dyn Copies>,
     ) {
-        (self.clock, self.ticks) = (Clock { now, before: self.clock.now }, self.ticks + 1);
+        self.clock = Clock { now, before: self.clock.now };
+        self.clocks.advance(now);
         self.wire.begin_tick(now);
         let has_unsettled = !self.peers.unsettled().is_empty();
         if has_unsettled {
@@ -32,15 +33,21 @@ impl Core {
             self.next_timeout = self.lobby().end_overdue_requests(now);
         }
         self.with_features(|feature, core| feature.begin_tick(core, objects));
-        self.host.iter_mut().for_each(|host| host.replica.forget_changes());
+        if let Some(host) = &mut self.host {
+            host.replica.forget_changes();
+            host.replica.clock.reach_locally(self.clocks.now);
+        }
+        self.motion.iter_mut().for_each(|motion| motion.keep_time(self.clock, &mut self.layouts));
         let roll_changed = self.peers.call_roll();
         self.outbox.begin(roll_changed.then(|| self.peers.roll()));
+        self.clocks.begin(roll_changed, &mut self.peers, &*self.wire, &mut self.outbox);
 
         let fault = self.post_state(objects, copies);
         if has_unsettled {
             self.lobby().post_closings();
             self.peers.settle();
         }
+        self.clocks.finish(self.peers.roll(), &*self.wire, &mut self.outbox);
         if self.rules.keeps_time {
             self.post_beats();
         }
@@ -61,6 +68,8 @@ impl Core {
                 continue;
             }
             self.links.reset(peer.index());
+            self.motion.iter_mut().for_each(|motion| motion.forget_peer(peer));
+            self.pacer.iter_mut().for_each(|pacer| pacer.forget_peer(peer));
             let mut is_awaited = false;
             self.with_features(|feature, core| is_awaited |= feature.client_left(core, peer));
             for place in self.directory.forget(peer).into_iter().filter(|_| !is_awaited) {
@@ -113,6 +122,10 @@ impl Core {
             events: &mut self.events,
             local: local.as_mut(),
             bytes_by_kind: &mut self.bytes_by_kind,
+            clocks: &mut self.clocks,
+            motion: self.motion.as_deref_mut(),
+            pacer: self.pacer.as_deref_mut(),
+            distance: self.interest.as_ref().and_then(|interest| interest.distance()),
         };
         tick.run(&mut self.workspace, &mut self.gone);
         local?.fault
@@ -157,6 +170,7 @@ impl Core {
             } else if let Some(place) = self.directory.find_any(id) {
                 self.wire.forget(id);
                 self.interest.iter_mut().for_each(|interest| interest.object_gone(id));
+                self.pacer.iter_mut().for_each(|pacer| pacer.forget_object(id));
                 self.directory.remove(place);
                 objects.pool(place.kind).free(place.slot);
             }
@@ -169,6 +183,7 @@ impl Core {
         for kind in 0..self.layouts.len() as u32 {
             if objects.pool(kind).compact().is_some() {
                 self.directory.compact(kind);
+                self.motion.iter_mut().for_each(|motion| motion.compact(kind, &self.directory));
             }
         }
     }

@@ -69,6 +69,13 @@ impl Distance {
         Some(self.viewers.get(peer.index())?.as_ref()?.sight)
     }
 
+    /// The square of the object's distance from the client, in radii of its sight.
+    pub fn remoteness(&self, peer: Peer, id: NetId) -> Option<f32> {
+        let (sight, body) = (self.sight(peer)?, self.by_id.get(id)?);
+        let squared = (self.bodies[body as usize].position - sight.center).length_squared();
+        Some(squared / (sight.radius * sight.radius))
+    }
+
     pub fn set_sight(&mut self, peer: Peer, sight: Option<Sight>, directory: &mut Directory) {
         if self.sight(peer) == sight {
             return;

@@ -32,6 +32,7 @@ pub struct Connection {
     pub player: Player,
     pub waiting_since: Option<Duration>,
     pub allowance: Allowance,
+    pub timing: Timing,
     /// The requests that the game has seen and not answered, the oldest first, with when each times out.
     pub open_requests: Vec<(RequestId, Duration)>,
     pub last_request: Option<RequestId>,
@@ -50,6 +51,16 @@ pub struct Closing {
     pub not_ready: bool,
     pub extras: Vec<Extra>,
     pub bytes: usize,
+}
+
+/// How it stands with the client's clock.
+#[derive(Debug, Default)]
+pub struct Timing {
+    pub is_wanted: bool,
+    /// When the pulse left that it is to answer, and whether it has.
+    pub asked_at: Option<Duration>,
+    pub has_answered: bool,
+    pub round_trip: Option<Duration>,
 }
 
 #[derive(Debug, Default)]

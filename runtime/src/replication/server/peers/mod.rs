@@ -41,6 +41,8 @@ pub struct Peers {
     unsettled: Vec<Peer>,
     roll: Roll,
     roll_is_stale: bool,
+    /// Some client has answered a pulse since the last tick.
+    pub has_echoes: bool,
 }
 
 impl Peers {

@@ -15,6 +15,7 @@ use alloc::vec::Vec;
 pub enum Lane {
     Spawns,
     States,
+    Motion,
     Calls,
     Removals,
     /// What must be a client's last of the tick.
@@ -23,13 +24,20 @@ pub enum Lane {
 }
 
 impl Lane {
-    const ALL: [Self; 6] =
-        [Self::Spawns, Self::States, Self::Calls, Self::Removals, Self::Closing, Self::Unreliable];
+    const ALL: [Self; 7] = [
+        Self::Spawns,
+        Self::States,
+        Self::Motion,
+        Self::Calls,
+        Self::Removals,
+        Self::Closing,
+        Self::Unreliable,
+    ];
 
     fn part(self) -> Option<Part> {
         match self {
             Self::Spawns | Self::States => Some(Part::View),
-            Self::Calls | Self::Removals | Self::Closing => Some(Part::Tail),
+            Self::Motion | Self::Calls | Self::Removals | Self::Closing => Some(Part::Tail),
             Self::Unreliable => None,
         }
     }
@@ -155,6 +163,23 @@ impl Outbox {
         }
     }
 
+    #[inline]
+    pub fn has_shared(&self) -> bool {
+        self.sealed.has_shared()
+    }
+
+    /// Whether there is anything but the shared part.
+    #[inline]
+    pub fn has_mail(&self) -> bool {
+        self.mailboxes.has_mail() || !self.records.is_empty()
+    }
+
+    /// Returns a test of whether a client has such messages on the reliable channel.
+    pub fn recipients(&mut self, roll: &Roll) -> impl Fn(Peer) -> bool {
+        self.mailboxes.expect(&self.audiences, roll);
+        |peer| self.mailboxes.has_reliable_mail(peer)
+    }
+
     /// How many spawns have been posted.
     pub fn spawn_count(&self) -> usize {
         self.lanes[Lane::Spawns as usize].len()
@@ -176,8 +201,9 @@ impl Outbox {
         roll: &Roll,
         unreliable: Channel,
     ) {
+        let has_mail = self.has_mail();
         let Self { records, lanes, audiences, mailboxes, sealed, .. } = self;
-        if !mailboxes.has_mail() && records.is_empty() {
+        if !has_mail {
             mailboxes.send_shared(wire, sealed);
         } else {
             let mut sorter =

@@ -77,6 +77,19 @@ impl Mailboxes {
         !self.active.is_empty()
     }
 
+    /// Notes in each mailbox which parts its groups have messages in.
+    pub fn expect(&mut self, audiences: &Audiences, roll: &Roll) {
+        for (group, number) in audiences.groups.iter().zip(0..) {
+            audiences
+                .members(number, roll)
+                .for_each(|peer| self.activate(peer).parts |= group.parts);
+        }
+    }
+
+    pub fn has_reliable_mail(&self, peer: Peer) -> bool {
+        self.all[peer.index()].all_parts(false) != 0
+    }
+
     pub fn drop_mail(&mut self, peer: Peer) {
         let mailbox = &mut self.all[peer.index()];
         (mailbox.private, mailbox.receipts) = (Writer::new(), 0);
@@ -152,11 +165,7 @@ impl<'a> Sorter<'a> {
         mailboxes: &'a mut Mailboxes,
         sealed: &'a mut Sealed,
     ) -> Self {
-        for (group, number) in audiences.groups.iter().zip(0..) {
-            audiences
-                .members(number, roll)
-                .for_each(|peer| mailboxes.activate(peer).parts |= group.parts);
-        }
+        mailboxes.expect(audiences, roll);
         for peer in &mailboxes.active {
             let mailbox = &mut mailboxes.all[peer.index()];
             if mailbox.receipts > 0 {

@@ -6,7 +6,9 @@ use crate::encoding::{Mode, error::Result};
 use crate::replication::common::layout::{Layout, Side, Sides};
 use crate::replication::protocol::{Notice, ServerProtocol, draft::Pieces};
 use crate::replication::replica::{events::Spot, inbox::Inbox};
+use crate::replication::server::clocks::Clocks;
 use crate::replication::server::events::Events;
+use crate::replication::server::motion::{Motion, Post};
 use crate::replication::server::peers::{Peer, Peers};
 use crate::replication::server::post::audience::{Audience, Crowd};
 use crate::replication::server::post::outbox::{Lane, Outbox};
@@ -129,12 +131,36 @@ pub(super) struct Courier<'a, 'b> {
     pub local: Option<&'a mut Local<'b>>,
     pub peers: &'a Peers,
     pub events: &'a mut Events,
+    pub clocks: &'a mut Clocks,
+    pub motion: Option<&'a mut (dyn Motion + 'static)>,
 }
 
 impl Courier<'_, '_> {
     #[inline]
     pub fn host(&self) -> Option<Peer> {
         self.local.as_ref().map(|local| local.peer)
+    }
+
+    /// Lets the motion do something, if the schema has any.
+    #[inline]
+    pub fn with_motion(&mut self, act: impl FnOnce(&mut dyn Motion, &mut Post<'_>)) {
+        let (host, peers, Mail { wire, outbox, bytes_by_kind, .. }) =
+            (self.host(), self.peers, &mut self.mail);
+        if let Some(motion) = &mut self.motion {
+            act(
+                *motion,
+                &mut Post { wire: *wire, outbox, clocks: self.clocks, peers, host, bytes_by_kind },
+            );
+        }
+    }
+
+    /// Tells a client that has asked for the clock that its first sync is complete.
+    pub fn tell_synced(&mut self, peer: Peer) {
+        match self.local.as_mut().filter(|local| local.peer == peer) {
+            _ if !self.peers[peer].timing.is_wanted => {}
+            Some(local) => local.inbox.replica.finish_sync(),
+            None => self.mail.wire.write_notice(Notice::Synced, self.mail.outbox.private(peer)),
+        }
     }
 
     /// Sends the deltas that are drafted, less what each client is owed whole. It uses up `crowd`.

@@ -39,6 +39,8 @@ pub struct Fates {
     pub(super) shown: Crowd,
     pub(super) parting: Crowd,
     pub(super) removed: Crowd,
+    /// The clients whose budget keeps the object from them for now. It is set before deciding.
+    pub(super) withheld: Vec<Peer>,
 }
 
 impl Fates {
@@ -59,7 +61,10 @@ impl Fates {
         let fate = |peer: Peer| {
             let connection = &peers[peer];
             let had = connection.is_synced() && current.sees(peer);
-            let keeps = connection.is_ready() && wanted.sees(peer) && !record.despawned;
+            let keeps = connection.is_ready()
+                && wanted.sees(peer)
+                && !record.despawned
+                && !self.withheld.contains(&peer);
             Fate {
                 peer,
                 had,
@@ -74,7 +79,7 @@ impl Fates {
             let named = [current, wanted]
                 .into_iter()
                 .flat_map(|access| access.exceptions.iter().chain(&access.owner));
-            self.named.extend(named.chain(&host).map(|&peer| fate(peer)));
+            self.named.extend(named.chain(&host).chain(&self.withheld).map(|&peer| fate(peer)));
             small_sort(&mut self.named, |a, b| a.peer < b.peer);
             self.named.dedup_by_key(|fate| fate.peer);
         }

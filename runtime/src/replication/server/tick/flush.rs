@@ -155,7 +155,10 @@ impl Flush<'_, '_, '_> {
                     part.clear(fields, true);
                     continue;
                 }
-                let due = record.due.get_mut(member).map(|due| &mut due[side as usize]);
+                // What goes with motion keeps its beat, so that the member arrives as a whole.
+                let mut beat = own.next_beat;
+                let due =
+                    beat.as_mut().or(record.due.get_mut(member).map(|due| &mut due[side as usize]));
                 let due = due.filter(|_| !own.interval.is_zero());
                 if let Some(&&mut due) = due.as_ref().filter(|due| clock.now < ***due)
                     && !(must_flush_collections && own.collections != 0)

@@ -17,7 +17,11 @@ mod relay;
 pub(super) use courier::Local;
 
 use super::calls::{Calls, Route};
+use super::clocks::Clocks;
 use super::events::Events;
+use super::interest::distance::Distance;
+use super::motion::{Motion, Step};
+use super::pacing::{Gate, Pacer};
 use super::peers::roll::{JOINING, SYNCED};
 use super::peers::{Peer, Peers};
 use super::post::audience::{Audience, Crowd};
@@ -28,8 +32,9 @@ use super::world::schedule::{NEXT_TICK, Schedule};
 use crate::replication::common::clock::Clock;
 
 use super::world::objects::Objects;
+use crate::encoding::Mode;
 use crate::replication::common::buffers::recycle;
-use crate::replication::common::layout::Layout;
+use crate::replication::common::layout::{Layout, Sides};
 use crate::replication::protocol::{Notice, Rules, ServerProtocol};
 use crate::{Channel, NetId};
 use alloc::vec::Vec;
@@ -38,7 +43,7 @@ use fates::Fates;
 use flush::{Flush, Shortcut};
 use reconcile::Reconcile;
 use spawn_order::SpawnOrder;
-use subject::{Drafts, Scribe, Subject};
+use subject::{Drafts, Reader, Scribe, Subject};
 
 /// How many objects are looked up at once.
 const BATCH: usize = 32;
@@ -73,6 +78,10 @@ pub(super) struct Tick<'a, 'b> {
     pub events: &'a mut Events,
     pub local: Option<&'a mut Local<'b>>,
     pub bytes_by_kind: &'a mut [u64],
+    pub clocks: &'a mut Clocks,
+    pub motion: Option<&'a mut (dyn Motion + 'static)>,
+    pub pacer: Option<&'a mut (dyn Pacer + 'static)>,
+    pub distance: Option<&'a Distance>,
 }
 
 /// What the steps go over.
@@ -91,10 +100,19 @@ impl Tick<'_, '_> {
             wire, rules, layouts, peers, clock, objects, directory, schedule, calls, ..
         } = self;
         let Workspace { drafts, crowd, fates, woken } = workspace;
-        let Self { outbox, events, local, bytes_by_kind, .. } = self;
+        let Self {
+            outbox, events, local, bytes_by_kind, clocks, motion, mut pacer, distance, ..
+        } = self;
         let mail = Mail { wire, private_apart: rules.private_apart, outbox, bytes_by_kind };
-        let courier =
-            &mut Courier { scribe: Scribe { wire, rules, drafts }, mail, local, peers, events };
+        let courier = &mut Courier {
+            scribe: Scribe { wire, rules, drafts },
+            mail,
+            local,
+            peers,
+            events,
+            clocks,
+            motion,
+        };
         let mut world = World { layouts, clock, objects, directory, schedule };
 
         let is_in_transit = |peer: &Peer| {
@@ -105,16 +123,31 @@ impl Tick<'_, '_> {
         if !in_transit.is_empty() {
             world.directory.queue_views(&in_transit);
         }
+        world.stream(courier, pacer.as_deref_mut(), distance);
+        let synced = pacer.as_deref_mut().map(|pacer| world.admit(courier, pacer, calls, distance));
         world.flush(&mut Flush { courier, crowd, clock }, woken);
         if !in_transit.is_empty() || !world.directory.changed().is_empty() {
             let mut order = SpawnOrder::default();
             tell_joiners(courier, crowd, Notice::SyncStarted);
             world.reconcile(
-                &mut Reconcile { courier, fates, calls, order: &mut order, now: clock.now },
+                &mut Reconcile {
+                    courier,
+                    fates,
+                    calls,
+                    order: &mut order,
+                    pacer: pacer.as_deref_mut(),
+                    now: clock.now,
+                },
                 gone,
             );
             order.finish().into_iter().for_each(|order| courier.mail.outbox.reorder_spawns(&order));
             tell_joiners(courier, crowd, Notice::SyncFinished);
+        }
+        let joined = in_transit.into_iter().filter(|&peer| peers[peer].is_ready());
+        for peer in joined.chain(synced.into_iter().flatten()) {
+            if pacer.as_ref().is_none_or(|pacer| !pacer.is_syncing(peer)) {
+                courier.tell_synced(peer);
+            }
         }
         if !calls.queue.is_empty() {
             post_calls(courier, crowd, calls, world.directory);
@@ -127,10 +160,67 @@ impl Tick<'_, '_> {
                 });
             }
         }
+        if let Some(motion) = &mut courier.motion {
+            let fault = motion.finish(courier.local.as_mut().map(|local| &mut local.inbox)).err();
+            courier
+                .local
+                .iter_mut()
+                .zip(fault)
+                .for_each(|(local, fault)| _ = local.fault.get_or_insert(fault));
+        }
     }
 }
 
 impl World<'_> {
+    /// Starts the shared part with the tick's stamp, and posts all motion.
+    #[inline]
+    fn stream(
+        &mut self,
+        courier: &mut Courier<'_, '_>,
+        pacer: Option<&mut (dyn Pacer + 'static)>,
+        distance: Option<&Distance>,
+    ) {
+        let paced = pacer.map_or(&mut [][..], |pacer| {
+            pacer.refill(self.clock, courier.mail.outbox);
+            pacer.clients()
+        });
+        if courier.motion.is_none() {
+            let Mail { wire, outbox, .. } = &mut courier.mail;
+            courier.clocks.post_common((None, None), courier.peers.roll(), *wire, outbox);
+        }
+        let step = Step { objects: self.objects, directory: self.directory, paced, distance };
+        courier.with_motion(|motion, post| motion.step(step, post));
+    }
+
+    fn admit(
+        &mut self,
+        courier: &mut Courier<'_, '_>,
+        pacer: &mut dyn Pacer,
+        calls: &Calls,
+        distance: Option<&Distance>,
+    ) -> Vec<Peer> {
+        /// About what a spawn says beside the object's state.
+        const HEAD: usize = 5;
+        let Courier { scribe, motion, peers, .. } = courier;
+        let weigh = &mut |place: Place, id| {
+            let (layout, pool) =
+                (&self.layouts[place.kind as usize], self.objects.pool(place.kind));
+            let chosen = (Sides::PUBLIC, Sides::NONE);
+            // What fails now fails again in the spawn itself, which reports it.
+            let _ = scribe.whole(
+                &mut Subject { id, place, layout, pool },
+                Reader::Remote,
+                chosen,
+                Mode::Initial,
+            );
+            scribe.drafts.failures.clear();
+            let state: usize =
+                scribe.drafts.remote.pieces(Sides::ALL).iter().map(|(.., bytes)| bytes.len()).sum();
+            HEAD + state + motion.as_ref().map_or(0, |motion| motion.spawn_len(place.kind))
+        };
+        pacer.admit(Gate { peers, directory: self.directory, calls, distance, weigh })
+    }
+
     fn flush(&mut self, flush: &mut Flush<'_, '_, '_>, woken: &mut Vec<Place>) {
         self.schedule.collect(self.clock.now, self.directory, woken);
         // Who gets what waits in these is about to change.
@@ -228,6 +318,7 @@ impl World<'_> {
                 let debtors: Vec<_> = record.debts().iter().map(|debt| debt.peer).collect();
                 debtors.iter().chain(&unserved).for_each(|&peer| self.directory.name(peer, place));
             }
+            reconcile.fates.withheld.iter().for_each(|&peer| self.directory.name(peer, place));
             if is_published {
                 self.directory.publish(place);
             }

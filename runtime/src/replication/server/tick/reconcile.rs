@@ -9,6 +9,8 @@ use crate::encoding::{Mode, error::Result};
 use crate::replication::common::layout::Sides;
 use crate::replication::protocol::{Notice, SpawnHead, Standing};
 use crate::replication::server::calls::Calls;
+use crate::replication::server::motion::{Outcome, Parting};
+use crate::replication::server::pacing::Pacer;
 use crate::replication::server::peers::Peer;
 use crate::replication::server::post::{audience::Audience, outbox::Lane};
 use crate::replication::server::world::{authority::Authority, record::Record};
@@ -20,6 +22,7 @@ pub(super) struct Reconcile<'a, 'b, 'c> {
     pub fates: &'a mut Fates,
     pub calls: &'a mut Calls,
     pub order: &'a mut SpawnOrder,
+    pub pacer: Option<&'a mut (dyn Pacer + 'static)>,
     pub now: Duration,
 }
 
@@ -27,6 +30,8 @@ impl Reconcile<'_, '_, '_> {
     /// Returns the clients whose spawn could not be written.
     pub fn object(&mut self, subject: &mut Subject<'_>, record: &mut Record) -> Vec<Peer> {
         let (peers, host) = (self.courier.peers, self.courier.host());
+        self.fates.withheld.clear();
+        self.pacer.iter_mut().for_each(|pacer| pacer.withheld(record, &mut self.fates.withheld));
         self.fates.decide(record, host, peers, self.calls);
         self.send_last_changes(subject, record);
 
@@ -66,9 +71,20 @@ impl Reconcile<'_, '_, '_> {
         current.exceptions.extend(
             wanted.exceptions.iter().filter(|&&peer| !*despawned && peers[peer].is_ready()),
         );
-        for &peer in &unserved {
+        for &peer in unserved.iter().chain(&self.fates.withheld) {
             current.set_visible(peer, false);
         }
+        self.courier.with_motion(|motion, post| {
+            let is_hidden = record.wanted.exceptions.iter().any(|&peer| peers[peer].is_ready());
+            let outcome = Outcome {
+                is_common: record.current.everyone && !is_hidden && unserved.is_empty(),
+                shown_host: self.fates.of(host).filter(|host| host.is_shown).map(|host| host.peer),
+                new_owner: new
+                    .filter(|new| new.is_shown || new.stays() && changes_hands)
+                    .map(|new| new.peer),
+            };
+            motion.after(subject.place, record, outcome, post);
+        });
         (record.is_player, record.is_new) = (is_player, false);
         if record.trouble.is_some() {
             let current = core::mem::take(&mut record.current);
@@ -115,6 +131,9 @@ impl Reconcile<'_, '_, '_> {
         let owner =
             parting(record.current.owner).filter(|&owner| record.wanted.owner == Some(owner));
         let to = Recipients { owner, host: parting(self.courier.host()), may_share: false };
+        let parting = Parting { remote: &self.fates.parting, host: to.host };
+        self.courier
+            .with_motion(|motion, post| motion.before(subject.place, record, parting, post));
         // Only an object that waits for something has changes left.
         if record.wake_at.is_some() && (to.host.is_some() || !self.fates.parting.is_empty()) {
             self.courier.scribe.changes(subject, Reader::Remote, to.remote(&self.fates.parting));
@@ -190,7 +209,7 @@ impl Reconcile<'_, '_, '_> {
         to: Audience,
         standing: Standing,
     ) -> Result<Sides> {
-        let Courier { scribe, mail, .. } = self.courier;
+        let Courier { scribe, mail, motion, .. } = self.courier;
         let (id, kind, layout) = (subject.id, subject.place.kind, subject.layout);
         let head = SpawnHead { id, kind: kind as usize, layout, standing };
         let (chosen, mut left_out) =
@@ -200,7 +219,9 @@ impl Reconcile<'_, '_, '_> {
                 scribe.whole(subject, Reader::Remote, (chosen, left_out), Mode::Initial)?;
             let pieces = scribe.drafts.remote.pieces(chosen);
             let written = mail.post(kind, (to, Lane::Spawns), |wire, writer| {
-                wire.write_spawn(&head, pieces, writer)
+                wire.write_spawn(&head, pieces, writer)?;
+                motion.iter_mut().for_each(|motion| motion.write_spawn(subject.place, writer));
+                Result::Ok(())
             });
             let Err(error) = written else { return Ok(missing) };
             match pieces.only(!missing).iter().max_by_key(|(.., bytes)| bytes.len()) {

@@ -4,6 +4,7 @@ use super::record::Place;
 use super::written::Write;
 use crate::encoding::error::Result;
 use crate::replication::common::served::Served;
+use crate::replication::motion::source::Lane;
 use crate::state::View;
 use crate::{NetId, Vec3, Writer};
 use alloc::vec::Vec;
@@ -28,6 +29,9 @@ pub trait Objects {
 
     /// Applies an owner's write, or nothing of it. Returns how many changes its hooks reported.
     fn take_write(&mut self, place: Place, write: &mut Write<'_>) -> Result<usize>;
+
+    /// Takes the motion of the touched objects of this kind into its `lanes`.
+    fn gather(&mut self, kind: u32, lanes: &mut [Lane]);
 
     /// Adds the touched objects that have a position.
     fn locate(&self, locations: &mut Vec<Location>);

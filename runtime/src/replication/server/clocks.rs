@@ -1,0 +1,199 @@
+//! Tells the clients that ask what time it is, and measures their round trips.
+//!
+//! Such a client gets a pulse once a second, and a stamp in each tick in which it gets anything.
+
+use super::peers::roll::{JOINING, Roll, SYNCED};
+use super::peers::{Peer, Peers};
+use super::post::audience::{Audience, Crowd};
+use super::post::outbox::{Lane, Outbox};
+use crate::Writer;
+use crate::replication::motion::block::{Block, Moment, Pulse};
+use crate::replication::protocol::{Notice, ServerProtocol};
+use alloc::vec::Vec;
+use core::{ops::Range, time::Duration};
+
+const PULSE_NANOS: u64 = 1_000_000_000;
+
+/// Appends the bits of a block.
+pub type Bits<'a> = &'a dyn Fn(&mut Writer);
+
+#[derive(Debug, Default)]
+pub struct Clocks {
+    pub now: Moment,
+    epoch: Moment,
+    /// The remote clients that get state and have asked for the clock, each with the last tick that
+    /// was stamped for it apart from the shared part.
+    listeners: Vec<(Peer, u64)>,
+    /// All who get the shared part are among them.
+    is_unanimous: bool,
+    /// The shared part starts with a stamp. It has a range if that may be all there is to it.
+    shared_stamp: Option<Option<Range<usize>>>,
+    crowd: Crowd,
+}
+
+impl Clocks {
+    #[inline]
+    pub fn advance(&mut self, now: Duration) {
+        let nanos = u64::try_from(now.as_nanos()).unwrap_or(u64::MAX);
+        self.now = Moment { tick: self.now.tick + 1, nanos: nanos.max(self.now.nanos) };
+    }
+
+    /// Sends the pulses that are due.
+    #[inline]
+    pub fn begin(
+        &mut self,
+        roll_changed: bool,
+        peers: &mut Peers,
+        wire: &dyn ServerProtocol,
+        outbox: &mut Outbox,
+    ) {
+        let is_due = self.now.nanos - self.epoch.nanos >= PULSE_NANOS;
+        if is_due {
+            self.epoch = self.now;
+        }
+        if is_due || roll_changed || peers.has_echoes {
+            self.pulse(is_due, peers, wire, outbox);
+        }
+    }
+
+    fn pulse(
+        &mut self,
+        is_due: bool,
+        peers: &mut Peers,
+        wire: &dyn ServerProtocol,
+        outbox: &mut Outbox,
+    ) {
+        peers.has_echoes = false;
+        let (roll, now) = (peers.roll(), Duration::from_nanos(self.now.nanos));
+        let asking =
+            peers.iter().filter(|&(peer, it)| it.timing.is_wanted && roll.class(peer) != 0);
+        self.listeners.clear();
+        self.listeners.extend(asking.map(|(peer, _)| (peer, 0)));
+        let synced =
+            self.listeners.iter().filter(|&&(peer, _)| roll.class(peer) != JOINING).count();
+        self.is_unanimous = synced > 0 && synced == roll.count(SYNCED);
+
+        for &(peer, _) in &self.listeners {
+            let (is_joining, timing) =
+                (peers.roll().class(peer) == JOINING, &mut peers[peer].timing);
+            let was_known = timing.round_trip.is_some();
+            if let Some(asked_at) =
+                timing.asked_at.take_if(|_| core::mem::take(&mut timing.has_answered))
+            {
+                timing.round_trip =
+                    Some((timing.round_trip.unwrap_or(now - asked_at) + (now - asked_at)) / 2);
+            }
+            if is_due || is_joining || timing.round_trip.is_some() != was_known {
+                let round_trip = timing.round_trip.map_or(0, |time| time.as_micros().max(1) as u64);
+                let pulse = Pulse {
+                    epoch: self.epoch,
+                    round_trip,
+                    wants_answer: timing.asked_at.is_none(),
+                };
+                timing.asked_at.get_or_insert(now);
+                wire.write_notice(Notice::Pulse(pulse), outbox.private(peer));
+            }
+        }
+    }
+
+    fn write(
+        &self,
+        block: Option<Block>,
+        bits: Bits<'_>,
+        wire: &dyn ServerProtocol,
+        writer: &mut Writer,
+    ) {
+        let stamped = |writer: &mut Writer| {
+            self.now.write_since(self.epoch, writer);
+            bits(writer);
+        };
+        wire.write_motion(block, &stamped, writer);
+    }
+
+    /// Sends one client a block, with its stamp.
+    pub fn post(
+        &mut self,
+        peer: Peer,
+        block: Block,
+        bits: Bits<'_>,
+        wire: &dyn ServerProtocol,
+        outbox: &mut Outbox,
+    ) {
+        outbox.post(Audience::One(peer), Lane::Motion, |writer| {
+            self.write(Some(block), bits, wire, writer)
+        });
+        if let Ok(at) = self.listeners.binary_search_by_key(&peer, |listener| listener.0) {
+            self.listeners[at].1 = self.now.tick;
+        }
+    }
+
+    /// Sends the common block, if it has any `bits`, to all who had state but those that are `apart`.
+    /// It must come before any shared update.
+    ///
+    /// `apart` is `None` if nobody has a budget. Private changes can put a client over its budget, so
+    /// what the others get must not show whether the list is empty.
+    #[inline]
+    pub fn post_common(
+        &mut self,
+        (bits, apart): (Option<Bits<'_>>, Option<&[Peer]>),
+        roll: &Roll,
+        wire: &dyn ServerProtocol,
+        outbox: &mut Outbox,
+    ) {
+        if self.is_unanimous && (apart.is_none() || bits.is_none()) {
+            let shared = outbox.shared().1;
+            let start = shared.len();
+            self.write(None, bits.unwrap_or(&|_| {}), wire, shared);
+            self.shared_stamp = Some(bits.is_none().then_some(start..shared.len()));
+        } else if let Some(bits) = bits {
+            self.crowd.reset(SYNCED, roll);
+            apart.into_iter().flatten().for_each(|&peer| self.crowd.set(peer, false, roll));
+            self.post_to_crowd(bits, roll, wire, outbox);
+        }
+    }
+
+    fn post_to_crowd(
+        &mut self,
+        bits: Bits<'_>,
+        roll: &Roll,
+        wire: &dyn ServerProtocol,
+        outbox: &mut Outbox,
+    ) {
+        let to = outbox.audience(&self.crowd, roll);
+        outbox.post(to, Lane::Motion, |writer| self.write(Some(Block::Common), bits, wire, writer));
+        for (_, stamped) in
+            self.listeners.iter_mut().filter(|(peer, _)| self.crowd.contains(*peer, roll))
+        {
+            *stamped = self.now.tick;
+        }
+    }
+
+    /// Stamps the tick for those who get something, and have no stamp yet.
+    #[inline]
+    pub fn finish(&mut self, roll: &Roll, wire: &dyn ServerProtocol, outbox: &mut Outbox) {
+        if !self.listeners.is_empty() {
+            self.stamp_the_rest(roll, wire, outbox);
+        }
+    }
+
+    fn stamp_the_rest(&mut self, roll: &Roll, wire: &dyn ServerProtocol, outbox: &mut Outbox) {
+        let (stamp, shared) = (self.shared_stamp.take(), outbox.shared().1);
+        if let Some(Some(bare)) = &stamp
+            && bare.end == shared.len()
+        {
+            shared.truncate(bare.start);
+        }
+        let has_shared = outbox.has_shared();
+        if !outbox.has_mail() && (stamp.is_some() || !has_shared) {
+            return;
+        }
+        self.crowd.reset(0, roll);
+        let has_mail = outbox.recipients(roll);
+        for &(peer, _) in self.listeners.iter().filter(|&&(_, stamped)| stamped != self.now.tick) {
+            let shares = has_shared && roll.class(peer) & SYNCED != 0;
+            self.crowd.set(peer, if shares { stamp.is_none() } else { has_mail(peer) }, roll);
+        }
+        drop(has_mail);
+        self.post_to_crowd(&|_| {}, roll, wire, outbox);
+    }
+}

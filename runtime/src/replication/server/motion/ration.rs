@@ -1,0 +1,176 @@
+//! The motion of a client that is over its budget.
+//!
+//! A track that changes waits in the queue of its class, with the steps that the client has. The next
+//! to go is the one whose wait, doubled for each class, is longest. So every class gets its turn.
+
+use super::draft::Draft;
+use super::stream::change;
+use crate::Priority;
+use crate::replication::motion::axis::write_difference;
+use crate::replication::motion::block::AGE_ORDER;
+use crate::replication::motion::source::Lane;
+use alloc::{collections::VecDeque, vec::Vec};
+use core::time::Duration;
+
+/// An entry is its lane, its slot, two words of time, and the steps.
+const HEAD_WORDS: usize = 4;
+
+/// Two bits for each slot of a lane.
+#[derive(Debug, Default)]
+struct Marks(Vec<u32>);
+
+const BEHIND: u32 = 1;
+const TELEPORTED: u32 = 2;
+
+impl Marks {
+    #[inline(always)]
+    fn get(&self, slot: u32) -> u32 {
+        self.0.get(slot as usize / 16).map_or(0, |word| word >> (slot % 16 * 2) & 3)
+    }
+
+    #[inline(always)]
+    fn replace(&mut self, slot: u32, marks: u32) -> u32 {
+        let old = self.get(slot);
+        if self.0.len() <= slot as usize / 16 {
+            self.0.resize(slot as usize / 16 + 1, 0);
+        }
+        self.0[slot as usize / 16] ^= (old ^ marks) << (slot % 16 * 2);
+        old
+    }
+}
+
+#[derive(Debug, Default)]
+pub struct Ration {
+    queues: [VecDeque<u32>; 5],
+    marks: Vec<Marks>,
+    has_cancelled: bool,
+    /// How many bytes a second the stream would take, lately.
+    pub demand: f64,
+    /// The size of a restart that it is saving for, and when to look at that again.
+    pub saves_for: Option<f64>,
+    pub next_try: Duration,
+}
+
+impl Ration {
+    pub fn new(lanes: usize, demand: f64) -> Self {
+        Self { marks: (0..lanes).map(|_| Marks::default()).collect(), demand, ..Self::default() }
+    }
+
+    /// Takes a change from the log. `class` is asked if the track was not behind, and says `None` if
+    /// the client does not have it.
+    #[inline(always)]
+    pub fn note(
+        &mut self,
+        words: &[u32],
+        micros: u64,
+        lanes: &[Lane],
+        class: impl FnOnce(&Lane, u32) -> Option<Priority>,
+    ) {
+        let (lane, slot, teleported) =
+            (words[change::LANE], words[change::SLOT], words[change::IS_TELEPORT] * TELEPORTED);
+        let marks = &mut self.marks[lane as usize];
+        if marks.get(slot) != 0 {
+            if teleported != 0 {
+                marks.replace(slot, BEHIND | TELEPORTED);
+            }
+        } else if let Some(class) = class(&lanes[lane as usize], slot) {
+            marks.replace(slot, BEHIND | teleported);
+            let (queue, since) =
+                (&mut self.queues[class as usize], micros - u64::from(words[change::SPAN]));
+            queue.extend([lane, slot, since as u32, (since >> 32) as u32]);
+            queue.extend(&words[change::STEPS..][..lanes[lane as usize].course.rules.len()]);
+        }
+    }
+
+    /// The client loses a track. Returns whether it was behind, and if so whether by a teleport.
+    pub fn cancel(&mut self, lane: usize, slot: u32) -> Option<bool> {
+        let marks = Some(self.marks[lane].get(slot)).filter(|&marks| marks != 0)?;
+        self.marks[lane].replace(slot, 0);
+        self.has_cancelled = true;
+        Some(marks & TELEPORTED != 0)
+    }
+
+    /// Drops the entries of cancelled tracks, before those can be queued again.
+    pub fn drop_cancelled(&mut self, lanes: &[Lane]) {
+        if core::mem::take(&mut self.has_cancelled) {
+            self.renumber(lanes, |_, slot| Some(slot));
+        }
+    }
+
+    /// Gives each entry its `new_slot`, or drops it.
+    pub fn renumber(&mut self, lanes: &[Lane], new_slot: impl Fn(u32, u32) -> Option<u32>) {
+        let mut moved = Vec::new();
+        for queue in &mut self.queues {
+            let (words, mut read, mut kept) = (queue.make_contiguous(), 0, 0);
+            while let Some(&[lane, slot]) = words[read..].first_chunk() {
+                let (len, marks) = (
+                    HEAD_WORDS + lanes[lane as usize].course.rules.len(),
+                    &mut self.marks[lane as usize],
+                );
+                if let Some(new) = new_slot(lane, slot).filter(|_| marks.get(slot) != 0) {
+                    moved.extend((new != slot).then(|| (lane, new, marks.replace(slot, 0))));
+                    words[read + 1] = new;
+                    words.copy_within(read..read + len, kept);
+                    kept += len;
+                }
+                read += len;
+            }
+            queue.truncate(kept);
+        }
+        moved
+            .into_iter()
+            .for_each(|(lane, slot, marks)| _ = self.marks[lane as usize].replace(slot, marks));
+    }
+
+    /// Calls `show` with the lane and the slot of each track that is behind.
+    pub fn each_behind(&self, lanes: &[Lane], mut show: impl FnMut(u32, u32)) {
+        for queue in &self.queues {
+            let mut at = 0;
+            while at < queue.len() {
+                show(queue[at], queue[at + 1]);
+                at += HEAD_WORDS + lanes[queue[at] as usize].course.rules.len();
+            }
+        }
+    }
+
+    pub fn is_teleported(&self, lane: u32, slot: u32) -> bool {
+        self.marks[lane as usize].get(slot) & TELEPORTED != 0
+    }
+
+    /// How long the first of a queue has waited, in microseconds.
+    #[inline]
+    fn wait(&self, class: usize, micros: u64) -> Option<u64> {
+        let queue = &self.queues[class];
+        Some(micros - (u64::from(*queue.get(2)?) | u64::from(queue[3]) << 32))
+    }
+
+    /// Writes tracks until the block has `bytes`.
+    pub fn serve(&mut self, lanes: &[Lane], micros: u64, bytes: usize, draft: &mut Draft) {
+        let urgency =
+            |this: &Self, class| this.wait(class, micros).map_or(0, |wait| (wait + 1) << class);
+        let (mut urgencies, mut last_age): ([u64; 5], _) =
+            (core::array::from_fn(|class| urgency(self, class)), 0);
+        while draft.len() < bytes {
+            let class =
+                (0..5).fold(
+                    0,
+                    |best, class| if urgencies[class] >= urgencies[best] { class } else { best },
+                );
+            let Some(wait) = self.wait(class, micros) else { return };
+            let queue = &mut self.queues[class];
+            let (lane, slot) = (queue[0], queue[1]);
+            let Lane { course, tracks, .. } = &lanes[lane as usize];
+            let is_teleported = self.marks[lane as usize].replace(slot, 0) & TELEPORTED != 0;
+            draft.begin_entry(lane, tracks.heads[slot as usize].id, is_teleported);
+            let age = wait.div_ceil(1000).min(60_000) as i64;
+            if draft.bits.flag(age != last_age) {
+                draft.bits.signed(age - core::mem::replace(&mut last_age, age), AGE_ORDER);
+            }
+            let held = queue.drain(..HEAD_WORDS + course.rules.len()).skip(HEAD_WORDS);
+            for ((&axis, &rule), held) in tracks.axes(slot).iter().zip(&course.rules).zip(held) {
+                write_difference(axis, rule, held, &mut draft.bits);
+            }
+            urgencies[class] = urgency(self, class);
+        }
+    }
+}

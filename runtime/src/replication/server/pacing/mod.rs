@@ -1,0 +1,161 @@
+//! Budgets and priorities, and the first sync of a client that has a budget.
+
+pub mod account;
+pub mod priority;
+mod queue;
+
+use super::calls::Calls;
+use super::interest::distance::Distance;
+use super::peers::{Peer, Peers};
+use super::post::outbox::Outbox;
+use super::world::directory::Directory;
+use super::world::record::{Place, Record};
+use crate::NetId;
+use crate::replication::common::{clock::Clock, id_map::IdMap};
+use account::Account;
+use alloc::{boxed::Box, vec::Vec};
+use core::panic::{RefUnwindSafe, UnwindSafe};
+use priority::{Priority, Ranking};
+use queue::SyncQueue;
+
+/// A client that has been given a budget or a priority.
+#[derive(Debug)]
+pub struct Paced {
+    pub peer: Peer,
+    pub account: Option<Account>,
+    pub priorities: IdMap<Priority>,
+    queue: Option<SyncQueue>,
+}
+
+impl Paced {
+    /// Whether objects that everyone sees may be missing from it.
+    pub fn is_syncing(&self) -> bool {
+        self.queue.is_some()
+    }
+}
+
+/// What letting objects through needs.
+pub(super) struct Gate<'a> {
+    pub peers: &'a Peers,
+    pub directory: &'a mut Directory,
+    pub calls: &'a Calls,
+    pub distance: Option<&'a Distance>,
+    /// How many bytes an object's spawn takes.
+    pub weigh: &'a mut dyn FnMut(Place, NetId) -> usize,
+}
+
+/// Behind this, pacing is not linked into a game that does not use it.
+pub(super) trait Pacer: Send + Sync + UnwindSafe + RefUnwindSafe {
+    /// By peer.
+    fn clients(&mut self) -> &mut Vec<Paced>;
+
+    fn refill(&mut self, clock: Clock, outbox: &Outbox);
+
+    /// Chooses this tick's share of each first sync, and queues those objects. Returns the clients whose
+    /// sync ends with it.
+    fn admit(&mut self, gate: Gate<'_>) -> Vec<Peer>;
+
+    fn is_syncing(&self, peer: Peer) -> bool;
+
+    /// Adds the clients that must go on waiting for the object.
+    fn withheld(&mut self, record: &Record, peers: &mut Vec<Peer>);
+
+    fn forget_peer(&mut self, peer: Peer);
+
+    fn forget_object(&mut self, id: NetId);
+}
+
+/// The client's entry, which is made if this is its first.
+pub(super) fn paced(pacer: &mut Option<Box<dyn Pacer>>, peer: Peer) -> &mut Paced {
+    let clients = pacer.get_or_insert_with(|| Box::new(Pacing::default())).clients();
+    let at = clients.binary_search_by_key(&peer, |client| client.peer).unwrap_or_else(|at| {
+        clients
+            .insert(at, Paced { peer, account: None, priorities: IdMap::default(), queue: None });
+        at
+    });
+    &mut clients[at]
+}
+
+#[derive(Debug, Default)]
+struct Pacing {
+    clients: Vec<Paced>,
+    /// The places of those that have a queue in this tick.
+    syncing: Vec<usize>,
+}
+
+impl Pacer for Pacing {
+    fn clients(&mut self) -> &mut Vec<Paced> {
+        &mut self.clients
+    }
+
+    fn refill(&mut self, clock: Clock, outbox: &Outbox) {
+        for Paced { peer, account, .. } in &mut self.clients {
+            account.iter_mut().for_each(|account| account.refill(clock, outbox.bytes_sent(*peer)));
+        }
+    }
+
+    fn admit(&mut self, gate: Gate<'_>) -> Vec<Peer> {
+        let (Gate { peers, directory, calls, distance, weigh }, mut finished) = (gate, Vec::new());
+        self.syncing.clear();
+        for (index, Paced { peer, account, priorities, queue }) in
+            self.clients.iter_mut().enumerate()
+        {
+            let (peer, Some(account)) = (*peer, account) else { continue };
+            if !peers[peer].is_ready() {
+                *queue = None;
+            } else if !peers[peer].is_synced() && account.rate.is_finite() {
+                *queue =
+                    Some(SyncQueue::new(directory, Ranking { peer, said: priorities, distance }));
+            }
+            let Some(waiting) = queue else { continue };
+            // A call does not wait, and who hears it is settled with its object.
+            for call in &calls.queue {
+                let id = directory[call.place].id;
+                if waiting.holds(id) {
+                    directory.queue(call.place);
+                    if calls.is_addressed(&call.address, peer, peers) {
+                        waiting.release(id);
+                    }
+                }
+            }
+            while account.steady() > 0.0
+                && let Some(id) = waiting.pop()
+            {
+                let Some(place) = directory.find(id) else { continue };
+                directory.queue(place);
+                if directory[place].wanted.sees(peer) {
+                    account.spend(weigh(place, id));
+                }
+            }
+            if waiting.is_empty() {
+                *queue = None;
+                finished.extend(peers[peer].is_synced().then_some(peer));
+            } else {
+                self.syncing.push(index);
+            }
+        }
+        finished
+    }
+
+    fn is_syncing(&self, peer: Peer) -> bool {
+        self.syncing.iter().any(|&index| self.clients[index].peer == peer)
+    }
+
+    fn withheld(&mut self, record: &Record, peers: &mut Vec<Peer>) {
+        for &index in &self.syncing {
+            let Paced { peer, queue: Some(queue), .. } = &mut self.clients[index] else { continue };
+            if record.wanted.owner == Some(*peer) || record.despawned {
+                queue.release(record.id);
+            }
+            peers.extend(queue.holds(record.id).then_some(*peer));
+        }
+    }
+
+    fn forget_peer(&mut self, peer: Peer) {
+        self.clients.retain(|client| client.peer != peer);
+    }
+
+    fn forget_object(&mut self, id: NetId) {
+        self.clients.iter_mut().for_each(|client| _ = client.priorities.remove(id));
+    }
+}
