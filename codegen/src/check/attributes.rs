@@ -4,7 +4,7 @@ use super::expressions::is_arithmetic;
 use super::mirror::CSharpOptions;
 use super::{Checked, Checker, storage};
 use crate::diagnostic::{Diagnostic, one_of, suggest};
-use crate::model::{Hook, Storage};
+use crate::model::{Hook, Motion, Storage};
 use crate::names;
 use crate::source::Span;
 use crate::syntax::ast::{Attribute, Literal, Preamble};
@@ -93,6 +93,7 @@ const KNOWN: &[(&str, &str, &[Place])] = {
         ("interval", "#[interval(50ms)]", &[Behaviour, ExternBehaviour]),
         ("local", "#[local]", &[SyncField]),
         ("max_len", "#[max_len(16)]", VALUES),
+        ("motion", "#[motion] or #[motion(wrap)]", &[SyncField]),
         ("owner", "#[owner]", &[Behaviour, ExternBehaviour, SyncField]),
         (
             "quantize",
@@ -137,6 +138,7 @@ pub struct Attributes<'a> {
     pub target: bool,
     pub unreliable: bool,
     pub local: Option<Span>,
+    pub motion: Option<(Motion, Span)>,
     pub storage: Storage,
     pub owner: Option<Span>,
     pub hook: Option<Hook>,
@@ -235,6 +237,10 @@ impl Checker<'_> {
             ("hook", []) => to.hook = Some(Hook::Delta),
             ("hook", [only]) if only.word().is_some_and(|word| word.text == "initial") => {
                 to.hook = Some(Hook::Initial);
+            }
+            ("motion", []) => to.motion = Some((Motion::Straight, attribute.span)),
+            ("motion", [only]) if only.word().is_some_and(|word| word.text == "wrap") => {
+                to.motion = Some((Motion::Wrap, attribute.span));
             }
             ("local", []) => to.local = Some(attribute.span),
             ("was", options @ [_, ..]) => {

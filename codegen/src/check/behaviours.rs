@@ -75,6 +75,7 @@ impl<'a> Checker<'a> {
         }
         self.check_base(id);
         self.bound_what_the_owner_writes(id);
+        self.deny_motion_from_owner(id);
         let (schema, decl) = (&self.schema, &self.schema[id]);
         let chain = schema.chain(decl);
         let (own, base) =

@@ -60,12 +60,18 @@ impl<'a> Checker<'a> {
                     .map(|span| mirror::cannot_carry(span, "`#[owner]` on one field", help)),
             );
         }
+        let mut encoding = self.encoding(&attributes.encodings, &ty, field.ty.span);
+        if let Some((motion, span)) = attributes.motion.filter(|_| !is_local) {
+            let is_quantized =
+                attributes.encodings.iter().any(|other| other.name.text == "quantize");
+            encoding.motion = self.ok(self.motion(motion, span, &ty, is_quantized));
+        }
         Field {
             name: self.name(&field.name),
             span,
             type_span: field.ty.span,
             docs: field.preamble.docs.clone(),
-            encoding: self.encoding(&attributes.encodings, &ty, field.ty.span),
+            encoding,
             ty,
             default: None,
             hook: attributes.hook,

@@ -15,6 +15,7 @@ mod enumerations;
 mod expressions;
 mod fields;
 mod mirror;
+mod motion;
 mod numbers;
 mod scope;
 mod sizes;

@@ -62,10 +62,24 @@ impl Steps {
     }
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Motion {
+    Straight,
+    /// The range is one turn.
+    Wrap,
+}
+
+impl Motion {
+    pub fn spelled(self) -> &'static str {
+        if self == Self::Wrap { "motion(wrap)" } else { "motion" }
+    }
+}
+
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Encoding {
     pub number: Option<Number>,
     pub max_len: Option<u64>,
+    pub motion: Option<Motion>,
 }
 
 impl Encoding {
@@ -74,6 +88,7 @@ impl Encoding {
         Self {
             number: self.number.filter(|_| index + 1 == ty.arguments().len()),
             max_len: self.max_len.filter(|_| !ty.has_length()),
+            motion: None,
         }
     }
 
@@ -90,6 +105,11 @@ impl Encoding {
             }
             Number::SmallestThree => "quantize".into(),
         });
-        number.into_iter().chain(self.max_len.map(|len| format!("max_len({len})"))).collect()
+        let motion = self.motion.map(|motion| motion.spelled().into());
+        motion
+            .into_iter()
+            .chain(number)
+            .chain(self.max_len.map(|len| format!("max_len({len})")))
+            .collect()
     }
 }

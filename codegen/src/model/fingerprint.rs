@@ -115,6 +115,7 @@ impl Schema {
                 }
                 Number::SmallestThree => "quantize".into(),
             }));
+            words.extend(field.encoding.motion.map(|motion| motion.spelled().into()));
             words.extend(field.encoding.max_len.map(|len| format!("max_len {len}")));
             words.extend(flag(field.owner_only, "owner"));
             words.push(";".into());

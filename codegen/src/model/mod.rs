@@ -7,7 +7,7 @@ mod literal;
 mod options;
 mod types;
 
-pub use encoding::{Encoding, Number, Steps};
+pub use encoding::{Encoding, Motion, Number, Steps};
 pub use facts::Facts;
 #[cfg(feature = "cli")]
 pub use facts::Size;

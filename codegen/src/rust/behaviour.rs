@@ -246,11 +246,12 @@ pub(super) fn layout(scope: Scope<'_>, decl: &Decl, own: &Behaviour, fingerprint
     let fields = schema.all_fields(decl).into_iter().map(|(index, field)| {
         let encoding = field.encoding.spelled().join(", ");
         format!(
-            "rt::field({:?}, {:?}, {index}){}{}{}{}{},",
+            "rt::field({:?}, {:?}, {index}){}{}{}{}{}{},",
             field.name.snake,
             field.ty.spelled(schema),
             option(field.ty.is_collection(), ".collection()"),
             option(field.owner_only || own.owner_only, ".owner()"),
+            option(field.encoding.motion.is_some(), ".motion()"),
             option(field.hook == Some(Hook::Delta), ".hook()"),
             option(field.hook == Some(Hook::Initial), ".hook_initial()"),
             if encoding.is_empty() { encoding } else { format!(".encoding({encoding:?})") },

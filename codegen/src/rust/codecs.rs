@@ -1,6 +1,6 @@
 //! Which of the runtime's codecs writes a field.
 
-use crate::model::{Builtin, CollectionKind, Encoding, Integer, Number, Type, Wire};
+use crate::model::{Builtin, CollectionKind, Encoding, Integer, Motion, Number, Type, Wire};
 use std::fmt;
 
 /// A constant expression, which is what `Display` shows, and its type.
@@ -74,6 +74,8 @@ impl Codec {
                 }
             },
         };
+        let codec =
+            if encoding.motion == Some(Motion::Wrap) { codec.inside("Wrapped", "") } else { codec };
         match encoding.max_len.filter(|_| ty.has_length()) {
             Some(len) => codec.then(&format!(".max_len({len})")),
             None => codec,
@@ -83,7 +85,11 @@ impl Codec {
     /// The codec of an enum's tag.
     pub fn of_tag(repr: Integer, wire: Wire) -> Self {
         let number = (wire == Wire::Native && repr.is_packed()).then_some(Number::Fixed);
-        Self::new(&Type::Builtin(Builtin::Integer(repr)), Encoding { number, max_len: None }, wire)
+        Self::new(
+            &Type::Builtin(Builtin::Integer(repr)),
+            Encoding { number, ..Encoding::default() },
+            wire,
+        )
     }
 
     fn unit(name: &str) -> Self {
