@@ -2,6 +2,7 @@
 
 use crate::moves::*;
 use fastrand::Rng;
+use syncgen_runtime::Priority;
 
 pub const ALL: usize = usize::MAX;
 /// The milliseconds between two ticks.
@@ -10,7 +11,7 @@ const PAUSES: [u64; 9] = [0, 1, 16, 17, 20, 33, 50, 99, 250];
 pub struct Dealer {
     rng: Rng,
     /// How likely each group of moves is.
-    weights: [u32; 13],
+    weights: [u32; 14],
     /// The few parts that this game mostly touches.
     parts: [Part; 3],
     /// For each client and then the server: in how many frames out of 8 it keeps up.
@@ -35,8 +36,10 @@ impl Dealer {
             despawn_on_leave: rng.bool(),
             located: rng.u8(..3) == 0,
             sends_late: rng.u8(..4) == 0,
+            // A host cannot ask.
+            clocks: [0, u8::MAX, rng.u8(..)][rng.usize(..3)] & !(1 << TWIN),
         };
-        let mut weights = [2, 2, 2, 3, 3, 8, 4, 2, 1, 3, 1, 2, 5]
+        let mut weights = [2, 2, 2, 3, 3, 8, 4, 2, 1, 3, 1, 2, 5, 3]
             .map(|weight| weight * [0, 1, 1, 4][rng.usize(..4)]);
         weights[5] += 1;
         let usual_kind = if rng.bool() { Kind::Player } else { Kind::Pilot };
@@ -92,9 +95,17 @@ impl Dealer {
         if self.rng.u8(..4) > 0 {
             self.moves.extend([Move::Send(who), Move::Upload(who), Move::Admit(who)]);
         }
+        if self.rng.u32(..12) < self.weights[13] {
+            let budget = self.budget();
+            self.moves.push(Move::SetBudget(who, budget));
+        }
         if who != SPECTATOR && self.rng.u32(..6) < self.weights[10] {
             self.moves.push(Move::Identify(who, self.rng.u8(..3)));
         }
+    }
+
+    fn budget(&mut self) -> Option<u32> {
+        self.pick(&[None, Some(200), Some(200), Some(600), Some(5000)])
     }
 
     fn spawn(&mut self) {
@@ -171,6 +182,17 @@ impl Dealer {
             ],
             10 => &[Identify(owner.unwrap_or(TWIN), number as u8 % 3)],
             11 => &[Request(which, call, who), Request(which, Call::Special, who), Answer(which)],
+            13 => &[
+                SetBudget(who, self.budget()),
+                SetPriority(
+                    which,
+                    who,
+                    self.pick(&[None, Some(Priority::Lowest), Some(Priority::High)]),
+                ),
+                Teleport(which),
+                EditAll(kind, Part::Position, number),
+                EditAll(kind, Part::Hero, number),
+            ],
             12 => &[Write(owner.unwrap_or(TWIN), written, number)],
             _ => &[
                 SpawnPlayer(owner.unwrap_or(TWIN)),

@@ -3,7 +3,10 @@
 //! A game is a list of [`moves::Move`]s. `SYNCGEN_GAMES=100000` plays more of them, and
 //! `SYNCGEN_SEED=n` starts at another seed.
 
-#![allow(clippy::duplicate_mod, reason = "the same game is played with each wire's generated code")]
+#![allow(
+    clippy::duplicate_mod,
+    reason = "the same game is played with each schema's generated code"
+)]
 
 #[path = "../common/mod.rs"]
 mod common;
@@ -11,5 +14,6 @@ mod common;
 mod dealer;
 mod hunt;
 mod mirror;
+mod motion;
 mod moves;
 mod native;

@@ -10,6 +10,7 @@ use syncgen_runtime::mirror::{Placement, Scene};
 use syncgen_runtime::{Answer, ClientId, NoAnswer, OpenRequest};
 
 const NATIVE: bool = false;
+const MOTION: bool = false;
 /// Less than a timestamp.
 const GARBAGE: &[u8] = &[0; 7];
 

@@ -1,6 +1,8 @@
 //! All that can happen in a game. Every move is allowed in every state, if only to do nothing, so a
 //! failing game can be shortened by leaving moves out.
 
+use syncgen_runtime::Priority;
+
 /// A client's id.
 pub type Who = u64;
 /// The host in one play of a game, and a remote client with no delay in the other.
@@ -15,7 +17,7 @@ pub type Which = usize;
 pub type Team = u64;
 pub type Account = u8;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Settings {
     pub packet_size: usize,
     /// Whether the twin is the host.
@@ -27,6 +29,8 @@ pub struct Settings {
     pub located: bool,
     /// The transport fetches a tick's packets from `outgoing` as late as it can.
     pub sends_late: bool,
+    /// A bit for each client that asks for the clock.
+    pub clocks: u8,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -67,6 +71,9 @@ pub enum Move {
         radius: u8,
     },
     Identify(Who, Account),
+    SetBudget(Who, Option<u32>),
+    SetPriority(Which, Who, Option<Priority>),
+    Teleport(Which),
 
     Rpc(Which, Call, Option<Who>),
     Command(Which, Call, Who),

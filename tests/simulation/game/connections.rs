@@ -29,6 +29,7 @@ impl Game {
         result.unwrap();
         let config = ClientConfig::default()
             .auto_ready(auto_ready)
+            .clock(self.asks_for_clock(who))
             .unreliable(self.settings.unreliable)
             .packet_size(packet_size(self.settings));
         let client = (!is_host).then(|| Client::with_config(config));
@@ -197,6 +198,7 @@ impl Game {
             Some(client) => view_of(client),
             None => view_of(&self.server.local().unwrap()),
         };
+        self.judge_clock(who, &view, settled);
         if seat.down.is_empty() && !seat.is_behind {
             seat.assert_holds(&view, settled);
         }

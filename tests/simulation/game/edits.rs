@@ -54,6 +54,11 @@ fn edit_dictionary(dictionary: &mut SyncDictionary<u8, u32>, number: u16) {
     }
 }
 
+fn turn(living: &mut Living, number: u16) {
+    let (sin, cos) = f32::from(number / 4 % 50).sin_cos();
+    living.set_facing([0.6 * sin, 0.0, 0.8 * sin, cos].into());
+}
+
 /// The same edits are made by owners and by the server.
 pub fn edit_written(aim: &mut Aim, part: Part, number: u16) {
     match part {
@@ -85,6 +90,14 @@ impl Lent<'_> {
     pub fn edit(mut self, part: Part, number: u16) {
         let (small, choice) = ((number / 4 % 6) as u8, number % 4);
         match (&mut self, part) {
+            (Self::Player(Player { hero, .. }), Part::Hero) if choice < 2 => turn(hero, number),
+            (Self::Rock(Rock { living }), Part::Hero) => turn(living, number),
+            (Self::Player(player), Part::Mana) if choice < 2 => {
+                player.hero.set_stamina(f32::from(number % 101))
+            }
+            (Self::Player(player), Part::Bag) if choice < 2 => {
+                player.bag.set_compass(f32::from(number % 360))
+            }
             (Self::Player(player), Part::Hero) => player.hero.set_name(small.to_string()),
             (Self::Player(player), Part::Mana) => player.hero.set_mana(small.into()),
             (Self::Player(player), Part::Scores) => {

@@ -5,6 +5,7 @@ mod calls;
 mod connections;
 mod edits;
 mod interest;
+mod pacing;
 mod saves;
 mod seat;
 mod things;
@@ -12,7 +13,7 @@ mod wishes;
 mod witness;
 mod writes;
 
-use super::{GARBAGE, NATIVE, Replies, schema};
+use super::{GARBAGE, MOTION, NATIVE, Replies, schema};
 use crate::dealer::ALL;
 use crate::moves::{CLIENTS, Kind, Move, Part, Settings, TWIN, Who};
 use absences::{Absences, GRACE};
@@ -60,6 +61,8 @@ fn alike_for_a_host(step: Move) -> Vec<Move> {
     match step {
         // Nothing is encoded for a host but the fields that it has copies of.
         Move::Spoil(..) => vec![],
+        // A host takes no bandwidth.
+        Move::SetBudget(TWIN, _) => vec![],
         // A host's writes leave when the server polls, and need no guess at whether they crossed.
         Move::Write(TWIN, Part::Notes, _) if NATIVE => {
             vec![step, Move::Send(TWIN), Move::Upload(TWIN), Move::PollServer { most: ALL }]
@@ -91,6 +94,7 @@ struct Record {
     spectator_packets: Vec<(usize, (Channel, Vec<u8>))>,
 }
 
+#[derive(Default)]
 pub struct Game {
     settings: Settings,
     pub server: Server<Schema>,
@@ -102,6 +106,8 @@ pub struct Game {
     shelf: Shelf,
     now: Duration,
     ticks: usize,
+    /// The time of each tick.
+    times: Vec<Duration>,
     /// It tells calls apart.
     pub serial: u32,
     /// The `Left` events that are due. There is no reason where any bad bytes will do.
@@ -123,34 +129,7 @@ impl Game {
         if settings.located {
             server.locate_by(Body::at);
         }
-        let (
-            seats,
-            wishes,
-            absences,
-            replies,
-            shelf,
-            now,
-            ticks,
-            serial,
-            departures,
-            has_spoiled,
-            record,
-        ) = Default::default();
-        Self {
-            settings,
-            server,
-            seats,
-            wishes,
-            absences,
-            replies,
-            shelf,
-            now,
-            ticks,
-            serial,
-            departures,
-            has_spoiled,
-            record,
-        }
+        Self { settings, server, ..Self::default() }
     }
 
     fn play_out(mut self, moves: &[Move]) -> Record {
@@ -168,6 +147,9 @@ impl Game {
             lend(&mut self.server, handle).flush_meter();
         }
         for round in (0..8).rev() {
+            if round == 3 && self.seats.values().any(|seat| seat.has_had_budget) {
+                self.wait_for_budgets();
+            }
             for who in 0..CLIENTS {
                 [Move::Ready(who), Move::Send(who), Move::Upload(who), Move::Admit(who)]
                     .into_iter()
@@ -204,6 +186,8 @@ impl Game {
             Move::SetShown(which, team, is_shown) => self.set_shown(which, team, is_shown),
             Move::SetSight { who, eye, at, radius } => self.set_sight(who, eye, at, radius),
             Move::Identify(who, account) => self.identify(who, account),
+            Move::SetBudget(who, budget) => self.set_budget(who, budget),
+            Move::SetPriority(which, who, class) => self.set_priority(which, who, class),
             Move::Request(which, call, who) => self.request(which, call, who),
             Move::Answer(which) => self.answer(which),
             Move::Write(who, part, number) => self.write(who, part, number),
@@ -229,6 +213,7 @@ impl Game {
             | Move::Edit(Some(which), ..)
             | Move::Spoil(which, _)
             | Move::Mend(which)
+            | Move::Teleport(which)
             | Move::Shift(which, ..) => self.play_on(which, step),
         }
         if matches!(
@@ -289,6 +274,7 @@ impl Game {
                 self.has_spoiled = true;
                 lend(server, handle).spoil(part);
             }
+            Move::Teleport(_) => assert!(server.teleport(id)),
             Move::Mend(_) => lend(server, handle).mend(),
             Move::Shift(_, part, how) => lend(server, handle).shift(part, how, &mut self.shelf),
             _ => unreachable!("{step:?} is not about one object"),
@@ -403,6 +389,8 @@ impl Game {
                 (ready.contains(&ClientId(who)).then(|| view.collect()), true);
         }
         let _ = self.server.tick(self.now);
+        self.times.push(self.now);
+        assert_eq!(self.server.tick_number(), self.ticks as u64);
         self.download(TWIN, ALL);
         if !self.settings.sends_late {
             (0..CLIENTS).for_each(|who| self.fetch(who));

@@ -35,6 +35,8 @@ pub struct Seat {
     pub may_be_ready: bool,
     /// What it was to hold after the last tick, if it was ready then.
     pub allowed: Option<View>,
+    /// Then its first sync and its motion may be late.
+    pub has_had_budget: bool,
 
     pub promises: Vec<Promise>,
     pub reliable_rpcs: VecDeque<u32>,
@@ -119,13 +121,16 @@ impl Seat {
     /// Judges the view of a client that has heard all of the last tick. Once the game has `settled`,
     /// nothing may still be waiting.
     pub fn assert_holds(&self, held: &View, settled: bool) {
-        let nothing = View::new();
-        let allowed = self.allowed.as_ref().unwrap_or(&nothing);
+        let is_paced = self.has_had_budget && !settled;
+        let mut allowed = self.allowed.clone().unwrap_or_default();
+        if is_paced && !self.client.as_ref().is_some_and(|client| client.is_synced()) {
+            allowed.retain(|id, (_, owned)| *owned || held.contains_key(id));
+        }
         let outline =
             |view: &View| view.iter().map(|(id, (_, owned))| (*id, *owned)).collect::<Vec<_>>();
         assert_eq!(
             outline(held),
-            outline(allowed),
+            outline(&allowed),
             "the objects that it holds and owns, and those that it should"
         );
         assert_eq!(self.reliable_rpcs, [], "rpcs that never came");
@@ -137,6 +142,9 @@ impl Seat {
             let mut wanted = wanted.clone();
             if !settled {
                 wanted.excuse(thing, self.has_owned.contains(id));
+            }
+            if is_paced && super::MOTION {
+                wanted.excuse_motion(thing);
             }
             if !owned {
                 wanted.forget_private();

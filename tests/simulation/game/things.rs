@@ -90,6 +90,7 @@ impl Thing {
                 player.bag = Bag::default();
                 if NATIVE {
                     player.hero.set_mana(Hero::default().mana());
+                    player.hero.set_stamina(Hero::default().stamina());
                 }
             }
             Self::Chest(chest) => chest.secret = Secret::default(),
@@ -129,6 +130,26 @@ impl Thing {
                     (ours.aim, ours.notes) = (theirs.aim.clone(), theirs.notes.clone());
                 }
             }
+            _ => {}
+        }
+    }
+
+    /// Takes from `theirs` what a budget may keep back, and nothing else excuses.
+    pub fn excuse_motion(&mut self, theirs: &Self) {
+        match (self, theirs) {
+            (Self::Player(ours), Self::Player(theirs)) => {
+                ours.hero.set_facing(theirs.hero.facing());
+                ours.hero.set_stamina(theirs.hero.stamina());
+            }
+            (Self::Rock(ours), Self::Rock(theirs)) => {
+                ours.living.set_facing(theirs.living.facing())
+            }
+            (Self::Ball(ours), Self::Ball(theirs)) => {
+                ours.shadow.set_at(theirs.shadow.at());
+                ours.body.set_at(theirs.body.at());
+            }
+            (Self::Chest(ours), Self::Chest(theirs)) => ours.body.set_at(theirs.body.at()),
+            (Self::Pilot(ours), Self::Pilot(theirs)) => ours.body.set_at(theirs.body.at()),
             _ => {}
         }
     }

@@ -87,6 +87,11 @@ impl Witness {
         player
     }
 
+    fn rock(&mut self, handle: Handle<Rock>) -> &mut Rock {
+        let Thing::Rock(rock) = &mut self.entry(handle.id()).0 else { panic!("not a rock") };
+        rock
+    }
+
     pub fn pilot(&mut self, handle: Handle<Pilot>) -> &mut Pilot {
         let Thing::Pilot(pilot) = &mut self.entry(handle.id()).0 else { panic!("not a pilot") };
         pilot
@@ -105,6 +110,18 @@ impl Witness {
             }
             AnyChange::PlayerHero(it, HeroChange::Mana { old, new }) => {
                 follow!(self.player(it).hero, set_mana, old, new)
+            }
+            AnyChange::PlayerHero(it, HeroChange::Facing { old, new }) => {
+                follow!(self.player(it).hero, set_facing, old, new)
+            }
+            AnyChange::PlayerHero(it, HeroChange::Stamina { old, new }) => {
+                follow!(self.player(it).hero, set_stamina, old, new)
+            }
+            AnyChange::PlayerBag(it, BagChange::Compass { old, new }) => {
+                follow!(self.player(it).bag, set_compass, old, new)
+            }
+            AnyChange::RockLiving(it, LivingChange::Facing { old, new }) => {
+                follow!(self.rock(it).living, set_facing, old, new)
             }
             AnyChange::PlayerHero(it, HeroChange::Name { old, new }) => {
                 follow!(self.player(it).hero, set_name, old, new)
@@ -131,8 +148,7 @@ impl Witness {
                 replay_set!(self.player(it).bag.keys_mut(), change)
             }
             AnyChange::RockLiving(it, LivingChange::Log(change)) => {
-                let Thing::Rock(rock) = &mut self.entry(it.id()).0 else { panic!("not a rock") };
-                replay_list(rock.living.log_mut(), change);
+                replay_list(self.rock(it).living.log_mut(), change)
             }
             AnyChange::PilotAim(it, AimChange::Yaw { old, new }) => {
                 follow!(self.pilot(it).aim, set_yaw, old, new)

@@ -1,0 +1,60 @@
+//! Budgets, priorities and the clock.
+
+use super::schema::*;
+use super::things::{Thing, View};
+use super::{Game, MOTION, NATIVE};
+use crate::moves::{Which, Who};
+use std::time::Duration;
+use syncgen_runtime::{ClientSide, Priority, prelude::*};
+
+impl Game {
+    pub(super) fn set_budget(&mut self, who: Who, budget: Option<u32>) {
+        assert_eq!(self.server.set_budget(ClientId(who), budget), self.is_open(who));
+        if let Some(seat) = self.seats.get_mut(&who).filter(|seat| seat.client.is_some()) {
+            seat.has_had_budget |= budget.is_some();
+        }
+    }
+
+    pub(super) fn set_priority(&mut self, which: Which, who: Who, class: Option<Priority>) {
+        let Some(wish) = self.wishes.pick(which) else { return };
+        assert_eq!(self.server.set_priority(wish.handle, ClientId(who), class), self.is_open(who));
+    }
+
+    /// Ticks until nothing is sent for most of the time between two pulses.
+    pub(super) fn wait_for_budgets(&mut self) {
+        let queued = |game: &Self| game.seats.values().map(|seat| seat.down.len()).sum::<usize>();
+        for _ in 0..100 {
+            let before = queued(self);
+            (0..3).for_each(|_| self.tick(250));
+            if queued(self) == before {
+                return;
+            }
+        }
+        panic!("the server never falls silent");
+    }
+
+    pub(super) fn asks_for_clock(&self, who: Who) -> bool {
+        self.settings.clocks >> who & 1 != 0
+    }
+
+    /// The clock names a tick that there was, and a sample of the future is the present.
+    pub(super) fn judge_clock(&self, who: Who, view: &View, settled: bool) {
+        let Some(client) = &self.seats[&who].client else { return };
+        let has_clock = MOTION || NATIVE && self.asks_for_clock(who);
+        assert!(has_clock || client.server_tick().is_none() && !client.is_synced());
+        assert!(!has_clock || view.is_empty() || client.server_tick().is_some());
+        let time_of = |tick| self.times[tick as usize - 1];
+        assert_eq!(client.server_time(), client.server_tick().map(time_of));
+        if settled && has_clock {
+            assert!(client.is_synced() && client.server_time() == Some(self.now));
+            assert!(client.round_trip().is_some() && client.playback_time().is_some());
+        }
+        for (&id, (thing, _)) in view {
+            if let Thing::Player(player) = thing {
+                let sample = client.sample(Handle::<Player>::from(id), Duration::MAX);
+                assert_eq!(sample.as_ref(), Some(&**player));
+                assert!(client.sample(Handle::<Player>::from(id), self.now / 2).is_some());
+            }
+        }
+    }
+}
