@@ -14,7 +14,7 @@ pub use containers::{Each, Sequence, Text};
 pub use lossy::{Code, Lossy, Width};
 pub use numbers::{Fixed, Zigzag};
 pub use quantize::{Quantize, Stepped, Wrapped};
-pub use ruler::{Nature, Ruler};
+pub use ruler::Ruler;
 pub use smallest_three::SmallestThree;
 
 use crate::encoding::short::Short;

@@ -1,6 +1,6 @@
 //! `#[quantize]` with a range: floats as evenly spaced steps.
 
-use super::{Codec, Lossy, Nature, Ruler};
+use super::{Codec, Lossy, Ruler};
 use crate::encoding::short::Short;
 use crate::{Color, ErrorKind, Reader, Vec2, Vec3, Vec4, Writer, encoding::error::Result};
 
@@ -9,7 +9,6 @@ use crate::{Color, ErrorKind, Reader, Vec2, Vec3, Vec4, Writer, encoding::error:
 pub trait Scale: Copy {
     /// Whether every number of [`bits`](Self::bits) is a step.
     const IS_FULL: bool;
-    const NATURE: Nature = Nature::Straight;
 
     fn range(self) -> (f64, f64);
     fn bits(self) -> usize;
@@ -171,7 +170,6 @@ impl<S: Scale> Wrapped<S> {
 
 impl<S: Scale> Scale for Wrapped<S> {
     const IS_FULL: bool = S::IS_FULL;
-    const NATURE: Nature = Nature::Circular;
 
     #[inline]
     fn range(self) -> (f64, f64) {
@@ -220,7 +218,7 @@ macro_rules! quantized {
 
             #[inline]
             fn ruler(self) -> Ruler {
-                Ruler { count: $count, bits: self.bits(), last_step: self.last_step(), nature: S::NATURE }
+                Ruler { count: $count, bits: self.bits(), last_step: self.last_step(), is_rotation: false }
             }
         }
 

@@ -1,15 +1,5 @@
 //! A quantized value as a few whole numbers, which is what `#[motion]` predicts.
 
-/// What kind of number an axis is.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Nature {
-    Straight,
-    /// Its last step is its first again.
-    Circular,
-    /// It says which component of a rotation is left out. The other three follow it.
-    Rotation,
-}
-
 /// How a codec's code divides into axes.
 #[derive(Clone, Copy, Debug)]
 #[cfg_attr(not(feature = "replication"), allow(dead_code))]
@@ -17,14 +7,15 @@ pub struct Ruler {
     pub(crate) count: usize,
     pub(crate) bits: usize,
     pub(crate) last_step: u32,
-    pub(crate) nature: Nature,
+    /// The first axis says which component is left out, and the other three follow.
+    pub(crate) is_rotation: bool,
 }
 
 #[cfg(feature = "replication")]
 impl Ruler {
     #[inline]
     fn shift(self, axis: usize) -> usize {
-        self.bits * if self.nature == Nature::Rotation { 3 - axis } else { axis }
+        self.bits * if self.is_rotation { 3 - axis } else { axis }
     }
 
     /// One axis of a code.

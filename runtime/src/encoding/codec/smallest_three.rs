@@ -1,7 +1,7 @@
 //! `#[quantize]` on a rotation: four bytes in place of sixteen.
 
 use super::quantize::{narrow, widen};
-use super::{Codec, Fixed, Lossy, Nature, Ruler};
+use super::{Codec, Fixed, Lossy, Ruler};
 use crate::encoding::short::Short;
 use crate::{Quat, Reader, Vec4, Writer, encoding::error::Result};
 use core::f64::consts::FRAC_1_SQRT_2;
@@ -28,7 +28,7 @@ impl Lossy<Quat> for SmallestThree {
 
     #[inline]
     fn ruler(self) -> Ruler {
-        Ruler { count: 4, bits: 10, last_step: 1023, nature: Nature::Rotation }
+        Ruler { count: 4, bits: 10, last_step: 1023, is_rotation: true }
     }
 }
 
@@ -72,7 +72,38 @@ impl Codec<Quat> for SmallestThree {
     }
 }
 
+#[inline]
 fn encode(rotation: Quat) -> u32 {
+    encode_usual(rotation).unwrap_or_else(|| encode_any(rotation))
+}
+
+/// [`encode_any`] with no root and no division, for a length near one. It gives up wherever its own
+/// rounding could matter.
+#[inline]
+fn encode_usual(rotation: Quat) -> Option<u32> {
+    let parts = widen(rotation);
+    let squares = parts.map(|part| part * part);
+    let excess = (squares[0] + squares[1]) + (squares[2] + squares[3]) - 1.0;
+    let [low, high] = [0, 2].map(|i| i + usize::from(squares[i + 1] > squares[i]));
+    let largest = if squares[high] > squares[low] { high } else { low };
+    let scale = (1.0 - excess * (0.5 - 0.375 * excess)) * (1.0 / STEP).copysign(parts[largest]);
+    // In 65,536ths of a step, from half a step below the least.
+    let fine = others(largest)
+        .map(|i| (parts[i] * (scale * 65536.0) + (f64::from(STEPS) + 0.5) * 65536.0) as i32);
+    let is_unsure = fine.iter().fold(false, |any, fine| any | (fine.wrapping_add(1) & 0xffff < 2));
+    if is_unsure || excess.is_nan() || excess.abs() > 1e-3 {
+        return None;
+    }
+    let sizes = fine.map(|fine| ((fine >> 16) - STEPS).abs());
+    let rival = sizes[0].max(sizes[1]).max(sizes[2]) + 1;
+    let is_no_tie =
+        sizes.iter().map(|size| size * size).sum::<i32>() + rival * rival < 2 * STEPS * STEPS;
+    is_no_tie
+        .then(|| fine.iter().fold(largest as u32, |code, fine| code << 10 | (fine >> 16) as u32))
+}
+
+#[inline(never)]
+fn encode_any(rotation: Quat) -> u32 {
     let mut parts = widen(rotation);
     if !parts.iter().all(|part| part.is_finite()) || parts == [0.0; 4] {
         parts = widen(Quat::IDENTITY);
@@ -100,6 +131,7 @@ fn decode(code: u32) -> Quat {
     narrow(parts)
 }
 
+#[inline]
 fn others(largest: usize) -> [usize; 3] {
     [0, 1, 2].map(|i| i + usize::from(i >= largest))
 }
@@ -113,4 +145,28 @@ fn missing(steps: [i32; 3]) -> f64 {
 fn sqrt(value: f64) -> f64 {
     const ONE: f64 = (1_u64 << 30) as f64;
     ((value * ONE * ONE) as u64).isqrt() as f64 / ONE
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_quick_way_gives_the_same_codes() {
+        let (mut state, mut quick) = (1_u64, 0);
+        let mut random = || {
+            state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
+            (state >> 40) as f32 / (1 << 23) as f32 - 1.0
+        };
+        for round in 0..1_000_000 {
+            let [x, y, z, w] = [(); 4].map(|()| random());
+            let y = if round % 4 == 0 { x + y / 300.0 } else { y };
+            let length = 1.0 + random() * [0.0, 1e-3, 1e-5][round % 3];
+            let rotation =
+                <[f32; 4]>::from(Vec4::new(x, y, z, w).normalize_or_zero() * length).into();
+            assert_eq!(encode(rotation), encode_any(rotation), "{rotation:?}");
+            quick += usize::from(encode_usual(rotation).is_some());
+        }
+        assert!(quick > 700_000);
+    }
 }

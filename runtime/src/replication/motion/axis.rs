@@ -3,53 +3,64 @@
 //! Each axis learns the size of its own misses. So a track's bits are the same for every client,
 //! whatever else that one sees.
 
-use super::bits::{BitReader, BitWriter, MOST};
+use super::bits::{BitReader, BitWriter};
+use super::rice::{self, Short};
 use crate::ErrorKind;
-use crate::encoding::codec::{Nature, Ruler};
+use crate::encoding::codec::Ruler;
 use crate::encoding::error::Result;
 
 /// The ratio of two beats that are equally long.
 pub const EVEN: u32 = 256;
-/// A quotient below this is in unary. Just so many zeros announce a teleport.
-const UNARY: u32 = 6;
-const RESTING_LEVEL: u32 = 16;
+const RESTING_LEVEL: u32 = 12;
 /// The order of the code for a difference that nothing predicts.
 const DIFFERENCE_ORDER: u32 = 2;
 
-/// How one axis is counted.
+/// How one axis is counted. Its steps form a circle, so an angle needs no rule of its own.
 #[derive(Clone, Copy, Debug)]
 pub struct Rule {
-    /// How many of 32 bits it does not use.
-    spare: u32,
+    bits: u32,
     last_step: u32,
-    nature: Nature,
+    /// All ones if a move needs more than a subtraction in 32 bits.
+    needs_care: i32,
+    /// It says which component of a rotation is left out.
+    leads_rotation: bool,
 }
 
 impl Rule {
     pub fn all(ruler: Ruler) -> impl Iterator<Item = Self> {
-        let (spare, last_step) = (32 - ruler.bits as u32, ruler.last_step);
-        (0..ruler.count).map(move |axis| match ruler.nature {
-            Nature::Rotation if axis == 0 => {
-                Self { spare: 30, last_step: 3, nature: Nature::Rotation }
+        let (bits, last_step) = (ruler.bits as u32, ruler.last_step);
+        (0..ruler.count).map(move |axis| match axis {
+            0 if ruler.is_rotation => {
+                Self { bits: 2, last_step: 3, needs_care: -1, leads_rotation: true }
             }
-            Nature::Rotation => Self { spare, last_step, nature: Nature::Straight },
-            nature => Self { spare, last_step, nature },
+            _ => {
+                Self { bits, last_step, needs_care: -i32::from(bits == 32), leads_rotation: false }
+            }
         })
     }
 
     pub fn bits(self) -> usize {
-        32 - self.spare as usize
+        self.bits as usize
     }
 
-    /// The least difference that is the same in its bits.
-    #[inline(always)]
-    fn difference(self, to: u32, from: u32) -> i32 {
-        (to.wrapping_sub(from) << self.spare) as i32 >> self.spare
+    /// The shorter way round. If both are as long, it is the one backwards.
+    #[inline]
+    fn way(self, from: u32, to: u32) -> i32 {
+        let (way, steps) = (i64::from(to) - i64::from(from), i64::from(self.last_step) + 1);
+        (match 2 * way {
+            twice if twice >= steps => way - steps,
+            twice if twice < -steps => way + steps,
+            _ => way,
+        }) as i32
     }
 
     #[inline(always)]
-    fn moved(self, from: u32, by: i32) -> Result<u32> {
-        self.checked(from.wrapping_add(by as u32) << self.spare >> self.spare)
+    fn moved(self, from: u32, way: i32) -> Result<u32> {
+        let (step, steps) = (i64::from(from) + i64::from(way), i64::from(self.last_step) + 1);
+        if (0..steps).contains(&step) {
+            return Ok(step as u32);
+        }
+        self.checked(u32::try_from(step - steps * step.signum()).map_err(|_| ErrorKind::Overflow)?)
     }
 
     #[inline(always)]
@@ -58,11 +69,11 @@ impl Rule {
     }
 
     fn write(self, step: u32, bits: &mut BitWriter) {
-        bits.put(step.into(), 32 - self.spare);
+        bits.put(step.into(), self.bits);
     }
 
     fn read(self, bits: &mut BitReader<'_>) -> Result<u32> {
-        self.checked(bits.take(32 - self.spare) as u32)
+        self.checked(bits.take(self.bits) as u32)
     }
 }
 
@@ -73,42 +84,26 @@ pub struct Axis {
     /// On a server, the object's value. On a client, the sample before.
     pub other: u32,
     velocity: i32,
-    /// The bits of its recent misses, in eighths.
+    /// The Rice parameter that suits its recent misses, in eighths.
     level: u32,
 }
 
 impl Axis {
+    /// How far it is expected to move.
     #[inline(always)]
-    fn predict(self, rule: Rule, ratio: u32) -> u32 {
-        let ahead =
-            i64::from(self.now) + ((i64::from(self.velocity) * i64::from(ratio) + 128) >> 8);
-        let turn = i64::from(rule.last_step);
-        (match rule.nature {
-            Nature::Circular if ahead > turn => ahead - turn,
-            Nature::Circular if ahead < 0 => ahead + turn,
-            _ => ahead,
-        }) as u32
+    fn predict(self, ratio: u32) -> i32 {
+        ((i64::from(self.velocity) * i64::from(ratio) + 128) >> 8) as i32
     }
 
-    /// The Rice parameter.
     #[inline(always)]
     fn parameter(self) -> u32 {
-        self.level.saturating_sub(4) / 8
+        self.level / 8
     }
 
     #[inline(always)]
-    fn advance(&mut self, rule: Rule, step: u32, miss: u32) {
-        self.velocity = match rule.nature {
-            Nature::Straight => rule.difference(step, self.now),
-            Nature::Rotation => 0,
-            Nature::Circular => {
-                let (way, turn) =
-                    (i64::from(step) - i64::from(self.now), i64::from(rule.last_step));
-                (if 2 * way.abs() > turn { way - turn * way.signum() } else { way }) as i32
-            }
-        };
-        self.level = (self.level + 8 * (u64::from(miss) << 1 | 1).ilog2()) / 2;
-        self.now = step;
+    fn advance(&mut self, step: u32, velocity: i32, weight: u32) {
+        (self.now, self.velocity) = (step, velocity);
+        self.level = (self.level + weight) / 2;
     }
 
     #[inline]
@@ -123,33 +118,72 @@ pub fn has_moved(axes: &[Axis]) -> bool {
     axes.iter().fold(0, |differences, axis| differences | axis.now ^ axis.other) != 0
 }
 
-/// Writes the object's value as the track's next sample.
+/// Bits that are not yet in their stream: fewer than 64.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Tail {
+    pub bits: u64,
+    pub len: u32,
+}
+
+/// Makes the object's value the track's next sample. Most samples are all in the tail, and of a longer
+/// one the start is written to `start`. It also returns whether the track has moved.
 #[inline(always)]
-pub fn write_sample(axes: &mut [Axis], rules: &[Rule], ratio: u32, bits: &mut BitWriter) {
-    for (index, &rule) in rules.iter().enumerate() {
-        let axis = &mut axes[index];
-        let (before, step, parameter) = (axis.now, axis.other, axis.parameter());
-        let miss = rule.difference(step, axis.predict(rule, ratio));
-        let miss = (miss << 1 ^ miss >> 31) as u32;
-        let (quotient, low) = (miss >> parameter, u64::from(miss) & ((1 << parameter) - 1));
-        if quotient < UNARY {
-            bits.put((low << 1 | 1) << quotient, quotient + 1 + parameter);
-        } else {
-            let past = u64::from(quotient - UNARY) + 1;
-            let len = past.ilog2();
-            bits.put(1 << (UNARY + 1 + len), UNARY + 2 + len);
-            bits.put((past ^ 1 << len) << parameter | low, len + parameter);
+pub fn write_sample(
+    axes: &mut [Axis],
+    rules: &[Rule],
+    ratio: u32,
+    start: &mut BitWriter,
+) -> (Tail, bool) {
+    let (mut tail, mut ways, mut done) = (Tail::default(), 0, 0);
+    for (axis, rule) in axes.iter_mut().zip(rules) {
+        // The long way round is as good as the short one, if it is well predicted.
+        let way = axis.other.wrapping_sub(axis.now) as i32;
+        if way & rule.needs_care != 0 || tail.len >= 64 - Short::LONGEST {
+            break;
         }
-        axis.advance(rule, step, miss);
-        if rule.nature == Nature::Rotation && step != before {
-            turn(&mut axes[index + 1..], before, step);
-        }
+        let Some(code) = Short::of(way.wrapping_sub(axis.predict(ratio)), axis.level) else {
+            break;
+        };
+        axis.advance(axis.other, way, code.weight.into());
+        tail.bits |= u64::from(code.bits) << tail.len;
+        tail.len += u32::from(code.len);
+        (ways, done) = (ways | way, done + 1);
+    }
+    if done == rules.len() {
+        return (tail, ways != 0);
+    }
+    start.put(tail.bits, tail.len);
+    (Tail::default(), write_any(&mut axes[done..], &rules[done..], ratio, start) || ways != 0)
+}
+
+/// [`write_sample`], whatever the values.
+#[inline(never)]
+fn write_any(axes: &mut [Axis], rules: &[Rule], ratio: u32, bits: &mut BitWriter) -> bool {
+    let moves = has_moved(axes);
+    for (index, rule) in rules.iter().enumerate() {
+        let axis = axes[index];
+        let way = rule.way(axis.now, axis.other);
+        let miss = way.wrapping_sub(axis.predict(ratio));
+        rice::write(miss, axis.parameter(), bits);
+        take_step(&mut axes[index..], rule, axis.other, (way, miss));
+    }
+    moves
+}
+
+/// Moves the first of these axes on.
+#[inline(always)]
+fn take_step(axes: &mut [Axis], rule: &Rule, step: u32, (way, miss): (i32, i32)) {
+    let before = axes[0].now;
+    axes[0].advance(step, way, rice::weight(miss));
+    if rule.leads_rotation && way != 0 {
+        axes[0].velocity = 0;
+        turn(&mut axes[1..], before, step);
     }
 }
 
 /// The same for a value that is not to be interpolated.
 pub fn write_teleport(axes: &mut [Axis], rules: &[Rule], bits: &mut BitWriter) {
-    bits.put(1 << UNARY, UNARY + 1);
+    rice::write_teleport(bits);
     for (axis, rule) in axes.iter_mut().zip(rules) {
         if bits.flag(axis.other != axis.now) {
             rule.write(axis.other, bits);
@@ -167,35 +201,25 @@ pub fn read_sample(
     ratio: u32,
     bits: &mut BitReader<'_>,
 ) -> Result<bool> {
+    let axes = &mut axes[..rules.len()];
     axes.iter_mut().for_each(|axis| axis.other = axis.now);
-    for (index, &rule) in rules.iter().enumerate() {
-        let (axis, word) = (&mut axes[index], bits.peek());
-        let (before, zeros, parameter) = (axis.now, word.trailing_zeros(), axis.parameter());
-        let miss = if zeros < UNARY {
-            bits.skip(zeros + 1 + parameter);
-            (u64::from(zeros) << parameter | word >> (zeros + 1) & ((1 << parameter) - 1)) as u32
-        } else if zeros == UNARY && index == 0 {
-            return read_teleport(axes, rules, bits).map(|()| true);
-        } else {
-            let len =
-                zeros.checked_sub(UNARY + 1).filter(|len| len + parameter <= 32 && zeros <= MOST);
-            let len = len.ok_or(ErrorKind::Overflow)?;
-            bits.skip(zeros + 1);
-            (bits.take(len + parameter) + (((1 << len) + u64::from(UNARY - 1)) << parameter)) as u32
+    for (index, rule) in rules.iter().enumerate() {
+        let axis = axes[index];
+        let Some(miss) = rice::read(axis.parameter(), bits)? else {
+            return if index == 0 {
+                read_teleport(axes, rules, bits).map(|()| true)
+            } else {
+                Err(ErrorKind::Overflow.into())
+            };
         };
-        let step =
-            rule.moved(axis.predict(rule, ratio), (miss >> 1) as i32 ^ -((miss & 1) as i32))?;
-        axis.advance(rule, step, miss);
-        if rule.nature == Nature::Rotation && step != before {
-            turn(&mut axes[index + 1..], before, step);
-        }
+        let way = axis.predict(ratio).wrapping_add(miss);
+        take_step(&mut axes[index..], rule, rule.moved(axis.now, way)?, (way, miss));
     }
     Ok(false)
 }
 
 #[inline]
 fn read_teleport(axes: &mut [Axis], rules: &[Rule], bits: &mut BitReader<'_>) -> Result {
-    bits.skip(UNARY + 1);
     axes.iter_mut().zip(rules).try_for_each(|(axis, rule)| {
         axis.now = if bits.flag() { rule.read(bits)? } else { axis.now };
         axis.rest();
@@ -252,7 +276,7 @@ pub fn read_state(
         axis.rest();
         if is_moving {
             axis.velocity = bits.signed(DIFFERENCE_ORDER)? as i32;
-            axis.level = bits.number(3)?.min(8 * 32) as u32;
+            axis.level = bits.number(3)?.min(8 * 32 - 1) as u32;
         }
         Ok(())
     })
@@ -261,7 +285,7 @@ pub fn read_state(
 /// Writes how the last sample of one axis differs from one that a client has.
 #[inline]
 pub fn write_difference(axis: Axis, rule: Rule, held: u32, bits: &mut BitWriter) {
-    bits.signed(rule.difference(axis.now, held).into(), DIFFERENCE_ORDER);
+    bits.signed(rule.way(held, axis.now).into(), DIFFERENCE_ORDER);
 }
 
 #[inline]

@@ -6,6 +6,7 @@
 pub mod axis;
 pub mod bits;
 pub mod block;
+mod rice;
 pub mod source;
 pub mod tracks;
 pub mod walks;

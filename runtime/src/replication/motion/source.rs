@@ -7,7 +7,7 @@ use super::walks::{fields_of, measure};
 use crate::NetId;
 use crate::encoding::error::Result;
 use crate::objects::pool::Pool;
-use crate::replication::common::layout::Side;
+use crate::replication::common::{buffers::recycle, layout::Side};
 use crate::state::View;
 use crate::state::fields::Fields;
 use crate::state::members::{Members, VisitorMut, dirty_members};
@@ -24,6 +24,39 @@ pub struct Head {
     /// Its samples go in the common block.
     pub is_common: bool,
     pub is_teleported: bool,
+    /// Where its viewers are in the lane's list of them, or 0.
+    pub viewers: u32,
+}
+
+/// Copies of who sees the tracks that only some see, close together. Looking in the objects' records
+/// at each beat would mostly wait for memory.
+#[derive(Debug, Default)]
+pub struct Viewers {
+    /// Lists of the indexes of clients, each after its length.
+    words: Vec<u32>,
+    unused: usize,
+}
+
+impl Viewers {
+    #[inline(always)]
+    pub fn of<I: ExactSizeIterator<Item = u32>>(
+        &mut self,
+        head: &mut Head,
+        look: impl FnOnce() -> Option<I>,
+    ) -> Option<&[u32]> {
+        if head.viewers == 0 {
+            let viewers = look()?;
+            head.viewers = u32::try_from(self.words.len() + 1).ok()?;
+            self.words.push(viewers.len() as u32);
+            self.words.extend(viewers);
+        }
+        Some(self.at(head.viewers))
+    }
+
+    #[inline(always)]
+    pub fn at(&self, start: u32) -> &[u32] {
+        &self.words[start as usize..][..self.words[start as usize - 1] as usize]
+    }
 }
 
 #[derive(Debug)]
@@ -33,6 +66,7 @@ pub struct Lane {
     pub movers: Movers,
     /// The tracks at rest whose objects have been changed since the last beat.
     pub wakers: Vec<Mover>,
+    pub viewers: Viewers,
     pub due: Duration,
     /// The time of the last beat, and how long after the one before it was, in microseconds.
     pub last_beat: Option<u64>,
@@ -41,12 +75,13 @@ pub struct Lane {
 
 impl Lane {
     pub fn new(course: Course) -> Self {
-        let (movers, wakers, due, last_beat, last_span) = Default::default();
+        let (movers, wakers, viewers, due, last_beat, last_span) = Default::default();
         Self {
             tracks: Tracks::new(course.rules.len()),
             course,
             movers,
             wakers,
+            viewers,
             due,
             last_beat,
             last_span,
@@ -64,6 +99,24 @@ impl Lane {
         axes
     }
 
+    /// Who sees the track may have changed.
+    pub fn forget_viewers(&mut self, slot: u32) {
+        let at = core::mem::take(&mut self.tracks.heads[slot as usize].viewers) as usize;
+        let Viewers { words, unused } = &mut self.viewers;
+        *unused += at.checked_sub(1).map_or(0, |len| 1 + words[len] as usize);
+        if 2 * *unused > words.len() + self.tracks.heads.len() {
+            self.forget_all_viewers();
+        }
+    }
+
+    pub fn forget_all_viewers(&mut self) {
+        if !self.viewers.words.is_empty() {
+            self.tracks.heads.iter_mut().for_each(|head| head.viewers = 0);
+            recycle(&mut self.viewers.words);
+            self.viewers.unused = 0;
+        }
+    }
+
     #[inline(always)]
     fn is_new(&self, slot: u32) -> bool {
         self.tracks.heads.get(slot as usize).is_none_or(|head| head.id == NetId::NONE)
@@ -74,8 +127,10 @@ impl Lane {
 /// change is then no longer touched.
 #[inline(never)]
 pub fn gather<T: Members>(pool: &mut Pool<T>, lanes: &mut [Lane]) {
-    pool.touched.retain(|&index| {
-        let slot = &mut pool.slots[index as usize];
+    let (Pool { slots, touched, .. }, mut kept) = (pool, 0);
+    let (slots, list) = (slots.as_mut_slice(), touched.as_mut_slice());
+    for at in 0..list.len() {
+        let (index, slot) = (list[at], &mut slots[list[at] as usize]);
         slot.accept_replaced();
         // It never fails.
         let _ = slot.object.visit_mut(&mut Gather::<T> {
@@ -84,12 +139,14 @@ pub fn gather<T: Members>(pool: &mut Pool<T>, lanes: &mut [Lane]) {
             slot: index,
             object: PhantomData,
         });
-        let is_left = dirty_members(&slot.object, View::All) != 0;
-        if !is_left {
+        if dirty_members(&slot.object, View::All) == 0 {
             slot.head.untouch();
+        } else {
+            list[kept] = index;
+            kept += 1;
         }
-        is_left
-    });
+    }
+    touched.truncate(kept);
 }
 
 struct Gather<'a, T> {

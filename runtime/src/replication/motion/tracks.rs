@@ -31,6 +31,12 @@ impl<H: Copy + Default> Tracks<H> {
         (&mut self.heads[slot as usize], &mut self.axes[slot as usize * self.width..][..self.width])
     }
 
+    /// All heads and all axes, for a loop that must be quick.
+    #[inline(always)]
+    pub fn split(&mut self) -> (&mut [H], &mut [Axis]) {
+        (&mut self.heads, &mut self.axes)
+    }
+
     #[inline(always)]
     pub fn get_or_add(&mut self, slot: u32) -> (&mut H, &mut [Axis]) {
         if slot as usize >= self.heads.len() {

@@ -90,12 +90,12 @@ impl History {
             self.resize(((at - self.start) as usize + len).next_power_of_two());
         }
         let back = (at - core::mem::replace(latest, at)).min(u32::MAX.into()) as u32;
-        let words =
-            [back, self.micros as u32, span].into_iter().chain(axes.iter().map(|axis| axis.other));
-        let mask = self.ring.len() - 1;
-        words
-            .enumerate()
-            .for_each(|(index, word)| self.ring[(at as usize).wrapping_add(index) & mask] = word);
+        let (ring, at) = (&mut self.ring[..], at as usize);
+        let mut put = |index: usize, word| ring[at.wrapping_add(index) & (ring.len() - 1)] = word;
+        put(BACK as usize, back);
+        put(TIME as usize, self.micros as u32);
+        put(SPAN as usize, span);
+        axes.iter().enumerate().for_each(|(index, axis)| put(HEAD as usize + index, axis.other));
         self.end += len as u64;
     }
 

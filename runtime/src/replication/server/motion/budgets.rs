@@ -76,13 +76,11 @@ impl Engine {
         for changes in
             [Some(&streams.common), own].into_iter().flatten().map(|draft| &draft.changes)
         {
-            for &at in changes {
-                ration.note(&streams.log[at as usize..], micros, &self.lanes, |lane, slot| {
-                    let record = record(directory, lane, slot);
-                    (!is_syncing || record.current.sees(peer))
-                        .then(|| ranking.of(lane.tracks.heads[slot as usize].id, record))
-                });
-            }
+            ration.note((changes, &streams.log), micros, &self.lanes, |lane, slot| {
+                let record = record(directory, lane, slot);
+                (!is_syncing || record.current.sees(peer))
+                    .then(|| ranking.of(lane.tracks.heads[slot as usize].id, record))
+            });
         }
         if !is_syncing && self.restart(peer, &mut ration, account, directory, post) {
             return false;

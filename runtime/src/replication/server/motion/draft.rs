@@ -16,11 +16,21 @@ pub struct Beat {
     pub ratio: u32,
 }
 
+/// A track has moved.
+#[derive(Clone, Copy, Debug)]
+pub struct Change {
+    pub lane: u32,
+    pub slot: u32,
+    /// Where the tick's log has the beat's span, and then the steps that the track had before.
+    pub logged: u32,
+    pub is_teleport: bool,
+}
+
 #[derive(Debug, Default)]
 pub struct Draft {
     pub bits: BitWriter,
-    /// The changes that it carries, as places in the tick's log, if that is kept.
-    pub changes: Vec<u32>,
+    /// The changes that it carries, if anyone has a budget.
+    pub changes: Vec<Change>,
     /// Each stretch's lane, and its first bit.
     stretches: Vec<(u32, usize)>,
     /// One more than the last lane.
@@ -45,10 +55,15 @@ impl Draft {
         (self.next_lane, self.span, self.previous) = Default::default();
     }
 
+    #[inline(always)]
+    pub fn is_in(&self, beat: Beat) -> bool {
+        self.next_lane == beat.lane + 1
+    }
+
     /// Makes ready for a sample of a stream, which is named if its track was at rest.
     #[inline(always)]
     pub fn begin_sample(&mut self, beat: Beat, waker: Option<NetId>) {
-        if self.next_lane != beat.lane + 1 {
+        if !self.is_in(beat) {
             self.begin_lane(beat);
         }
         if let Some(id) = waker {
@@ -60,6 +75,7 @@ impl Draft {
         }
     }
 
+    #[cold]
     fn begin_lane(&mut self, beat: Beat) {
         if !self.is_empty() {
             self.bits.flag(false);

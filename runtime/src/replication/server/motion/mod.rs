@@ -283,11 +283,13 @@ impl Motion for Engine {
 
     fn forget_peer(&mut self, peer: Peer) {
         self.rations.get_mut(peer.index()).map(Option::take);
+        self.lanes.iter_mut().for_each(Lane::forget_all_viewers);
     }
 
     fn compact(&mut self, kind: u32, directory: &Directory) {
         for number in self.of(kind) {
             let lane = &mut self.lanes[number];
+            lane.forget_all_viewers();
             let new_slots = lane.tracks.compact(|head| Some(directory.find_any(head.id)?.slot));
             lane.movers.renumber(&new_slots);
             tracks::renumber(&mut lane.wakers, &new_slots);

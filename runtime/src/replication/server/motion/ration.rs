@@ -3,8 +3,7 @@
 //! A track that changes waits in the queue of its class, with the steps that the client has. The next
 //! to go is the one whose wait, doubled for each class, is longest. So every class gets its turn.
 
-use super::draft::Draft;
-use super::stream::change;
+use super::draft::{Change, Draft};
 use crate::Priority;
 use crate::replication::motion::axis::write_difference;
 use crate::replication::motion::block::AGE_ORDER;
@@ -15,27 +14,25 @@ use core::time::Duration;
 /// An entry is its lane, its slot, two words of time, and the steps.
 const HEAD_WORDS: usize = 4;
 
-/// Two bits for each slot of a lane.
+/// For each slot of a lane.
 #[derive(Debug, Default)]
-struct Marks(Vec<u32>);
+struct Marks(Vec<u8>);
 
-const BEHIND: u32 = 1;
-const TELEPORTED: u32 = 2;
+const BEHIND: u8 = 1;
+const TELEPORTED: u8 = 2;
 
 impl Marks {
     #[inline(always)]
-    fn get(&self, slot: u32) -> u32 {
-        self.0.get(slot as usize / 16).map_or(0, |word| word >> (slot % 16 * 2) & 3)
+    fn get(&self, slot: u32) -> u8 {
+        self.0.get(slot as usize).copied().unwrap_or(0)
     }
 
     #[inline(always)]
-    fn replace(&mut self, slot: u32, marks: u32) -> u32 {
-        let old = self.get(slot);
-        if self.0.len() <= slot as usize / 16 {
-            self.0.resize(slot as usize / 16 + 1, 0);
+    fn replace(&mut self, slot: u32, marks: u8) -> u8 {
+        if self.0.len() <= slot as usize {
+            self.0.resize(slot as usize + 1, 0);
         }
-        self.0[slot as usize / 16] ^= (old ^ marks) << (slot % 16 * 2);
-        old
+        core::mem::replace(&mut self.0[slot as usize], marks)
     }
 }
 
@@ -56,29 +53,48 @@ impl Ration {
         Self { marks: (0..lanes).map(|_| Marks::default()).collect(), demand, ..Self::default() }
     }
 
-    /// Takes a change from the log. `class` is asked if the track was not behind, and says `None` if
-    /// the client does not have it.
-    #[inline(always)]
+    /// Takes a block's changes. `class` says `None` of a track that the client does not have.
+    #[inline(never)]
     pub fn note(
         &mut self,
-        words: &[u32],
+        (changes, log): (&[Change], &[u32]),
         micros: u64,
         lanes: &[Lane],
-        class: impl FnOnce(&Lane, u32) -> Option<Priority>,
+        class: impl Fn(&Lane, u32) -> Option<Priority>,
     ) {
-        let (lane, slot, teleported) =
-            (words[change::LANE], words[change::SLOT], words[change::IS_TELEPORT] * TELEPORTED);
-        let marks = &mut self.marks[lane as usize];
-        if marks.get(slot) != 0 {
-            if teleported != 0 {
-                marks.replace(slot, BEHIND | TELEPORTED);
+        // In batches, so that the classes' cache misses overlap.
+        const BATCH: usize = 256;
+        let (mut news, mut classes) = ([0_u8; BATCH], [None; BATCH]);
+        let mut rest = changes;
+        while let Some(&Change { lane, .. }) = rest.first() {
+            let batch;
+            (batch, rest) = rest.split_at(
+                rest[..rest.len().min(BATCH)]
+                    .iter()
+                    .rposition(|it| it.lane == lane)
+                    .map_or(1, |last| last + 1),
+            );
+            let (marks, source, mut count) =
+                (&mut self.marks[lane as usize], &lanes[lane as usize], 0);
+            for (index, change) in batch.iter().enumerate() {
+                news[count % BATCH] = index as u8;
+                count += usize::from(marks.get(change.slot) <= u8::from(change.is_teleport));
             }
-        } else if let Some(class) = class(&lanes[lane as usize], slot) {
-            marks.replace(slot, BEHIND | teleported);
-            let (queue, since) =
-                (&mut self.queues[class as usize], micros - u64::from(words[change::SPAN]));
-            queue.extend([lane, slot, since as u32, (since >> 32) as u32]);
-            queue.extend(&words[change::STEPS..][..lanes[lane as usize].course.rules.len()]);
+            let news = news[..count].iter().map(|&index| batch[usize::from(index)]);
+            news.clone()
+                .zip(&mut classes)
+                .for_each(|(change, to)| *to = class(source, change.slot));
+            for (Change { slot, logged, is_teleport, .. }, class) in news.zip(&classes) {
+                let Some(class) = *class else { continue };
+                if marks.replace(slot, if is_teleport { BEHIND | TELEPORTED } else { BEHIND }) == 0
+                {
+                    let (queue, words) =
+                        (&mut self.queues[class as usize], &log[logged as usize..]);
+                    let since = micros - u64::from(words[0]);
+                    queue.extend(&[lane, slot, since as u32, (since >> 32) as u32]);
+                    queue.extend(&words[1..=source.course.rules.len()]);
+                }
+            }
         }
     }
 

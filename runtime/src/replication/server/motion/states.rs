@@ -132,6 +132,7 @@ impl Engine {
             if !is_public && newcomer.is_some() {
                 settle(lane, slot, record.id);
             }
+            lane.forget_viewers(slot);
             let head = &mut lane.tracks.heads[slot as usize];
             let is_common = is_public && outcome.is_common;
             let changes_block =

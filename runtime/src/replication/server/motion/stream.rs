@@ -1,26 +1,18 @@
 //! A lane's beat: each sample is encoded once, and its bits go to whoever has the track.
 
-use super::draft::{Beat, Draft};
+use super::draft::{Beat, Change, Draft};
+use crate::NetId;
 use crate::replication::common::buffers::recycle;
 use crate::replication::common::layout::Side;
 use crate::replication::motion::Course;
-use crate::replication::motion::axis::{Axis, has_moved, write_sample, write_teleport};
+use crate::replication::motion::axis::{Axis, Tail, has_moved, write_sample, write_teleport};
 use crate::replication::motion::bits::BitWriter;
-use crate::replication::motion::source::{Head, Lane};
-use crate::replication::motion::tracks::Mover;
+use crate::replication::motion::source::{Head, Lane, Viewers};
+use crate::replication::motion::tracks::{Mover, Tracks};
 use crate::replication::server::peers::{Peer, Peers};
 use crate::replication::server::world::directory::Directory;
-use crate::replication::server::world::record::Place;
+use crate::replication::server::world::record::{Place, Record};
 use alloc::vec::Vec;
-
-/// A change in the log is these words, and then the steps that the track had before.
-pub mod change {
-    pub const LANE: usize = 0;
-    pub const SLOT: usize = 1;
-    pub const SPAN: usize = 2;
-    pub const IS_TELEPORT: usize = 3;
-    pub const STEPS: usize = 4;
-}
 
 /// The blocks of a tick, as every client would get them without a budget.
 #[derive(Debug, Default)]
@@ -30,29 +22,41 @@ pub struct Streams {
     pub own: Vec<Draft>,
     /// The peers whose own block has something.
     pub written: Vec<Peer>,
-    /// What changed, if anyone has a budget.
+    /// See [`Change::logged`].
     pub log: Vec<u32>,
+    /// Someone has a budget.
     pub keeps_log: bool,
-    /// These two only keep their memory from one use to the next.
-    sample: BitWriter,
+    /// What comes before the tail of a sample for own blocks. It is empty between two of them.
+    start: BitWriter,
+    /// Only keeps its memory from one use to the next.
     copy: Vec<Axis>,
 }
 
-#[derive(Clone, Copy)]
 struct Context<'a> {
     beat: Beat,
     course: &'a Course,
+    viewers: &'a mut Viewers,
     directory: &'a Directory,
     peers: &'a Peers,
 }
 
+/// A sample on its way to own blocks.
+#[derive(Clone, Copy)]
+struct Sample {
+    beat: Beat,
+    waker: Option<NetId>,
+    tail: Tail,
+    change: Option<Change>,
+}
+
+/// Ends a sample, and returns whether the track stays listed.
 #[inline(always)]
-fn encode(head: &Head, axes: &mut [Axis], context: Context<'_>, bits: &mut BitWriter) {
-    if head.is_teleported {
-        write_teleport(axes, &context.course.rules, bits);
-    } else {
-        write_sample(axes, &context.course.rules, context.beat.ratio, bits);
+fn conclude(head: &mut Head, axes: &mut [Axis], has_moved: bool) -> bool {
+    if !has_moved {
+        axes.iter_mut().for_each(Axis::rest);
     }
+    head.is_listed = has_moved;
+    has_moved
 }
 
 impl Streams {
@@ -63,12 +67,34 @@ impl Streams {
     }
 
     pub fn beat(&mut self, lane: &mut Lane, beat: Beat, directory: &Directory, peers: &Peers) {
-        let Lane { course, tracks, movers, wakers, .. } = lane;
-        let context = Context { beat, course, directory, peers };
-        movers.listed.retain(|&mover| {
-            let (head, axes) = tracks.get_mut(mover.slot);
-            head.id == mover.id && head.is_listed && self.sample(mover, head, axes, context)
-        });
+        let Lane { course, tracks, movers, wakers, viewers, .. } = lane;
+        let context = &mut Context { beat, course, viewers, directory, peers };
+        let (mut rest, mut stopped) = (&movers.listed[..], false);
+        while let Some(&mover) = rest.first() {
+            let done = match tracks.heads[mover.slot as usize] {
+                _ if self.keeps_log => 0,
+                Head { is_common: false, .. } => {
+                    self.sample_usual::<false>(rest, tracks, context, &mut stopped)
+                }
+                _ if self.common.is_in(beat) => {
+                    self.sample_usual::<true>(rest, tracks, context, &mut stopped)
+                }
+                _ => 0,
+            };
+            if done == 0 {
+                let (head, axes) = tracks.get_mut(mover.slot);
+                stopped |= !(head.id == mover.id
+                    && head.is_listed
+                    && self.sample(mover, head, axes, context));
+            }
+            rest = &rest[done.max(1)..];
+        }
+        if stopped {
+            movers.listed.retain(|mover| {
+                let head = &tracks.heads[mover.slot as usize];
+                head.id == mover.id && head.is_listed
+            });
+        }
         wakers.sort_unstable();
         for &mover in wakers.iter() {
             let (head, axes) = tracks.get_mut(mover.slot);
@@ -84,91 +110,151 @@ impl Streams {
         movers.merge();
     }
 
-    /// Returns whether the track has moved, and so is listed.
+    /// [`sample`](Self::sample) for the first of some listed tracks, for as long as they have nothing
+    /// unusual about them. Returns how many that were.
+    #[inline(never)]
+    fn sample_usual<const COMMON: bool>(
+        &mut self,
+        movers: &[Mover],
+        tracks: &mut Tracks<Head>,
+        context: &Context<'_>,
+        stopped: &mut bool,
+    ) -> usize {
+        let (rules, beat) = (&context.course.rules[..], context.beat);
+        let (heads, all_axes) = tracks.split();
+        for (index, mover) in movers.iter().enumerate() {
+            let head = &mut heads[mover.slot as usize];
+            let is_ready = if COMMON { head.is_common } else { head.viewers != 0 };
+            if head.id != mover.id || !head.is_listed || head.is_teleported || !is_ready {
+                return index;
+            }
+            let first = mover.slot as usize * rules.len();
+            let axes = &mut all_axes[first..first + rules.len()];
+            let start = if COMMON { &mut self.common.bits } else { &mut self.start };
+            let (tail, has_moved) = write_sample(axes, rules, beat.ratio, start);
+            if COMMON {
+                start.put(tail.bits, tail.len);
+            } else {
+                self.send_usual(context.viewers.at(head.viewers), beat, tail);
+            }
+            if !has_moved {
+                *stopped = !conclude(head, axes, false);
+            }
+        }
+        movers.len()
+    }
+
     #[inline(always)]
+    fn send_usual(&mut self, viewers: &[u32], beat: Beat, tail: Tail) {
+        let (is_short, mut rest) = (self.start.len() == 0, viewers);
+        while let Some((&viewer, after)) = rest.split_first()
+            && let Some(draft) =
+                self.own.get_mut(viewer as usize).filter(|draft| is_short && draft.is_in(beat))
+        {
+            draft.bits.put(tail.bits, tail.len);
+            rest = after;
+        }
+        if !rest.is_empty() || !is_short {
+            self.send(
+                rest.iter().copied().map(Peer),
+                &Sample { beat, waker: None, tail, change: None },
+            );
+        }
+    }
+
+    /// Returns whether the track has moved, and so is listed.
+    #[inline(never)]
     fn sample(
         &mut self,
         mover: Mover,
         head: &mut Head,
         axes: &mut [Axis],
-        context: Context<'_>,
+        context: &mut Context<'_>,
     ) -> bool {
-        let moves = has_moved(axes);
-        let change = (self.keeps_log && moves).then(|| self.note(mover, head, axes, context.beat));
-        if head.is_common {
-            self.common.begin_sample(context.beat, (!head.is_listed).then_some(mover.id));
-            encode(head, axes, context, &mut self.common.bits);
-            self.common.changes.extend(change);
-        } else {
-            self.sample_apart(mover, (head, axes), change, context);
-        }
-        if !moves {
-            axes.iter_mut().for_each(Axis::rest);
-        }
-        (head.is_listed, head.is_teleported) = (moves, false);
-        moves
-    }
-
-    #[inline]
-    fn note(&mut self, mover: Mover, head: &Head, axes: &[Axis], beat: Beat) -> u32 {
-        let at = self.log.len() as u32;
-        self.log.extend([beat.lane, mover.slot, beat.span, head.is_teleported.into()]);
-        self.log.extend(axes.iter().map(|axis| axis.now));
-        at
-    }
-
-    #[inline(never)]
-    fn sample_apart(
-        &mut self,
-        mover: Mover,
-        (head, axes): (&Head, &mut [Axis]),
-        change: Option<u32>,
-        context: Context<'_>,
-    ) {
-        let record = &context.directory[Place { kind: context.course.kind, slot: mover.slot }];
-        let (access, waker) = (&record.current, (!head.is_listed).then_some(mover.id));
+        let (moves, beat, rules) = (has_moved(axes), context.beat, &context.course.rules);
+        let change = (self.keeps_log && moves).then(|| self.note(mover, head, axes, beat));
+        let (waker, directory) = ((!head.is_listed).then_some(mover.id), context.directory);
+        let record = || &directory[Place { kind: context.course.kind, slot: mover.slot }];
         let is_private = context.course.side == Side::Private;
-        if let Some(old) = access
-            .owner
-            .filter(|_| is_private && head.is_listed && record.lasting_owner().is_none())
-        {
-            self.hold_still(old, axes, context);
+        if is_private && head.is_listed {
+            self.hold_still(record(), axes, context);
         }
-        self.sample.clear();
-        encode(head, axes, context, &mut self.sample);
-        let mut send = |peer| self.send(peer, context.beat, waker).changes.extend(change);
-        if is_private {
-            record.lasting_owner().into_iter().for_each(send);
-        } else if access.everyone {
-            let synced = context.peers.iter().filter(|(_, connection)| connection.is_synced());
-            synced.map(|(peer, _)| peer).filter(|&peer| access.sees(peer)).for_each(send);
+        let start = if head.is_common {
+            self.common.begin_sample(beat, waker);
+            self.common.changes.extend(change);
+            &mut self.common.bits
         } else {
-            access.exceptions.iter().for_each(|&peer| send(peer));
+            &mut self.start
+        };
+        let tail = if core::mem::take(&mut head.is_teleported) {
+            write_teleport(axes, rules, start);
+            Tail::default()
+        } else {
+            write_sample(axes, rules, beat.ratio, start).0
+        };
+        let sample = &Sample { beat, waker, tail, change };
+        let named = || {
+            Some(&record().current)
+                .filter(|it| !it.everyone)
+                .map(|it| it.exceptions.iter().map(|peer| peer.0))
+        };
+        if head.is_common {
+            start.put(tail.bits, tail.len);
+        } else if is_private {
+            self.send(record().lasting_owner().into_iter(), sample);
+        } else if let Some(viewers) = context.viewers.of(head, named) {
+            self.send(viewers.iter().copied().map(Peer), sample);
+        } else {
+            let synced = context.peers.iter().filter(|(_, connection)| connection.is_synced());
+            self.send(
+                synced.map(|(peer, _)| peer).filter(|&peer| record().current.sees(peer)),
+                sample,
+            );
         }
+        conclude(head, axes, moves)
+    }
+
+    fn note(&mut self, mover: Mover, head: &Head, axes: &[Axis], beat: Beat) -> Change {
+        let logged = self.log.len() as u32;
+        self.log.push(beat.span);
+        self.log.extend(axes.iter().map(|axis| axis.now));
+        Change { lane: beat.lane, slot: mover.slot, logged, is_teleport: head.is_teleported }
     }
 
     /// An owner that is losing the object expects a sample, and must not see what is for the next.
-    #[cold]
-    fn hold_still(&mut self, owner: Peer, axes: &[Axis], context: Context<'_>) {
+    #[inline(never)]
+    fn hold_still(&mut self, record: &Record, axes: &[Axis], context: &Context<'_>) {
+        let (Some(owner), None) = (record.current.owner, record.lasting_owner()) else { return };
         self.copy.clear();
         self.copy.extend_from_slice(axes);
         self.copy.iter_mut().for_each(|axis| axis.other = axis.now);
-        self.sample.clear();
-        write_sample(&mut self.copy, &context.course.rules, context.beat.ratio, &mut self.sample);
-        self.send(owner, context.beat, None);
+        let (tail, _) = write_sample(
+            &mut self.copy,
+            &context.course.rules,
+            context.beat.ratio,
+            &mut self.start,
+        );
+        self.send(
+            [owner].into_iter(),
+            &Sample { beat: context.beat, waker: None, tail, change: None },
+        );
     }
 
-    #[inline(always)]
-    fn send(&mut self, peer: Peer, beat: Beat, waker: Option<crate::NetId>) -> &mut Draft {
-        if self.own.len() <= peer.index() {
-            self.own.resize_with(peer.index() + 1, Draft::default);
+    #[inline(never)]
+    fn send(&mut self, peers: impl Iterator<Item = Peer>, sample: &Sample) {
+        for peer in peers {
+            if self.own.len() <= peer.index() {
+                self.own.resize_with(peer.index() + 1, Draft::default);
+            }
+            let draft = &mut self.own[peer.index()];
+            if draft.is_empty() {
+                self.written.push(peer);
+            }
+            draft.begin_sample(sample.beat, sample.waker);
+            draft.bits.append(&self.start);
+            draft.bits.put(sample.tail.bits, sample.tail.len);
+            sample.change.into_iter().for_each(|change| draft.changes.push(change));
         }
-        let draft = &mut self.own[peer.index()];
-        if draft.is_empty() {
-            self.written.push(peer);
-        }
-        draft.begin_sample(beat, waker);
-        draft.bits.append(&self.sample);
-        draft
+        self.start.clear();
     }
 }

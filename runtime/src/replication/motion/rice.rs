@@ -1,0 +1,97 @@
+//! The code for a miss: how far a sample is from its prediction.
+
+use super::bits::{BitReader, BitWriter, MOST};
+use crate::ErrorKind;
+use crate::encoding::error::Result;
+
+/// A quotient below this is in unary. Just so many zeros announce a teleport.
+const UNARY: u32 = 6;
+
+#[inline(always)]
+const fn folded(miss: i32) -> u32 {
+    (miss << 1 ^ miss >> 31) as u32
+}
+
+/// What a miss adds to its axis's level, before that is halved.
+#[inline(always)]
+pub const fn weight(miss: i32) -> u32 {
+    8 * (folded(miss) | 1).ilog2() + 3
+}
+
+/// The two parts of a code, each with its length.
+const fn parts(miss: i32, parameter: u32) -> [(u64, u32); 2] {
+    let (quotient, low) = (folded(miss) >> parameter, folded(miss) as u64 & ((1 << parameter) - 1));
+    if quotient < UNARY {
+        return [(1 << quotient, quotient + 1), (low, parameter)];
+    }
+    let past = (quotient - UNARY) as u64 + 1;
+    let len = past.ilog2();
+    [
+        (1 << (UNARY + 1 + len), UNARY + 2 + len),
+        ((past ^ 1 << len) << parameter | low, len + parameter),
+    ]
+}
+
+pub fn write(miss: i32, parameter: u32, bits: &mut BitWriter) {
+    parts(miss, parameter).into_iter().for_each(|(part, len)| bits.put(part, len));
+}
+
+pub fn write_teleport(bits: &mut BitWriter) {
+    bits.put(1 << UNARY, UNARY + 1);
+}
+
+/// Reads a miss, or the mark of a teleport.
+#[inline(always)]
+pub fn read(parameter: u32, bits: &mut BitReader<'_>) -> Result<Option<i32>> {
+    let word = bits.peek();
+    let zeros = word.trailing_zeros();
+    let folded = if zeros < UNARY {
+        bits.skip(zeros + 1 + parameter);
+        u64::from(zeros) << parameter | word >> (zeros + 1) & ((1 << parameter) - 1)
+    } else {
+        bits.skip(zeros + 1);
+        let Some(len) = zeros.checked_sub(UNARY + 1) else { return Ok(None) };
+        if len + parameter > 32 || zeros > MOST {
+            return Err(ErrorKind::Overflow.into());
+        }
+        bits.take(len + parameter) + (((1 << len) + u64::from(UNARY - 1)) << parameter)
+    } as u32;
+    Ok(Some((folded >> 1) as i32 ^ -((folded & 1) as i32)))
+}
+
+/// A whole code, and its [`weight`].
+#[derive(Clone, Copy)]
+pub struct Short {
+    pub bits: u32,
+    pub len: u8,
+    pub weight: u8,
+}
+
+impl Short {
+    /// No code in the table is longer.
+    pub const LONGEST: u32 = 20;
+
+    /// Looks a small miss up, which takes half the time that working its code out does.
+    #[inline(always)]
+    pub fn of(miss: i32, level: u32) -> Option<&'static Self> {
+        let row = miss.wrapping_add(64) as u32;
+        if (row | level << 1) < 128 {
+            Some(&TABLE[row as usize % 128][level as usize / 8 % 8])
+        } else {
+            None
+        }
+    }
+}
+
+static TABLE: [[Short; 8]; 128] = {
+    let (mut table, mut index) = ([[Short { bits: 0, len: 0, weight: 0 }; 8]; 128], 0);
+    while index < 8 * 128 {
+        let (miss, parameter) = (index as i32 / 8 - 64, index as u32 % 8);
+        let [(first, skip), (second, len)] = parts(miss, parameter);
+        assert!(skip + len <= Short::LONGEST);
+        let (bits, weight) = ((first | second << skip) as u32, weight(miss) as u8);
+        table[index / 8][index % 8] = Short { bits, len: (skip + len) as u8, weight };
+        index += 1;
+    }
+    table
+};
