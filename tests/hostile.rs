@@ -51,6 +51,11 @@ fn owners() {
 }
 
 #[test]
+fn motion() {
+    play("motion", hostile::motion);
+}
+
+#[test]
 fn saves() {
     play("saves", hostile::saves);
 }

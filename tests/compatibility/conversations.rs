@@ -1,13 +1,13 @@
-//! Old and new peers work together. Today's server hears release 1's clients, and today's clients
-//! its server. Each must raise the events, hold the state and say the very things that release 1
+//! Old and new peers work together. Today's server hears a release's clients, and today's clients
+//! its server. Each must raise the events, hold the state and say the very things that the release
 //! did, so the old side could not tell the difference.
 
 use crate::common::messages;
 use crate::transcript::Transcript;
 
 macro_rules! conversation {
-    ($module:ident: $schema:ident, native = $native:literal, $recorded:literal) => {
-        #[path = "conversation_1"]
+    ($module:ident in $folder:literal: $schema:ident, native = $native:literal, $recorded:literal) => {
+        #[path = $folder]
         mod $module {
             use crate::transcript::Transcript;
             use fixtures::$schema as schema;
@@ -16,7 +16,7 @@ macro_rules! conversation {
             mod script;
 
             #[test]
-            fn each_side_talks_with_release_1_as_release_1_did() {
+            fn each_side_talks_with_the_release_as_the_release_did() {
                 let recorded = Transcript(include_str!($recorded).into());
                 super::assert_same(&script::play(Some(&recorded)), &recorded, NATIVE);
                 super::assert_same(&script::play(None), &recorded, NATIVE);
@@ -25,8 +25,9 @@ macro_rules! conversation {
     };
 }
 
-conversation!(native: release_1_native, native = true, "conversation_1/native.txt");
-conversation!(mirror: release_1_mirror, native = false, "conversation_1/mirror.txt");
+conversation!(native in "conversation_1": release_1_native, native = true, "conversation_1/native.txt");
+conversation!(mirror in "conversation_1": release_1_mirror, native = false, "conversation_1/mirror.txt");
+conversation!(motion in "conversation_2": protocol_2, native = true, "conversation_2/native.txt");
 
 fn assert_same(ours: &Transcript, recorded: &Transcript, native: bool) {
     // The native wire is a stream of bytes, and Mirror's is one of messages.

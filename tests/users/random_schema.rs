@@ -300,6 +300,7 @@ pub fn generate(seed: u64) -> Random {
     );
     let (mut names, mut checks) = (maker.names(), String::new());
     let writer = if seed % 3 == 1 { "#[from_owner] " } else { "" };
+    let has_motion = seed % 12 == 2;
     for level in 0..3 {
         let mut bodies = [String::new(), String::new()];
         for name in names.split_off(names.len() - maker.rng.usize(..6)) {
@@ -309,6 +310,21 @@ pub fn generate(seed: u64) -> Random {
             let field = maker.field(name, &ty);
             bodies[0] += &format!("{options} {field};\n");
             bodies[1] += &format!("{options} {field} = {};\n", ty.literal(&mut maker.rng));
+        }
+        for index in 0..if has_motion { maker.rng.u8(1..4) } else { 0 } {
+            let (name, count) = [("f32", 1), ("f64", 1), ("Vec3", 3), ("Color", 4), ("Quat", 4)]
+                [maker.rng.usize(..5)];
+            let (ty, wraps) = (Type::Floats(name, count), name != "Quat" && maker.rng.bool());
+            let options = ["", ", hook", ", owner"][maker.rng.usize(..3)];
+            let encoding = std::iter::repeat_with(|| ty.encoding(&mut maker.rng))
+                .find(|it| it.contains("quantize"))
+                .unwrap();
+            let field = format!(
+                "#[motion{}{options}] {encoding} moves{level}{index}: {name}",
+                if wraps { "(wrap)" } else { "" }
+            );
+            bodies[0] += &format!("{field};\n");
+            bodies[1] += &format!("{field} = {};\n", ty.literal(&mut maker.rng));
         }
         let local = maker.value(2);
         bodies[0] += &format!(
@@ -339,6 +355,9 @@ pub fn generate(seed: u64) -> Random {
             .map(|name| format!("object {name}Object {{ a: {name}2; b: {name}0; }}\n")),
     );
     checks += "round_trip::<it::TwinObject, it::PlainObject>(); saved::<it::TwinObject>();";
+    if has_motion {
+        checks += "replicated::<it::Schema, it::TwinObject, it::PlainObject>();";
+    }
     maker.rng.shuffle(&mut items);
     Random {
         schema: format!("{}{}", if maker.mirror { "wire mirror;\n" } else { "" }, items.concat()),
