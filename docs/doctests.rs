@@ -14,6 +14,7 @@ pages! {
     generated_api: "generated-api.md",
     replication: "replication.md",
     writing_the_game: "game.md",
+    motion: "motion.md",
     saves: "saves.md",
     unity: "unity.md",
 }
