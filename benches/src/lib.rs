@@ -5,6 +5,7 @@ pub mod crowd;
 pub mod game;
 pub mod generator;
 pub mod measure;
+pub mod motion;
 pub mod saves;
 pub mod whole_object;
 pub mod workload;
@@ -17,4 +18,14 @@ pub mod arena {
 /// The generated code of the crowd.
 pub mod walkers {
     syncgen_runtime::include_schemas!("walkers");
+}
+
+/// The generated code of the traces, as motion.
+pub mod moving {
+    syncgen_runtime::include_schemas!("moving");
+}
+
+/// The generated code of the traces, as plain quantized fields.
+pub mod quantized {
+    syncgen_runtime::include_schemas!("quantized");
 }

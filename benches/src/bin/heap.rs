@@ -1,10 +1,25 @@
 //! The figures that need a counting allocator. They have a process to themselves, so that counting
-//! slows nobody in the timed runs. It prints four numbers for the benchmark to read.
+//! slows nobody in the timed runs. It prints five numbers for the benchmark to read.
 
 use allocation_counter::measure;
 use syncgen_benchmark::arena::Unit;
 use syncgen_benchmark::contenders::{Contender, syncgen::Syncgen};
+use syncgen_benchmark::motion::{syncgen::Watchers, trace::Trace};
 use syncgen_benchmark::{generator, workload::Scenario};
+
+/// The allocations in the last 100 of 700 ticks.
+fn crowd(trace: &Trace, watchers: Watchers) -> u64 {
+    let mut sender = watchers.of_motion(trace);
+    let counts = trace.ticks.iter().enumerate().map(|(tick, poses)| {
+        let counted = measure(|| {
+            sender.serve(trace.time(tick), poses);
+            sender.carry();
+            sender.apply();
+        });
+        if tick >= 600 { counted.count_total } else { 0 }
+    });
+    counts.sum()
+}
 
 fn main() -> anyhow::Result<()> {
     let scenario = Scenario { owners: true, ..Scenario::new(1000, 100) };
@@ -25,9 +40,13 @@ fn main() -> anyhow::Result<()> {
         server = Some(arena.into_server());
     });
 
+    let (trace, watchers) = (Trace::crowd(700), Watchers::new(100));
+    let moving =
+        crowd(&trace, watchers) + crowd(&trace, Watchers { budget: Some(36_000), ..watchers });
+
     let folder = tempfile::tempdir()?;
     let small = measure(generator::job(folder.path(), 200)?).bytes_max;
     let large = measure(generator::job(folder.path(), 2000)?).bytes_max;
-    println!("{allocations} {} {small} {large}", kept.bytes_current);
+    println!("{allocations} {moving} {} {small} {large}", kept.bytes_current);
     Ok(())
 }

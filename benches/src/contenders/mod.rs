@@ -3,6 +3,8 @@
 pub mod floor;
 #[cfg(feature = "peers")]
 pub mod replicon;
+#[cfg(feature = "peers")]
+pub mod replicon_link;
 pub mod shadow;
 pub mod syncgen;
 

@@ -3,6 +3,7 @@
 mod builds;
 mod chart;
 mod game;
+mod motion;
 mod project;
 mod rebuilds;
 mod report;
@@ -25,9 +26,12 @@ struct Options {
     /// Also measure what a schema edit costs a build, which takes minutes
     #[arg(long)]
     rebuilds: bool,
-    /// Draw the times as an SVG file
+    /// Draw the times and bytes as an SVG file
     #[arg(long, value_name = "FILE")]
     chart: Option<PathBuf>,
+    /// Also measure the bytes of this trace of movement
+    #[arg(long, value_name = "FILE")]
+    trace: Vec<PathBuf>,
     /// Measure only these parts
     #[arg(long, value_name = "PART", value_delimiter = ',', conflicts_with = "chart")]
     only: Vec<Part>,
@@ -37,6 +41,7 @@ struct Options {
 enum Part {
     Ticks,
     Game,
+    Motion,
     Saves,
     Heap,
     Builds,
@@ -47,7 +52,11 @@ fn main() -> anyhow::Result<ExitCode> {
     ensure!(!cfg!(debug_assertions), "run this with --release");
     let mut report = Report::default();
     let wants = |part| options.only.is_empty() || options.only.contains(&part);
-    let mut rows = Vec::new();
+    let (mut rows, mut bytes) = (Vec::new(), Vec::new());
+    // First, while the allocator has no freed memory that only the smaller worlds would fit in.
+    if wants(Part::Saves) {
+        save_and_load(&mut report);
+    }
     if wants(Part::Ticks) {
         rows = ticks::measure(&mut report);
         let [encode, decode, their_encode, their_decode] = whole_object::measure();
@@ -57,8 +66,8 @@ fn main() -> anyhow::Result<ExitCode> {
     if wants(Part::Game) {
         game::measure(&mut report);
     }
-    if wants(Part::Saves) {
-        save_and_load(&mut report);
+    if wants(Part::Motion) {
+        bytes = motion::measure(&mut report, &options.trace)?;
     }
     if wants(Part::Heap) {
         heap(&mut report)?;
@@ -70,7 +79,7 @@ fn main() -> anyhow::Result<ExitCode> {
     }
 
     if let Some(path) = options.chart {
-        std::fs::write(path, chart::draw(&rows))?;
+        std::fs::write(path, chart::draw(&rows, &bytes))?;
     }
     Ok(ExitCode::from(u8::from(report.finish() && options.targets)))
 }
@@ -104,10 +113,11 @@ fn heap(report: &mut Report) -> anyhow::Result<()> {
         .split_whitespace()
         .map(str::parse)
         .collect::<Result<_, _>>()?;
-    let [allocations, server, small, large] =
-        numbers.try_into().ok().context("four numbers were expected")?;
+    let [allocations, moving, server, small, large] =
+        numbers.try_into().ok().context("five numbers were expected")?;
     let mebibytes = |bytes: f64| bytes / f64::from(1 << 20);
     report.at_most("allocations in 100 steady ticks, server and client", allocations, 0.0);
+    report.at_most("the same for the crowd, with and without budgets", moving, 0.0);
     report.at_most("server heap in MiB, 10,000 objects, 100 clients", mebibytes(server), 8.0);
     report.ratio(
         "generator, ten times the schema, peak memory",
