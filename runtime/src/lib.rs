@@ -63,7 +63,7 @@ pub use replication::{
     common::reasons::{CallError, ConnectError, DisconnectReason, NoAnswer, Rejection},
     common::{Channel, ClientId},
     replica::requests::{Answer, RequestId},
-    server::config::ServerConfig,
+    server::config::{ConnectionConfig, ServerConfig},
     server::interest::{Group, Point, Sight},
     server::pacing::priority::Priority,
     server::post::outgoing::{Multicast, Outgoing, Packet, Packets},

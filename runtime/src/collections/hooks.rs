@@ -36,7 +36,7 @@ pub struct Deferral {
     pub(crate) bytes: usize,
     /// The collections whose patches will be thrown away, and so need not fit.
     pub(crate) ignored: u64,
-    /// This side writes the behaviour, so what is pending in its copy is its own. A clone that was
+    /// This side writes the behaviour or did, so what is pending in its copy is its own. A clone that was
     /// put in may think that it has to skip as much.
     pub(crate) never_skips: bool,
 }

@@ -105,3 +105,17 @@ fn decode_tail(first: u8, tail: &[u8]) -> Option<(u64, usize)> {
         }
     })
 }
+
+/// The packed number at the start of a stream, and what follows it, once all of it is there.
+#[cfg(feature = "replication")]
+#[inline]
+pub(crate) fn split_header(bytes: &[u8]) -> Option<(u64, &[u8])> {
+    let len = match bytes.first()? {
+        ..=240 => 1,
+        241..=248 => 2,
+        249 => 3,
+        &first => usize::from(first) - 246,
+    };
+    let (header, rest) = bytes.split_at_checked(len)?;
+    Some((super::reader::Reader::new(header).read_packed().ok()?, rest))
+}

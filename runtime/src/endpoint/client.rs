@@ -24,21 +24,22 @@ impl<S: Replicated> Client<S> {
     /// A client with the default settings.
     #[must_use]
     pub fn new() -> Self {
-        Self::with_config(ClientConfig::default())
+        Self::without_repair(&ClientConfig::default())
     }
 
     /// A client whose first tick asks to join.
     #[must_use]
     pub fn with_config(config: ClientConfig) -> Self {
+        let mut client = Self::without_repair(&config);
+        client.core.prepare_repair(&config);
+        client
+    }
+
+    fn without_repair(config: &ClientConfig) -> Self {
         let packet_size = packet_size::<S>(config.packet_size);
         let wire = (S::Wire::RULES, S::Wire::client(S::TYPES, packet_size, config.max_tick_bytes));
         Self {
-            core: Core::new(
-                &config,
-                packet_size,
-                wire,
-                (layouts::<S>(), motion::for_client::<S>()),
-            ),
+            core: Core::new(config, packet_size, wire, (layouts::<S>(), motion::for_client::<S>())),
             copies: TypedCopies::new(),
         }
     }
@@ -57,6 +58,17 @@ impl<S: Replicated> Client<S> {
     /// Tells the client that the transport lost the connection. Its objects stay readable.
     pub fn disconnect(&mut self) {
         self.core.end(DisconnectReason::Closed);
+    }
+
+    /// [`disconnect`](Self::disconnect), with the transport's own reason.
+    pub fn disconnect_with(&mut self, reason: DisconnectReason) {
+        self.core.end(reason);
+    }
+
+    /// The greatest packet that this client sends.
+    #[must_use]
+    pub fn packet_size(&self) -> usize {
+        self.core.packet_size()
     }
 
     /// Why the connection ended, if it has.

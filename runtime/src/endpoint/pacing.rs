@@ -12,6 +12,7 @@ impl<S: Replicated> Server<S> {
 
     /// How long a message to the client and its answer take, with the waits for both sides' ticks. It
     /// is measured once a second, if the client has [asked for the clock](crate::ClientConfig::clock).
+    /// On Mirror's wire it is always measured.
     #[must_use]
     pub fn round_trip(&self, client: ClientId) -> Option<Duration> {
         self.core.round_trip(client)
@@ -27,7 +28,17 @@ impl<S: Replicated> Server<S> {
         client: ClientId,
         bytes_per_second: impl Into<Option<u32>>,
     ) -> bool {
-        self.core.set_budget(client, bytes_per_second.into())
+        self.core.set_limit(client, true, bytes_per_second.into())
+    }
+
+    /// For a transport: says how many bytes a second a client's link takes. It works as a
+    /// [budget](Self::set_budget) does, and the lower of the two counts.
+    pub fn set_capacity(
+        &mut self,
+        client: ClientId,
+        bytes_per_second: impl Into<Option<u32>>,
+    ) -> bool {
+        self.core.set_limit(client, false, bytes_per_second.into())
     }
 
     /// Says how much an object matters to a client that is over its budget. With `None`, ownership

@@ -7,10 +7,10 @@ use crate::replication::replica::inbox::Copies;
 use crate::replication::server::core::Core;
 use crate::schema::Wire;
 use crate::{
-    CallError, Channel, ClientId, ConnectError, DisconnectReason, Outgoing, Reader, Replicated,
-    Reply, Request, ServerConfig, ServerEvent, Writer,
+    CallError, Channel, ClientId, ConnectError, ConnectionConfig, DisconnectReason, Outgoing,
+    Reader, Replicated, Reply, Request, ServerConfig, ServerEvent, Writer,
 };
-use alloc::collections::VecDeque;
+use alloc::{collections::VecDeque, vec::Vec};
 use core::{fmt, time::Duration};
 
 /// Owns the objects, and keeps each client's view of them up to date.
@@ -38,15 +38,26 @@ pub(super) fn read_command<C: AnyCall>(
 }
 
 impl<S: Replicated> Server<S> {
+    /// For a transport: whether the reliable channel is a plain stream of bytes, as on the native wire.
+    /// Otherwise each packet must arrive by itself.
+    pub const IS_STREAM: bool = S::Wire::RULES.is_stream;
+
     /// A server with the default settings.
     #[must_use]
     pub fn new() -> Self {
-        Self::with_config(ServerConfig::default())
+        Self::without_repair(ServerConfig::default())
     }
 
     /// A server with no objects and no clients.
     #[must_use]
     pub fn with_config(config: ServerConfig) -> Self {
+        let is_repaired = config.repair;
+        let mut server = Self::without_repair(config);
+        server.core.prepare_repair(is_repaired);
+        server
+    }
+
+    fn without_repair(config: ServerConfig) -> Self {
         let packet_size = packet_size::<S>(config.packet_size);
         let wire = (S::Wire::RULES, S::Wire::server(packet_size), S::Wire::links(S::TYPES));
         let core =
@@ -61,6 +72,37 @@ impl<S: Replicated> Server<S> {
     /// If the id is in use or the server is full.
     pub fn connect(&mut self, client: ClientId) -> Result<(), ConnectError> {
         self.core.connect(client)
+    }
+
+    /// [`connect`](Self::connect), for a server whose transports differ in what they can carry.
+    ///
+    /// # Errors
+    /// As for `connect`.
+    pub fn connect_with(
+        &mut self,
+        client: ClientId,
+        config: ConnectionConfig,
+    ) -> Result<(), ConnectError> {
+        self.core.connect_with(client, config)
+    }
+
+    /// The reliable packet that says why a connection was not taken, as when `connect` fails. It is
+    /// empty on Mirror's wire, which has no such message.
+    #[must_use]
+    pub fn refusal(&self, reason: &DisconnectReason) -> Vec<u8> {
+        self.core.refusal(reason)
+    }
+
+    /// The greatest packet that this server sends.
+    #[must_use]
+    pub fn packet_size(&self) -> usize {
+        self.core.packet_size()
+    }
+
+    /// [`disconnect`](Self::disconnect), with the transport's own reason. Unless that is `Closed` or
+    /// `Network`, the next tick tells the client, and lists it as closed.
+    pub fn disconnect_with(&mut self, client: ClientId, reason: DisconnectReason) {
+        self.core.lobby().close(client, reason);
     }
 
     /// Tells the server that the transport lost a connection. A `Left` event follows, unless the

@@ -7,6 +7,7 @@
 pub(crate) mod common;
 
 pub(crate) mod motion;
+pub(crate) mod repair;
 
 pub(crate) mod replica;
 

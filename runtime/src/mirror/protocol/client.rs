@@ -78,13 +78,24 @@ impl ClientProtocol for Client {
         self.probe.ask(sent, now, self.server_time, writer);
     }
 
+    fn round_trip(&self) -> Option<Duration> {
+        self.clock.round_trip
+    }
+
     fn confirmed(&self) -> Option<u64> {
         self.probe.confirmed
     }
 
-    fn frame(&self, messages: &[u8], _: Channel, now: Duration, out: &mut Writer, emit: Emit<'_>) {
+    fn frame(
+        &self,
+        messages: &[u8],
+        (_, size): (Channel, usize),
+        now: Duration,
+        out: &mut Writer,
+        emit: Emit<'_>,
+    ) {
         let time = now.as_secs_f64().to_le_bytes();
-        pack_whole(&mut [messages].into_iter(), &time, self.packet_size, out, emit);
+        pack_whole(&mut [messages].into_iter(), &time, size, out, emit);
     }
 
     fn receive(&mut self, channel: Channel, bytes: &[u8], inbox: &mut Inbox<'_>) -> Received {

@@ -24,6 +24,8 @@ pub(super) fn write_times(id: u16, fields: &[f64], writer: &mut Writer) {
 pub(super) struct Clock {
     /// The time of the last of our pings that the peer has answered.
     pub echoed: Duration,
+    pub round_trip: Option<Duration>,
+    is_echo_new: bool,
     last_ping: Option<Duration>,
     unanswered: Vec<[f64; 2]>,
 }
@@ -39,6 +41,7 @@ impl Clock {
                 self.unanswered.push(ping);
             }
             id::PONG => {
+                self.is_echo_new = true;
                 self.echoed =
                     Duration::try_from_secs_f64(reader.read::<[f64; 3]>()?[0]).unwrap_or_default()
             }
@@ -64,6 +67,12 @@ impl Clock {
         server_time: Option<f64>,
         writer: &mut Writer,
     ) {
+        if let Some(took) =
+            now.checked_sub(self.echoed).filter(|_| core::mem::take(&mut self.is_echo_new))
+        {
+            self.round_trip =
+                Some(self.round_trip.map_or(took, |before| before - before / 4 + took / 4));
+        }
         let time = now.as_secs_f64();
         let mut write = |id, fields: &[f64]| write_times(id, fields, writer);
         if ready {

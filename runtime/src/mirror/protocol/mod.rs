@@ -22,6 +22,8 @@ use core::any::Any;
 impl Wire for Mirror {
     const RULES: &'static Rules = &Rules {
         packet_size: 16_384,
+        packet_overhead: size_of::<f64>(),
+        is_stream: false,
         order: [Part::Private, Part::View, Part::Shared, Part::Tail],
         handshake: false,
         whole_ticks: false,

@@ -6,6 +6,7 @@ use crate::replication::common::Extra;
 use crate::replication::protocol::{Basis, Beat, Links, Received, Request, Requests};
 use crate::{Channel, DisconnectReason, Writer};
 use alloc::vec::Vec;
+use core::time::Duration;
 
 /// An idle client sends 80 clock messages a second, and after a stall they all come at once. So
 /// their bytes count this much less.
@@ -55,6 +56,10 @@ impl Links for Clocks {
             handle(request, message.len)?;
         }
         Ok(())
+    }
+
+    fn round_trip(&self, connection: usize) -> Option<Duration> {
+        self.0.get(connection)?.round_trip
     }
 
     fn write_beat(&mut self, connection: usize, beat: Beat, writer: &mut Writer) {

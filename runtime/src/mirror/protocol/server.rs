@@ -154,8 +154,14 @@ impl ServerProtocol for Server {
         check_size(len, self.packet_size)
     }
 
-    fn frame(&self, messages: Messages<'_, '_>, _: Batch, out: &mut Writer, emit: Emit<'_>) {
+    fn frame(
+        &self,
+        messages: Messages<'_, '_>,
+        (_, size): (Batch, usize),
+        out: &mut Writer,
+        emit: Emit<'_>,
+    ) {
         let time = self.batch_time.unwrap_or(0.0).to_le_bytes();
-        pack_whole(messages, &time, self.packet_size, out, emit);
+        pack_whole(messages, &time, size, out, emit);
     }
 }

@@ -5,14 +5,14 @@ use super::join;
 use super::messages::{
     read_call, read_outcome, read_pulse, record, request, segment, signal, write_call, write_update,
 };
-use super::stream::split_header;
 use crate::encoding::error::{Result, check_len};
+use crate::encoding::packed::split_header;
 use crate::objects::call::CallHead;
 use crate::replication::common::traffic::{MAX_MESSAGE_BYTES, RECEIPT};
 use crate::replication::common::{buffers::release, layout::indexes};
 use crate::replication::motion::block::Block;
 use crate::replication::protocol::framing::{Emit, pack_whole, prefixed, read_prefixed};
-use crate::replication::protocol::{ClientProtocol, Received, Types, draft::Pieces};
+use crate::replication::protocol::{ClientProtocol, Received, Types, Wishes, draft::Pieces};
 use crate::replication::replica::{events::Spot, inbox::Inbox};
 use crate::state::{Mode, View};
 use crate::{Channel, DisconnectReason, Error, ErrorKind, NetId, Reader, RequestId, Writer};
@@ -21,7 +21,6 @@ use core::time::Duration;
 
 pub(super) struct Client {
     types: Types,
-    packet_size: usize,
     max_tick: usize,
     /// The reliable bytes that have arrived and are not yet used.
     stream: Vec<u8>,
@@ -33,19 +32,10 @@ pub(super) struct Client {
 }
 
 impl Client {
-    pub fn new(types: Types, packet_size: usize, max_tick: usize) -> Self {
+    pub fn new(types: Types, max_tick: usize) -> Self {
         let (stream, scanned, has_had_a_tick, receipts) = Default::default();
         let max_message = MAX_MESSAGE_BYTES;
-        Self {
-            types,
-            packet_size,
-            max_tick,
-            stream,
-            scanned,
-            has_had_a_tick,
-            receipts,
-            max_message,
-        }
+        Self { types, max_tick, stream, scanned, has_had_a_tick, receipts, max_message }
     }
 
     fn receive_reliable(&mut self, bytes: &[u8], inbox: &mut Inbox<'_>) -> Received {
@@ -81,10 +71,17 @@ impl Client {
 }
 
 impl ClientProtocol for Client {
-    fn write_join(&self, credentials: &[u8], wants_clock: bool, writer: &mut Writer) {
+    fn write_join(&self, credentials: &[u8], wishes: Wishes, writer: &mut Writer) {
         prefixed(writer, 0, |writer| {
             writer.write_byte(request::JOIN);
-            join::write(self.types, credentials, wants_clock, writer);
+            join::write(self.types, credentials, wishes, writer);
+        });
+    }
+
+    fn write_ack(&self, ack: &[u8], writer: &mut Writer) {
+        prefixed(writer, 0, |writer| {
+            writer.write_byte(request::ACK);
+            writer.write_bytes(ack);
         });
     }
 
@@ -134,13 +131,13 @@ impl ClientProtocol for Client {
     fn frame(
         &self,
         messages: &[u8],
-        channel: Channel,
+        (channel, size): (Channel, usize),
         _: Duration,
         out: &mut Writer,
         emit: Emit<'_>,
     ) {
         if channel == Channel::Unreliable {
-            return pack_whole(&mut [messages].into_iter(), &[], self.packet_size, out, emit);
+            return pack_whole(&mut [messages].into_iter(), &[], size, out, emit);
         }
         emit(out.len()..out.len() + messages.len());
         out.write_bytes(messages);

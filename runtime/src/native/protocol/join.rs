@@ -5,11 +5,11 @@ use crate::encoding::codec::{Codec, Fixed};
 use crate::encoding::error::Result;
 use crate::replication::common::sort::small_sort;
 use crate::replication::protocol::framing::{prefixed, read_prefixed};
-use crate::replication::protocol::{Request, Types};
+use crate::replication::protocol::{Request, Types, Wishes};
 use crate::{DisconnectReason, Reader, Writer};
 use alloc::string::String;
 
-/// A client that wants no clock and has no motion asks for the first.
+/// A client with no wishes asks for the first.
 const VERSIONS: [u64; 2] = [1, 2];
 /// The most bytes of a peer's text that are kept.
 const MAX_TEXT: usize = 1024;
@@ -27,8 +27,12 @@ pub(super) fn size(types: Types) -> usize {
     types.iter().map(|(name, _)| name.len() + 10).sum()
 }
 
-pub(super) fn write(types: Types, credentials: &[u8], wants_clock: bool, writer: &mut Writer) {
-    writer.write_packed(VERSIONS[usize::from(wants_clock)]);
+pub(super) fn write(types: Types, credentials: &[u8], wishes: Wishes, writer: &mut Writer) {
+    let bits = u8::from(wishes.clock) | u8::from(wishes.repair) << 1;
+    writer.write_packed(VERSIONS[usize::from(bits != 0)]);
+    if bits != 0 {
+        writer.write_byte(bits);
+    }
     writer.write_packed(types.len() as u64);
     for (name, fingerprint) in types {
         write_text(name, writer);
@@ -46,6 +50,8 @@ pub(super) fn check<'a>(
     if !VERSIONS.contains(&version) {
         return Err(DisconnectReason::VersionMismatch);
     }
+    // A wish that this server does not know goes unanswered.
+    let bits = if version == VERSIONS[0] { 0 } else { reader.read_byte()? };
     let count = reader.read_packed()?;
     let mut theirs = alloc::vec::Vec::new();
     for _ in 0..reader.check_count(count)? {
@@ -56,7 +62,7 @@ pub(super) fn check<'a>(
     if ours().eq(theirs.iter().copied()) {
         return Ok(Request::Join {
             credentials: reader.bytes,
-            wants_clock: version == VERSIONS[1],
+            wishes: Wishes { clock: bits & 1 != 0, repair: bits & 2 != 0 },
         });
     }
     // Parts come before their wholes, so the first difference is the cause of any others.
@@ -74,13 +80,16 @@ pub(super) fn check<'a>(
 
 pub(super) fn write_reason(reason: &DisconnectReason, writer: &mut Writer) {
     let (code, text) = match reason {
-        DisconnectReason::Closed => (0, ""),
+        DisconnectReason::Closed | DisconnectReason::Network(_) => (0, ""),
         DisconnectReason::Kicked(text) => (1, text.as_str()),
         DisconnectReason::VersionMismatch => (2, ""),
         DisconnectReason::SchemaMismatch(text) => (3, text.as_str()),
         DisconnectReason::BadBytes(text) => (4, text.as_str()),
         DisconnectReason::Flood => (5, ""),
         DisconnectReason::JoinTimeout => (6, ""),
+        // A client of release 1 takes these two for kicks.
+        DisconnectReason::ServerFull => (7, "the server is full"),
+        DisconnectReason::TooSlow => (8, "the connection is too slow"),
     };
     writer.write_byte(code);
     write_text(text, writer);
@@ -95,6 +104,8 @@ pub(super) fn read_reason(reader: &mut Reader<'_>) -> Result<DisconnectReason> {
         4 => DisconnectReason::BadBytes(text),
         5 => DisconnectReason::Flood,
         6 => DisconnectReason::JoinTimeout,
+        7 => DisconnectReason::ServerFull,
+        8 => DisconnectReason::TooSlow,
         _ => DisconnectReason::Kicked(text),
     })
 }

@@ -8,7 +8,6 @@ mod pad;
 mod read_run;
 mod requests;
 mod server;
-mod stream;
 mod write_run;
 
 use super::Native;
@@ -24,6 +23,8 @@ use alloc::{boxed::Box, vec::Vec};
 impl Wire for Native {
     const RULES: &'static Rules = &Rules {
         packet_size: 1200,
+        packet_overhead: 0,
+        is_stream: true,
         // A client applies a tick only once it is whole, and sorts the events. So the shared part can
         // come last, where its bytes can say "this ends the tick" to everyone.
         order: [Part::View, Part::Private, Part::Tail, Part::Shared],
@@ -38,16 +39,16 @@ impl Wire for Native {
         mixes_channels: false,
     };
 
-    fn server(packet_size: usize) -> Box<dyn ServerProtocol> {
-        Box::new(server::Server { packet_size })
+    fn server(_: usize) -> Box<dyn ServerProtocol> {
+        Box::new(server::Server)
     }
 
     fn links(types: Types) -> Box<dyn Links> {
         Box::new(requests::Streams { types, partial: Vec::new() })
     }
 
-    fn client(types: Types, packet_size: usize, max_tick: usize) -> Box<dyn ClientProtocol> {
-        Box::new(client::Client::new(types, packet_size, max_tick))
+    fn client(types: Types, _: usize, max_tick: usize) -> Box<dyn ClientProtocol> {
+        Box::new(client::Client::new(types, max_tick))
     }
 
     #[inline]

@@ -1,8 +1,8 @@
 //! Reads what a client sends: messages, each after its packed length.
 
 use super::messages::{read_call, request};
-use super::stream::split_header;
 use super::{ids::read_id, join};
+use crate::encoding::packed::split_header;
 use crate::replication::protocol::framing::read_prefixed;
 use crate::replication::protocol::{Basis, Links, Received, Request, Requests, Types};
 use crate::{Channel, DisconnectReason, Error, Reader, RequestId};
@@ -34,7 +34,9 @@ impl Links for Streams {
             while reader.remaining() > 0 {
                 let before = reader.remaining();
                 match read(read_prefixed(&mut reader)?, types)? {
-                    command @ Request::Command(_) => handle(command, before - reader.remaining())?,
+                    request @ (Request::Command(_) | Request::Ack(_)) => {
+                        handle(request, before - reader.remaining())?
+                    }
                     _ => Err(Error::invalid("only commands may be unreliable"))?,
                 }
             }
@@ -63,6 +65,7 @@ impl Links for Streams {
 fn read(mut message: Reader<'_>, types: Types) -> Result<Request<'_>, DisconnectReason> {
     Ok(match message.read_byte()? {
         request::JOIN => join::check(types, message)?,
+        request::ACK => Request::Ack(message.bytes),
         request::ECHO => Request::Echo,
         request::READY => Request::Ready(message.read_packed().ok()),
         request::COMMAND => Request::Command(read_call(message)?),

@@ -13,9 +13,7 @@ use crate::replication::protocol::framing::{Emit, Messages, pack_whole, prefixed
 use crate::replication::protocol::{Batch, Notice, ServerProtocol, SpawnHead};
 use crate::{Channel, NetId, Writer};
 
-pub(super) struct Server {
-    pub packet_size: usize,
-}
+pub(super) struct Server;
 
 fn write_tag(tag: u64, id: Option<NetId>, writer: &mut Writer) {
     writer.write_byte(0);
@@ -109,9 +107,15 @@ impl ServerProtocol for Server {
         &[segment::RECORDS as u8]
     }
 
-    fn frame(&self, messages: Messages<'_, '_>, batch: Batch, out: &mut Writer, emit: Emit<'_>) {
+    fn frame(
+        &self,
+        messages: Messages<'_, '_>,
+        (batch, size): (Batch, usize),
+        out: &mut Writer,
+        emit: Emit<'_>,
+    ) {
         let Batch::Records { len, last } = batch else {
-            return pack_whole(messages, &[], self.packet_size, out, emit);
+            return pack_whole(messages, &[], size, out, emit);
         };
         let start = out.len();
         out.write_packed(

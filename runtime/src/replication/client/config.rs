@@ -24,6 +24,11 @@ pub struct ClientConfig {
     /// Whether to ask for the server's time, the round trip and the `Synced` event. It needs a server
     /// that is newer than release 1. Default false, but a schema with `#[motion]` always asks.
     pub clock: bool,
+    /// The greatest unreliable packet, if that is less than `packet_size`.
+    pub unreliable_size: Option<usize>,
+    /// Whether to ask for state on the unreliable channel, where a lost packet holds up next to
+    /// nothing. The server must allow it too, and be newer than release 1. Default false.
+    pub repair: bool,
 }
 
 impl Default for ClientConfig {
@@ -36,6 +41,8 @@ impl Default for ClientConfig {
             max_tick_bytes: 64 << 20,
             request_timeout: Duration::from_secs(60),
             clock: false,
+            unreliable_size: None,
+            repair: false,
         }
     }
 }
@@ -48,4 +55,6 @@ chained_setters!(ClientConfig {
     max_tick_bytes: usize,
     request_timeout: Duration,
     clock: bool,
+    unreliable_size: usize = Some,
+    repair: bool,
 });

@@ -2,6 +2,7 @@
 
 mod backlog;
 pub(crate) mod config;
+mod mending;
 mod window;
 
 use super::author::Author;
@@ -11,7 +12,8 @@ use super::common::{
     traffic::{MAX_MESSAGE_BYTES, WINDOW},
 };
 use super::common::{clock::Clock, layout::Layout};
-use super::protocol::{ClientProtocol, Rules};
+use super::protocol::framing::unreliable_size;
+use super::protocol::{ClientProtocol, Rules, Wishes};
 use super::replica::inbox::{Copies, Inbox};
 use super::replica::{Replica, events::Event, motion::Follower};
 use crate::objects::call::Outbound;
@@ -21,6 +23,7 @@ use alloc::{boxed::Box, vec::Vec};
 use backlog::Backlog;
 use config::ClientConfig;
 use core::{any::Any, ops::Range, slice, time::Duration};
+use mending::Mender;
 use window::Window;
 
 /// The most bytes of commands that may wait to be sent.
@@ -34,6 +37,8 @@ pub struct Core {
     rules: &'static Rules,
     packet_size: usize,
     has_unreliable: bool,
+    unreliable_size: usize,
+    mender: Option<Box<dyn Mender>>,
     replica: Replica,
     reliable: Backlog,
     unreliable: Backlog,
@@ -60,8 +65,11 @@ impl Core {
         (layouts, motion): (Vec<Layout>, Option<Box<dyn Follower>>),
     ) -> Self {
         let (mut leaving, mut reliable, mut message) = <(Writer, Backlog, Writer)>::default();
-        let wants_clock = config.clock || motion.is_some();
-        wire.write_join(&config.credentials, wants_clock, &mut leaving);
+        let wishes = Wishes {
+            clock: config.clock || motion.is_some(),
+            repair: config.repair && config.unreliable,
+        };
+        wire.write_join(&config.credentials, wishes, &mut leaving);
         if config.auto_ready {
             wire.write_ready(None, &mut message);
             reliable.push_ready(message.as_bytes());
@@ -71,6 +79,8 @@ impl Core {
             rules,
             packet_size,
             has_unreliable: config.unreliable,
+            unreliable_size: unreliable_size(config.unreliable_size, packet_size),
+            mender: None,
             replica: Replica::new(layouts, motion, false),
             reliable,
             unreliable: Backlog::default(),
@@ -88,6 +98,13 @@ impl Core {
         }
     }
 
+    /// It is apart from `new`, so that a game with no configuration does not link repair.
+    pub fn prepare_repair(&mut self, config: &ClientConfig) {
+        let is_asked = config.repair && config.unreliable && self.rules.is_stream;
+        self.mender =
+            is_asked.then(|| mending::mender(self.unreliable_size, config.max_tick_bytes));
+    }
+
     #[inline]
     pub fn replica(&self) -> &Replica {
         &self.replica
@@ -103,6 +120,10 @@ impl Core {
 
     pub fn wire_mut<W: ClientProtocol>(&mut self) -> Option<&mut W> {
         <dyn Any>::downcast_mut(&mut *self.wire)
+    }
+
+    pub fn packet_size(&self) -> usize {
+        self.packet_size
     }
 
     pub fn bytes_received(&self) -> u64 {
@@ -128,7 +149,12 @@ impl Core {
         self.window.hear();
         let turn = self.replica.readiness.received();
         let mut inbox = Inbox { replica: &mut self.replica, copies };
-        match self.wire.receive(channel, bytes, &mut inbox) {
+        let mut deliver = |channel, bytes: &[u8]| self.wire.receive(channel, bytes, &mut inbox);
+        let received = match &mut self.mender {
+            Some(mender) => mender.receive(channel, bytes, &mut deliver),
+            None => deliver(channel, bytes),
+        };
+        match received {
             Ok(()) if self.replica.events.is_flooded() => self.end(DisconnectReason::Flood),
             Ok(()) if turn != self.replica.readiness.received() => self.reliable.withdraw_ready(),
             Ok(()) => {}
@@ -206,7 +232,8 @@ impl Core {
         let message = self.message.as_bytes();
         self.wire.check_size(message).map_err(|error| call.locate(error))?;
         let may_be_lost = call.call.info().unreliable && self.has_unreliable;
-        let fits = may_be_lost && message.len() <= self.packet_size;
+        let fits =
+            may_be_lost && message.len() + self.rules.packet_overhead <= self.unreliable_size;
         if fits { &mut self.unreliable } else { &mut self.reliable }.push(message);
         Ok(())
     }
@@ -246,6 +273,7 @@ impl Core {
             }
             self.frame(Channel::Reliable, Channel::Reliable, now);
 
+            self.acknowledge();
             let mut released = 0;
             self.unreliable.release(&mut self.leaving, |units| {
                 if self.rules.mixes_channels {
@@ -262,8 +290,18 @@ impl Core {
         Packets { ranges: self.packets.iter(), bytes, size, rest: (Channel::Reliable, &[]) }
     }
 
+    fn acknowledge(&mut self) {
+        let Some(mender) = &mut self.mender else { return };
+        self.message.clear();
+        mender.write_ack(&mut self.message);
+        if !self.message.is_empty() {
+            self.wire.write_ack(self.message.as_bytes(), &mut self.leaving);
+        }
+    }
+
     fn keep_time(&mut self, now: Duration) {
         self.replica.clock.advance(now);
+        self.replica.clock.round_trip = self.wire.round_trip().or(self.replica.clock.round_trip);
         // A server that asks without end gets no answers while much is waiting.
         if self.reliable.len() < MAX_QUEUED_BYTES
             && core::mem::take(&mut self.replica.clock.owes_answer)
@@ -277,7 +315,15 @@ impl Core {
     fn frame(&mut self, channel: Channel, carrier: Channel, now: Duration) {
         if !self.leaving.is_empty() {
             let emit = &mut |range| self.packets.push((carrier, range));
-            self.wire.frame(self.leaving.as_bytes(), channel, now, &mut self.packet_bytes, emit);
+            let size =
+                if channel == Channel::Reliable { self.packet_size } else { self.unreliable_size };
+            self.wire.frame(
+                self.leaving.as_bytes(),
+                (channel, size),
+                now,
+                &mut self.packet_bytes,
+                emit,
+            );
             self.leaving.clear();
         }
     }

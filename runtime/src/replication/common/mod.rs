@@ -45,7 +45,7 @@ pub struct Extra {
 
 /// Gives a configuration a method for each field, which sets it.
 macro_rules! chained_setters {
-    ($config:ty { $($field:ident: $type:ty $(= $convert:expr)?,)* }) => {
+    ($config:ty { $($field:ident: $type:ty $(= $convert:expr)?),* $(,)? }) => {
         impl $config {$(
             #[doc = concat!("Sets [`", stringify!($field), "`](field@Self::", stringify!($field), ").")]
             #[must_use]

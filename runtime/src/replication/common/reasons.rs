@@ -22,6 +22,19 @@ pub enum DisconnectReason {
     Flood,
     /// The client did not become ready in time.
     JoinTimeout,
+    /// The server has as many clients as it takes.
+    ServerFull,
+    /// The client fell too far behind what the server sent it.
+    TooSlow,
+    /// The transport could not connect, or lost the connection without a goodbye, as described.
+    Network(String),
+}
+
+impl DisconnectReason {
+    /// Whether the connection was gone, and not ended by this side.
+    pub(crate) fn is_loss(&self) -> bool {
+        matches!(self, Self::Closed | Self::Network(_))
+    }
 }
 
 impl From<Error> for DisconnectReason {
@@ -41,6 +54,9 @@ impl fmt::Display for DisconnectReason {
             Self::BadBytes(what) => write!(f, "bad bytes: {what}"),
             Self::Flood => f.write_str("too much was sent at once"),
             Self::JoinTimeout => f.write_str("the client did not become ready in time"),
+            Self::ServerFull => f.write_str("the server is full"),
+            Self::TooSlow => f.write_str("the connection is too slow"),
+            Self::Network(what) => write!(f, "the connection failed: {what}"),
         }
     }
 }

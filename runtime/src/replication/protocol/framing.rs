@@ -13,6 +13,11 @@ pub type Emit<'a> = &'a mut dyn FnMut(Range<usize>);
 /// The least packet size that leaves room for headers.
 pub(crate) const MIN_PACKET_SIZE: usize = 64;
 
+/// The greatest unreliable packet, where a transport may have a `limit` of its own.
+pub(crate) fn unreliable_size(limit: Option<usize>, packet_size: usize) -> usize {
+    limit.map_or(packet_size, |limit| limit.max(MIN_PACKET_SIZE).min(packet_size))
+}
+
 /// Writes whatever `write` does, after its packed length plus `bias`.
 pub(crate) fn prefixed<T>(
     writer: &mut Writer,

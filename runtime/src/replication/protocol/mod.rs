@@ -27,6 +27,10 @@ pub type Types = &'static [(&'static str, u64)];
 pub struct Rules {
     /// The packet size if the user sets none.
     pub packet_size: usize,
+    /// What a packet takes beside its messages.
+    pub packet_overhead: usize,
+    /// The reliable channel is one stream of bytes, which may be cut anywhere, and so can be repaired.
+    pub is_stream: bool,
     /// The order in which the parts of a tick are sent.
     pub order: [Part; 4],
     /// A client opens with a [`Request::Join`], and is told when it is admitted.
@@ -112,14 +116,23 @@ pub struct SpawnHead<'a> {
     pub standing: Standing,
 }
 
+/// What a client asks for when it joins.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Wishes {
+    pub clock: bool,
+    pub repair: bool,
+}
+
 /// A client message.
 #[derive(Debug)]
 pub enum Request<'a> {
     /// The client passed the wire's own checks, and asks to be admitted.
     Join {
         credentials: &'a [u8],
-        wants_clock: bool,
+        wishes: Wishes,
     },
+    /// What a client with repair has got.
+    Ack(&'a [u8]),
     /// The answer to a [`Pulse`].
     Echo,
     /// With how many times the client had heard `NotReady`, if it says.
@@ -177,6 +190,11 @@ pub trait Links: Send + Sync + UnwindSafe + RefUnwindSafe {
         max_message: usize,
         handle: Requests<'_>,
     ) -> Received;
+
+    /// The round trip, if the wire measures that by itself.
+    fn round_trip(&self, _connection: usize) -> Option<Duration> {
+        None
+    }
 
     /// Writes the unreliable messages that a connection is owed, if [`Rules::keeps_time`].
     fn write_beat(&mut self, _connection: usize, _beat: Beat, _writer: &mut Writer) {}
@@ -242,8 +260,14 @@ pub trait ServerProtocol: Any + Send + Sync + UnwindSafe + RefUnwindSafe {
         &[]
     }
 
-    /// Appends packets that hold `messages` to `out`.
-    fn frame(&self, messages: Messages<'_, '_>, batch: Batch, out: &mut Writer, emit: Emit<'_>);
+    /// Appends packets of some size that hold `messages` to `out`.
+    fn frame(
+        &self,
+        messages: Messages<'_, '_>,
+        batch: (Batch, usize),
+        out: &mut Writer,
+        emit: Emit<'_>,
+    );
 
     /// The number to pack before `len` bytes of shared updates, if that is all their framing.
     fn shared_header(&self, _len: usize) -> Option<u64> {
@@ -254,7 +278,15 @@ pub trait ServerProtocol: Any + Send + Sync + UnwindSafe + RefUnwindSafe {
 /// A wire's half of a client.
 pub trait ClientProtocol: Any + Send + Sync + UnwindSafe + RefUnwindSafe {
     /// Writes the opening message.
-    fn write_join(&self, _credentials: &[u8], _wants_clock: bool, _writer: &mut Writer) {}
+    fn write_join(&self, _credentials: &[u8], _wishes: Wishes, _writer: &mut Writer) {}
+
+    /// Writes a [`Request::Ack`].
+    fn write_ack(&self, _ack: &[u8], _writer: &mut Writer) {}
+
+    /// The round trip, if the wire measures that by itself.
+    fn round_trip(&self) -> Option<Duration> {
+        None
+    }
 
     /// Writes a [`Request::Echo`].
     fn write_echo(&self, _writer: &mut Writer) {}
@@ -283,11 +315,11 @@ pub trait ClientProtocol: Any + Send + Sync + UnwindSafe + RefUnwindSafe {
     /// How many units the server has confirmed, if it ever has.
     fn confirmed(&self) -> Option<u64>;
 
-    /// Appends packets that hold `messages` to `out`.
+    /// Appends packets of some size that hold `messages` to `out`.
     fn frame(
         &self,
         messages: &[u8],
-        channel: Channel,
+        packets: (Channel, usize),
         now: Duration,
         out: &mut Writer,
         emit: Emit<'_>,

@@ -3,7 +3,7 @@
 use super::events::{Event, EventQueue, Order, Spot};
 use super::intake::{Intake, Source};
 use super::motion::{Follower, Lane};
-use super::{NO_SLOT, Place, Replica};
+use super::{NO_SLOT, Place, Replica, Tenure};
 use crate::collections::hooks::{Deferral, RESUMED_AT_ONCE};
 use crate::encoding::error::{Error, Result};
 use crate::objects::call::{CallHead, Target};
@@ -91,7 +91,7 @@ impl Inbox<'_> {
         }
         let (kind, is_copied) = (kind as u16, !replica.hooks_only || layout.is_copied);
         let slot = if is_copied { self.copies.pool(kind).create(id) } else { NO_SLOT };
-        replica.places.insert(id, Place { slot, kind, owned: false, gone: false });
+        replica.places.insert(id, Place { slot, kind, tenure: Tenure::Observer, gone: false });
         let at = Spot { id, slot, kind };
         replica.owned.unmark(id);
         replica.note_change(id, u64::MAX);
@@ -114,9 +114,10 @@ impl Inbox<'_> {
     /// The old owner's copy of the owner-only fields returns to the defaults.
     pub(crate) fn set_owned(&mut self, at: Spot, owned: bool) -> Result {
         let place = self.replica.places.get_mut(at.id).ok_or_else(no_such_object)?;
-        if core::mem::replace(&mut place.owned, owned) == owned {
+        if (place.tenure == Tenure::Owner) == owned {
             return Ok(());
         }
+        place.tenure = if owned { Tenure::Owner } else { Tenure::FormerOwner };
         if owned {
             self.replica.owned.mark(at.id, 0);
         } else {
@@ -159,7 +160,7 @@ impl Inbox<'_> {
         let kept = if self.replica.hooks_only { layout.copied } else { u64::MAX };
         let allowed = if mode == Mode::Initial { layout.hooked_initial } else { layout.hooked };
         let never_skips = self.layout(at).from_owner >> member & 1 != 0
-            && self.replica.places.get(at.id).is_some_and(|place| place.owned);
+            && self.replica.places.get(at.id).is_some_and(|place| place.tenure != Tenure::Observer);
         let deferral = Deferral { allowed, never_skips, ..Deferral::default() };
         let is_reset = matches!(source, Source::Defaults);
         let fields = if is_reset { layout.fields | layout.motion } else { layout.fields }

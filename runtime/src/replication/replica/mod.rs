@@ -30,9 +30,18 @@ const NO_SLOT: u32 = u32::MAX;
 pub struct Place {
     pub slot: u32,
     pub kind: u16,
-    owned: bool,
+    tenure: Tenure,
     /// Despawned, and kept for the handlers of its last events.
     gone: bool,
+}
+
+/// What this client has been to an object since it was shown it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+enum Tenure {
+    #[default]
+    Observer,
+    Owner,
+    FormerOwner,
 }
 
 impl Place {
@@ -115,7 +124,7 @@ impl Replica {
     }
 
     pub fn owns(&self, id: NetId) -> bool {
-        self.places.get(id).is_some_and(|place| place.owned)
+        self.places.get(id).is_some_and(|place| place.tenure == Tenure::Owner)
     }
 
     /// All that was there when the client became ready has now come.

@@ -37,6 +37,9 @@ pub struct ServerConfig {
     /// How long the objects of a client that was [identified](crate::Server::identify) wait for it to
     /// return. Default 60 seconds.
     pub grace: Duration,
+    /// Whether a client that asks for it gets state on the unreliable channel, with sums from which it
+    /// works out lost packets. Only the native wire has this. Default false.
+    pub repair: bool,
 }
 
 impl Default for ServerConfig {
@@ -53,6 +56,7 @@ impl Default for ServerConfig {
             max_message_bytes: MAX_MESSAGE_BYTES,
             request_timeout: Duration::from_secs(30),
             grace: Duration::from_secs(60),
+            repair: false,
         }
     }
 }
@@ -69,4 +73,19 @@ chained_setters!(ServerConfig {
     max_message_bytes: usize,
     request_timeout: Duration,
     grace: Duration,
+    repair: bool,
 });
+
+/// What one connection's transport can carry, for [`Server::connect_with`](crate::Server::connect_with).
+/// The default is a reliable channel alone.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ConnectionConfig {
+    /// The greatest packet on its unreliable channel, if it has one. Clients share packets, so from now
+    /// on no client's is larger.
+    pub unreliable_size: Option<usize>,
+    /// As [`ServerConfig::repair`](field@ServerConfig::repair), for this connection.
+    pub repair: bool,
+}
+
+chained_setters!(ConnectionConfig { unreliable_size: usize = Some, repair: bool });

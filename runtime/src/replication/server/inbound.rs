@@ -56,9 +56,12 @@ impl Inbound<'_> {
         let lobby = &mut self.lobby;
         let client = lobby.peers[peer].id;
         match (request, lobby.peers[peer].phase() == Phase::AwaitingJoin) {
-            (Request::Join { credentials, wants_clock }, true) => {
+            (Request::Join { credentials, wishes }, true) => {
                 lobby.peers[peer].timing.is_wanted =
-                    wants_clock || self.layouts.iter().any(Layout::has_motion);
+                    wishes.clock || self.layouts.iter().any(Layout::has_motion);
+                if wishes.repair && lobby.peers[peer].may_repair {
+                    lobby.outbox.start_repair(peer, client);
+                }
                 lobby
                     .outbox
                     .confirm(peer, (lobby.config.max_message_bytes > MAX_MESSAGE_BYTES).into());
@@ -99,6 +102,7 @@ impl Inbound<'_> {
                     return Ok(());
                 }
             }
+            (Request::Ack(ack), false) => lobby.outbox.acknowledge(peer, ack)?,
             (Request::Echo, false) => {
                 let timing = &mut lobby.peers[peer].timing;
                 timing.has_answered = timing.asked_at.is_some();

@@ -241,7 +241,7 @@ impl Lobby<'_> {
             Some(host) => host.end(reason.clone()),
             None => {
                 self.wire.write_notice(Notice::Close(&reason), self.outbox.private(peer));
-                self.outbox.close(peer, client, reason != DisconnectReason::Closed);
+                self.outbox.close(peer, client, &reason);
             }
         }
         self.events.push(Event::Left { client, reason }, None);

@@ -1,22 +1,63 @@
 //! What a server is asked about its connections.
 
 use super::Core;
+use crate::replication::protocol::{Batch, Notice, framing::unreliable_size};
 use crate::replication::replica::inbox::Copies;
 use crate::replication::server::events::{Event, Write};
 use crate::replication::server::inbound::ReadCommand;
 use crate::replication::server::peers::allowance::Claim;
 use crate::replication::server::world::objects::Objects;
 use crate::replication::server::writes::Writes;
-use crate::{Channel, ClientId, ConnectError};
+use crate::{Channel, ClientId, ConnectError, ConnectionConfig, DisconnectReason, Writer};
+use alloc::vec::Vec;
 
 impl Core {
     pub fn connect(&mut self, client: ClientId) -> Result<(), ConnectError> {
         let peer = self.lobby().open(client, false)?;
+        self.peers[peer].may_repair = self.config.repair && self.config.unreliable;
         self.links.reset(peer.index());
         if !self.rules.handshake {
             self.lobby().ask_admission(peer, &[]);
         }
         Ok(())
+    }
+
+    pub fn connect_with(
+        &mut self,
+        client: ClientId,
+        config: ConnectionConfig,
+    ) -> Result<(), ConnectError> {
+        self.connect(client)?;
+        let limit = config.unreliable_size.filter(|_| self.config.unreliable);
+        self.outbox.limit_unreliable(unreliable_size(limit, self.packet_size));
+        self.peers.are_mixed |= limit.is_none();
+        let may_repair = config.repair && limit.is_some();
+        if let Some(peer) = self.peers.find(client) {
+            (self.peers[peer].is_reliable_only, self.peers[peer].may_repair) =
+                (limit.is_none(), may_repair);
+        }
+        self.prepare_repair(may_repair);
+        Ok(())
+    }
+
+    /// It is apart from `new`, so that a game with no configuration does not link repair.
+    pub fn prepare_repair(&mut self, is_wanted: bool) {
+        if is_wanted && self.rules.is_stream {
+            self.outbox.prepare_repair();
+        }
+    }
+
+    /// The packet that tells a client why it is not connected at all.
+    pub fn refusal(&self, reason: &DisconnectReason) -> Vec<u8> {
+        let (mut notice, mut packet) = (Writer::new(), Writer::new());
+        self.wire.write_notice(Notice::Close(reason), &mut notice);
+        let batch = (Batch::Records { len: notice.len(), last: true }, self.packet_size);
+        self.wire.frame(&mut [notice.as_bytes()].into_iter(), batch, &mut packet, &mut |_| {});
+        packet.into_bytes()
+    }
+
+    pub fn packet_size(&self) -> usize {
+        self.packet_size
     }
 
     pub fn connection_count(&self) -> usize {

@@ -107,7 +107,11 @@ impl Core {
             .transpose()?;
         let place = self.directory.find(call.id).filter(|place| place.kind as usize == call.kind);
         let place = place.ok_or(CallError::NoSuchObject)?;
-        let unreliable_bytes = if self.config.unreliable { self.packet_size } else { 0 };
+        let unreliable_bytes = if self.config.unreliable {
+            self.outbox.unreliable_size() - self.rules.packet_overhead
+        } else {
+            0
+        };
         let limits = Limits { wire: &*self.wire, unreliable_bytes };
         self.calls.push(call, (place, &mut self.directory[place]), target, &self.peers, limits)
     }

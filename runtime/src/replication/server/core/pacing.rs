@@ -13,20 +13,32 @@ impl Core {
     }
 
     pub fn round_trip(&self, client: ClientId) -> Option<Duration> {
-        let connection = &self.peers[self.peers.find(client)?];
-        connection.timing.round_trip.or(connection.is_local.then_some(Duration::ZERO))
+        let peer = self.peers.find(client)?;
+        if self.peers[peer].is_local {
+            return Some(Duration::ZERO);
+        }
+        self.peers[peer].timing.round_trip.or(self.links.round_trip(peer.index()))
     }
 
-    pub fn set_budget(&mut self, client: ClientId, bytes_per_second: Option<u32>) -> bool {
+    /// Sets the game's limit, or else the transport's. The lower one counts.
+    pub fn set_limit(
+        &mut self,
+        client: ClientId,
+        is_games: bool,
+        bytes_per_second: Option<u32>,
+    ) -> bool {
         let Some(peer) = self.peers.find(client) else { return false };
         if self.peers[peer].is_local {
             return true;
         }
-        let rate = bytes_per_second.map_or(f64::INFINITY, |rate| rate.max(1).into());
-        match &mut paced(&mut self.pacer, peer).account {
+        let paced = paced(&mut self.pacer, peer);
+        paced.limits[usize::from(is_games)] = bytes_per_second;
+        let limit = paced.limits.into_iter().flatten().min();
+        let rate = limit.map_or(f64::INFINITY, |rate| rate.max(1).into());
+        match &mut paced.account {
             Some(account) => account.rate = rate,
             none => {
-                *none = bytes_per_second
+                *none = limit
                     .map(|_| Account::new(rate, self.packet_size, self.outbox.bytes_sent(peer)))
             }
         }

@@ -54,6 +54,7 @@ impl Core {
         let unreliable =
             if self.config.unreliable { Channel::Unreliable } else { Channel::Reliable };
         self.outbox.seal(&*self.wire, self.rules, self.peers.roll(), unreliable);
+        self.outbox.protect(self.clock);
 
         self.end_hosts_tick(fault);
         if !self.gone.is_empty() {

@@ -33,6 +33,7 @@ pub struct Account {
     window: VecDeque<(Duration, u64)>,
     window_sum: u64,
     now: Duration,
+    lifted_ticks: u8,
 }
 
 impl Account {
@@ -51,6 +52,7 @@ impl Account {
             window,
             window_sum,
             now,
+            lifted_ticks: 0,
         }
     }
 
@@ -65,6 +67,7 @@ impl Account {
             self.window.pop_front();
         }
         let unpaced = total.saturating_sub(core::mem::replace(&mut self.expected_total, total));
+        self.lifted_ticks = if self.rate.is_infinite() { self.lifted_ticks + 1 } else { 0 };
         if self.rate.is_infinite() {
             (self.credit, self.income, self.left) = (self.slack, f64::INFINITY, f64::INFINITY);
             return;
@@ -74,6 +77,11 @@ impl Account {
         self.credit = self.credit.min(self.slack) + self.income;
         let is_solvent = self.credit > -OVERDRAFT * self.rate;
         self.left = self.credit.max(if is_solvent { self.income * (1.0 - REPAYMENT) } else { 0.0 });
+    }
+
+    /// Whether the budget was lifted two ticks ago: one to finish a first sync, and one for a restart.
+    pub fn is_spent(&self) -> bool {
+        self.rate.is_infinite() && self.lifted_ticks >= 2
     }
 
     /// The rate that is left for what is paced.

@@ -22,6 +22,8 @@ use queue::SyncQueue;
 #[derive(Debug)]
 pub struct Paced {
     pub peer: Peer,
+    /// The transport's, and the game's.
+    pub limits: [Option<u32>; 2],
     pub account: Option<Account>,
     pub priorities: IdMap<Priority>,
     queue: Option<SyncQueue>,
@@ -69,8 +71,16 @@ pub(super) trait Pacer: Send + Sync + UnwindSafe + RefUnwindSafe {
 pub(super) fn paced(pacer: &mut Option<Box<dyn Pacer>>, peer: Peer) -> &mut Paced {
     let clients = pacer.get_or_insert_with(|| Box::new(Pacing::default())).clients();
     let at = clients.binary_search_by_key(&peer, |client| client.peer).unwrap_or_else(|at| {
-        clients
-            .insert(at, Paced { peer, account: None, priorities: IdMap::default(), queue: None });
+        clients.insert(
+            at,
+            Paced {
+                peer,
+                limits: [None; 2],
+                account: None,
+                priorities: IdMap::default(),
+                queue: None,
+            },
+        );
         at
     });
     &mut clients[at]
@@ -90,6 +100,7 @@ impl Pacer for Pacing {
 
     fn refill(&mut self, clock: Clock, outbox: &Outbox) {
         for Paced { peer, account, .. } in &mut self.clients {
+            account.take_if(|account| account.is_spent());
             account.iter_mut().for_each(|account| account.refill(clock, outbox.bytes_sent(*peer)));
         }
     }
@@ -97,7 +108,7 @@ impl Pacer for Pacing {
     fn admit(&mut self, gate: Gate<'_>) -> Vec<Peer> {
         let (Gate { peers, directory, calls, distance, weigh }, mut finished) = (gate, Vec::new());
         self.syncing.clear();
-        for (index, Paced { peer, account, priorities, queue }) in
+        for (index, Paced { peer, account, priorities, queue, .. }) in
             self.clients.iter_mut().enumerate()
         {
             let (peer, Some(account)) = (*peer, account) else { continue };

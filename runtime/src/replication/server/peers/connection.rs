@@ -22,6 +22,9 @@ pub enum Phase {
 pub struct Connection {
     pub id: ClientId,
     pub is_local: bool,
+    /// Its transport has no unreliable channel, though the server's others may.
+    pub is_reliable_only: bool,
+    pub may_repair: bool,
     /// Why it has ended, if it has.
     pub ended: Option<DisconnectReason>,
     /// It has asked for state since it was last told that it is not ready.
@@ -89,7 +92,7 @@ impl Connection {
 
     /// Whether the server ended it, and so wants to hear no more of it.
     pub fn is_dismissed(&self) -> bool {
-        !matches!(self.ended, None | Some(DisconnectReason::Closed))
+        self.ended.as_ref().is_some_and(|reason| !reason.is_loss())
     }
 
     pub fn is_synced(&self) -> bool {

@@ -43,6 +43,8 @@ pub struct Peers {
     roll_is_stale: bool,
     /// Some client has answered a pulse since the last tick.
     pub has_echoes: bool,
+    /// Some connection is or was reliable only.
+    pub are_mixed: bool,
 }
 
 impl Peers {

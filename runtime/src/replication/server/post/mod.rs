@@ -6,4 +6,5 @@
 pub mod audience;
 pub mod outbox;
 pub mod outgoing;
+mod repair;
 mod sorter;

@@ -2,13 +2,16 @@
 
 use super::audience::{Audience, Audiences, Crowd};
 use super::outgoing::{Outgoing, Sealed};
+use super::repair::{self, Repair};
 use super::sorter::{Entry, Mailboxes, Sorter};
+use crate::encoding::error::{Error, Result};
 use crate::replication::common::buffers::recycle;
+use crate::replication::common::clock::Clock;
 use crate::replication::protocol::{Part, Rules, ServerProtocol};
 use crate::replication::server::peers::Peer;
 use crate::replication::server::peers::roll::{Roll, SYNCED};
-use crate::{Channel, ClientId, NetId, Writer};
-use alloc::vec::Vec;
+use crate::{Channel, ClientId, DisconnectReason, NetId, Writer};
+use alloc::{boxed::Box, vec::Vec};
 
 /// The lists of messages, in the order in which they are sent.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -61,7 +64,8 @@ pub struct Outbox {
     /// Ids whose connection has ended, and that the last tick's packets may name.
     ended: Vec<ClientId>,
     /// Of those, the ones that the next tick tells the transport to close.
-    closing: Vec<ClientId>,
+    closing: Vec<(ClientId, DisconnectReason)>,
+    repair: Option<Box<dyn Repair>>,
 }
 
 impl Outbox {
@@ -78,18 +82,53 @@ impl Outbox {
         if self.ended.contains(&client) || self.sealed.closed.contains(&client) {
             self.mailboxes.drop_mail_for(client);
             self.sealed.forget(client);
-            self.closing.retain(|&closing| closing != client);
+            self.closing.retain(|closing| closing.0 != client);
+            self.repair.iter_mut().for_each(|repair| repair.close(client, false));
         }
         self.mailboxes.open(peer, client);
     }
 
     /// The connection has ended. If the server ended it, its private messages still go out.
-    pub fn close(&mut self, peer: Peer, client: ClientId, by_server: bool) {
+    pub fn close(&mut self, peer: Peer, client: ClientId, reason: &DisconnectReason) {
         self.ended.push(client);
-        if by_server {
-            self.closing.push(client);
-        } else {
+        self.repair.iter_mut().for_each(|repair| repair.close(client, !reason.is_loss()));
+        if reason.is_loss() {
             self.mailboxes.drop_mail(peer);
+        } else {
+            self.closing.push((client, reason.clone()));
+        }
+    }
+
+    pub fn unreliable_size(&self) -> usize {
+        self.sealed.unreliable_size
+    }
+
+    pub fn limit_unreliable(&mut self, size: usize) {
+        self.sealed.unreliable_size = self.sealed.unreliable_size.min(size);
+    }
+
+    pub fn prepare_repair(&mut self) {
+        self.repair.get_or_insert_with(repair::start);
+    }
+
+    /// The client must not have been sent anything yet.
+    pub fn start_repair(&mut self, peer: Peer, client: ClientId) {
+        if let Some(repair) = &mut self.repair {
+            repair.open(peer, client);
+            self.mailboxes.mark_repaired(peer);
+        }
+    }
+
+    pub fn acknowledge(&mut self, peer: Peer, ack: &[u8]) -> Result {
+        let taken = self.repair.as_mut().and_then(|repair| repair.acknowledge(peer, ack));
+        taken.unwrap_or_else(|| Err(Error::invalid("an acknowledgement without repair")))
+    }
+
+    /// Puts the sealed tick into lanes, for the clients that have repair.
+    #[inline]
+    pub fn protect(&mut self, clock: Clock) {
+        if let Some(repair) = &mut self.repair {
+            repair.protect(&mut self.sealed, &mut self.mailboxes, clock);
         }
     }
 
@@ -127,6 +166,27 @@ impl Outbox {
     #[inline]
     pub fn audience(&mut self, crowd: &Crowd, roll: &Roll) -> Audience {
         self.audiences.of(crowd, roll)
+    }
+
+    /// Those of an audience that are not `apart`, and those that are.
+    pub fn divide(
+        &mut self,
+        all: Audience,
+        crowd: &mut Crowd,
+        roll: &Roll,
+        apart: &dyn Fn(Peer) -> bool,
+    ) -> [Audience; 2] {
+        [false, true].map(|side| match all {
+            Audience::Many(number) => {
+                crowd.reset(0, roll);
+                let members =
+                    self.audiences.members(number, roll).filter(|&peer| apart(peer) == side);
+                members.for_each(|peer| crowd.set(peer, true, roll));
+                self.audience(crowd, roll)
+            }
+            Audience::One(peer) if apart(peer) == side => all,
+            _ => Audience::Nobody,
+        })
     }
 
     /// Posts what `write` writes. Returns its result, and the bytes that all recipients get together.
@@ -222,6 +282,8 @@ impl Outbox {
         audiences.clear();
         self.last_shared = NetId::NONE;
         self.ended.clear();
-        sealed.closed.append(&mut self.closing);
+        if !self.closing.is_empty() {
+            (sealed.closed, sealed.reasons) = self.closing.drain(..).unzip();
+        }
     }
 }

@@ -3,7 +3,7 @@
 use crate::encoding::packed;
 use crate::replication::common::buffers::recycle;
 use crate::replication::protocol::{Batch, ServerProtocol, framing::Messages};
-use crate::{Channel, ClientId, Writer};
+use crate::{Channel, ClientId, DisconnectReason, Writer};
 use alloc::vec::Vec;
 use core::{ops::Range, slice};
 
@@ -11,39 +11,45 @@ const HEADER_ROOM: usize = packed::MAX_LEN;
 
 /// Bytes for a group of clients: one packet, or a stretch to be cut into packets.
 #[derive(Clone, Debug)]
-struct Run {
-    channel: Channel,
+pub(super) struct Run {
+    pub channel: Channel,
     /// A range of [`Sealed::recipients`], or `None` for the whole audience.
-    to: Option<Range<usize>>,
+    pub to: Option<Range<usize>>,
     /// A range of [`Sealed::bytes`], or if `in_place` of [`Sealed::shared`].
-    bytes: Range<usize>,
-    in_place: bool,
+    pub bytes: Range<usize>,
+    pub in_place: bool,
 }
 
 /// The finished output of a tick.
 #[derive(Debug, Default)]
 pub(super) struct Sealed {
     packet_size: usize,
-    /// The clients that get the shared part.
+    pub unreliable_size: usize,
+    /// The clients that get the shared part as it is.
     pub audience: Vec<ClientId>,
     pub closed: Vec<ClientId>,
-    recipients: Vec<ClientId>,
-    runs: Vec<Run>,
-    bytes: Writer,
+    /// For each that is closed.
+    pub reasons: Vec<DisconnectReason>,
+    pub recipients: Vec<ClientId>,
+    pub runs: Vec<Run>,
+    pub bytes: Writer,
     /// Room for a header, and then the updates for the whole audience.
     pub shared: Writer,
 }
 
 impl Sealed {
     pub fn new(packet_size: usize) -> Self {
-        Self { packet_size, ..Self::default() }
+        Self { packet_size, unreliable_size: packet_size, ..Self::default() }
     }
 
     /// Takes a client out of every packet.
     #[cold]
     pub fn forget(&mut self, client: ClientId) {
         self.audience.retain(|&id| id != client);
-        self.closed.retain(|&id| id != client);
+        if let Some(at) = self.closed.iter().position(|&id| id == client) {
+            self.closed.remove(at);
+            self.reasons.remove(at);
+        }
         let gone: Vec<usize> =
             (0..self.recipients.len()).filter(|&at| self.recipients[at] == client).collect();
         let moved = |index: usize| index - gone.partition_point(|&at| at < index);
@@ -107,9 +113,10 @@ impl Sealed {
         to: Option<&Range<usize>>,
     ) -> u64 {
         let start = self.bytes.len();
+        let size = if batch == Batch::Unreliable { self.unreliable_size } else { self.packet_size };
         let emit =
             &mut |bytes| self.runs.push(Run { channel, to: to.cloned(), bytes, in_place: false });
-        wire.frame(messages, batch, &mut self.bytes, emit);
+        wire.frame(messages, (batch, size), &mut self.bytes, emit);
         (self.bytes.len() - start) as u64
     }
 
@@ -189,6 +196,11 @@ impl<'a> Outgoing<'a> {
     #[must_use]
     pub fn closed(self) -> &'a [ClientId] {
         &self.0.closed
+    }
+
+    /// The same, each with its reason: for a transport that has a way of its own to say it.
+    pub fn closed_with_reasons(self) -> impl Iterator<Item = (ClientId, &'a DisconnectReason)> {
+        self.0.closed.iter().copied().zip(&self.0.reasons)
     }
 }
 

@@ -38,6 +38,7 @@ pub(super) struct Mailbox {
     /// A bit for each part of the tick in which lanes have something for it.
     pub parts: u8,
     client: ClientId,
+    is_repaired: bool,
     spans: Vec<Span>,
     /// It is in the list of mailboxes with something in them.
     active: bool,
@@ -113,7 +114,7 @@ impl Mailboxes {
         for peer in peers {
             let mailbox = &mut self.all[peer.index()];
             mailbox.shares_since = Some(self.shared_total);
-            ids.push(mailbox.client);
+            ids.extend((!mailbox.is_repaired).then_some(mailbox.client));
         }
     }
 
@@ -123,6 +124,21 @@ impl Mailboxes {
         if sealed.has_shared() {
             self.shared_total += sealed.frame_shared(wire);
         }
+    }
+
+    pub fn mark_repaired(&mut self, peer: Peer) {
+        self.all[peer.index()].is_repaired = true;
+    }
+
+    #[inline]
+    pub fn shares(&self, peer: Peer) -> bool {
+        self.all[peer.index()].shares_since.is_some()
+    }
+
+    /// Counts what repair added to a client's bytes.
+    #[inline]
+    pub fn add_sent(&mut self, peer: Peer, bytes: u64) {
+        self.all[peer.index()].sent += bytes;
     }
 
     pub fn bytes_sent(&self, peer: Peer) -> u64 {

@@ -360,10 +360,17 @@ fn post_calls(
             });
             Route { reliable: to[0], unreliable: to[1], host: host.map(|_| call.channel) }
         });
-        let head = calls.head(call);
+        let (head, outbox) = (calls.head(call), &mut *courier.mail.outbox);
+        let [unreliable, diverted] = if peers.are_mixed {
+            outbox
+                .divide(route.unreliable, crowd, peers.roll(), &|peer| peers[peer].is_reliable_only)
+        } else {
+            [route.unreliable, Audience::Nobody]
+        };
         for (to, lane, channel) in [
             (route.reliable, Lane::Calls, Channel::Reliable),
-            (route.unreliable, Lane::Unreliable, Channel::Unreliable),
+            (diverted, Lane::Calls, Channel::Reliable),
+            (unreliable, Lane::Unreliable, Channel::Unreliable),
         ] {
             if to != Audience::Nobody {
                 courier.mail.post(call.place.kind, (to, lane), |wire, writer| {
