@@ -1,0 +1,24 @@
+//! The threads that do the I/O, and how the game's thread talks with them.
+
+pub mod goodbye;
+pub mod pipe;
+pub mod table;
+pub mod worker;
+
+use crate::NetConfig;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+/// What the transports must know of the game.
+#[derive(Clone, Debug)]
+pub struct Terms {
+    pub config: NetConfig,
+    pub is_server: bool,
+    /// The reliable channel is a plain stream. Otherwise this is Mirror's wire.
+    pub is_stream: bool,
+    pub packet_size: usize,
+}
+
+/// No lock here is held across anything that can leave its data half changed.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

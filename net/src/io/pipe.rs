@@ -1,0 +1,237 @@
+//! All that the game's thread and an I/O thread share about one connection.
+
+use super::{Terms, lock};
+use bytes::Bytes;
+use std::collections::VecDeque;
+use std::net::SocketAddr;
+use std::sync::Mutex;
+use std::time::{Duration, Instant};
+use syncgen_runtime::{Channel, DisconnectReason, Reader};
+
+/// How much may wait for a server's game, and for a client's. Past it, the socket is not read.
+const MAX_INCOMING: [usize; 2] = [128 << 10, 4 << 20];
+/// What a packet takes in a queue beside its bytes.
+const PACKET_MEMORY: usize = 64;
+/// An unreliable packet that has waited so long is of no more use.
+const STALE: Duration = Duration::from_millis(200);
+/// Last words do not wait behind a backlog that is older.
+const PATIENCE: Duration = Duration::from_secs(1);
+
+/// How a connection is doing.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct LinkStats {
+    /// The peer's, once it is known.
+    pub address: Option<SocketAddr>,
+    /// QUIC measures it. On other transports it includes the wait for each side's next tick.
+    pub round_trip: Option<Duration>,
+    /// The share of the last few hundred packets to the peer that were lost. TCP does not tell.
+    pub loss: Option<f32>,
+    /// The bytes that wait to be sent.
+    pub backlog: usize,
+    /// The bytes a second that a server is holding a slow client to.
+    pub capacity: Option<u32>,
+}
+
+/// How the sending goes.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Flow {
+    pub stats: LinkStats,
+    /// All bytes that the network has taken.
+    pub taken: u64,
+    /// Since when something has always been waiting, and since when nothing of it was taken.
+    pub behind_since: Option<Instant>,
+    pub stalled_since: Option<Instant>,
+}
+
+/// This side ends the connection.
+#[derive(Clone, Debug)]
+pub struct Farewell {
+    pub reason: DisconnectReason,
+    /// Ticks were dropped so that the reason comes sooner.
+    pub is_hurried: bool,
+}
+
+#[derive(Debug, Default)]
+struct State {
+    /// Each packet, and whether it is the first of its tick.
+    reliable: VecDeque<(Bytes, bool)>,
+    unreliable: VecDeque<(Bytes, Instant)>,
+    flow: Flow,
+    incoming: VecDeque<(Channel, Bytes)>,
+    incoming_bytes: usize,
+    wants_waking: bool,
+    /// The first bytes of a client's stream, and how many have come in all, until it is established.
+    greeting: (Vec<u8>, u64),
+    is_established: bool,
+    farewell: Option<Farewell>,
+    ended: Option<DisconnectReason>,
+}
+
+#[derive(Debug)]
+pub struct Pipe {
+    is_server: bool,
+    is_stream: bool,
+    has_datagrams: bool,
+    state: Mutex<State>,
+}
+
+impl Pipe {
+    pub fn new(terms: &Terms, has_datagrams: bool) -> Self {
+        Self {
+            is_server: terms.is_server,
+            is_stream: terms.is_stream,
+            has_datagrams,
+            state: Mutex::default(),
+        }
+    }
+
+    pub fn flow(&self) -> Flow {
+        lock(&self.state).flow
+    }
+
+    /// On a client: the transport is connected. On a server: the client's first message is whole.
+    pub fn is_established(&self) -> bool {
+        lock(&self.state).is_established
+    }
+}
+
+/// For the game's thread.
+impl Pipe {
+    /// `is_first` says whether no reliable packet of this tick has been queued yet.
+    pub fn send(&self, channel: Channel, bytes: Bytes, is_first: &mut bool, now: Instant) {
+        let mut state = lock(&self.state);
+        state.flow.stats.backlog += bytes.len();
+        if channel == Channel::Unreliable && self.has_datagrams {
+            state.unreliable.push_back((bytes, now));
+        } else {
+            state.reliable.push_back((bytes, std::mem::take(is_first)));
+        }
+    }
+
+    /// The next packet. Once there are no more, it is an error if the connection has ended.
+    pub fn receive(&self) -> Result<Option<(Channel, Bytes)>, DisconnectReason> {
+        let mut state = lock(&self.state);
+        let Some(packet) = state.incoming.pop_front() else {
+            return state.ended.clone().map_or(Ok(None), Err);
+        };
+        state.incoming_bytes -= packet.1.len() + PACKET_MEMORY;
+        Ok(Some(packet))
+    }
+
+    /// Whether the I/O thread has stopped reading since this was last asked.
+    pub fn wants_waking(&self) -> bool {
+        std::mem::take(&mut lock(&self.state).wants_waking)
+    }
+
+    /// Ends the connection once the last tick is out. Far behind, it skips the whole ticks before that.
+    pub fn close(&self, reason: DisconnectReason, now: Instant) {
+        let state = &mut *lock(&self.state);
+        let is_late = state
+            .flow
+            .behind_since
+            .is_some_and(|since| now.saturating_duration_since(since) > PATIENCE);
+        let is_hurried = self.is_server && (is_late || reason == DisconnectReason::TooSlow);
+        let mut starts =
+            state.reliable.iter().enumerate().filter(|(_, packet)| packet.1).map(|(at, _)| at);
+        if let Some((first, last)) = starts.next().zip(starts.next_back()).filter(|_| is_hurried) {
+            state.flow.stats.backlog -=
+                state.reliable.drain(first..last).map(|packet| packet.0.len()).sum::<usize>();
+        }
+        (state.incoming, state.incoming_bytes) = Default::default();
+        state.farewell.get_or_insert(Farewell { reason, is_hurried });
+    }
+}
+
+/// For the I/O thread.
+impl Pipe {
+    /// After a no, the I/O thread stops reading until it is woken.
+    pub fn has_room(&self) -> bool {
+        let mut state = lock(&self.state);
+        let has_room = state.incoming_bytes < MAX_INCOMING[usize::from(!self.is_server)];
+        state.wants_waking |= !has_room;
+        has_room
+    }
+
+    pub fn connected(&self) {
+        lock(&self.state).is_established |= !self.is_server;
+    }
+
+    pub fn deliver(&self, channel: Channel, bytes: Bytes) {
+        let state = &mut *lock(&self.state);
+        if state.farewell.is_some() || state.ended.is_some() {
+            return;
+        }
+        state.incoming_bytes += bytes.len() + PACKET_MEMORY;
+        if !state.is_established && channel == Channel::Reliable {
+            let (start, count) = &mut state.greeting;
+            start.extend(bytes.iter().take(9 - start.len()));
+            *count += bytes.len() as u64;
+            let mut reader = Reader::new(start);
+            let is_whole = reader
+                .read_packed()
+                .is_ok_and(|len| len <= *count - (start.len() - reader.remaining()) as u64);
+            // A join that fills the queue is the game's to judge.
+            state.is_established =
+                !self.is_stream || is_whole || state.incoming_bytes >= MAX_INCOMING[0];
+        }
+        state.incoming.push_back((channel, bytes));
+    }
+
+    pub fn next_reliable(&self) -> Option<Bytes> {
+        let mut state = lock(&self.state);
+        let (bytes, _) = state.reliable.pop_front()?;
+        state.flow.stats.backlog -= bytes.len();
+        Some(bytes)
+    }
+
+    /// The next datagram, if it is no longer than `room`.
+    pub fn next_unreliable(&self, room: usize, now: Instant) -> Option<Bytes> {
+        let mut state = lock(&self.state);
+        loop {
+            let (bytes, since) = state.unreliable.front()?;
+            let is_stale = now.saturating_duration_since(*since) > STALE;
+            if !is_stale && bytes.len() > room {
+                return None;
+            }
+            let (bytes, _) = state.unreliable.pop_front()?;
+            state.flow.stats.backlog -= bytes.len();
+            if !is_stale {
+                return Some(bytes);
+            }
+        }
+    }
+
+    /// Ends a round of sending, in which the network took so many bytes.
+    pub fn note_sending(&self, taken: usize, is_behind: bool, now: Instant) {
+        let flow = &mut lock(&self.state).flow;
+        flow.taken += taken as u64;
+        flow.behind_since = is_behind.then(|| flow.behind_since.unwrap_or(now));
+        flow.stalled_since =
+            is_behind.then(|| flow.stalled_since.filter(|_| taken == 0).unwrap_or(now));
+    }
+
+    pub fn note_path(&self, address: SocketAddr, round_trip: Option<Duration>, loss: Option<f32>) {
+        let stats = &mut lock(&self.state).flow.stats;
+        *stats = LinkStats { address: Some(address), round_trip, loss, ..*stats };
+    }
+
+    pub fn farewell(&self) -> Option<Farewell> {
+        lock(&self.state).farewell.clone()
+    }
+
+    pub fn is_closing(&self) -> bool {
+        let state = lock(&self.state);
+        state.farewell.is_some() || state.ended.is_some()
+    }
+
+    /// The first reason counts.
+    pub fn end(&self, reason: DisconnectReason) {
+        lock(&self.state).ended.get_or_insert(reason);
+    }
+
+    /// The peer has said goodbye. A client cannot choose the reason that the server's game hears.
+    pub fn end_by_peer(&self, reason: DisconnectReason) {
+        self.end(if self.is_server { DisconnectReason::Closed } else { reason });
+    }
+}

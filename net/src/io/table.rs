@@ -1,0 +1,119 @@
+//! The connections of one I/O thread, and which of them need looking at.
+
+use super::pipe::Pipe;
+use slab::Slab;
+use std::collections::BTreeSet;
+use std::sync::Arc;
+use std::time::Instant;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stage {
+    Opening,
+    /// The game has been given it.
+    Open,
+    Closing,
+}
+
+#[derive(Debug)]
+pub struct Slot<C> {
+    pub connection: C,
+    pub pipe: Arc<Pipe>,
+    pub stage: Stage,
+    pub since: Instant,
+    timer: Option<Instant>,
+    is_dirty: bool,
+}
+
+#[derive(Debug)]
+pub struct Table<C> {
+    pub slots: Slab<Slot<C>>,
+    dirty: Vec<usize>,
+    timers: BTreeSet<(Instant, usize)>,
+    /// Those that are opening or closing, which no limit of the game's counts. The oldest is first.
+    strangers: BTreeSet<(Instant, usize)>,
+}
+
+impl<C> Table<C> {
+    pub fn new() -> Self {
+        Self {
+            slots: Slab::new(),
+            dirty: Vec::new(),
+            timers: BTreeSet::new(),
+            strangers: BTreeSet::new(),
+        }
+    }
+
+    pub fn insert(&mut self, connection: C, pipe: Arc<Pipe>, now: Instant) -> usize {
+        let key = self.slots.insert(Slot {
+            connection,
+            pipe,
+            stage: Stage::Opening,
+            since: now,
+            timer: None,
+            is_dirty: false,
+        });
+        self.strangers.insert((now, key));
+        self.touch(key);
+        key
+    }
+
+    pub fn remove(&mut self, key: usize) -> Slot<C> {
+        self.set_timer(key, None);
+        let slot = self.slots.remove(key);
+        self.strangers.remove(&(slot.since, key));
+        slot
+    }
+
+    pub fn set_stage(&mut self, key: usize, stage: Stage, now: Instant) {
+        let slot = &mut self.slots[key];
+        self.strangers.remove(&(slot.since, key));
+        (slot.stage, slot.since) = (stage, now);
+        self.strangers.extend((stage != Stage::Open).then_some((now, key)));
+    }
+
+    pub fn strangers(&self) -> usize {
+        self.strangers.len()
+    }
+
+    pub fn oldest_stranger(&self) -> Option<usize> {
+        self.strangers.first().map(|&(_, key)| key)
+    }
+
+    pub fn set_timer(&mut self, key: usize, time: Option<Instant>) {
+        let old = std::mem::replace(&mut self.slots[key].timer, time);
+        if old != time {
+            old.into_iter().for_each(|old| _ = self.timers.remove(&(old, key)));
+            self.timers.extend(time.map(|time| (time, key)));
+        }
+    }
+
+    /// When something next needs looking at.
+    pub fn next_due(&self, now: Instant) -> Option<Instant> {
+        if self.dirty.is_empty() { self.timers.first().map(|&(time, _)| time) } else { Some(now) }
+    }
+
+    pub fn touch(&mut self, key: usize) {
+        if self.slots.get_mut(key).is_some_and(|slot| !std::mem::replace(&mut slot.is_dirty, true))
+        {
+            self.dirty.push(key);
+        }
+    }
+
+    pub fn touch_all(&mut self) {
+        for (key, slot) in &mut self.slots {
+            self.dirty.extend((!std::mem::replace(&mut slot.is_dirty, true)).then_some(key));
+        }
+    }
+
+    /// Lists all that were touched, or whose timers are due.
+    pub fn take_due(&mut self, now: Instant, due: &mut Vec<usize>) {
+        while let Some(&(_, key)) = self.timers.first().filter(|(time, _)| *time <= now) {
+            self.set_timer(key, None);
+            self.touch(key);
+        }
+        let is_there = |&key: &usize| {
+            self.slots.get_mut(key).is_some_and(|slot| std::mem::take(&mut slot.is_dirty))
+        };
+        due.extend(self.dirty.drain(..).filter(is_there));
+    }
+}

@@ -1,0 +1,178 @@
+//! A bad network, in memory.
+
+use crate::chained_setters;
+use fastrand::Rng;
+use std::collections::BTreeMap;
+use std::time::Duration;
+use syncgen_runtime::Channel;
+
+/// What IPv4 and UDP add to a packet.
+const HEADERS: u64 = 28;
+/// An unreliable packet that would wait longer for the bandwidth is dropped.
+const LONGEST_QUEUE: Duration = Duration::from_millis(200);
+/// A reliable packet gets through at the latest on this try.
+const MAX_TRIES: usize = 16;
+/// No setting counts for more, so that no time overflows.
+const LONGEST: Duration = Duration::from_secs(3600);
+
+/// How bad a [`SimulatedLink`] is, in each direction. The default is a perfect link.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Conditions {
+    /// How long a packet takes one way.
+    pub delay: Duration,
+    /// It takes up to so much longer, though it keeps its place in the order.
+    pub jitter: Duration,
+    /// The share of packets that are lost, from 0 to 1. A reliable one is sent again after a round
+    /// trip and a quarter, and holds up those behind it.
+    pub loss: f64,
+    /// The share of unreliable packets that later ones overtake.
+    pub reordering: f64,
+    /// Bytes a second, with 28 for each packet's headers.
+    pub bandwidth: Option<u32>,
+    /// The share of the time in which nothing gets through in either direction.
+    pub outages: f64,
+    /// How long one of those lasts on average.
+    pub outage_length: Duration,
+    /// The same seed and the same packets give the same fates.
+    pub seed: u64,
+}
+
+chained_setters!(Conditions {
+    delay: Duration,
+    jitter: Duration,
+    loss: f64,
+    reordering: f64,
+    bandwidth: u32 = Some,
+    outages: f64,
+    outage_length: Duration,
+    seed: u64,
+});
+
+/// Which way a packet goes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Direction {
+    /// From the client.
+    ToServer,
+    /// From the server.
+    ToClient,
+}
+
+#[derive(Clone, Debug, Default)]
+struct Way {
+    /// By when they arrive, and then by when they were sent.
+    packets: BTreeMap<(Duration, u64), (Channel, Vec<u8>)>,
+    count: u64,
+    bytes: u64,
+    busy_until: Duration,
+    /// When the last packet that kept its place arrives, and the last reliable one.
+    last_in_order: Duration,
+    last_reliable: Duration,
+}
+
+/// The link between a server and one client. It has no clock, so a test can play minutes in an instant.
+///
+/// To put one under a real connection, use [`NetConfig::simulate`](field@crate::NetConfig::simulate).
+#[derive(Clone, Debug)]
+pub struct SimulatedLink {
+    conditions: Conditions,
+    rng: Rng,
+    ways: [Way; 2],
+    /// The present outage, or the next. They have their own dice, so traffic does not move them.
+    outage: std::ops::Range<Duration>,
+    weather: Rng,
+}
+
+impl SimulatedLink {
+    /// A link with nothing on its way.
+    #[must_use]
+    pub fn new(mut conditions: Conditions) -> Self {
+        for time in [&mut conditions.delay, &mut conditions.jitter, &mut conditions.outage_length] {
+            *time = LONGEST.min(*time);
+        }
+        let mut rng = Rng::with_seed(conditions.seed);
+        Self {
+            conditions,
+            weather: rng.fork(),
+            rng,
+            ways: Default::default(),
+            outage: Duration::ZERO..Duration::ZERO,
+        }
+    }
+
+    /// When the outage ends that `now` is in, if it is in one.
+    fn outage_end(&mut self, now: Duration) -> Option<Duration> {
+        let (share, length) =
+            (self.conditions.outages, self.conditions.outage_length.as_secs_f64());
+        if !(share > 0.0 && length >= 1e-3) {
+            return None;
+        }
+        // After a long silence, those in between do not matter.
+        self.outage.end =
+            self.outage.end.max(now.saturating_sub(self.conditions.outage_length * 1000));
+        while self.outage.end <= now {
+            let mut around = |mean: f64| {
+                Duration::from_secs_f64((-mean * (1.0 - self.weather.f64()).ln()).clamp(0.0, 1e9))
+            };
+            let start =
+                self.outage.end.saturating_add(around((length * (1.0 / share - 1.0)).min(1e9)));
+            self.outage = start..start.saturating_add(around(length));
+            if self.outage.end == Duration::MAX {
+                break;
+            }
+        }
+        self.outage.contains(&now).then_some(self.outage.end)
+    }
+
+    /// Takes a packet. `now` counts from any fixed moment, and never goes back.
+    pub fn send(&mut self, direction: Direction, now: Duration, channel: Channel, bytes: &[u8]) {
+        let (Conditions { delay, jitter, loss, reordering, bandwidth, .. }, outage_end) =
+            (self.conditions, self.outage_end(now));
+        let (way, rng, size) =
+            (&mut self.ways[direction as usize], &mut self.rng, bytes.len() as u64 + HEADERS);
+        let (is_reliable, waits_until) = (channel == Channel::Reliable, way.busy_until.max(now));
+        way.bytes += size;
+        if !is_reliable && waits_until - now > LONGEST_QUEUE {
+            return;
+        }
+        let sending =
+            bandwidth.map_or(Duration::ZERO, |rate| Duration::from_secs(size) / rate.max(1));
+        way.busy_until = waits_until.saturating_add(sending);
+        let mut arrival = way.busy_until.saturating_add(delay + jitter.mul_f64(rng.f64()));
+        if is_reliable {
+            let losses = (1..MAX_TRIES).take_while(|_| rng.f64() < loss).count() as u32;
+            way.bytes += size * u64::from(losses);
+            let pause = outage_end.map_or(Duration::ZERO, |end| end - now) + delay * 5 / 2 * losses;
+            way.last_reliable =
+                way.last_reliable.max(way.last_in_order).max(arrival.saturating_add(pause));
+            arrival = way.last_reliable;
+        } else if outage_end.is_some() || rng.f64() < loss {
+            return;
+        } else if rng.f64() < reordering {
+            arrival = arrival.saturating_add(Duration::from_millis(rng.u64(1..=50)));
+        } else {
+            way.last_in_order = way.last_in_order.max(arrival);
+            arrival = way.last_in_order;
+        }
+        way.count += 1;
+        way.packets.insert((arrival, way.count), (channel, bytes.to_vec()));
+    }
+
+    /// The next packet that has arrived by `now`. Call it until it returns `None`.
+    pub fn receive(&mut self, direction: Direction, now: Duration) -> Option<(Channel, Vec<u8>)> {
+        let first = self.ways[direction as usize].packets.first_entry()?;
+        (first.key().0 <= now).then(|| first.remove())
+    }
+
+    /// How many packets are on their way.
+    #[must_use]
+    pub fn in_flight(&self, direction: Direction) -> usize {
+        self.ways[direction as usize].packets.len()
+    }
+
+    /// How many bytes were sent, with 28 for each packet's headers. Those that were lost count too.
+    #[must_use]
+    pub fn bytes_sent(&self, direction: Direction) -> u64 {
+        self.ways[direction as usize].bytes
+    }
+}

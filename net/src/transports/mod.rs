@@ -1,0 +1,53 @@
+//! Which transport serves a URL.
+
+#[cfg(feature = "quic")]
+mod quic;
+#[cfg(any(feature = "tcp", feature = "ws"))]
+mod stream;
+
+use crate::NetError;
+use crate::address::{Address, Scheme};
+use crate::io::{Terms, pipe::Pipe, worker::Worker};
+use std::sync::Arc;
+
+/// The greatest datagram that fits any path that QUIC runs on.
+const QUIC_DATAGRAM: usize = 1150;
+
+/// The greatest packet on the scheme's unreliable channel, if it has one.
+pub fn datagram_size(scheme: Scheme) -> Option<usize> {
+    (scheme == Scheme::Quic).then_some(QUIC_DATAGRAM)
+}
+
+fn unserved(address: &Address, terms: &Terms) -> NetError {
+    address.problem(match address.scheme {
+        Scheme::Quic if !terms.is_stream => {
+            "Mirror's clients do not speak QUIC; use tcp:// or ws://"
+        }
+        _ => "syncgen-net was built without this scheme's feature",
+    })
+}
+
+/// Returns where it listens.
+pub fn listen(address: Address, terms: Terms) -> Result<(Worker, Address), NetError> {
+    match address.scheme {
+        #[cfg(feature = "quic")]
+        Scheme::Quic if terms.is_stream => quic::listen(address, terms),
+        #[cfg(feature = "tcp")]
+        Scheme::Tcp => stream::listen(address, terms, stream::tcp::framing),
+        #[cfg(feature = "ws")]
+        Scheme::Ws => stream::listen(address, terms, stream::websocket::framing),
+        _ => Err(unserved(&address, &terms)),
+    }
+}
+
+pub fn connect(address: Address, terms: Terms, pipe: Arc<Pipe>) -> Result<Worker, NetError> {
+    match address.scheme {
+        #[cfg(feature = "quic")]
+        Scheme::Quic if terms.is_stream => quic::connect(address, terms, pipe),
+        #[cfg(feature = "tcp")]
+        Scheme::Tcp => stream::connect(address, terms, pipe, stream::tcp::framing),
+        #[cfg(feature = "ws")]
+        Scheme::Ws => stream::connect(address, terms, pipe, stream::websocket::framing),
+        _ => Err(unserved(&address, &terms)),
+    }
+}

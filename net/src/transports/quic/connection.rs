@@ -1,0 +1,195 @@
+//! One QUIC connection.
+
+use super::settings::DATAGRAM_QUEUE;
+use super::socket::Socket;
+use crate::io::goodbye::{self, failure};
+use crate::io::pipe::Pipe;
+use bytes::{Buf, Bytes};
+use quinn_proto::{ConnectionError, ConnectionHandle, Dir, Event, StreamEvent, StreamId};
+use std::io::{self, ErrorKind};
+use std::time::Instant;
+use syncgen_runtime::{Channel, DisconnectReason};
+
+/// How many batches of datagrams are sent in one turn.
+const TURN: usize = 32;
+/// The most of the stream that QUIC holds, and how much more that is than twice what may be in flight.
+const MAX_SEND_WINDOW: u64 = 4 << 20;
+const SEND_SLACK: u64 = 16 << 10;
+const MAX_REASON: usize = 1024;
+/// The loss is counted over between one and two of these packets.
+const LOSS_SPAN: u64 = 256;
+
+pub struct Connection {
+    pub handle: ConnectionHandle,
+    pub quinn: quinn_proto::Connection,
+    stream: Option<StreamId>,
+    /// What QUIC has not yet taken of a reliable packet.
+    unwritten: Bytes,
+    is_finishing: bool,
+    has_said_goodbye: bool,
+    /// The packets sent and lost, at two earlier times.
+    counts: [(u64, u64); 2],
+}
+
+/// Anybody can forge such an error, so it counts only until the server has answered.
+pub fn note_error(error: &io::Error, pipe: &Pipe) {
+    if error.kind() == ErrorKind::ConnectionRefused && !pipe.is_established() {
+        pipe.end(failure(error));
+    }
+}
+
+impl Connection {
+    pub fn new(handle: ConnectionHandle, quinn: quinn_proto::Connection) -> Self {
+        Self {
+            handle,
+            quinn,
+            stream: None,
+            unwritten: Bytes::new(),
+            is_finishing: false,
+            has_said_goodbye: false,
+            counts: Default::default(),
+        }
+    }
+
+    pub fn close(&mut self, pipe: &Pipe, now: Instant) {
+        let reason = pipe.farewell().map_or(DisconnectReason::Closed, |farewell| farewell.reason);
+        let (code, text) = goodbye::encode(&reason, MAX_REASON);
+        self.quinn.close(now, code.into(), text.to_owned().into());
+    }
+
+    pub fn read(&mut self, pipe: &Pipe, now: Instant) {
+        let (mut lost, mut must_close) =
+            (None, pipe.farewell().is_some_and(|farewell| farewell.is_hurried));
+        while let Some(event) = self.quinn.poll() {
+            match event {
+                Event::Connected if self.quinn.side().is_client() => {
+                    self.stream = self.quinn.streams().open(Dir::Bi);
+                    pipe.connected();
+                }
+                Event::Stream(StreamEvent::Opened { dir }) => {
+                    self.stream = self.stream.or(self.quinn.streams().accept(dir))
+                }
+                Event::Stream(StreamEvent::Finished { .. } | StreamEvent::Stopped { .. }) => {
+                    must_close = true
+                }
+                Event::ConnectionLost { reason } => lost = Some(reason),
+                _ => {}
+            }
+        }
+        // Once it is lost there is no later time, and QUIC's window bounds what is left.
+        let is_over = self.read_stream(pipe, lost.is_some());
+        while let Some(datagram) = self.quinn.datagrams().recv() {
+            // The copy lets go of the rest of its packet.
+            if pipe.is_established() && pipe.has_room() {
+                pipe.deliver(Channel::Unreliable, Bytes::copy_from_slice(&datagram));
+            }
+        }
+        match lost {
+            Some(ConnectionError::ApplicationClosed(close)) => {
+                pipe.end_by_peer(goodbye::decode(close.error_code.into(), &close.reason))
+            }
+            Some(ConnectionError::TimedOut) => pipe.end(failure("it timed out")),
+            Some(error) => pipe.end(failure(error)),
+            None if is_over || must_close => {
+                pipe.end(DisconnectReason::Closed);
+                self.close(pipe, now);
+            }
+            None => {}
+        }
+    }
+
+    /// Returns whether the peer has ended the stream.
+    fn read_stream(&mut self, pipe: &Pipe, reads_all: bool) -> bool {
+        let Some(id) = self.stream else { return false };
+        let mut stream = self.quinn.recv_stream(id);
+        let Ok(mut chunks) = stream.read(true) else { return false };
+        let mut is_over = false;
+        while (reads_all || pipe.has_room()) && !is_over {
+            match chunks.next(usize::MAX) {
+                Ok(Some(chunk)) => {
+                    pipe.deliver(Channel::Reliable, Bytes::copy_from_slice(&chunk.bytes))
+                }
+                Err(quinn_proto::ReadError::Blocked) => break,
+                _ => is_over = true,
+            }
+        }
+        // `write` follows in any case.
+        _ = chunks.finalize();
+        is_over
+    }
+
+    /// Hands QUIC what it has room for, and returns how many bytes that was.
+    fn fill(&mut self, pipe: &Pipe, now: Instant) -> usize {
+        let (mut taken, farewell) = (0, pipe.farewell());
+        while let Some(datagram) =
+            pipe.next_unreliable(self.quinn.datagrams().send_buffer_space(), now)
+        {
+            let len = datagram.len();
+            taken += self.quinn.datagrams().send(datagram, false).map_or(0, |()| len);
+        }
+        let Some(id) = self.stream.filter(|_| !self.is_finishing && !self.quinn.is_closed()) else {
+            return taken;
+        };
+        // What cannot leave soon stays in the pipe, where it shows as a backlog.
+        let window = self.quinn.congestion_state().window();
+        self.quinn.set_send_window(MAX_SEND_WINDOW.min(window.saturating_mul(2) + SEND_SLACK));
+        let mut stream = self.quinn.send_stream(id);
+        loop {
+            if self.unwritten.is_empty() {
+                let Some(packet) = pipe.next_reliable() else { break };
+                self.unwritten = packet;
+            }
+            let Ok(len) = stream.write(&self.unwritten) else { return taken };
+            self.unwritten.advance(len);
+            taken += len;
+        }
+        self.is_finishing = farewell.is_some() && stream.finish().is_ok();
+        taken
+    }
+
+    /// Returns whether it could send more at once.
+    pub fn write(
+        &mut self,
+        pipe: &Pipe,
+        socket: &Socket,
+        buffer: &mut Vec<u8>,
+        now: Instant,
+    ) -> bool {
+        let (mut taken, mut turns) = (0, 0..TURN);
+        for _ in &mut turns {
+            taken += self.fill(pipe, now);
+            buffer.clear();
+            let Some(transmit) = self.quinn.poll_transmit(now, socket.max_segments(), buffer)
+            else {
+                break;
+            };
+            // Nothing acknowledges a goodbye, and the process may be about to exit.
+            let is_goodbye =
+                self.quinn.is_closed() && pipe.is_established() && !self.has_said_goodbye;
+            self.has_said_goodbye |= is_goodbye;
+            for _ in 0..if is_goodbye { 3 } else { 1 } {
+                socket.send(&transmit, buffer).unwrap_or_else(|error| note_error(&error, pipe));
+            }
+        }
+        let has_datagrams = self.quinn.datagrams().send_buffer_space() < DATAGRAM_QUEUE / 2;
+        pipe.note_sending(taken, !self.unwritten.is_empty() || has_datagrams, now);
+        self.note_path(pipe);
+        turns.is_empty()
+    }
+
+    fn note_path(&mut self, pipe: &Pipe) {
+        let path = self.quinn.stats().path;
+        if path.sent_packets >= self.counts[1].0 + LOSS_SPAN {
+            self.counts = [self.counts[1], (path.sent_packets, path.lost_packets)];
+        }
+        let (sent, lost) =
+            (path.sent_packets - self.counts[0].0, path.lost_packets - self.counts[0].1);
+        let is_measured = !self.quinn.is_handshaking();
+        let loss = (lost as f32 / sent.max(1) as f32).min(1.0);
+        pipe.note_path(
+            self.quinn.remote_address(),
+            is_measured.then_some(path.rtt),
+            is_measured.then_some(loss),
+        );
+    }
+}

@@ -1,0 +1,230 @@
+//! `quic://`: one stream for the reliable channel, and datagrams for the other.
+
+mod connection;
+mod settings;
+mod socket;
+
+use crate::NetError;
+use crate::address::Address;
+use crate::certificate::read_certificates;
+use crate::io::goodbye::failure;
+use crate::io::worker::{Context, MAIN_SOCKET, Step, Transport, Worker};
+use crate::io::{Terms, pipe::Pipe, table::Table};
+use connection::Connection;
+use mio::Interest;
+use quinn_proto::{
+    ConnectionHandle, DatagramEvent, Endpoint, EndpointEvent, Incoming, ServerConfig, Transmit,
+};
+use socket::Socket;
+use std::collections::HashMap;
+use std::io::ErrorKind;
+use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
+use std::sync::Arc;
+use std::time::Instant;
+
+/// How many batches of datagrams are read in one turn.
+const TURN: usize = 32;
+
+struct Quic {
+    socket: Socket,
+    endpoint: Endpoint,
+    keys: HashMap<ConnectionHandle, usize>,
+    /// These two only keep their memory from one use to the next.
+    received: Vec<u8>,
+    sending: Vec<u8>,
+}
+
+pub fn listen(address: Address, terms: Terms) -> Result<(Worker, Address), NetError> {
+    if address.pin.is_some() {
+        return Err(address.problem(
+            "a server takes its certificate from `NetConfig`, and adds ?cert= by itself",
+        ));
+    }
+    let (config, pin) = settings::for_server(&terms.config)?;
+    let socket = Socket::bind(address.resolve()?[0])?;
+    let bound = address.bound(socket.udp.local_addr()?, Some(pin));
+    let worker =
+        Worker::start(terms, move |_, context| Quic::new(socket, Some(config), context).map(Some))?;
+    Ok((worker, bound))
+}
+
+pub fn connect(address: Address, terms: Terms, pipe: Arc<Pipe>) -> Result<Worker, NetError> {
+    terms.config.authorities.as_deref().map(read_certificates).transpose()?;
+    Ok(Worker::start(terms, move |table, context| {
+        Ok(dial(&address, pipe.clone(), table, context)
+            .inspect_err(|error| pipe.end(failure(error)))
+            .ok())
+    })?)
+}
+
+fn dial(
+    address: &Address,
+    pipe: Arc<Pipe>,
+    table: &mut Table<Connection>,
+    context: &Context<'_>,
+) -> Result<Quic, NetError> {
+    let (remote, config) =
+        (address.resolve()?[0], settings::for_client(address, &context.terms.config)?);
+    let local = match remote.ip() {
+        ip if ip.is_loopback() => ip,
+        IpAddr::V4(_) => Ipv4Addr::UNSPECIFIED.into(),
+        IpAddr::V6(_) => Ipv6Addr::UNSPECIFIED.into(),
+    };
+    let socket = Socket::bind((local, 0).into())?;
+    // Then it hears at once if nothing listens there. Other systems would refuse to send.
+    if cfg!(target_os = "linux") {
+        socket.udp.connect(remote)?;
+    }
+    let (mut quic, now) = (Quic::new(socket, None, context)?, Instant::now());
+    let connected = quic.endpoint.connect(now, config, remote, &address.host);
+    let (handle, quinn) = connected.map_err(|error| address.problem(&error.to_string()))?;
+    quic.keys.insert(handle, table.insert(Connection::new(handle, quinn), pipe, now));
+    Ok(quic)
+}
+
+impl Quic {
+    fn new(
+        mut socket: Socket,
+        config: Option<ServerConfig>,
+        context: &Context<'_>,
+    ) -> std::io::Result<Self> {
+        context.registry.register(&mut socket.udp, MAIN_SOCKET, Interest::READABLE)?;
+        let endpoint = Endpoint::new(Arc::default(), config.map(Arc::new), false, None);
+        Ok(Self {
+            socket,
+            endpoint,
+            keys: HashMap::new(),
+            received: Vec::new(),
+            sending: Vec::new(),
+        })
+    }
+}
+
+/// What taking a datagram needs.
+struct Door<'a> {
+    endpoint: &'a mut Endpoint,
+    keys: &'a mut HashMap<ConnectionHandle, usize>,
+    table: &'a mut Table<Connection>,
+    room: usize,
+    context: &'a Context<'a>,
+}
+
+impl Door<'_> {
+    /// Returns what to answer with, which is in `out`.
+    fn take(&mut self, event: DatagramEvent, out: &mut Vec<u8>) -> Option<Transmit> {
+        match event {
+            DatagramEvent::ConnectionEvent(handle, event) => {
+                let key = *self.keys.get(&handle)?;
+                self.table.slots[key].connection.quinn.handle_event(event);
+                self.table.touch(key);
+                None
+            }
+            DatagramEvent::NewConnection(incoming) => self.admit(incoming, out),
+            DatagramEvent::Response(transmit) => Some(transmit),
+        }
+    }
+
+    fn admit(&mut self, incoming: Incoming, out: &mut Vec<u8>) -> Option<Transmit> {
+        let Context { terms, now, .. } = *self.context;
+        // In a crowd, a stranger first proves its address, so forged ones cannot push anybody out.
+        if self.table.strangers() >= terms.config.max_handshakes / 4
+            && !incoming.remote_address_validated()
+        {
+            return self
+                .endpoint
+                .retry(incoming, out)
+                .map_err(|error| self.endpoint.ignore(error.into_incoming()))
+                .ok();
+        }
+        let Some(room) = self.room.checked_sub(1) else {
+            self.endpoint.ignore(incoming);
+            return None;
+        };
+        self.room = room;
+        match self.endpoint.accept(incoming, now, out, None) {
+            Ok((handle, quinn)) => {
+                self.keys.insert(
+                    handle,
+                    self.table.insert(
+                        Connection::new(handle, quinn),
+                        Pipe::new(terms, true).into(),
+                        now,
+                    ),
+                );
+                None
+            }
+            Err(error) => error.response,
+        }
+    }
+}
+
+impl Transport for Quic {
+    type Connection = Connection;
+
+    fn take_arrivals(
+        &mut self,
+        table: &mut Table<Connection>,
+        room: usize,
+        context: &Context<'_>,
+    ) -> Option<Instant> {
+        let Self { socket, endpoint, keys, received, sending } = self;
+        let mut door = Door { endpoint, keys, table, room, context };
+        for _ in 0..TURN {
+            let result = socket.receive(received, |meta, datagram| {
+                sending.clear();
+                let event = door.endpoint.handle(
+                    Instant::now(),
+                    meta.addr,
+                    meta.dst_ip,
+                    None,
+                    datagram.into(),
+                    sending,
+                );
+                if let Some(answer) = event.and_then(|event| door.take(event, sending)) {
+                    _ = socket.send(&answer, sending);
+                }
+            });
+            match result {
+                Err(error) if error.kind() == ErrorKind::WouldBlock => return None,
+                Err(error) if !context.terms.is_server => {
+                    door.table
+                        .slots
+                        .iter()
+                        .for_each(|(_, slot)| connection::note_error(&error, &slot.pipe));
+                    door.table.touch_all();
+                }
+                _ => {}
+            }
+        }
+        Some(context.now)
+    }
+
+    fn service(&mut self, connection: &mut Connection, pipe: &Pipe, context: &Context<'_>) -> Step {
+        connection.quinn.handle_timeout(context.now);
+        connection.read(pipe, context.now);
+        let has_more = connection.write(pipe, &self.socket, &mut self.sending, context.now);
+        let mut has_news = false;
+        while let Some(event) = connection.quinn.poll_endpoint_events() {
+            // `release` says that.
+            let answer = (!event.is_drained())
+                .then(|| self.endpoint.handle_event(connection.handle, event))
+                .flatten();
+            has_news |= answer.map(|answer| connection.quinn.handle_event(answer)).is_some();
+        }
+        match connection.quinn.poll_timeout() {
+            _ if connection.quinn.is_drained() => Step::Done,
+            _ if has_more || has_news => Step::Again,
+            time if connection.quinn.is_closed() => time.map_or(Step::Done, Step::Linger),
+            time => Step::Wait(time),
+        }
+    }
+
+    fn release(&mut self, mut connection: Connection, pipe: &Pipe, context: &Context<'_>) {
+        if !connection.quinn.is_closed() {
+            connection.close(pipe, context.now);
+            connection.write(pipe, &self.socket, &mut self.sending, context.now);
+        }
+        self.endpoint.handle_event(connection.handle, EndpointEvent::drained());
+        self.keys.remove(&connection.handle);
+    }
+}

@@ -1,0 +1,192 @@
+//! `ws://`: each binary message is a packet, or on the native wire a stretch of the stream.
+//!
+//! Mirror's own client disconnects on a ping and on a close without a code, so neither is ever sent.
+
+use super::Framing;
+use crate::address::Address;
+use crate::io::goodbye::{self, failure};
+use crate::io::{Terms, pipe::Pipe};
+use bytes::Bytes;
+use std::collections::VecDeque;
+use std::io::{self, ErrorKind, Read, Write};
+use syncgen_runtime::{Channel, DisconnectReason};
+use tungstenite::handshake::client::ClientHandshake;
+use tungstenite::handshake::server::{NoCallback, ServerHandshake};
+use tungstenite::handshake::{HandshakeError, HandshakeRole, MidHandshake};
+use tungstenite::protocol::{CloseFrame, WebSocketConfig};
+use tungstenite::{Error, Message, WebSocket};
+
+/// The greatest message of the native wire, which may hold any stretch of the stream.
+const MAX_STRETCH: usize = 128 << 10;
+/// A reason's code is added to the first close code that is free for applications.
+const FIRST_CODE: u16 = 4000;
+const NORMAL_CLOSE: u16 = 1000;
+const MAX_REASON: usize = 123;
+
+/// What tungstenite takes for a socket.
+#[derive(Debug, Default)]
+struct Buffers {
+    input: VecDeque<u8>,
+    output: Vec<u8>,
+}
+
+impl Read for Buffers {
+    fn read(&mut self, to: &mut [u8]) -> io::Result<usize> {
+        if self.input.is_empty() { Err(ErrorKind::WouldBlock.into()) } else { self.input.read(to) }
+    }
+}
+
+impl Write for Buffers {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.output.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+enum State {
+    Accepting(MidHandshake<ServerHandshake<Buffers, NoCallback>>),
+    Asking(MidHandshake<ClientHandshake<Buffers>>),
+    Open(WebSocket<Buffers>),
+    Failed,
+}
+
+struct Messages {
+    state: State,
+    max_message: usize,
+}
+
+pub fn framing(
+    address: &Address,
+    terms: &Terms,
+    out: &mut Vec<u8>,
+) -> io::Result<Box<dyn Framing>> {
+    let max_message = if terms.is_stream { MAX_STRETCH } else { terms.packet_size };
+    let config = WebSocketConfig::default()
+        .read_buffer_size(4096)
+        .write_buffer_size(0)
+        .max_message_size(Some(max_message))
+        .max_frame_size(Some(max_message));
+    let state = if terms.is_server {
+        State::Accepting(ServerHandshake::start(Buffers::default(), NoCallback, Some(config)))
+    } else {
+        let asking = tungstenite::client::client_with_config(
+            address.to_string(),
+            Buffers::default(),
+            Some(config),
+        );
+        advance(asking, |(socket, _)| socket, State::Asking).map_err(io::Error::other)?
+    };
+    let mut messages = Messages { state, max_message };
+    messages.flush(out);
+    Ok(Box::new(messages))
+}
+
+fn advance<R: HandshakeRole>(
+    result: Result<R::FinalResult, HandshakeError<R>>,
+    finished: fn(R::FinalResult) -> WebSocket<Buffers>,
+    waiting: fn(MidHandshake<R>) -> State,
+) -> Result<State, Error> {
+    match result {
+        Ok(result) => Ok(State::Open(finished(result))),
+        Err(HandshakeError::Interrupted(handshake)) => Ok(waiting(handshake)),
+        Err(HandshakeError::Failure(error)) => Err(error),
+    }
+}
+
+impl Messages {
+    fn buffers(&mut self) -> Option<&mut Buffers> {
+        match &mut self.state {
+            State::Accepting(handshake) => Some(handshake.get_mut().get_mut()),
+            State::Asking(handshake) => Some(handshake.get_mut().get_mut()),
+            State::Open(socket) => Some(socket.get_mut()),
+            State::Failed => None,
+        }
+    }
+
+    fn flush(&mut self, out: &mut Vec<u8>) {
+        self.buffers().into_iter().for_each(|buffers| out.append(&mut buffers.output));
+    }
+
+    fn read(&mut self, pipe: &Pipe) -> Result<(), DisconnectReason> {
+        self.state = match std::mem::replace(&mut self.state, State::Failed) {
+            State::Accepting(handshake) => {
+                advance(handshake.handshake(), |socket| socket, State::Accepting)
+            }
+            State::Asking(handshake) => {
+                advance(handshake.handshake(), |(socket, _)| socket, State::Asking)
+            }
+            state => Ok(state),
+        }
+        .map_err(|error| failure(format!("the WebSocket handshake failed: {error}")))?;
+        let State::Open(socket) = &mut self.state else { return Ok(()) };
+        loop {
+            match socket.read() {
+                // The copy lets go of tungstenite's whole buffer.
+                Ok(Message::Binary(bytes)) => {
+                    pipe.deliver(Channel::Reliable, Bytes::copy_from_slice(&bytes))
+                }
+                Ok(Message::Text(_)) => {
+                    return Err(DisconnectReason::BadBytes("a text message".into()));
+                }
+                Ok(Message::Close(frame)) => {
+                    let said = frame.map(|CloseFrame { code, reason }| {
+                        goodbye::decode(
+                            u16::from(code).saturating_sub(FIRST_CODE).into(),
+                            reason.as_bytes(),
+                        )
+                    });
+                    pipe.end_by_peer(said.unwrap_or(DisconnectReason::Closed));
+                    // This writes the answer, and then says that the connection is closed.
+                    _ = socket.flush();
+                    return Err(DisconnectReason::Closed);
+                }
+                Ok(_) => {}
+                Err(Error::Io(error)) if error.kind() == ErrorKind::WouldBlock => return Ok(()),
+                Err(Error::Capacity(_)) => return Err(DisconnectReason::Flood),
+                Err(error) => return Err(DisconnectReason::BadBytes(error.to_string())),
+            }
+        }
+    }
+
+    /// Writing to memory fails only once the connection is closed, when nothing need be said.
+    fn send(&mut self, message: Message, out: &mut Vec<u8>) {
+        if let State::Open(socket) = &mut self.state {
+            _ = socket.send(message);
+        }
+        self.flush(out);
+    }
+}
+
+impl Framing for Messages {
+    fn decode(
+        &mut self,
+        bytes: &[u8],
+        pipe: &Pipe,
+        out: &mut Vec<u8>,
+    ) -> Result<(), DisconnectReason> {
+        self.buffers().into_iter().for_each(|buffers| buffers.input.extend(bytes));
+        let result = self.read(pipe);
+        self.flush(out);
+        result
+    }
+
+    fn is_open(&self) -> bool {
+        matches!(self.state, State::Open(_))
+    }
+
+    fn encode(&mut self, mut packet: Bytes, out: &mut Vec<u8>) {
+        while !packet.is_empty() {
+            let message = packet.split_to(packet.len().min(self.max_message));
+            self.send(Message::Binary(message), out);
+        }
+    }
+
+    fn say_goodbye(&mut self, reason: &DisconnectReason, out: &mut Vec<u8>) {
+        let (code, text) = goodbye::encode(reason, MAX_REASON);
+        let code = if code == 0 { NORMAL_CLOSE } else { FIRST_CODE + code };
+        self.send(Message::Close(Some(CloseFrame { code: code.into(), reason: text.into() })), out);
+    }
+}
