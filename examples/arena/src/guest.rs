@@ -1,17 +1,14 @@
 //! The game as a client plays it, for a person or a bot.
 
-use crate::TICK;
 use crate::rules::REACH;
 use crate::schema::{
     AnyChange, AnyHandle, AnyRpc, BagCommand, Crate, FighterChange, FighterCommand, FighterRpc,
     Helm, Player, Schema,
 };
-use crate::transport::ClientSocket;
 use fastrand::Rng;
 use std::collections::VecDeque;
-use std::net::SocketAddr;
-use std::time::Duration;
-use syncgen_runtime::{CallError, prelude::*};
+use syncgen_net::{Conditions, NetClient, NetConfig, NetError};
+use syncgen_runtime::{CallError, ClientConfig, prelude::*};
 
 const LOG_LINES: usize = 40;
 
@@ -24,35 +21,29 @@ pub struct Intent {
 }
 
 pub struct Guest {
-    pub client: Client<Schema>,
-    pub socket: ClientSocket,
+    pub client: NetClient<Schema>,
     pub me: Option<Handle<Player>>,
     /// Newest first.
     pub log: VecDeque<String>,
     wandering: Vec2,
-    now: Duration,
 }
 
 impl Guest {
-    pub fn connect(server: SocketAddr) -> anyhow::Result<Self> {
-        let socket = ClientSocket::connect(server)?;
-        Ok(Self {
-            client: Client::new(),
-            socket,
-            me: None,
-            log: VecDeque::new(),
-            wandering: Vec2::ZERO,
-            now: Duration::ZERO,
-        })
+    pub fn connect(url: &str, link: Conditions) -> Result<Self, NetError> {
+        let client = NetClient::connect_with(
+            url,
+            ClientConfig::default(),
+            NetConfig::default().simulate(link),
+        )?;
+        Ok(Self { client, me: None, log: VecDeque::new(), wandering: Vec2::ZERO })
     }
 
     pub fn player(&self) -> Option<&Player> {
         self.client.get(self.me?)
     }
 
-    pub fn step(&mut self, intent: Intent) {
-        self.now += TICK;
-        self.socket.receive(TICK, &mut self.client);
+    pub fn step(&mut self, intent: Intent) -> Result<(), NetError> {
+        self.client.receive_all()?;
         while let Some(event) = self.client.poll_event() {
             if let ClientEvent::OwnershipGained(AnyHandle::Player(me)) = event {
                 self.me = Some(me);
@@ -62,7 +53,7 @@ impl Guest {
         self.log.truncate(LOG_LINES);
         // Commands fail only once the player or the connection is gone, which the log then says.
         let _ = self.act(intent);
-        self.socket.send(self.now, &mut self.client);
+        self.client.send_all()
     }
 
     /// What a bot would do: fight whoever is near, else fetch a crate, else wander.

@@ -33,7 +33,7 @@ fn play(
         let deadline = Instant::now() + TICK;
         table.iter_mut().try_for_each(|table| table.step(true))?;
         let before = guest.client.bytes_received();
-        guest.step(intent);
+        guest.step(intent)?;
         if let Some(reason) = guest.client.disconnect_reason() {
             anyhow::bail!("disconnected: {reason}");
         }

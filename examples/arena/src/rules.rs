@@ -5,6 +5,7 @@ use crate::schema::{
 };
 use fastrand::Rng;
 use std::collections::BTreeMap;
+use syncgen_net::NetServer;
 use syncgen_runtime::{Sight, prelude::*};
 
 pub const WIDTH: f32 = 56.0;
@@ -18,7 +19,7 @@ const COOLDOWN_TICKS: u64 = 6;
 const NAMES: [&str; 8] = ["Fox", "Owl", "Elk", "Yak", "Bat", "Ram", "Jay", "Cod"];
 
 pub struct Game {
-    pub server: Server<Schema>,
+    pub server: NetServer<Schema>,
     /// The tick from which a client may attack again.
     rested: BTreeMap<ClientId, u64>,
     board: Handle<Match>,
@@ -28,8 +29,7 @@ pub struct Game {
 }
 
 impl Game {
-    pub fn new(seed: u64) -> Self {
-        let mut server = Server::new();
+    pub fn new(mut server: NetServer<Schema>, seed: u64) -> Self {
         server.locate_by(|body: &Body| body.position());
         let board = server.spawn(Match::default());
         Self {

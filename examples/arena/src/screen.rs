@@ -72,27 +72,72 @@ fn symbol(loot: Loot) -> Span<'static> {
 /// The player is in the middle. A cell is two columns wide, so that circles look round.
 fn draw_field(buffer: &mut Buffer, area: Rect, guest: &Guest, me: &Player) {
     let eye = me.body.position();
-    let mut put = |at: Vec2, span: Span<'_>| {
+    let cell = |at: Vec2| {
         let x = f32::from(area.x + area.width / 2) + 2.0 * (at.x - eye.x);
         let y = f32::from(area.y + area.height / 2) + at.y - eye.y;
-        if x >= 0.0 && y >= 0.0 && area.contains(Position::new(x as u16, y as u16)) {
-            buffer.set_span(x as u16, y as u16, &span, area.right() - x as u16);
-        }
+        Some(Position::new(x as u16, y as u16))
+            .filter(|&cell| x >= 0.0 && y >= 0.0 && area.contains(cell))
     };
-    let cells = (0..WIDTH as u8)
+    let ground = (0..WIDTH as u8)
         .flat_map(|x| (0..HEIGHT as u8).map(move |y| Vec2::new(x.into(), y.into())));
-    cells.filter(|&cell| eye.distance(cell) <= SIGHT).for_each(|cell| put(cell, "·".dark_gray()));
-    for (_, found) in guest.client.iter::<Crate>() {
-        put(found.body.position(), symbol(found.contents.loot()));
+    for Position { x, y } in ground.filter(|&at| eye.distance(at) <= SIGHT).filter_map(cell) {
+        buffer.set_span(x, y, &"·".dark_gray(), 1);
     }
     let others = || guest.client.iter::<Player>().filter(|&(handle, _)| Some(handle) != guest.me);
-    // Labels first, so that none hides a player.
-    for (_, Player { body, fighter, .. }) in others() {
-        let (Vec2 { x, y }, label) =
-            (body.position(), format!("{} {}", fighter.name(), fighter.health()));
-        let outwards = if x < eye.x { -0.5 - label.len() as f32 / 2.0 } else { 1.0 };
-        put(Vec2::new(x + outwards, y), label.gray());
+    let crates = guest
+        .client
+        .iter::<Crate>()
+        .map(|(_, it)| (it.body.position(), symbol(it.contents.loot())));
+    let players = others().map(|(_, other)| (other.body.position(), "@".light_red().bold()));
+    let mut taken = Vec::new();
+    for (at, mark) in crates.chain(players).chain([(eye, "@".light_cyan().bold())]) {
+        let Some(Position { x, y }) = cell(at) else { continue };
+        buffer.set_span(x, y, &mark, 1);
+        taken.push(Rect::new(x, y, 1, 1));
     }
-    others().for_each(|(_, other)| put(other.body.position(), "@".light_red().bold()));
-    put(eye, "@".light_cyan().bold());
+    for (_, Player { body, fighter, .. }) in others() {
+        let label = format!("{} {}", fighter.name(), fighter.health()).gray();
+        let place = cell(body.position())
+            .and_then(|mark| place_label(mark, label.width() as u16, area, &taken));
+        if let Some(place) = place {
+            buffer.set_span(place.x, place.y, &label, place.width);
+            taken.push(place);
+        }
+    }
+}
+
+/// A place beside, above or below a mark that is clear of all that is `taken`, if there is one.
+fn place_label(mark: Position, width: u16, area: Rect, taken: &[Rect]) -> Option<Rect> {
+    let (right, left, middle) =
+        (Some(mark.x + 2), mark.x.checked_sub(width + 1), mark.x.checked_sub(width / 2));
+    let (outwards, inwards) =
+        if mark.x < area.x + area.width / 2 { (left, right) } else { (right, left) };
+    let corners = [
+        (outwards, Some(mark.y)),
+        (inwards, Some(mark.y)),
+        (middle, mark.y.checked_sub(1)),
+        (middle, Some(mark.y + 1)),
+    ];
+    let mut places = corners.into_iter().filter_map(|(x, y)| Some(Rect::new(x?, y?, width, 1)));
+    places.find(|&place| {
+        let with_gaps = Rect::new(place.x.saturating_sub(1), place.y, width + 2, 1);
+        area.intersection(place) == place && taken.iter().all(|other| !other.intersects(with_gaps))
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn labels_in_a_huddle_cover_nothing() {
+        let (area, marks) = (Rect::new(0, 0, 60, 9), [30, 32, 34, 36].map(|x| Position::new(x, 4)));
+        let mut taken = marks.map(|mark| Rect::new(mark.x, mark.y, 1, 1)).to_vec();
+        for mark in marks {
+            let place = place_label(mark, 9, area, &taken).unwrap();
+            assert!(taken.iter().all(|other| !other.intersects(place)));
+            taken.push(place);
+        }
+        assert_eq!(place_label(marks[1], 9, area, &taken), None);
+    }
 }

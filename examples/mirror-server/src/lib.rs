@@ -1,6 +1,5 @@
-//! A server for stock Unity clients: `lobby` is the game, and `link` is Telepathy over TCP.
+//! A server for stock Unity clients, over Telepathy.
 
-pub mod link;
 pub mod lobby;
 
 /// The generated code.

@@ -1,78 +1,35 @@
 //! The game, and its loop.
 
 use crate::game::{AnyCommand, AvatarCommand, AvatarRpc, Player, Schema};
-use crate::link::Link;
-use std::collections::HashMap;
-use std::io;
-use std::net::{SocketAddr, TcpListener};
-use std::time::Instant;
+use std::net::SocketAddr;
+use syncgen_net::{NetError, NetServer};
 use syncgen_runtime::{CallError, mirror::Placement, prelude::*};
 
 const HISTORY: usize = 10;
 
-/// The server and its sockets.
+/// The server.
 pub struct Lobby {
-    server: Server<Schema>,
-    listener: TcpListener,
-    links: HashMap<ClientId, Link>,
-    connections: u64,
-    started: Instant,
+    server: NetServer<Schema>,
 }
 
 impl Lobby {
     /// Starts listening.
-    pub fn bind(address: SocketAddr) -> io::Result<Self> {
-        let listener = TcpListener::bind(address)?;
-        listener.set_nonblocking(true)?;
-        Ok(Self {
-            server: Server::new(),
-            listener,
-            links: HashMap::new(),
-            connections: 0,
-            started: Instant::now(),
-        })
+    pub fn bind(address: SocketAddr) -> Result<Self, NetError> {
+        Ok(Self { server: NetServer::listen(&format!("tcp://{address}"))? })
     }
 
     /// Where it listens.
-    pub fn address(&self) -> io::Result<SocketAddr> {
-        self.listener.local_addr()
+    pub fn url(&self) -> &str {
+        self.server.url()
     }
 
     /// Runs one frame.
-    pub fn step(&mut self) -> Result<(), CallError> {
-        while let Ok((socket, _)) = self.listener.accept() {
-            self.connections += 1;
-            let client = ClientId(self.connections);
-            let link = Link::new(socket).ok().filter(|_| self.server.connect(client).is_ok());
-            self.links.extend(link.map(|link| (client, link)));
-        }
-        self.use_links(|server, client, link| {
-            link.receive(|packet| server.receive(client, Channel::Reliable, packet))
-        });
+    pub fn step(&mut self) -> anyhow::Result<()> {
+        self.server.receive_all()?;
         while let Some(event) = self.server.poll_event() {
             self.handle(event)?;
         }
-        let outgoing = self.server.tick(self.started.elapsed());
-        for packet in outgoing {
-            self.links.entry(packet.client).and_modify(|link| link.send(packet.bytes));
-        }
-        for mut link in outgoing.closed().iter().filter_map(|client| self.links.remove(client)) {
-            // It is being closed either way.
-            let _ = link.flush();
-        }
-        self.use_links(|_, _, link| link.flush());
-        Ok(())
-    }
-
-    /// Drops the links on which `action` fails.
-    fn use_links(
-        &mut self,
-        action: impl Fn(&mut Server<Schema>, ClientId, &mut Link) -> io::Result<()>,
-    ) {
-        let server = &mut self.server;
-        self.links.retain(|&client, link| {
-            action(server, client, link).inspect_err(|_| server.disconnect(client)).is_ok()
-        });
+        Ok(self.server.send_all()?)
     }
 
     fn handle(&mut self, event: ServerEvent<Schema>) -> Result<(), CallError> {

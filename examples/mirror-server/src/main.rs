@@ -3,7 +3,7 @@
 use clap::Parser;
 use mirror_server::lobby::Lobby;
 use std::net::{Ipv4Addr, SocketAddr};
-use std::time::Duration;
+use syncgen_net::Ticker;
 use syncgen_runtime::mirror::telepathy::DEFAULT_PORT;
 
 /// A server that a Unity client on Mirror, with the Telepathy transport, can join.
@@ -16,9 +16,10 @@ struct Options {
 
 fn main() -> anyhow::Result<()> {
     let mut lobby = Lobby::bind(Options::parse().bind)?;
-    println!("listening on {}", lobby.address()?);
+    println!("listening on {}", lobby.url());
+    let mut ticker = Ticker::new(60);
     loop {
+        ticker.wait();
         lobby.step()?;
-        std::thread::sleep(Duration::from_secs(1) / 60);
     }
 }

@@ -1,30 +1,28 @@
 //! Our server and our client, over real TCP on loopback.
 
 use mirror_server::game::{AnyHandle, AnyRpc, AvatarCommand, AvatarRpc, Player, Schema};
-use mirror_server::{link::Link, lobby::Lobby};
-use std::net::{Ipv4Addr, TcpStream};
+use mirror_server::lobby::Lobby;
+use std::net::Ipv4Addr;
 use std::time::Duration;
+use syncgen_net::NetClient;
 use syncgen_runtime::prelude::*;
 
 struct Guest {
-    client: Client<Schema>,
-    link: Link,
+    client: NetClient<Schema>,
     events: Vec<ClientEvent<Schema>>,
 }
 
 fn join(lobby: &Lobby) -> Guest {
-    let link = Link::new(TcpStream::connect(lobby.address().unwrap()).unwrap()).unwrap();
-    Guest { client: Client::new(), link, events: Vec::new() }
+    Guest { client: NetClient::connect(lobby.url()).unwrap(), events: Vec::new() }
 }
 
 fn run_until(lobby: &mut Lobby, guests: &mut [Guest], done: impl Fn(&Guest) -> bool) {
-    for frame in 0..5000 {
+    for _ in 0..5000 {
         lobby.step().unwrap();
-        for Guest { client, link, events } in guests.iter_mut() {
-            link.receive(|packet| client.receive(Channel::Reliable, packet)).unwrap();
+        for Guest { client, events } in guests.iter_mut() {
+            client.receive_all().unwrap();
             events.extend(std::iter::from_fn(|| client.poll_event()));
-            client.tick(Duration::from_millis(frame)).for_each(|(_, packet)| link.send(packet));
-            link.flush().unwrap();
+            client.send_all().unwrap();
         }
         if guests.iter().all(&done) {
             return;
