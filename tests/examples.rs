@@ -1,8 +1,11 @@
-//! The README's first command.
+//! The README's programs.
+
+use std::io::{BufRead, BufReader};
+use std::process::{Command, Stdio};
 
 #[test]
 fn basics_shows_the_bytes_and_the_clients_state() {
-    let mut cargo = std::process::Command::new(env!("CARGO"));
+    let mut cargo = Command::new(env!("CARGO"));
     let output = cargo.args(["run", "--quiet", "--example", "basics"]).output().unwrap();
     let printed = String::from_utf8_lossy(&output.stdout);
     assert!(
@@ -15,4 +18,39 @@ fn basics_shows_the_bytes_and_the_clients_state() {
         "{printed}"
     );
     assert!(printed.ends_with("nothing to send\n"), "{printed}");
+}
+
+#[test]
+fn the_readmes_server_and_client_play_in_two_processes() {
+    let readme = include_str!("../README.md");
+    let [server, client] =
+        [include_str!("../examples/server.rs"), include_str!("../examples/client.rs")];
+    assert!(
+        [server, client].iter().all(|source| readme.contains(source.split_once("\n\n").unwrap().1))
+    );
+
+    // The programs themselves are run, as killing cargo may leave its child behind.
+    let mut cargo = Command::new(env!("CARGO"));
+    let built = cargo
+        .args(["build", "--example", "server", "--example", "client", "--message-format", "json"])
+        .output()
+        .unwrap();
+    assert!(built.status.success(), "{}", String::from_utf8_lossy(&built.stderr));
+    let messages: Vec<serde_json::Value> =
+        built.stdout.lines().map(|line| line.unwrap().parse().unwrap()).collect();
+    let program = |name| {
+        let message = messages.iter().find(|message| message["target"]["name"] == name).unwrap();
+        Command::new(message["executable"].as_str().unwrap())
+    };
+    let mut server = program("server").stdout(Stdio::piped()).spawn().unwrap();
+    let url = BufReader::new(server.stdout.take().unwrap()).lines().next().unwrap().unwrap();
+    let played = program("client").arg(url).output();
+    server.kill().and_then(|()| server.wait()).unwrap();
+    let played = played.unwrap();
+    assert_eq!(
+        played.stdout,
+        b"health: 100 -> 90\n",
+        "{}",
+        String::from_utf8_lossy(&played.stderr)
+    );
 }

@@ -56,6 +56,11 @@ fn motion() {
 }
 
 #[test]
+fn repair() {
+    play("repair", hostile::repair);
+}
+
+#[test]
 fn saves() {
     play("saves", hostile::saves);
 }

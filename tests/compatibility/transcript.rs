@@ -3,7 +3,7 @@
 use crate::common::{hex, unhex};
 use std::collections::BTreeMap;
 use std::time::Duration;
-use syncgen_runtime::{Replicated, prelude::*};
+use syncgen_runtime::{ClientConfig, Replicated, prelude::*};
 
 /// Lines of a tick, a word, a client, and the rest. Packets are `up` and `down`.
 #[derive(Default)]
@@ -55,8 +55,12 @@ pub struct Stage<S: Replicated> {
 
 impl<S: Replicated> Stage<S> {
     pub fn connect(&mut self, id: ClientId) {
+        self.connect_with(id, ClientConfig::default());
+    }
+
+    pub fn connect_with(&mut self, id: ClientId, config: ClientConfig) {
         self.server.connect(id).unwrap();
-        self.clients.insert(id, Client::new());
+        self.clients.insert(id, Client::with_config(config));
     }
 
     pub fn client(&mut self, id: ClientId) -> &mut Client<S> {

@@ -227,3 +227,14 @@ fn a_collection_that_a_stock_client_makes_too_long_is_rejected_and_put_right() {
     assert!(net.server.get(puppet).unwrap().controls.picks().is_empty());
     assert!(!net.bytes_to(A).is_empty() && net.bytes_to(B).is_empty());
 }
+
+#[test]
+fn an_old_owner_that_had_put_a_clone_in_is_put_right() {
+    let (mut net, puppet) = puppet();
+    let controls = net.client(A).behaviour_mut::<Controls>(puppet).unwrap();
+    controls.picks_mut().push(3);
+    *controls = controls.clone();
+    net.server.set_owner(puppet, None);
+    net.settle();
+    assert!(net.client(A).get(puppet).unwrap().controls.picks().is_empty());
+}

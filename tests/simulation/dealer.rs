@@ -16,6 +16,8 @@ pub struct Dealer {
     parts: [Part; 3],
     /// For each client and then the server: in how many frames out of 8 it keeps up.
     diligence: [u8; CLIENTS as usize + 1],
+    /// In how many frames out of 8 a client's link is bad.
+    roughness: u8,
     /// How many of the [`PAUSES`] occur.
     slowest: usize,
     /// Moves that undo earlier ones, each with the frames until it is made.
@@ -38,6 +40,8 @@ impl Dealer {
             sends_late: rng.u8(..4) == 0,
             // A host cannot ask.
             clocks: [0, u8::MAX, rng.u8(..)][rng.usize(..3)] & !(1 << TWIN),
+            repairs: [0, u8::MAX, rng.u8(..)][rng.usize(..3)],
+            streams: [0, 0, rng.u8(..)][rng.usize(..3)] & !(1 << TWIN),
         };
         let mut weights = [2, 2, 2, 3, 3, 8, 4, 2, 1, 3, 1, 2, 5, 3]
             .map(|weight| weight * [0, 1, 1, 4][rng.usize(..4)]);
@@ -49,6 +53,7 @@ impl Dealer {
         let diligence = std::array::from_fn(|_| [1, 4, 8, 8][rng.usize(..4)]);
         let slowest = rng.usize(2..=PAUSES.len());
         let mut dealer = Self {
+            roughness: [0, 1, 3, 8][rng.usize(..4)],
             rng,
             weights,
             parts,
@@ -237,6 +242,9 @@ impl Dealer {
         let millis = self.pick(&PAUSES[..self.slowest]);
         self.moves.push(Move::Tick { millis });
         for who in 0..CLIENTS {
+            if self.rng.u8(..8) < self.roughness {
+                self.moves.push(Move::Jumble(who, self.rng.u16(..)));
+            }
             let steps = [
                 Move::Download { who, most: self.pick(&[1, 2, ALL, ALL, ALL]) },
                 Move::Poll { who, most: self.pick(&[1, 3, ALL, ALL, ALL]) },

@@ -31,6 +31,9 @@ pub struct Settings {
     pub sends_late: bool,
     /// A bit for each client that asks for the clock.
     pub clocks: u8,
+    /// The same for repair, and for those whose transport has no unreliable channel.
+    pub repairs: u8,
+    pub streams: u8,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -109,6 +112,8 @@ pub enum Move {
         most: usize,
     },
     LoseUnreliable(Who),
+    /// Loses, doubles and reorders the packets of repair that are on their way, as the number says.
+    Jumble(Who, u16),
     Poll {
         who: Who,
         most: usize,

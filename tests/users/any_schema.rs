@@ -118,7 +118,7 @@ fn schemas_at_the_limits_compile_and_replicate() {
 
 #[test]
 fn a_batch_of_random_schemas_compiles_and_round_trips() {
-    let project = Project::new("random", "2024", &runtime("\"mirror\", \"save\""));
+    let project = Project::new("random", "2024", &runtime("\"mirror\", \"replication\", \"save\""));
     let batch: Vec<_> = (0..40).map(random_schema::generate).collect();
     let modules = modules(
         &project,

@@ -1,11 +1,13 @@
-//! The game that made the transcript in this folder. It has every kind of block and signal.
+//! The game that made the transcript in this folder. It has every kind of block and signal, and a
+//! client with repair.
 
 use super::schema::*;
 use crate::transcript::{Stage, Transcript};
-use syncgen_runtime::prelude::*;
+use syncgen_runtime::{ClientConfig, ServerConfig, prelude::*};
 
 const ANN: ClientId = ClientId(1);
 const BOB: ClientId = ClientId(2);
+const CAT: ClientId = ClientId(3);
 
 fn act(stage: &mut Stage<Schema>, tick: u32) {
     let [red, blue, green] = [1, 2, 3].map(|id| Handle::<Boat>::from(NetId(id)));
@@ -21,7 +23,11 @@ fn act(stage: &mut Stage<Schema>, tick: u32) {
         boat.body.set_position(Vec3::new(100.0 - time, 0.0, 0.0));
     }
     match tick {
-        0 => stage.connect(ANN),
+        0 => {
+            *server = Server::with_config(ServerConfig::default().repair(true));
+            stage.connect(ANN);
+        }
+        2 => stage.connect_with(CAT, ClientConfig::default().repair(true)),
         1 => _ = [server.spawn_owned(ANN, Boat::default()), server.spawn(Boat::default())],
         3 => server.get_mut(blue).unwrap().body.set_label(7),
         4 => assert!(server.teleport(blue)),

@@ -172,9 +172,12 @@ impl Game {
                 _ => {}
             }
             // A write has been applied by its first event, so a game does not stop within those.
+            // A failure may be of a private part, and must not change what else is polled.
             most -= usize::from(!matches!(
                 event,
-                ServerEvent::Changed { .. } | ServerEvent::Written { .. }
+                ServerEvent::Changed { .. }
+                    | ServerEvent::Written { .. }
+                    | ServerEvent::EncodeFailed { .. }
             ));
             self.record.server_events.push(event);
         }

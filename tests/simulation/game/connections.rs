@@ -5,7 +5,11 @@ use super::seat::Seat;
 use super::things::{Thing, copy_of, view_of};
 use super::{GARBAGE, Game, NATIVE, packet_size};
 use crate::moves::{SPECTATOR, TWIN, Who};
-use syncgen_runtime::{ClientConfig, ConnectError, DisconnectReason, prelude::*};
+use syncgen_runtime::{ClientConfig, ConnectError, ConnectionConfig, DisconnectReason, prelude::*};
+
+fn is_of_repair(has_repair: bool, packet: &Option<(Channel, Vec<u8>)>) -> bool {
+    has_repair && matches!(packet, Some((Channel::Unreliable, bytes)) if bytes[0] == 0)
+}
 
 impl Game {
     pub fn is_open(&self, who: Who) -> bool {
@@ -18,8 +22,12 @@ impl Game {
 
     pub(super) fn connect(&mut self, who: Who, auto_ready: bool) {
         let is_host = who == TWIN && self.settings.hosted;
+        let is_stream = self.settings.streams >> who & 1 != 0;
+        let repair = NATIVE && self.settings.repairs >> who & 1 != 0;
         let result = if is_host {
             self.server.connect_local(ClientId(who))
+        } else if is_stream {
+            self.server.connect_with(ClientId(who), ConnectionConfig::default())
         } else {
             self.server.connect(ClientId(who))
         };
@@ -30,12 +38,14 @@ impl Game {
         let config = ClientConfig::default()
             .auto_ready(auto_ready)
             .clock(self.asks_for_clock(who))
-            .unreliable(self.settings.unreliable)
+            .unreliable(self.settings.unreliable && !is_stream)
+            .repair(repair)
             .packet_size(packet_size(self.settings));
         let client = (!is_host).then(|| Client::with_config(config));
         let seat = Seat {
             client,
             is_open: true,
+            has_repair: repair && self.settings.unreliable && !is_stream,
             is_behind: true,
             may_be_ready: auto_ready,
             ..Seat::default()
@@ -135,7 +145,10 @@ impl Game {
         seat.is_behind = false;
         for packet in self.server.outgoing().into_iter().filter(|packet| packet.client.0 == who) {
             assert!(packet.bytes.len() <= size && seat.client.is_some());
-            assert!(self.settings.unreliable || packet.channel == Channel::Reliable);
+            // Mirror's clock messages may go on either.
+            let is_stream =
+                !self.settings.unreliable || NATIVE && self.settings.streams >> who & 1 != 0;
+            assert!(!is_stream || packet.channel == Channel::Reliable);
             let packet = (packet.channel, packet.bytes.to_vec());
             self.record
                 .spectator_packets
@@ -163,8 +176,27 @@ impl Game {
 
     pub(super) fn lose_unreliable(&mut self, who: Who) {
         if let Some(seat) = self.seats.get_mut(&who) {
+            seat.may_lag |=
+                seat.down.iter().any(|(_, packet)| is_of_repair(seat.has_repair, packet));
             seat.down.retain(|(_, packet)| !matches!(packet, Some((Channel::Unreliable, _))));
         }
+    }
+
+    pub(super) fn jumble(&mut self, who: Who, number: u16) {
+        self.fetch(who);
+        let Some(seat) = self.seats.get_mut(&who).filter(|seat| seat.has_repair) else { return };
+        let (mut rng, mut late) =
+            (fastrand::Rng::with_seed(number.into()), std::mem::take(&mut seat.late));
+        for (tick, packet) in std::mem::take(&mut seat.down) {
+            let fate = if is_of_repair(true, &packet) { rng.u8(..8) } else { u8::MAX };
+            seat.may_lag |= fate < 4;
+            seat.late.extend((2..=4).contains(&fate).then(|| (tick, packet.clone())));
+            seat.down.extend((fate >= 4).then_some((tick, packet)));
+        }
+        rng.shuffle(&mut late);
+        seat.down.extend(late);
+        // Acknowledgements are lost too.
+        seat.up.retain(|(channel, _)| *channel == Channel::Reliable || rng.bool());
     }
 
     pub(super) fn poll(&mut self, who: Who, most: usize, settled: bool) {
@@ -199,7 +231,7 @@ impl Game {
             None => view_of(&self.server.local().unwrap()),
         };
         self.judge_clock(who, &view, settled);
-        if seat.down.is_empty() && !seat.is_behind {
+        if seat.down.is_empty() && !seat.is_behind && (settled || !seat.may_lag) {
             seat.assert_holds(&view, settled);
         }
         if seat.client.is_some() || settled {

@@ -15,7 +15,7 @@ mod writes;
 
 use super::{GARBAGE, MOTION, NATIVE, Replies, schema};
 use crate::dealer::ALL;
-use crate::moves::{CLIENTS, Kind, Move, Part, Settings, TWIN, Who};
+use crate::moves::{CLIENTS, Kind, Move, Part, SPECTATOR, Settings, TWIN, Who};
 use absences::{Absences, GRACE};
 use edits::Shelf;
 use schema::*;
@@ -31,13 +31,14 @@ pub fn judge(settings: Settings, moves: &[Move]) -> usize {
     let play = |hosted, moves: &[Move]| Game::new(Settings { hosted, ..settings }).play_out(moves);
     play(settings.hosted, moves);
 
-    // What fits a packet, and how many events a client has, differ between the plays.
+    // What fits a packet, and so what a loss hits, and how many events a client has, differ between the plays.
     let whole = |&step| match step {
         Move::Download { who, .. } => Move::Download { who, most: ALL },
         Move::Poll { who, .. } => Move::Poll { who, most: ALL },
         step => step,
     };
-    let moves: Vec<_> = moves.iter().map(whole).collect();
+    let is_lossy = |step: &Move, but| matches!(*step, Move::Jumble(who, _) | Move::LoseUnreliable(who) if who != but && settings.repairs >> who & 1 != 0);
+    let moves: Vec<_> = moves.iter().map(whole).filter(|step| !is_lossy(step, SPECTATOR)).collect();
     let without_secret = |&step| match step {
         Move::Write(who, ..) if is_private(step) => Some(Move::Poll { who, most: ALL }),
         step => Some(step).filter(|&step| !is_private(step)),
@@ -47,7 +48,11 @@ pub fn judge(settings: Settings, moves: &[Move]) -> usize {
         [&moves, &public].map(|moves| play(settings.hosted, moves).spectator_packets);
     assert_eq!(with, without, "a spectator's packets with private changes, and without");
 
-    let moves: Vec<_> = moves.into_iter().flat_map(alike_for_a_host).collect();
+    let moves: Vec<_> = moves
+        .into_iter()
+        .filter(|step| !is_lossy(step, CLIENTS))
+        .flat_map(alike_for_a_host)
+        .collect();
     let [remote, hosted] = [false, true].map(|hosted| play(hosted, &moves));
     assert_eq!(remote.twin_events, hosted.twin_events, "a remote client's events, and the host's");
     assert_eq!(
@@ -124,6 +129,7 @@ impl Game {
             .auto_admit(settings.auto_admit)
             .despawn_on_leave(settings.despawn_on_leave)
             .request_timeout(Duration::from_millis(150))
+            .repair(true)
             .grace(GRACE);
         let mut server = Server::with_config(config);
         if settings.located {
@@ -203,6 +209,7 @@ impl Game {
             Move::Upload(who) => self.upload(who),
             Move::Download { who, most } => self.download(who, most),
             Move::LoseUnreliable(who) => self.lose_unreliable(who),
+            Move::Jumble(who, number) => self.jumble(who, number),
             Move::Poll { who, most } => self.poll(who, most, false),
             Move::Mirror(step) => self.play_mirror(step),
             Move::Despawn(which)

@@ -23,14 +23,15 @@ impl Game {
     /// Ticks until nothing is sent for most of the time between two pulses.
     pub(super) fn wait_for_budgets(&mut self) {
         let queued = |game: &Self| game.seats.values().map(|seat| seat.down.len()).sum::<usize>();
-        for _ in 0..100 {
+        for _ in 0..if NATIVE { 100 } else { 20 } {
             let before = queued(self);
             (0..3).for_each(|_| self.tick(250));
             if queued(self) == before {
                 return;
             }
         }
-        panic!("the server never falls silent");
+        // Mirror's clock messages never stop.
+        assert!(!NATIVE, "the server never falls silent");
     }
 
     pub(super) fn asks_for_clock(&self, who: Who) -> bool {

@@ -27,6 +27,12 @@ pub struct Seat {
     /// The transport has not yet fetched the last tick's packets.
     pub is_behind: bool,
 
+    pub has_repair: bool,
+    /// A packet of repair has gone astray, so it may lack ticks until the game has settled.
+    pub may_lag: bool,
+    /// Such packets that will come later.
+    pub late: Vec<(usize, Option<Payload>)>,
+
     pub is_open: bool,
     pub has_asked_to_join: bool,
     pub is_admitted: bool,
