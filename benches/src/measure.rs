@@ -117,3 +117,18 @@ pub fn race<const N: usize>(mut entries: [Entry; N]) -> [Figures; N] {
     }
     entries.map(Entry::finish)
 }
+
+/// The CPU time of all this process's threads so far, where the system tells.
+pub fn cpu_time() -> Option<Duration> {
+    #[cfg(unix)]
+    {
+        use nix::sys::resource::{UsageWho, getrusage};
+        use nix::sys::time::TimeValLike;
+        let usage = getrusage(UsageWho::RUSAGE_SELF).ok()?;
+        Some(Duration::from_micros(
+            (usage.user_time() + usage.system_time()).num_microseconds() as u64
+        ))
+    }
+    #[cfg(not(unix))]
+    None
+}

@@ -7,6 +7,9 @@ use bevy_replicon::shared::backend::{
     client_messages::ClientMessages, server_messages::ServerMessages,
 };
 
+use std::time::Duration;
+use syncgen_net::{Direction, SimulatedLink};
+
 /// See the module.
 pub struct Link {
     /// The server's app.
@@ -47,6 +50,57 @@ impl Link {
         self.server.update();
         self.carry();
         self.apply();
+    }
+
+    /// Runs the server's frame and then the client's, with a simulated link between them. Each message
+    /// is a packet, after a byte for its channel.
+    pub fn run_over(
+        &mut self,
+        link: &mut SimulatedLink,
+        server_time: Duration,
+        client_time: Duration,
+    ) {
+        let channels = self.server.world().resource::<RepliconChannels>().clone();
+        let send = |link: &mut SimulatedLink,
+                    (direction, now),
+                    (index, kinds): (usize, &[Channel]),
+                    message: &[u8]| {
+            use syncgen_runtime::Channel::{Reliable, Unreliable};
+            let channel = if kinds[index] == Channel::Unreliable { Unreliable } else { Reliable };
+            link.send(direction, now, channel, &[&[index as u8], message].concat());
+        };
+        while let Some((_, packet)) = link.receive(Direction::ToServer, server_time) {
+            let mut inbox = self.server.world_mut().resource_mut::<ServerMessages>();
+            inbox.insert_received(self.clients[0], packet[0], packet[1..].to_vec());
+        }
+        self.server.update();
+        for (_, index, message) in
+            self.server.world_mut().resource_mut::<ServerMessages>().drain_sent()
+        {
+            send(
+                link,
+                (Direction::ToClient, server_time),
+                (index, channels.server_channels()),
+                &message,
+            );
+        }
+        while let Some((_, packet)) = link.receive(Direction::ToClient, client_time) {
+            self.client
+                .world_mut()
+                .resource_mut::<ClientMessages>()
+                .insert_received(packet[0], packet[1..].to_vec());
+        }
+        self.client.update();
+        for (index, message) in
+            self.client.world_mut().resource_mut::<ClientMessages>().drain_sent()
+        {
+            send(
+                link,
+                (Direction::ToServer, client_time),
+                (index, channels.client_channels()),
+                &message,
+            );
+        }
     }
 
     /// Carries the server's messages, and returns the first client's bytes.

@@ -1,8 +1,11 @@
 //! Plays traces of movement through each way of sending them.
 
+pub mod loopback;
+pub mod lossy;
 pub mod raw;
 #[cfg(feature = "peers")]
 pub mod replicon;
+pub mod staleness;
 pub mod syncgen;
 pub mod trace;
 

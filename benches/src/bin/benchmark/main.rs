@@ -3,6 +3,7 @@
 mod builds;
 mod chart;
 mod game;
+mod loss;
 mod motion;
 mod project;
 mod rebuilds;
@@ -35,6 +36,8 @@ struct Options {
     /// Measure only these parts
     #[arg(long, value_name = "PART", value_delimiter = ',', conflicts_with = "chart")]
     only: Vec<Part>,
+    #[arg(long, hide = true)]
+    be_clients_of: Option<String>,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -42,6 +45,8 @@ enum Part {
     Ticks,
     Game,
     Motion,
+    Loss,
+    Sockets,
     Saves,
     Heap,
     Builds,
@@ -50,6 +55,9 @@ enum Part {
 fn main() -> anyhow::Result<ExitCode> {
     let options = Options::parse();
     ensure!(!cfg!(debug_assertions), "run this with --release");
+    if let Some(url) = options.be_clients_of {
+        return syncgen_benchmark::motion::loopback::be_the_crowd(&url).map(|()| ExitCode::SUCCESS);
+    }
     let mut report = Report::default();
     let wants = |part| options.only.is_empty() || options.only.contains(&part);
     let (mut rows, mut bytes) = (Vec::new(), Vec::new());
@@ -68,6 +76,12 @@ fn main() -> anyhow::Result<ExitCode> {
     }
     if wants(Part::Motion) {
         bytes = motion::measure(&mut report, &options.trace)?;
+    }
+    if wants(Part::Loss) {
+        loss::measure(&mut report)?;
+    }
+    if wants(Part::Sockets) {
+        loss::measure_sockets()?;
     }
     if wants(Part::Heap) {
         heap(&mut report)?;
