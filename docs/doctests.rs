@@ -13,6 +13,7 @@ pages! {
     generator: "generator.md",
     generated_api: "generated-api.md",
     replication: "replication.md",
+    networks: "networks.md",
     writing_the_game: "game.md",
     motion: "motion.md",
     saves: "saves.md",
