@@ -7,7 +7,8 @@ use std::time::Duration;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Congestion {
-    /// By the rate at which packets arrive. It keeps its speed on a link that loses some at random.
+    /// By the rate at which packets arrive, with room for a burst of 32 KiB while no queue shows. It
+    /// keeps its speed on a link that loses some at random.
     #[default]
     Bbr,
     /// By loss, as TCP mostly does. It takes every loss for a full link.

@@ -1,7 +1,7 @@
 //! syncgen-net on real sockets, and in real time.
 
 use super::lossy::Objects;
-use super::staleness::{Moves, Tally};
+use super::staleness::{Moves, Tally, client_phase};
 use super::trace::Trace;
 use crate::moving::Schema;
 use crate::{arena, measure::cpu_time};
@@ -14,7 +14,7 @@ use std::time::{Duration, Instant};
 use syncgen_net::{
     Conditions, Congestion, Direction::*, NetClient, NetConfig, NetServer, SimulatedLink, Ticker,
 };
-use syncgen_runtime::{ClientConfig, Replicated, ServerConfig, prelude::*};
+use syncgen_runtime::{Replicated, ServerConfig, prelude::*};
 
 const ANY_PORT: &str = "127.0.0.1:0";
 
@@ -99,11 +99,7 @@ pub fn throughput(congestion: Congestion, conditions: Conditions) -> anyhow::Res
         server.spawn(unit);
     }
     let relay = Relay::start(server.url(), conditions)?;
-    let mut client = NetClient::<arena::Schema>::connect_with(
-        &relay.url,
-        ClientConfig::default(),
-        NetConfig::default(),
-    )?;
+    let mut client = NetClient::<arena::Schema>::connect(&relay.url)?;
     let (mut ticker, mut marks) = (Ticker::new(50), Vec::new());
     for seconds in [2, 6] {
         for _ in 0..50 * seconds {
@@ -115,48 +111,38 @@ pub fn throughput(congestion: Congestion, conditions: Conditions) -> anyhow::Res
     Ok((marks[1].0 - marks[0].0) / (marks[1].1 - marks[0].1).as_secs_f64())
 }
 
-/// Plays a trace through QUIC to clients that each have a relay. They look half a tick after the
+/// Plays a trace at 60 Hz through QUIC and a relay to one client. That looks half a tick after the
 /// one-way delay, which leaves room for the threads on the way.
-pub fn through_relays(
+pub fn through_relay(
     trace: &Trace,
     congestion: Congestion,
     conditions: Conditions,
-    count: u64,
 ) -> anyhow::Result<Tally> {
     let mut server = listen::<Schema>(congestion)?;
     let (objects, moves) = (Objects::spawn(trace, &mut server), Moves::new(trace));
-    let relays: Vec<_> = (0..count)
-        .map(|seed| Relay::start(server.url(), conditions.seed(seed)))
-        .collect::<Result<_, _>>()?;
-    let mut clients: Vec<_> = relays
-        .iter()
-        .map(|relay| NetClient::<Schema>::connect(&relay.url))
-        .collect::<Result<_, _>>()?;
+    let relay = Relay::start(server.url(), conditions)?;
+    let mut client = NetClient::<Schema>::connect(&relay.url)?;
     let (mut ticker, mut tally) = (Ticker::new(2 * trace.rate), Tally::default());
-    let delay_ticks = (conditions.delay.as_secs_f64() * f64::from(trace.rate)).round() as usize;
-    let mut frame = |poses, server: &mut NetServer<Schema>, clients: &mut [NetClient<Schema>]| {
+    let delay_ticks = client_phase(trace).0;
+    let mut frame = |poses, server: &mut NetServer<Schema>, client: &mut NetClient<Schema>| {
         ticker.wait();
         objects.place(poses, server);
         serve(server)?;
         ticker.wait();
-        clients.iter_mut().try_for_each(follow)
+        follow(client)
     };
-    (0..3 * trace.rate).try_for_each(|_| frame(&[], &mut server, &mut clients))?;
-    let bytes = || relays.iter().map(Relay::bytes_to_client).sum::<u64>();
-    let (first, before) = (server.tick_number(), bytes());
+    (0..3 * trace.rate).try_for_each(|_| frame(&[], &mut server, &mut client))?;
+    let (first, before) = (server.tick_number(), relay.bytes_to_client());
     for step in 0..trace.ticks.len() + delay_ticks {
-        frame(trace.ticks.get(step).map_or(&[], Vec::as_slice), &mut server, &mut clients)?;
-        for (tick, client) in step.checked_sub(delay_ticks).into_iter().cycle().zip(&clients) {
-            let seen = client.server_tick().unwrap_or(0).saturating_sub(first) as usize;
-            moves.count(tick, |_| seen, &mut tally);
-        }
+        frame(trace.ticks.get(step).map_or(&[], Vec::as_slice), &mut server, &mut client)?;
+        let seen = client.server_tick().unwrap_or(0).saturating_sub(first) as usize;
+        step.checked_sub(delay_ticks)
+            .into_iter()
+            .for_each(|tick| moves.count(tick, |_| seen, &mut tally));
     }
-    tally.bytes = bytes() - before;
-    (0..2 * trace.rate).try_for_each(|_| frame(&[], &mut server, &mut clients))?;
-    ensure!(
-        clients.iter().all(|client| objects.are_on(client, &server)),
-        "a client is out of sync"
-    );
+    tally.bytes = relay.bytes_to_client() - before;
+    (0..4 * trace.rate).try_for_each(|_| frame(&[], &mut server, &mut client))?;
+    ensure!(objects.are_on(&client, &server), "the client is out of sync");
     Ok(tally)
 }
 

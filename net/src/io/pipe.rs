@@ -4,6 +4,7 @@ use super::{Terms, lock};
 use bytes::Bytes;
 use std::collections::VecDeque;
 use std::net::SocketAddr;
+use std::ops::RangeInclusive;
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 use syncgen_runtime::{Channel, DisconnectReason, Reader};
@@ -185,13 +186,13 @@ impl Pipe {
         Some(bytes)
     }
 
-    /// The next datagram, if it is no longer than `room`.
-    pub fn next_unreliable(&self, room: usize, now: Instant) -> Option<Bytes> {
+    /// The next datagram, if it has one of these lengths.
+    pub fn next_unreliable(&self, lengths: RangeInclusive<usize>, now: Instant) -> Option<Bytes> {
         let mut state = lock(&self.state);
         loop {
             let (bytes, since) = state.unreliable.front()?;
             let is_stale = now.saturating_duration_since(*since) > STALE;
-            if !is_stale && bytes.len() > room {
+            if !is_stale && !lengths.contains(&bytes.len()) {
                 return None;
             }
             let (bytes, _) = state.unreliable.pop_front()?;

@@ -31,7 +31,9 @@ impl Game {
             }
         }
         // Mirror's clock messages never stop.
-        assert!(!NATIVE, "the server never falls silent");
+        if NATIVE {
+            panic!("the server never falls silent");
+        }
     }
 
     pub(super) fn asks_for_clock(&self, who: Who) -> bool {

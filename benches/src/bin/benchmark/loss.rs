@@ -109,7 +109,7 @@ pub fn measure_sockets() -> anyhow::Result<()> {
                 &format!("{} kB/s", short(rate / 1e3)),
             );
         }
-        let tally = loopback::through_relays(&cubes, congestion, far(0.05), 4)?;
+        let tally = loopback::through_relay(&cubes, congestion, far(0.05))?;
         Report::note(
             &format!("QUIC with {congestion:?}, cubes, 5 % loss"),
             &describe(&tally, &cubes),

@@ -1,6 +1,6 @@
 //! One QUIC connection.
 
-use super::settings::DATAGRAM_QUEUE;
+use super::super::QUIC_DATAGRAM;
 use super::socket::Socket;
 use crate::io::goodbye::{self, failure};
 use crate::io::pipe::Pipe;
@@ -25,6 +25,9 @@ pub struct Connection {
     stream: Option<StreamId>,
     /// What QUIC has not yet taken of a reliable packet.
     unwritten: Bytes,
+    /// The room for datagrams when none is queued, and the length of the last one.
+    idle_room: usize,
+    last_datagram: usize,
     is_finishing: bool,
     has_said_goodbye: bool,
     /// The packets sent and lost, at two earlier times.
@@ -39,9 +42,11 @@ pub fn note_error(error: &io::Error, pipe: &Pipe) {
 }
 
 impl Connection {
-    pub fn new(handle: ConnectionHandle, quinn: quinn_proto::Connection) -> Self {
+    pub fn new(handle: ConnectionHandle, mut quinn: quinn_proto::Connection) -> Self {
         Self {
             handle,
+            idle_room: quinn.datagrams().send_buffer_space(),
+            last_datagram: 0,
             quinn,
             stream: None,
             unwritten: Bytes::new(),
@@ -121,11 +126,18 @@ impl Connection {
     /// Hands QUIC what it has room for, and returns how many bytes that was.
     fn fill(&mut self, pipe: &Pipe, now: Instant) -> usize {
         let (mut taken, farewell) = (0, pipe.farewell());
-        while let Some(datagram) =
-            pipe.next_unreliable(self.quinn.datagrams().send_buffer_space(), now)
-        {
-            let len = datagram.len();
-            taken += self.quinn.datagrams().send(datagram, false).map_or(0, |()| len);
+        loop {
+            let room = self.quinn.datagrams().send_buffer_space();
+            // Two that fit one packet would be lost together, and a sum must not be lost with its packets.
+            let least = if room < self.idle_room {
+                QUIC_DATAGRAM.saturating_sub(self.last_datagram)
+            } else {
+                0
+            };
+            let Some(datagram) = pipe.next_unreliable(least..=room, now) else { break };
+            self.last_datagram = datagram.len();
+            taken +=
+                self.quinn.datagrams().send(datagram, false).map_or(0, |()| self.last_datagram);
         }
         let Some(id) = self.stream.filter(|_| !self.is_finishing && !self.quinn.is_closed()) else {
             return taken;
@@ -171,7 +183,7 @@ impl Connection {
                 socket.send(&transmit, buffer).unwrap_or_else(|error| note_error(&error, pipe));
             }
         }
-        let has_datagrams = self.quinn.datagrams().send_buffer_space() < DATAGRAM_QUEUE / 2;
+        let has_datagrams = self.quinn.datagrams().send_buffer_space() < self.idle_room;
         pipe.note_sending(taken, !self.unwritten.is_empty() || has_datagrams, now);
         self.note_path(pipe);
         turns.is_empty()

@@ -1,6 +1,7 @@
 //! `quic://`: one stream for the reliable channel, and datagrams for the other.
 
 mod connection;
+mod headroom;
 mod settings;
 mod socket;
 

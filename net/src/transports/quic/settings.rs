@@ -3,7 +3,7 @@
 use crate::address::{Address, Pin};
 use crate::certificate::{pin_of, read_certificates, unusable};
 use crate::{Certificate, Congestion, NetConfig, NetError};
-use quinn_proto::congestion::{BbrConfig, CubicConfig};
+use quinn_proto::congestion::CubicConfig;
 use quinn_proto::crypto::rustls::{QuicClientConfig, QuicServerConfig};
 use quinn_proto::{ClientConfig, ServerConfig, TransportConfig, VarInt};
 use rustls::client::danger::{HandshakeSignatureValid, ServerCertVerified, ServerCertVerifier};
@@ -16,7 +16,7 @@ const ALPN: &[u8] = b"syncgen";
 /// How much QUIC itself holds of what a server has not read, and of what a client has not.
 const RECEIVE_WINDOWS: [u32; 2] = [256 << 10, 4 << 20];
 /// Datagrams wait in the pipe, where it is known how old they are.
-pub const DATAGRAM_QUEUE: usize = 16 << 10;
+const DATAGRAM_QUEUE: usize = 16 << 10;
 
 #[allow(
     deprecated,
@@ -42,7 +42,7 @@ fn transport(config: &NetConfig, is_server: bool) -> Arc<TransportConfig> {
         // Random loss would pass for a path that has shrunk.
         .mtu_discovery_config(None)
         .congestion_controller_factory(match config.congestion {
-            Congestion::Bbr => Arc::new(BbrConfig::default()),
+            Congestion::Bbr => Arc::new(super::headroom::Factory),
             Congestion::Cubic => Arc::new(CubicConfig::default()),
         });
     transport.into()

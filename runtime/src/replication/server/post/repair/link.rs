@@ -14,6 +14,8 @@ use core::ops::Range;
 /// acknowledgement gets more out of the server.
 const CREDIT_PER_BYTE: usize = 3;
 const MAX_CREDIT: usize = 256 << 10;
+/// While acknowledgements are late, all is repeated in every other tick, or in each if they are so long.
+const SLOW_TICK: Micros = 25_000;
 /// What a packet costs beside its content.
 const PACKET_COST: usize = 32;
 
@@ -142,7 +144,7 @@ impl Link {
                 has_gaps |= progress.floor < progress.receipt.end;
             }
         }
-        self.has_repeated = is_late && !self.has_repeated;
+        self.has_repeated = is_late && (!self.has_repeated || moment.tick >= SLOW_TICK);
         if is_overrun {
             self.go_reliable(shared, exit);
         } else if self.is_reliable {

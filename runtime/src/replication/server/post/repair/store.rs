@@ -33,6 +33,8 @@ pub struct Store {
     dropped_bytes: u64,
     /// It counts the sums.
     seed: u8,
+    /// Whether it has had an odd number of packets.
+    is_odd: bool,
     tails_left: u8,
 }
 
@@ -128,6 +130,7 @@ impl Store {
     }
 
     /// Lists a tick's sums: one for each new packet, or one for the last packets before a silence.
+    /// Several packets get one more, as then it adds few bytes and saves many ticks.
     #[inline]
     pub fn plan(&mut self, new: Range<u64>, now: Micros, sums: &mut Vec<Due>) {
         sums.clear();
@@ -136,16 +139,18 @@ impl Store {
             return;
         }
         self.tails_left = if is_tail { self.tails_left - 1 } else { TAIL_TICKS };
-        for index in 0..(new.end - new.start).max(1) {
+        let count = new.end - new.start;
+        for index in 0..count + u64::from(count != 1) {
             // Many new packets are summed in batches, each of which all its sums cover.
             let end = new.end.min(new.start + (index + 1).next_multiple_of(WINDOW as u64 / 2));
             let first = self.window_start(end, now);
             self.seed = self.seed.wrapping_add(1);
+            self.is_odd ^= index < count;
             let recipe = Recipe { count: (end - first) as u8, seed: self.seed };
             sums.extend((first < end).then_some(Due {
                 first,
                 recipe,
-                is_for_half: is_tail || self.seed & 1 == 1,
+                is_for_half: is_tail || self.is_odd && index < count,
             }));
         }
     }
