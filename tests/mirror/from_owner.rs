@@ -238,3 +238,22 @@ fn an_old_owner_that_had_put_a_clone_in_is_put_right() {
     net.settle();
     assert!(net.client(A).get(puppet).unwrap().controls.picks().is_empty());
 }
+
+#[test]
+fn a_first_owners_write_that_crosses_an_update_is_settled() {
+    let mut net = Net::with(&[A]);
+    let puppet = net.server.spawn(Puppet::default());
+    net.settle();
+    net.server.set_owner(puppet, Some(A));
+    net.server.get_mut(puppet).unwrap().controls.set_level(1);
+    let mut client = net.clients.remove(&A).unwrap();
+    net.tick();
+    client.receive(Channel::Reliable, &net.sent[0].2);
+    client.behaviour_mut::<Controls>(puppet).unwrap().set_level(2);
+    client.tick(net.now).for_each(|(channel, bytes)| net.server.receive(A, channel, bytes));
+    net.sent[1..].iter().for_each(|(_, channel, bytes)| client.receive(*channel, bytes));
+    assert_eq!(client.get(puppet).unwrap().controls.level(), 1);
+    net.clients.insert(A, client);
+    (0..12).for_each(|_| net.settle());
+    assert_eq!(net.client(A).get(puppet).unwrap().controls.level(), 2);
+}

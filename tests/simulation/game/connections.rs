@@ -150,9 +150,9 @@ impl Game {
                 !self.settings.unreliable || NATIVE && self.settings.streams >> who & 1 != 0;
             assert!(!is_stream || packet.channel == Channel::Reliable);
             let packet = (packet.channel, packet.bytes.to_vec());
-            self.record
-                .spectator_packets
-                .extend((who == SPECTATOR).then(|| (self.ticks, packet.clone())));
+            self.record.spectator_packets.extend(
+                (who == SPECTATOR && !self.record.is_closed).then(|| (self.ticks, packet.clone())),
+            );
             seat.down.push_back((self.ticks, Some(packet)));
         }
         if self.server.outgoing().closed().contains(&ClientId(who)) {

@@ -97,6 +97,7 @@ struct Record {
     twin_events: Vec<Vec<ClientEvent<Schema>>>,
     server_events: Vec<ServerEvent<Schema>>,
     spectator_packets: Vec<(usize, (Channel, Vec<u8>))>,
+    is_closed: bool,
 }
 
 #[derive(Default)]

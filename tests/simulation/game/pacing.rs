@@ -3,7 +3,7 @@
 use super::schema::*;
 use super::things::{Thing, View};
 use super::{Game, MOTION, NATIVE};
-use crate::moves::{Which, Who};
+use crate::moves::{CLIENTS, Which, Who};
 use std::time::Duration;
 use syncgen_runtime::{ClientSide, Priority, prelude::*};
 
@@ -22,18 +22,22 @@ impl Game {
 
     /// Ticks until nothing is sent for most of the time between two pulses.
     pub(super) fn wait_for_budgets(&mut self) {
+        // How long this takes depends on all clients, so what follows is not compared.
+        self.record.is_closed = true;
+        if !NATIVE {
+            // Mirror's clock messages never stop, and take nearly all of a small budget.
+            (0..12).for_each(|_| self.tick(250));
+            return (0..CLIENTS).for_each(|who| self.set_budget(who, None));
+        }
         let queued = |game: &Self| game.seats.values().map(|seat| seat.down.len()).sum::<usize>();
-        for _ in 0..if NATIVE { 100 } else { 20 } {
+        for _ in 0..100 {
             let before = queued(self);
             (0..3).for_each(|_| self.tick(250));
             if queued(self) == before {
                 return;
             }
         }
-        // Mirror's clock messages never stop.
-        if NATIVE {
-            panic!("the server never falls silent");
-        }
+        panic!("the server never falls silent");
     }
 
     pub(super) fn asks_for_clock(&self, who: Who) -> bool {

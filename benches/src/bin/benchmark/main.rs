@@ -34,7 +34,7 @@ struct Options {
     #[arg(long, value_name = "FILE")]
     trace: Vec<PathBuf>,
     /// Measure only these parts
-    #[arg(long, value_name = "PART", value_delimiter = ',', conflicts_with = "chart")]
+    #[arg(long, value_name = "PART", value_delimiter = ',')]
     only: Vec<Part>,
     #[arg(long, hide = true)]
     be_clients_of: Option<String>,

@@ -116,7 +116,8 @@ impl Reconcile<'_, '_, '_> {
         if old.map(|old| old.peer) == new.map(|new| new.peer) {
             return;
         }
-        let version = authority.change_hands(old.is_some(), self.now);
+        let version =
+            authority.change_hands(old.is_some() || new.is_some_and(|new| new.had), self.now);
         new.into_iter().for_each(|new| self.courier.tell_version(subject, new.peer, version));
         if let Some(old) = old.filter(|old| old.stays()) {
             record.owe(old.peer, subject.layout.written_sides() & Sides::PUBLIC);

@@ -115,13 +115,13 @@ impl Authority {
         ledger.overwritten |= fields;
     }
 
-    /// Another client has the object now, or none. Returns the version for it. Writes of the last
-    /// owner may still come, and it may own the object again by then.
-    pub fn change_hands(&mut self, had_owner: bool, now: Duration) -> u64 {
+    /// Another client has the object now, or none. Returns the version for it. Its writes `may_cross`
+    /// those of an earlier owner, or the updates that it was sent as an observer.
+    pub fn change_hands(&mut self, may_cross: bool, now: Duration) -> u64 {
         self.members.fill(Ledger { overwritten: u64::MAX, ..Ledger::default() });
         (self.version, self.settle_at) = (self.version + 1, None);
         (self.granted, self.corrected_at) =
-            (self.version, had_owner.then_some(now).or(self.corrected_at));
+            (self.version, may_cross.then_some(now).or(self.corrected_at));
         self.version
     }
 }
