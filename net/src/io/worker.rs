@@ -56,8 +56,14 @@ pub trait Transport: Sized {
         context: &Context<'_>,
     ) -> Step;
 
-    /// Lets go of a connection, whatever state it is in.
-    fn release(&mut self, connection: Self::Connection, pipe: &Pipe, context: &Context<'_>);
+    /// Lets go of the connection that had this key, whatever state it is in.
+    fn release(
+        &mut self,
+        key: usize,
+        connection: Self::Connection,
+        pipe: &Pipe,
+        context: &Context<'_>,
+    );
 }
 
 #[derive(Debug, Default)]
@@ -119,6 +125,21 @@ impl Worker {
             }
         })?;
         Ok(Self(shared))
+    }
+
+    /// Starts a client's thread. If `dial` fails, the game hears why through its pipe.
+    pub fn dial<T: Transport, E: std::fmt::Display>(
+        terms: Terms,
+        pipe: Arc<Pipe>,
+        dial: impl FnOnce(Arc<Pipe>, &mut Table<T::Connection>, &Context<'_>) -> Result<T, E>
+        + Send
+        + 'static,
+    ) -> io::Result<Self> {
+        Self::start(terms, move |table, context| {
+            Ok(dial(pipe.clone(), table, context)
+                .inspect_err(|error| pipe.end(failure(error)))
+                .ok())
+        })
     }
 
     /// Has the thread look at every connection.
@@ -243,7 +264,7 @@ impl<T: Transport> Loop<'_, T> {
         if self.terms.is_server && !slot.pipe.is_established() {
             tracing::debug!(address = ?slot.pipe.flow().stats.address, %reason, "a handshake was not finished");
         }
-        self.transport.release(slot.connection, &slot.pipe, context);
+        self.transport.release(key, slot.connection, &slot.pipe, context);
         slot.pipe.end(reason);
     }
 }

@@ -4,6 +4,8 @@
 mod quic;
 #[cfg(any(feature = "tcp", feature = "ws"))]
 mod stream;
+#[cfg(feature = "quic")]
+mod udp;
 
 use crate::NetError;
 use crate::address::{Address, Scheme};

@@ -1,12 +1,11 @@
 //! One QUIC connection.
 
 use super::super::QUIC_DATAGRAM;
-use super::socket::Socket;
 use crate::io::goodbye::{self, failure};
 use crate::io::pipe::Pipe;
+use crate::transports::udp::{Socket, note_error};
 use bytes::{Buf, Bytes};
 use quinn_proto::{ConnectionError, ConnectionHandle, Dir, Event, StreamEvent, StreamId};
-use std::io::{self, ErrorKind};
 use std::time::Instant;
 use syncgen_runtime::{Channel, DisconnectReason};
 
@@ -32,13 +31,6 @@ pub struct Connection {
     has_said_goodbye: bool,
     /// The packets sent and lost, at two earlier times.
     counts: [(u64, u64); 2],
-}
-
-/// Anybody can forge such an error, so it counts only until the server has answered.
-pub fn note_error(error: &io::Error, pipe: &Pipe) {
-    if error.kind() == ErrorKind::ConnectionRefused && !pipe.is_established() {
-        pipe.end(failure(error));
-    }
 }
 
 impl Connection {
@@ -180,7 +172,8 @@ impl Connection {
                 self.quinn.is_closed() && pipe.is_established() && !self.has_said_goodbye;
             self.has_said_goodbye |= is_goodbye;
             for _ in 0..if is_goodbye { 3 } else { 1 } {
-                socket.send(&transmit, buffer).unwrap_or_else(|error| note_error(&error, pipe));
+                super::send(socket, &transmit, buffer)
+                    .unwrap_or_else(|error| note_error(&error, pipe));
             }
         }
         let has_datagrams = self.quinn.datagrams().send_buffer_space() < self.idle_room;

@@ -3,28 +3,20 @@
 mod connection;
 mod headroom;
 mod settings;
-mod socket;
 
+use super::udp::{self, Route, Socket};
 use crate::NetError;
 use crate::address::Address;
 use crate::certificate::read_certificates;
-use crate::io::goodbye::failure;
-use crate::io::worker::{Context, MAIN_SOCKET, Step, Transport, Worker};
+use crate::io::worker::{Context, Step, Transport, Worker};
 use crate::io::{Terms, pipe::Pipe, table::Table};
 use connection::Connection;
-use mio::Interest;
 use quinn_proto::{
     ConnectionHandle, DatagramEvent, Endpoint, EndpointEvent, Incoming, ServerConfig, Transmit,
 };
-use socket::Socket;
 use std::collections::HashMap;
-use std::io::ErrorKind;
-use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
 use std::sync::Arc;
 use std::time::Instant;
-
-/// How many batches of datagrams are read in one turn.
-const TURN: usize = 32;
 
 struct Quic {
     socket: Socket,
@@ -43,7 +35,7 @@ pub fn listen(address: Address, terms: Terms) -> Result<(Worker, Address), NetEr
     }
     let (config, pin) = settings::for_server(&terms.config)?;
     let socket = Socket::bind(address.resolve()?[0])?;
-    let bound = address.bound(socket.udp.local_addr()?, Some(pin));
+    let bound = address.bound(socket.local_address()?, Some(pin));
     let worker =
         Worker::start(terms, move |_, context| Quic::new(socket, Some(config), context).map(Some))?;
     Ok((worker, bound))
@@ -51,11 +43,7 @@ pub fn listen(address: Address, terms: Terms) -> Result<(Worker, Address), NetEr
 
 pub fn connect(address: Address, terms: Terms, pipe: Arc<Pipe>) -> Result<Worker, NetError> {
     terms.config.authorities.as_deref().map(read_certificates).transpose()?;
-    Ok(Worker::start(terms, move |table, context| {
-        Ok(dial(&address, pipe.clone(), table, context)
-            .inspect_err(|error| pipe.end(failure(error)))
-            .ok())
-    })?)
+    Ok(Worker::dial(terms, pipe, move |pipe, table, context| dial(&address, pipe, table, context))?)
 }
 
 fn dial(
@@ -66,17 +54,7 @@ fn dial(
 ) -> Result<Quic, NetError> {
     let (remote, config) =
         (address.resolve()?[0], settings::for_client(address, &context.terms.config)?);
-    let local = match remote.ip() {
-        ip if ip.is_loopback() => ip,
-        IpAddr::V4(_) => Ipv4Addr::UNSPECIFIED.into(),
-        IpAddr::V6(_) => Ipv6Addr::UNSPECIFIED.into(),
-    };
-    let socket = Socket::bind((local, 0).into())?;
-    // Then it hears at once if nothing listens there. Other systems would refuse to send.
-    if cfg!(target_os = "linux") {
-        socket.udp.connect(remote)?;
-    }
-    let (mut quic, now) = (Quic::new(socket, None, context)?, Instant::now());
+    let (mut quic, now) = (Quic::new(Socket::towards(remote)?, None, context)?, Instant::now());
     let connected = quic.endpoint.connect(now, config, remote, &address.host);
     let (handle, quinn) = connected.map_err(|error| address.problem(&error.to_string()))?;
     quic.keys.insert(handle, table.insert(Connection::new(handle, quinn), pipe, now));
@@ -89,7 +67,7 @@ impl Quic {
         config: Option<ServerConfig>,
         context: &Context<'_>,
     ) -> std::io::Result<Self> {
-        context.registry.register(&mut socket.udp, MAIN_SOCKET, Interest::READABLE)?;
+        socket.register(context)?;
         let endpoint = Endpoint::new(Arc::default(), config.map(Arc::new), false, None);
         Ok(Self {
             socket,
@@ -99,6 +77,12 @@ impl Quic {
             sending: Vec::new(),
         })
     }
+}
+
+/// What the system does not take is lost, as it might be further on.
+fn send(socket: &Socket, transmit: &Transmit, bytes: &[u8]) -> std::io::Result<()> {
+    let route = Route { to: transmit.destination, from: transmit.src_ip };
+    socket.send(route, &bytes[..transmit.size], transmit.segment_size)
 }
 
 /// What taking a datagram needs.
@@ -170,34 +154,21 @@ impl Transport for Quic {
     ) -> Option<Instant> {
         let Self { socket, endpoint, keys, received, sending } = self;
         let mut door = Door { endpoint, keys, table, room, context };
-        for _ in 0..TURN {
-            let result = socket.receive(received, |meta, datagram| {
-                sending.clear();
-                let event = door.endpoint.handle(
-                    Instant::now(),
-                    meta.addr,
-                    meta.dst_ip,
-                    None,
-                    datagram.into(),
-                    sending,
-                );
-                if let Some(answer) = event.and_then(|event| door.take(event, sending)) {
-                    _ = socket.send(&answer, sending);
-                }
-            });
-            match result {
-                Err(error) if error.kind() == ErrorKind::WouldBlock => return None,
-                Err(error) if !context.terms.is_server => {
-                    door.table
-                        .slots
-                        .iter()
-                        .for_each(|(_, slot)| connection::note_error(&error, &slot.pipe));
-                    door.table.touch_all();
-                }
-                _ => {}
+        let turn = socket.receive(received, &mut |route, datagram| {
+            sending.clear();
+            let event = door.endpoint.handle(
+                Instant::now(),
+                route.to,
+                route.from,
+                None,
+                datagram.into(),
+                sending,
+            );
+            if let Some(answer) = event.and_then(|event| door.take(event, sending)) {
+                _ = send(socket, &answer, sending);
             }
-        }
-        Some(context.now)
+        });
+        udp::conclude(turn, table, context)
     }
 
     fn service(&mut self, connection: &mut Connection, pipe: &Pipe, context: &Context<'_>) -> Step {
@@ -220,7 +191,13 @@ impl Transport for Quic {
         }
     }
 
-    fn release(&mut self, mut connection: Connection, pipe: &Pipe, context: &Context<'_>) {
+    fn release(
+        &mut self,
+        _: usize,
+        mut connection: Connection,
+        pipe: &Pipe,
+        context: &Context<'_>,
+    ) {
         if !connection.quinn.is_closed() {
             connection.close(pipe, context.now);
             connection.write(pipe, &self.socket, &mut self.sending, context.now);

@@ -8,7 +8,6 @@ pub mod websocket;
 
 use crate::NetError;
 use crate::address::Address;
-use crate::io::goodbye::failure;
 use crate::io::worker::{Context, MAIN_SOCKET, Step, Transport, Worker};
 use crate::io::{Terms, pipe::Pipe, table::Table};
 use bytes::Bytes;
@@ -75,11 +74,10 @@ pub fn connect(
     pipe: Arc<Pipe>,
     make_framing: MakeFraming,
 ) -> Result<Worker, NetError> {
-    Ok(Worker::start(terms, move |table, context| {
+    Ok(Worker::dial(terms, pipe, move |pipe, table, context| {
         let streams = Streams::new(None, address, make_framing);
-        let socket = dial(&streams.address, context.terms.config.handshake_timeout);
-        let added = socket.and_then(|socket| streams.add(socket, pipe.clone(), table, context));
-        Ok(added.inspect_err(|error| pipe.end(failure(error))).ok().map(|()| streams))
+        let socket = dial(&streams.address, context.terms.config.handshake_timeout)?;
+        streams.add(socket, pipe, table, context).map(|()| streams)
     })?)
 }
 
@@ -171,7 +169,7 @@ impl Transport for Streams {
         })
     }
 
-    fn release(&mut self, mut connection: Connection, _: &Pipe, context: &Context<'_>) {
+    fn release(&mut self, _: usize, mut connection: Connection, _: &Pipe, context: &Context<'_>) {
         // Closing the socket does it too.
         _ = context.registry.deregister(&mut connection.socket);
     }
