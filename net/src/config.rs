@@ -1,7 +1,8 @@
 //! The settings of the network.
 
-use crate::{Conditions, chained_setters};
+use crate::Conditions;
 use std::time::Duration;
+use syncgen_runtime::chained_setters;
 
 /// How QUIC finds out how fast it may send.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -31,17 +31,3 @@ pub use io::pipe::LinkStats;
 pub use server::NetServer;
 pub use simulated::{Conditions, Direction, SimulatedLink};
 pub use ticker::Ticker;
-
-/// Gives a configuration a method for each field, which sets it.
-macro_rules! chained_setters {
-    ($config:ty { $($field:ident: $type:ty $(= $convert:expr)?),* $(,)? }) => {
-        impl $config {$(
-            #[doc = concat!("Sets [`", stringify!($field), "`](field@Self::", stringify!($field), ").")]
-            #[must_use]
-            pub fn $field(self, $field: $type) -> Self {
-                Self { $field: $($convert)?($field), ..self }
-            }
-        )*}
-    };
-}
-use chained_setters;

@@ -1,10 +1,10 @@
 //! A bad network, in memory.
 
-use crate::chained_setters;
 use fastrand::Rng;
 use std::collections::BTreeMap;
 use std::time::Duration;
 use syncgen_runtime::Channel;
+use syncgen_runtime::chained_setters;
 
 /// What IPv4 and UDP add to a packet.
 const HEADERS: u64 = 28;

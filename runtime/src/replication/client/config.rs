@@ -1,6 +1,6 @@
 //! The client's settings.
 
-use crate::replication::common::chained_setters;
+use crate::chained_setters;
 use alloc::vec::Vec;
 use core::time::Duration;
 

@@ -43,7 +43,9 @@ pub struct Extra {
     pub fields: Vec<u8>,
 }
 
-/// Gives a configuration a method for each field, which sets it.
+/// Gives a configuration a method for each field, which sets it. `syncgen-net` uses it too.
+#[doc(hidden)]
+#[macro_export]
 macro_rules! chained_setters {
     ($config:ty { $($field:ident: $type:ty $(= $convert:expr)?),* $(,)? }) => {
         impl $config {$(
@@ -55,4 +57,3 @@ macro_rules! chained_setters {
         )*}
     };
 }
-pub(crate) use chained_setters;

@@ -1,6 +1,6 @@
 //! The server's settings.
 
-use crate::replication::common::chained_setters;
+use crate::chained_setters;
 use crate::replication::common::traffic::{
     MAX_BYTES_PER_TICK, MAX_MESSAGE_BYTES, MAX_MESSAGES_PER_TICK,
 };
