@@ -1,6 +1,6 @@
 #![doc = include_str!("../README.md")]
 #![cfg_attr(
-    not(all(feature = "quic", feature = "tcp", feature = "ws")),
+    not(all(feature = "kcp", feature = "quic", feature = "tcp", feature = "ws")),
     allow(dead_code, unused, reason = "it serves every transport, whichever are compiled")
 )]
 
@@ -31,3 +31,7 @@ pub use io::pipe::LinkStats;
 pub use server::NetServer;
 pub use simulated::{Conditions, Direction, SimulatedLink};
 pub use ticker::Ticker;
+/// For this project's tests and fuzzers. It may change.
+#[cfg(feature = "kcp")]
+#[doc(hidden)]
+pub use transports::kcp::Session as KcpSession;

@@ -1,10 +1,12 @@
 //! Which transport serves a URL.
 
+#[cfg(feature = "kcp")]
+pub mod kcp;
 #[cfg(feature = "quic")]
 mod quic;
 #[cfg(any(feature = "tcp", feature = "ws"))]
 mod stream;
-#[cfg(feature = "quic")]
+#[cfg(any(feature = "kcp", feature = "quic"))]
 mod udp;
 
 use crate::NetError;

@@ -1,0 +1,100 @@
+//! What is known of the path to a peer: its round trip, and how much it takes.
+//!
+//! kcp2k itself sends all that the peer's window allows, which may be megabytes at once. Here that is
+//! held back when a queue builds up or much is lost, but not for the random loss of a wireless link.
+
+/// Times are in milliseconds.
+pub type Millis = u64;
+
+const FIRST_TIMEOUT: Millis = 200;
+const LEAST_TIMEOUT: Millis = 30;
+pub const GREATEST_TIMEOUT: Millis = 2000;
+/// How many segments may be unacknowledged.
+const LEAST_FLIGHT: usize = 32;
+const GREATEST_FLIGHT: usize = 512;
+/// A stock client acknowledges once a frame, so this much delay is no sign of a queue.
+const SLACK: Millis = 50;
+
+#[derive(Debug, Default)]
+struct Round {
+    start: Millis,
+    sent: usize,
+    repeated: usize,
+    was_full: bool,
+}
+
+#[derive(Debug)]
+pub struct Path {
+    pub round_trip: Option<Millis>,
+    variation: Millis,
+    least_round_trip: Millis,
+    /// How much longer than that the last one took.
+    queueing: Millis,
+    /// The share of recent segments that were sent again.
+    pub loss: f32,
+    flight_limit: usize,
+    round: Round,
+}
+
+impl Path {
+    pub fn new() -> Self {
+        let (round_trip, variation, loss, round) = Default::default();
+        Self {
+            round_trip,
+            variation,
+            least_round_trip: Millis::MAX,
+            queueing: 0,
+            loss,
+            flight_limit: LEAST_FLIGHT,
+            round,
+        }
+    }
+
+    pub fn note_round_trip(&mut self, sample: Millis) {
+        let sample = sample.min(10 * GREATEST_TIMEOUT);
+        (self.round_trip, self.variation) = match self.round_trip {
+            None => (Some(sample), sample / 2),
+            Some(mean) => {
+                (Some((7 * mean + sample) / 8), (3 * self.variation + sample.abs_diff(mean)) / 4)
+            }
+        };
+        self.least_round_trip = self.least_round_trip.min(sample);
+        self.queueing = sample - self.least_round_trip;
+    }
+
+    /// How long an ack is waited for.
+    pub fn timeout(&self) -> Millis {
+        self.round_trip.map_or(FIRST_TIMEOUT, |mean| {
+            (mean + (4 * self.variation).max(mean / 4 + 10)).max(LEAST_TIMEOUT)
+        })
+    }
+
+    pub fn note_sending(&mut self, is_repeat: bool) {
+        self.round.sent += 1;
+        self.round.repeated += usize::from(is_repeat);
+        self.loss += (f32::from(u8::from(is_repeat)) - self.loss) / 256.0;
+    }
+
+    /// Whether another segment may join those `in_flight`.
+    pub fn has_room(&mut self, in_flight: usize) -> bool {
+        self.round.was_full |= in_flight >= self.flight_limit;
+        in_flight < self.flight_limit
+    }
+
+    /// Adjusts the limit once in each round trip.
+    pub fn review(&mut self, now: Millis) {
+        if self.round_trip.is_none_or(|mean| now <= self.round.start + mean + 10) {
+            return;
+        }
+        let round = std::mem::replace(&mut self.round, Round { start: now, ..Round::default() });
+        let limit =
+            if 3 * round.repeated > round.sent || self.queueing > self.least_round_trip + SLACK {
+                self.flight_limit * 3 / 4
+            } else if round.was_full && self.queueing < SLACK {
+                self.flight_limit * 3 / 2
+            } else {
+                self.flight_limit
+            };
+        self.flight_limit = limit.clamp(LEAST_FLIGHT, GREATEST_FLIGHT);
+    }
+}

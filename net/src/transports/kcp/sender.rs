@@ -1,0 +1,182 @@
+//! The sending side of the reliable channel: cuts messages into segments, and repeats those until
+//! they are acknowledged.
+
+use super::path::{GREATEST_TIMEOUT, Millis, Path};
+use super::segment::{Command, MAX_PIECE, Packer, Segment, Standing};
+use bytes::Bytes;
+use std::collections::VecDeque;
+
+/// What kcp2k takes a peer's window to be until it hears of it.
+const FIRST_WINDOW: u16 = 128;
+/// How far the newest segment may be ahead of the oldest that is not acknowledged.
+const MAX_SPAN: u16 = 1024;
+/// How many segments leave in one millisecond.
+const BURST: usize = 64;
+/// A segment is repeated early once one that left this much later has arrived, but only so many times.
+const OVERTAKEN_BY: Millis = 5;
+const EARLY_SENDINGS: u8 = 5;
+/// How often a peer whose window is shut is asked about it.
+const ASK_INTERVAL: Millis = 500;
+
+#[derive(Debug)]
+struct Piece {
+    more: u8,
+    data: Bytes,
+    sendings: u8,
+    sent_at: Millis,
+    timeout: Millis,
+}
+
+#[derive(Debug)]
+pub struct Sender {
+    pub path: Path,
+    queue: VecDeque<Piece>,
+    /// The segments from the `oldest` that is not acknowledged. Those that are have gone.
+    flight: VecDeque<Option<Piece>>,
+    oldest: u32,
+    window: u16,
+    /// When the last segment to be acknowledged had left, and the highest number among them.
+    arrived_from: Millis,
+    highest_arrived: u32,
+    /// While acks come, a queue on the path is no reason to time out.
+    acknowledged_at: Millis,
+    /// The last millisecond in which any left, and how many.
+    burst: (Millis, usize),
+    ask_at: Option<Millis>,
+    /// The bytes that were acknowledged since this was last taken.
+    pub confirmed: usize,
+}
+
+impl Sender {
+    pub fn new(first: u32) -> Self {
+        let (queue, flight, arrived_from, burst, ask_at, confirmed) = Default::default();
+        Self {
+            path: Path::new(),
+            queue,
+            flight,
+            oldest: first,
+            window: FIRST_WINDOW,
+            arrived_from,
+            highest_arrived: first,
+            acknowledged_at: 0,
+            burst,
+            ask_at,
+            confirmed,
+        }
+    }
+
+    /// Whether the next flush could use another message.
+    pub fn wants_more(&self) -> bool {
+        self.queue.len() < BURST
+    }
+
+    pub fn has_queue(&self) -> bool {
+        !self.queue.is_empty()
+    }
+
+    pub fn is_idle(&self) -> bool {
+        self.queue.is_empty() && self.flight.is_empty()
+    }
+
+    pub fn push(&mut self, kind: u8, body: &[u8]) {
+        let mut message = Bytes::from([&[kind], body].concat());
+        for more in (0..message.len().div_ceil(MAX_PIECE)).rev() {
+            let data = message.split_to(message.len().min(MAX_PIECE));
+            self.queue.push_back(Piece {
+                more: more as u8,
+                data,
+                sendings: 0,
+                sent_at: 0,
+                timeout: 0,
+            });
+        }
+    }
+
+    pub fn take_ack(&mut self, ack: Segment<'_>, now: Millis) {
+        let index = ack.number.wrapping_sub(self.oldest) as usize;
+        let Some(piece) = self.flight.get_mut(index).and_then(Option::take) else { return };
+        (self.confirmed, self.acknowledged_at) = (self.confirmed + piece.data.len(), now);
+        if ack.number.wrapping_sub(self.highest_arrived) as i32 > 0 {
+            self.highest_arrived = ack.number;
+        }
+        // The time is the peer's to forge, and must be one that has been.
+        let took = Millis::from((now as u32).wrapping_sub(ack.time));
+        if let Some(left_at) = now.checked_sub(took).filter(|&left_at| left_at <= piece.sent_at) {
+            self.path.note_round_trip(took);
+            self.arrived_from = self.arrived_from.max(left_at);
+        }
+    }
+
+    pub fn take_standing(&mut self, standing: Standing) {
+        // One that was overtaken says nothing new.
+        let Ok(count) = usize::try_from(standing.expected.wrapping_sub(self.oldest) as i32) else {
+            return;
+        };
+        self.window = standing.window;
+        for slot in self.flight.iter_mut().take(count) {
+            self.confirmed += slot.take().map_or(0, |piece| piece.data.len());
+        }
+        let done = count.min(self.flight.len());
+        self.flight.drain(..done);
+        self.oldest = self.oldest.wrapping_add(done as u32);
+    }
+
+    /// Sends what is due, and returns when more will be.
+    pub fn flush(&mut self, now: Millis, packer: &mut Packer<'_>) -> Option<Millis> {
+        self.path.review(now);
+        let mut in_flight = self.flight.iter().flatten().count();
+        while self.has_queue()
+            && self.flight.len() < self.window.min(MAX_SPAN).into()
+            && self.path.has_room(in_flight)
+        {
+            self.flight.push_back(self.queue.pop_front());
+            in_flight += 1;
+        }
+        let next = self.send_due(now, packer);
+        if in_flight > 0 || self.is_idle() {
+            self.ask_at = None;
+            return next;
+        }
+        if self.ask_at.take_if(|at| *at <= now).is_some() {
+            packer.add(Segment::bare(Command::Ask, 0, 0));
+        }
+        Some(*self.ask_at.get_or_insert(now + ASK_INTERVAL))
+    }
+
+    fn send_due(&mut self, now: Millis, packer: &mut Packer<'_>) -> Option<Millis> {
+        if self.burst.0 != now {
+            self.burst = (now, 0);
+        }
+        let mut next = None::<Millis>;
+        for (index, slot) in self.flight.iter_mut().enumerate() {
+            let (Some(piece), number) = (slot, self.oldest.wrapping_add(index as u32)) else {
+                continue;
+            };
+            let is_skipped =
+                piece.sendings == 1 && self.highest_arrived.wrapping_sub(number) as i32 > 2;
+            let is_overtaken = piece.sendings <= EARLY_SENDINGS
+                && piece.sent_at + OVERTAKEN_BY <= self.arrived_from;
+            let deadline = |piece: &Piece| piece.sent_at.max(self.acknowledged_at) + piece.timeout;
+            let is_late = piece.sendings == 0 || deadline(piece) <= now;
+            if is_skipped || is_overtaken || is_late {
+                if self.burst.1 == BURST {
+                    return Some(now + 1);
+                }
+                self.burst.1 += 1;
+                self.path.note_sending(piece.sendings > 0);
+                let longer = if is_late { piece.timeout * 3 / 2 } else { piece.timeout };
+                piece.timeout = longer.min(GREATEST_TIMEOUT).max(self.path.timeout());
+                (piece.sendings, piece.sent_at) = (piece.sendings.saturating_add(1), now);
+                packer.add(Segment {
+                    command: Command::Push,
+                    more: piece.more,
+                    time: now as u32,
+                    number,
+                    data: &piece.data,
+                });
+            }
+            next = Some(next.unwrap_or(Millis::MAX).min(deadline(piece)));
+        }
+        next
+    }
+}
