@@ -12,10 +12,11 @@ pub enum Scheme {
     Quic,
     Tcp,
     Ws,
+    Kcp,
 }
 
-const SCHEMES: [(&str, Scheme); 3] =
-    [("quic", Scheme::Quic), ("tcp", Scheme::Tcp), ("ws", Scheme::Ws)];
+const SCHEMES: [(&str, Scheme); 4] =
+    [("quic", Scheme::Quic), ("tcp", Scheme::Tcp), ("ws", Scheme::Ws), ("kcp", Scheme::Kcp)];
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Address {
@@ -45,7 +46,7 @@ impl Address {
         let Some((_, scheme)) =
             SCHEMES.into_iter().find(|(known, _)| name.eq_ignore_ascii_case(known))
         else {
-            return Err("it must start with quic://, tcp:// or ws://");
+            return Err("it must start with quic://, tcp://, ws:// or kcp://");
         };
         let (authority, path) = rest.split_at(rest.find(['/', '?', '#']).unwrap_or(rest.len()));
         let (host, port) = match authority.rsplit_once(':').filter(|_| !authority.ends_with(']')) {

@@ -110,10 +110,10 @@ impl<S: Replicated> NetClient<S> {
     /// # Errors
     /// Only if the connection's thread cannot be woken.
     pub fn send_all(&mut self) -> Result<(), NetError> {
-        self.send(false)
+        self.flush(false)
     }
 
-    fn send(&mut self, is_last: bool) -> Result<(), NetError> {
+    fn flush(&mut self, is_last: bool) -> Result<(), NetError> {
         let (instant, now) = (Instant::now(), self.started.elapsed());
         let ended = self
             .client
@@ -156,7 +156,7 @@ impl<S: Replicated> Drop for NetClient<S> {
     fn drop(&mut self) {
         if !std::thread::panicking() {
             // There is nobody left to tell of an error.
-            _ = self.send(true);
+            _ = self.flush(true);
         }
         self.worker.stop();
         if self.pipe.is_established() {

@@ -24,7 +24,7 @@ const PATIENCE: Duration = Duration::from_secs(1);
 pub struct LinkStats {
     /// The peer's, once it is known.
     pub address: Option<SocketAddr>,
-    /// QUIC measures it. On other transports it includes the wait for each side's next tick.
+    /// QUIC and KCP measure it. On other transports it includes the wait for each side's next tick.
     pub round_trip: Option<Duration>,
     /// The share of the last few hundred packets to the peer that were lost. TCP does not tell.
     pub loss: Option<f32>,
@@ -91,7 +91,8 @@ impl Pipe {
         lock(&self.state).flow
     }
 
-    /// On a client: the transport is connected. On a server: the client's first message is whole.
+    /// On a client: the transport is connected. On a server: the client's first message is whole, or it
+    /// has returned its cookie.
     pub fn is_established(&self) -> bool {
         lock(&self.state).is_established
     }
@@ -156,6 +157,11 @@ impl Pipe {
 
     pub fn connected(&self) {
         lock(&self.state).is_established |= !self.is_server;
+    }
+
+    /// The transport's own handshake is all that is waited for.
+    pub fn establish(&self) {
+        lock(&self.state).is_established = true;
     }
 
     pub fn deliver(&self, channel: Channel, bytes: Bytes) {

@@ -19,6 +19,9 @@ use throttle::Throttle;
 /// How many of a client's packets the game is given between two ticks. The rest wait, so that what
 /// piles up in a stall is not taken for a flood.
 const PACKETS_PER_TICK: usize = 256;
+/// A stock Mirror client does not pace itself, and each of its packets has a message for each thing that
+/// it moves.
+const STOCK_PACKETS_PER_TICK: usize = 64;
 
 struct Listener {
     worker: Worker,
@@ -133,8 +136,9 @@ impl<S: Replicated> NetServer<S> {
                 self.seat(pipe, self.listeners[index].carries);
             }
         }
+        let most = if self.terms.is_stream { PACKETS_PER_TICK } else { STOCK_PACKETS_PER_TICK };
         self.seats.retain(|&client, seat| {
-            while seat.received < PACKETS_PER_TICK {
+            while seat.received < most {
                 match seat.pipe.receive() {
                     Ok(Some((channel, bytes))) => self.server.receive(client, channel, &bytes),
                     Ok(None) => break,

@@ -19,14 +19,20 @@ const QUIC_DATAGRAM: usize = 1150;
 
 /// The greatest packet on the scheme's unreliable channel, if it has one.
 pub fn datagram_size(scheme: Scheme) -> Option<usize> {
-    (scheme == Scheme::Quic).then_some(QUIC_DATAGRAM)
+    match scheme {
+        Scheme::Quic => Some(QUIC_DATAGRAM),
+        #[cfg(feature = "kcp")]
+        Scheme::Kcp => Some(kcp::MAX_UNRELIABLE),
+        _ => None,
+    }
 }
 
 fn unserved(address: &Address, terms: &Terms) -> NetError {
     address.problem(match address.scheme {
         Scheme::Quic if !terms.is_stream => {
-            "Mirror's clients do not speak QUIC; use tcp:// or ws://"
+            "Mirror's clients do not speak QUIC; use kcp://, tcp:// or ws://"
         }
+        Scheme::Kcp if terms.is_stream => "kcp:// is only for a `wire mirror;` schema; use quic://",
         _ => "syncgen-net was built without this scheme's feature",
     })
 }
@@ -36,6 +42,8 @@ pub fn listen(address: Address, terms: Terms) -> Result<(Worker, Address), NetEr
     match address.scheme {
         #[cfg(feature = "quic")]
         Scheme::Quic if terms.is_stream => quic::listen(address, terms),
+        #[cfg(feature = "kcp")]
+        Scheme::Kcp if !terms.is_stream => kcp::listen(address, terms),
         #[cfg(feature = "tcp")]
         Scheme::Tcp => stream::listen(address, terms, stream::tcp::framing),
         #[cfg(feature = "ws")]
@@ -48,6 +56,8 @@ pub fn connect(address: Address, terms: Terms, pipe: Arc<Pipe>) -> Result<Worker
     match address.scheme {
         #[cfg(feature = "quic")]
         Scheme::Quic if terms.is_stream => quic::connect(address, terms, pipe),
+        #[cfg(feature = "kcp")]
+        Scheme::Kcp if !terms.is_stream => kcp::connect(address, terms, pipe),
         #[cfg(feature = "tcp")]
         Scheme::Tcp => stream::connect(address, terms, pipe, stream::tcp::framing),
         #[cfg(feature = "ws")]
