@@ -17,6 +17,12 @@ pub fn recycle<T>(buffer: &mut Vec<T>) {
     buffer.clear();
 }
 
+/// [`recycle`] for the few that hold a tick's bytes. Those come in bursts, so only a large one shrinks.
+#[inline]
+pub fn recycle_bytes(buffer: &mut Vec<u8>) {
+    if is_large::<u8>(buffer.capacity()) { recycle(buffer) } else { buffer.clear() }
+}
+
 /// Empties a buffer that may not be used again for long.
 #[inline]
 pub fn release<T>(buffer: &mut Vec<T>) {

@@ -1,11 +1,66 @@
-//! A sort for lists that are short or rarely out of order. The standard one adds 8 KB to a program
-//! for each type that it sorts.
+//! Sorts in little code. The standard one adds 8 KB to a program for each type that it sorts.
 
-/// Heapsort, unless the items are in order already.
+/// Slices up to this long are sorted by insertion.
+const SHORT: usize = 16;
+
+/// Heapsort, unless the items are in order already. For lists that are short or rarely out of order.
 pub fn small_sort<T>(items: &mut [T], is_less: impl Fn(&T, &T) -> bool) {
-    if items.is_sorted_by(|a, b| !is_less(b, a)) {
-        return;
+    if !items.is_sorted_by(|a, b| !is_less(b, a)) {
+        heapsort(items, &is_less);
     }
+}
+
+/// [`sort_by`] in the items' own order.
+#[inline(never)]
+pub fn sort<T: Ord>(items: &mut [T]) {
+    sort_by(items, T::lt);
+}
+
+/// Quicksort, unless the items are in order already. For lists that may be long in every tick.
+pub fn sort_by<T>(items: &mut [T], is_less: impl Fn(&T, &T) -> bool) {
+    if !items.is_sorted_by(|a, b| !is_less(b, a)) {
+        quicksort(items, 2 * items.len().ilog2(), &is_less);
+    }
+}
+
+/// After `patience` splits, the input is one that splits badly.
+fn quicksort<T>(mut items: &mut [T], mut patience: u32, is_less: &impl Fn(&T, &T) -> bool) {
+    while items.len() > SHORT {
+        if patience == 0 {
+            return heapsort(items, is_less);
+        }
+        patience -= 1;
+        let [a, b, c] = [1, 4, 7].map(|eighths| items.len() / 8 * eighths);
+        let is_b_above_a = is_less(&items[a], &items[b]);
+        let median = if is_b_above_a == is_less(&items[b], &items[c]) {
+            b
+        } else if is_b_above_a == is_less(&items[a], &items[c]) {
+            c
+        } else {
+            a
+        };
+        items.swap(0, median);
+        let mut lesser = 0;
+        // It swaps whatever the order, as a branch here would be guessed wrong half of the time.
+        for next in 1..items.len() {
+            let is_lesser = is_less(&items[next], &items[0]);
+            items.swap(lesser + 1, next);
+            lesser += usize::from(is_lesser);
+        }
+        items.swap(0, lesser);
+        let (left, right) = items.split_at_mut(lesser);
+        quicksort(left, patience, is_less);
+        items = &mut right[1..];
+    }
+    for mut at in 1..items.len() {
+        while at > 0 && is_less(&items[at], &items[at - 1]) {
+            items.swap(at, at - 1);
+            at -= 1;
+        }
+    }
+}
+
+fn heapsort<T>(items: &mut [T], is_less: &impl Fn(&T, &T) -> bool) {
     let len = items.len();
     // The first steps build the heap, and the others take its top.
     for step in (0..len + len / 2).rev() {
@@ -32,11 +87,12 @@ mod tests {
 
     #[test]
     fn it_agrees_with_the_standard_sort() {
-        for len in 0..200_u32 {
+        // With few distinct values it falls back to heapsort.
+        for (len, shift) in (0..300_u32).flat_map(|len| [(len, 0), (len, 26), (len, 31)]) {
             let mut ours: Vec<_> =
-                (0..len).map(|index| (index + len).wrapping_mul(2_654_435_761) >> 26).collect();
+                (0..len).map(|index| (index + len).wrapping_mul(2_654_435_761) >> shift).collect();
             let mut theirs = ours.clone();
-            super::small_sort(&mut ours, u32::lt);
+            super::sort(&mut ours);
             theirs.sort_unstable();
             assert_eq!(ours, theirs);
         }

@@ -3,6 +3,7 @@
 use super::requests::Answer;
 use crate::replication::common::Extra;
 use crate::replication::common::buffers::{is_large, release};
+use crate::replication::common::sort::sort_by;
 use crate::{Error, NetId};
 use alloc::{boxed::Box, collections::VecDeque, vec::Vec};
 
@@ -125,7 +126,7 @@ impl EventQueue {
         }
         self.released_bytes = self.released_bytes.saturating_add(bytes);
         self.largest_tick = self.largest_tick.max(bytes);
-        self.staged.sort_unstable_by_key(|&(order, arrival, _)| (order, arrival));
+        sort_by(&mut self.staged, |a, b| (a.0, a.1) < (b.0, b.1));
         self.released.extend(self.staged.drain(..).map(|(.., event)| event));
         release(&mut self.staged);
     }

@@ -50,7 +50,14 @@ pub struct Ration {
 
 impl Ration {
     pub fn new(lanes: usize, demand: f64) -> Self {
-        Self { marks: (0..lanes).map(|_| Marks::default()).collect(), demand, ..Self::default() }
+        // With room from the start, a class that fills slowly does not allocate now and then.
+        let queues = core::array::from_fn(|_| VecDeque::with_capacity(1024));
+        Self {
+            queues,
+            marks: (0..lanes).map(|_| Marks::default()).collect(),
+            demand,
+            ..Self::default()
+        }
     }
 
     /// Takes a block's changes. `class` says `None` of a track that the client does not have.

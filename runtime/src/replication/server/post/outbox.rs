@@ -5,7 +5,7 @@ use super::outgoing::{Outgoing, Sealed};
 use super::repair::{self, Repair};
 use super::sorter::{Entry, Mailboxes, Sorter};
 use crate::encoding::error::{Error, Result};
-use crate::replication::common::buffers::recycle;
+use crate::replication::common::buffers::{recycle, recycle_bytes};
 use crate::replication::common::clock::Clock;
 use crate::replication::protocol::{Part, Rules, ServerProtocol};
 use crate::replication::server::peers::Peer;
@@ -278,7 +278,7 @@ impl Outbox {
             sorter.finish(unreliable);
         }
         lanes.iter_mut().for_each(recycle);
-        recycle(&mut records.bytes);
+        recycle_bytes(&mut records.bytes);
         audiences.clear();
         self.last_shared = NetId::NONE;
         self.ended.clear();

@@ -1,7 +1,7 @@
 //! The packets of a tick, as the transport sees them.
 
 use crate::encoding::packed;
-use crate::replication::common::buffers::recycle;
+use crate::replication::common::buffers::{recycle, recycle_bytes};
 use crate::replication::protocol::{Batch, ServerProtocol, framing::Messages};
 use crate::{Channel, ClientId, DisconnectReason, Writer};
 use alloc::vec::Vec;
@@ -66,8 +66,8 @@ impl Sealed {
         self.closed.clear();
         recycle(&mut self.recipients);
         recycle(&mut self.runs);
-        recycle(&mut self.bytes.bytes);
-        recycle(&mut self.shared.bytes);
+        recycle_bytes(&mut self.bytes.bytes);
+        recycle_bytes(&mut self.shared.bytes);
         self.shared.append([0; HEADER_ROOM]);
     }
 

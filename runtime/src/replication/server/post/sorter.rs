@@ -7,7 +7,7 @@
 use super::audience::{Audience, Audiences};
 use super::outgoing::Sealed;
 use crate::replication::common::buffers::{recycle, release};
-use crate::replication::common::sort::small_sort;
+use crate::replication::common::sort::{small_sort, sort_by};
 use crate::replication::protocol::{Batch, Part, ServerProtocol};
 use crate::replication::server::peers::{Peer, roll::Roll};
 use crate::{Channel, ClientId, Writer};
@@ -201,7 +201,7 @@ impl<'a> Sorter<'a> {
         self.has_sorted = true;
         let may_share = self.copies(lane, usize::MAX) > FEW_COPIES;
         if may_share && is_unordered {
-            small_sort(lane, |a, b| (a.to, a.bytes) < (b.to, b.bytes));
+            sort_by(lane, |a, b| (a.to, a.bytes) < (b.to, b.bytes));
         }
         let must_share = may_share && self.copies(lane, LONG) > TOO_MANY_COPIES;
         for stretch in stretches(lane) {

@@ -5,6 +5,7 @@ use super::grounds::{Grounds, Reasons};
 use super::record::{Place, Record};
 use super::roster::Roster;
 use crate::NetId;
+use crate::replication::common::sort::sort;
 use crate::replication::common::{buffers::release, id_map::IdMap};
 use crate::replication::server::peers::Peer;
 use alloc::vec::Vec;
@@ -255,7 +256,7 @@ impl Directory {
         for id in ids {
             self.find_any(id).into_iter().for_each(|place| self.queue(place));
         }
-        self.changed.sort_unstable();
+        sort(&mut self.changed);
     }
 
     #[inline]
