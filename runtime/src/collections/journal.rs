@@ -102,6 +102,7 @@ impl<S: Store> Clone for Journaled<S> {
 }
 
 impl<S: Store> Journaled<S> {
+    #[inline(never)]
     fn unsent(store: S, skip: Skip) -> Self {
         Self {
             store,
@@ -168,6 +169,7 @@ impl<S: Store> Journaled<S> {
     }
 
     /// Gives up on operations, and frees their memory.
+    #[inline(never)]
     pub(super) fn send_whole(&mut self) {
         (self.queue, self.edited, self.edited_bits) = Default::default();
         (self.whole, self.is_relayed) = (true, false);

@@ -65,6 +65,7 @@ pub struct Tracked<C: Collection, const VERBATIM: bool = false> {
 
 impl<C: Collection, const VERBATIM: bool> Tracked<C, VERBATIM> {
     /// A field with nothing to send.
+    #[inline(never)]
     pub fn new(mut collection: C) -> Self {
         collection.journaled_mut().restart(VERBATIM);
         Self::holding(collection)
@@ -107,11 +108,16 @@ impl<C: Collection, const VERBATIM: bool> Tracked<C, VERBATIM> {
     #[inline]
     pub fn clear(&mut self, bit: u64) {
         if self.pending(bit) != 0 {
-            self.adopt_if_replaced().restart(VERBATIM);
-            self.in_debt = *self.unanswered.get_mut();
-            if !self.in_debt {
-                *self.promised.get_mut() = 0;
-            }
+            self.forget_pending();
+        }
+    }
+
+    #[inline(never)]
+    fn forget_pending(&mut self) {
+        self.adopt_if_replaced().restart(VERBATIM);
+        self.in_debt = *self.unanswered.get_mut();
+        if !self.in_debt {
+            *self.promised.get_mut() = 0;
         }
     }
 

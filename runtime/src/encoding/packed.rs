@@ -54,7 +54,7 @@ impl Writer {
         }
     }
 
-    #[inline]
+    #[inline(never)]
     fn write_long_packed(&mut self, value: u64) {
         // Copying a fixed size and cutting back is faster than copying a variable one.
         let (bytes, len) = encode(value);

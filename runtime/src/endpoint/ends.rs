@@ -112,7 +112,7 @@ impl<'a, S: Replicated, B: 'static> search::Look<'a> for Seen<'a, '_, S, B> {
                 .core
                 .directory()
                 .ids(kind)
-                .zip(&pool.slots)
+                .zip(pool.slots.iter())
                 .filter(|(id, _)| self.host.place(*id).is_some())
             {
                 search::each(&slot.object, |_, found| self.found.push((id, found)));

@@ -166,12 +166,12 @@ fn read_pool<T: Members>(
     })
 }
 
-fn spawn_pool<T: Members>(loaded: Pool<T>, pool: &mut Pool<T>, kind: usize, core: &mut Core) {
+fn spawn_pool<T: Members>(mut loaded: Pool<T>, pool: &mut Pool<T>, kind: usize, core: &mut Core) {
     let first = pool.slots.len();
     if first == 0 {
-        pool.slots = loaded.slots;
+        core::mem::swap(&mut pool.slots, &mut loaded.slots);
     } else {
-        pool.slots.extend(loaded.slots);
+        pool.slots.append(&mut loaded.slots);
     }
     core.reserve(kind, pool.slots.len() - first);
     for index in first as u32..pool.slots.len() as u32 {

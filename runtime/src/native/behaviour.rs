@@ -34,6 +34,11 @@ pub(super) fn write<B: Fields, const INLINE: bool>(
     }
 }
 
+#[inline(never)]
+fn write_mask(bits: u64, writer: &mut Writer) {
+    writer.write_packed(bits);
+}
+
 /// It does not know its behaviour, so all behaviours share its code.
 struct Write<'a, const INLINE: bool> {
     bits: u64,
@@ -48,8 +53,10 @@ struct Write<'a, const INLINE: bool> {
 impl<const INLINE: bool> Output for Write<'_, INLINE> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn level(&mut self, _: u64) {
-        if self.mode != Mode::Initial {
-            self.writer.write_packed(self.bits);
+        match self.mode {
+            Mode::Initial => {}
+            _ if INLINE => self.writer.write_packed(self.bits),
+            _ => write_mask(self.bits, self.writer),
         }
     }
 

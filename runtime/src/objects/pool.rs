@@ -4,14 +4,23 @@ use super::handle::Handle;
 use crate::state::members::{Members, is_sealed, reseal};
 use crate::{NetId, stamp::Stamp};
 use alloc::vec::Vec;
+use core::mem::ManuallyDrop;
 
 /// The objects of one type, in slots that move only when most of them are free.
 #[derive(Debug, Default)]
 pub struct Pool<T> {
-    pub(crate) slots: Vec<Slot<T>>,
+    pub(crate) slots: ManuallyDrop<Vec<Slot<T>>>,
     pub(crate) free: Vec<u32>,
     /// On a server: the slots that were lent mutably since the last tick.
     pub(crate) touched: Vec<u32>,
+}
+
+/// Left to itself, the compiler repeats the objects' drop code wherever a pool may be dropped.
+impl<T> Drop for Pool<T> {
+    #[inline(never)]
+    fn drop(&mut self) {
+        *self.slots = Vec::new();
+    }
 }
 
 /// An object, with the little that a tick needs beside it in the same cache lines.
@@ -31,29 +40,41 @@ pub struct Head {
 }
 
 impl<T: Default> Pool<T> {
+    #[inline(never)]
     pub(crate) fn insert(&mut self, id: NetId, object: T) -> u32 {
         let Some(slot) = self.free.pop() else {
             self.slots.push(Slot { head: Head { id, state: 0 }, object });
             return self.slots.len() as u32 - 1;
         };
-        let reused = &mut self.slots[slot as usize];
-        (reused.head.id, reused.object) = (id, object);
+        self.put(slot, id, object);
         slot
     }
 
+    /// One copy of the object's drop code serves both callers.
+    #[inline(never)]
+    fn put(&mut self, slot: u32, id: NetId, object: T) {
+        let slot = &mut self.slots[slot as usize];
+        (slot.head.id, slot.object) = (id, object);
+    }
+
     pub(crate) fn remove(&mut self, slot: u32) {
-        let freed = &mut self.slots[slot as usize];
-        (freed.head.id, freed.object) = (NetId::NONE, T::default());
+        self.put(slot, NetId::NONE, T::default());
         self.free.push(slot);
     }
 
     /// Drops the free slots. The others keep their order.
     #[cold]
     pub(crate) fn drop_free_slots(&mut self) {
-        let mut is_free = marked(&core::mem::take(&mut self.free), self.slots.len()).into_iter();
-        self.slots.retain(|_| is_free.next() == Some(false));
+        let (free, count) = (core::mem::take(&mut self.free), self.slots.len());
+        let kept = close_gaps(free, count, &mut |to, from| self.swap(to, from));
+        self.slots.truncate(kept);
         self.slots.shrink_to_fit();
-        self.touched.shrink_to_fit();
+        shrink(&mut self.touched);
+    }
+
+    #[inline(never)]
+    fn swap(&mut self, a: usize, b: usize) {
+        self.slots.swap(a, b);
     }
 
     /// Whether the handle's hint is right.
@@ -105,10 +126,18 @@ impl<T: Default> Pool<T> {
     }
 }
 
-fn marked(indexes: &[u32], len: usize) -> Vec<bool> {
-    let mut marks = alloc::vec![false; len];
-    indexes.iter().for_each(|&index| marks[index as usize] = true);
-    marks
+/// Moves the slots that are not `free` to the front, and returns how many they are.
+#[inline(never)]
+fn close_gaps(free: Vec<u32>, len: usize, swap: &mut dyn FnMut(usize, usize)) -> usize {
+    let mut is_free = alloc::vec![false; len];
+    free.iter().for_each(|&index| is_free[index as usize] = true);
+    (0..len).filter(|&from| !is_free[from]).enumerate().for_each(|(to, from)| swap(to, from));
+    len - free.len()
+}
+
+#[inline(never)]
+fn shrink(slots: &mut Vec<u32>) {
+    slots.shrink_to_fit();
 }
 
 /// The slot is in the touched list.

@@ -70,50 +70,52 @@ impl Client {
     }
 }
 
+#[inline(never)]
+fn write_message(tag: u8, writer: &mut Writer, fields: &mut dyn FnMut(&mut Writer)) {
+    prefixed(writer, 0, |writer| {
+        writer.write_byte(tag);
+        fields(writer);
+    });
+}
+
 impl ClientProtocol for Client {
     fn write_join(&self, credentials: &[u8], wishes: Wishes, writer: &mut Writer) {
-        prefixed(writer, 0, |writer| {
-            writer.write_byte(request::JOIN);
+        write_message(request::JOIN, writer, &mut |writer| {
             join::write(self.types, credentials, wishes, writer);
         });
     }
 
     fn write_ack(&self, ack: &[u8], writer: &mut Writer) {
-        prefixed(writer, 0, |writer| {
-            writer.write_byte(request::ACK);
+        write_message(request::ACK, writer, &mut |writer| {
             writer.write_bytes(ack);
         });
     }
 
     fn write_echo(&self, writer: &mut Writer) {
-        prefixed(writer, 0, |writer| writer.write_byte(request::ECHO));
+        write_message(request::ECHO, writer, &mut |_| {});
     }
 
     fn write_ready(&self, number: Option<u64>, writer: &mut Writer) {
-        prefixed(writer, 0, |writer| {
-            writer.write_byte(request::READY);
+        write_message(request::READY, writer, &mut |writer| {
             number.into_iter().for_each(|number| writer.write_packed(number));
         });
     }
 
     fn write_command(&self, call: CallHead<'_>, writer: &mut Writer) {
-        prefixed(writer, 0, |writer| {
-            writer.write_byte(request::COMMAND);
+        write_message(request::COMMAND, writer, &mut |writer| {
             write_call(call, writer);
         });
     }
 
     fn write_question(&self, id: RequestId, call: CallHead<'_>, writer: &mut Writer) {
-        prefixed(writer, 0, |writer| {
-            writer.write_byte(request::QUESTION);
+        write_message(request::QUESTION, writer, &mut |writer| {
             writer.write_packed(id.0);
             write_call(call, writer);
         });
     }
 
     fn write_state(&self, id: NetId, version: u64, pieces: Pieces<'_>, writer: &mut Writer) {
-        prefixed(writer, 0, |writer| {
-            writer.write_byte(request::WRITE);
+        write_message(request::WRITE, writer, &mut |writer| {
             write_id(id, None, writer);
             writer.write_packed(version);
             write_update(pieces, writer);

@@ -99,8 +99,7 @@ pub(super) fn write_one<T: Members>(
     slot.accept_replaced();
     let (members, start) = (dirty_members(&slot.object, view), writer.len());
     if members != 0 {
-        write_id(slot.head.id, previous.as_deref().copied(), writer);
-        writer.write_byte(members as u8);
+        write_head(slot.head.id, previous.as_deref().copied(), members as u8, writer);
         let mut each = WriteDirty::<T> { members, view, writer, object: PhantomData };
         if slot.object.visit(&mut each).is_err() {
             return writer.truncate(start);
@@ -114,6 +113,12 @@ pub(super) fn write_one<T: Members>(
     {
         slot.head.untouch();
     }
+}
+
+#[inline(never)]
+fn write_head(id: NetId, previous: Option<NetId>, members: u8, writer: &mut Writer) {
+    write_id(id, previous, writer);
+    writer.write_byte(members);
 }
 
 struct WriteDirty<'a, T> {

@@ -27,12 +27,22 @@ pub(crate) fn prefixed<T>(
     let start = writer.len();
     writer.write_byte(0);
     let result = write(writer);
-    let (prefix, len) = packed::encode((writer.len() - start - 1) as u64 + bias);
-    writer.bytes[start] = prefix[0];
-    if len > 1 {
-        writer.bytes.splice(start + 1..=start, prefix[1..len].iter().copied());
+    let length = (writer.len() - start - 1) as u64 + bias;
+    if length <= 240 {
+        writer.bytes[start] = length as u8;
+    } else {
+        widen_prefix(writer, start, length);
     }
     result
+}
+
+#[inline(never)]
+fn widen_prefix(writer: &mut Writer, at: usize, length: u64) {
+    let (prefix, len) = packed::encode(length);
+    let end = writer.len();
+    writer.write_bytes(&prefix[1..len]);
+    writer.bytes.copy_within(at + 1..end, at + len);
+    writer.bytes[at..at + len].copy_from_slice(&prefix[..len]);
 }
 
 /// Reads what [`prefixed`] wrote with no bias.
