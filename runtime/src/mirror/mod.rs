@@ -1,12 +1,15 @@
 //! What only Mirror's wire has. `Server` and `Client` gain the methods that use these when the
 //! schema says `wire mirror;`.
 
+pub(crate) mod animator;
 mod behaviour;
 mod collection;
 mod object;
 #[cfg(feature = "replication")]
 pub(crate) mod protocol;
+pub(crate) mod transform;
 
+pub use animator::{AnimatorLayer, animator_hash};
 #[cfg(feature = "replication")]
 pub use protocol::{
     telepathy,

@@ -3,8 +3,8 @@
 use super::Native;
 use crate::encoding::error;
 use crate::state::fields::{AsBehaviour, Fields, Input, Output, Report};
-use crate::state::info;
 use crate::state::mask::{Bits, Mask};
+use crate::state::{component::Component, info};
 use crate::{BehaviourInfo, CustomBehaviour, SyncState};
 use core::{convert::Infallible, mem};
 
@@ -62,6 +62,10 @@ impl<B: CustomBehaviour> Fields for B {
             mem::swap(staged.dirty_mask_mut(), self.dirty_mask_mut());
             *self = staged;
         }
+    }
+
+    fn as_component(this: &mut Self) -> Option<&mut dyn Component> {
+        B::wrapped_component(this)
     }
 
     fn user_bits(&self) -> u64 {

@@ -1,6 +1,6 @@
 //! `extern behaviour`: state whose serializers the user writes.
 
-use super::{DirtyMask, Mode};
+use super::{DirtyMask, Mode, component::Component};
 use crate::{Error, Reader, Writer, encoding::error};
 use core::fmt::Debug;
 
@@ -36,6 +36,11 @@ pub trait CustomBehaviour: Clone + Debug + Default + PartialEq {
 
     /// Called when the dirty bits are cleared.
     fn sent(&mut self) {}
+
+    #[doc(hidden)]
+    fn wrapped_component(_this: &mut Self) -> Option<&mut dyn Component> {
+        None
+    }
 }
 
 /// Writes a delta, and remembers whether the behaviour held it back.

@@ -1,5 +1,6 @@
 //! What a generated behaviour implements: a walk over its fields, for any wire to drive.
 
+use super::component::Component;
 use super::format::Format;
 use super::mask::{Bits, Mask};
 use super::{CustomBehaviour, Driver, Mode, SyncState, View};
@@ -93,6 +94,12 @@ pub trait Fields: SyncState + Default {
     /// The same, to edit.
     #[inline]
     fn base_as_mut<B: 'static>(_this: &mut Self) -> Option<&mut B> {
+        None
+    }
+
+    /// The component that it is, if it is one.
+    #[inline]
+    fn as_component(_this: &mut Self) -> Option<&mut dyn Component> {
         None
     }
 

@@ -57,6 +57,7 @@ pub struct BehaviourInfo {
     pub interval: Duration,
     /// Whether its owner writes it.
     pub from_owner: bool,
+    pub(crate) component: bool,
     pub(crate) requests: &'static [RequestInfo],
 }
 
@@ -128,6 +129,7 @@ pub const fn behaviour(
         custom: false,
         interval,
         from_owner: false,
+        component: false,
         requests: &[],
     }
 }
@@ -167,6 +169,7 @@ setters! { BehaviourInfo:
     base(name: &'static str) base = Some(name);
     owner() owner_only = true;
     custom() custom = true;
+    component() component = true;
     from_owner() from_owner = true;
     requests(requests: &'static [RequestInfo]) requests = requests;
     interval_micros(micros: u64) interval = Duration::from_micros(micros);

@@ -35,6 +35,8 @@ pub trait Members: SyncState + Default + 'static {
     const TIMED: u64 = mask_where!(Self::LAYOUT.members, |(_, member)| !member.interval.is_zero());
     /// The members that may hold their changes back.
     const CUSTOM: u64 = mask_where!(Self::LAYOUT.members, |(_, member)| member.custom);
+    /// The members that the wire sends in ways of its own.
+    const COMPONENTS: u64 = mask_where!(Self::LAYOUT.members, |(_, member)| member.component);
     /// The members that the owner writes.
     const FROM_OWNER: u64 = mask_where!(Self::LAYOUT.members, |(_, member)| member.from_owner);
     /// The members with `#[motion]` fields.

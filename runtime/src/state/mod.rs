@@ -1,6 +1,7 @@
 //! Behaviours and objects: the traits that users call, and those that generated code implements.
 
 pub(crate) mod base;
+pub(crate) mod component;
 pub(crate) mod custom;
 mod dirty;
 pub(crate) mod fields;

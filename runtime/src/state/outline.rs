@@ -23,6 +23,7 @@ pub struct Outline {
     pub(crate) owner_only: bool,
     pub(crate) from_owner: bool,
     pub(crate) custom: bool,
+    pub(crate) component: bool,
 }
 
 /// Outlines one of an object's members.
@@ -48,5 +49,6 @@ pub const fn outline((label, info): &(&'static str, BehaviourInfo)) -> Outline {
         owner_only: info.owner_only,
         from_owner: info.from_owner,
         custom: info.custom,
+        component: info.component,
     }
 }
