@@ -43,7 +43,7 @@ impl<S: Replicated> Registry<S> for Vec<Kind<S>> {
     {
         self.push(Kind {
             pool: |pools| S::pool_mut(pools),
-            written_pool: if const { T::FROM_OWNER != 0 } {
+            written_pool: if const { T::FROM_OWNER | T::COMPONENTS != 0 } {
                 |pools| Some(S::pool_mut(pools))
             } else {
                 |_| None

@@ -5,7 +5,8 @@ use crate::encoding::error;
 use crate::objects::call::{AnyCall, Target};
 use crate::replication::replica::inbox::Copies;
 use crate::replication::server::core::Core;
-use crate::schema::Wire;
+use crate::schema::{Registry, Wire};
+use crate::state::members::Members;
 use crate::{
     CallError, Channel, ClientId, ConnectError, ConnectionConfig, DisconnectReason, Outgoing,
     Reader, Replicated, Reply, Request, ServerConfig, ServerEvent, Writer,
@@ -37,6 +38,18 @@ pub(super) fn read_command<C: AnyCall>(
     Ok(Some(anyone))
 }
 
+/// Gives a server its wire's components if any object has one, so that only then are they linked.
+struct ComponentsOf<'a>(&'a mut Core);
+
+impl<S: Replicated> Registry<S> for ComponentsOf<'_> {
+    #[inline]
+    fn add<T: Members>(&mut self) {
+        if const { T::COMPONENTS != 0 } {
+            self.0.add_components(S::Wire::components());
+        }
+    }
+}
+
 impl<S: Replicated> Server<S> {
     /// For a transport: whether the reliable channel is a plain stream of bytes, as on the native wire.
     /// Otherwise each packet must arrive by itself.
@@ -60,8 +73,9 @@ impl<S: Replicated> Server<S> {
     fn without_repair(config: ServerConfig) -> Self {
         let packet_size = packet_size::<S>(config.packet_size);
         let wire = (S::Wire::RULES, S::Wire::server(packet_size), S::Wire::links(S::TYPES));
-        let core =
+        let mut core =
             Core::new(config, packet_size, wire, (layouts::<S>(), motion::for_server::<S>()));
+        S::register(&mut ComponentsOf(&mut core));
         Self { core, pools: Pools::new(), commands: VecDeque::new(), copies: None }
     }
 

@@ -13,12 +13,18 @@ pub(super) type Send<'a> = &'a mut dyn FnMut(NetId, u64, Pieces<'_>) -> Result;
 
 #[derive(Debug, Default)]
 pub struct Author {
+    /// A remote client's components are sent by its wire.
+    skips_components: bool,
     /// These only keep their memory from one call to the next.
     draft: Draft,
     lent: Vec<(NetId, u64)>,
 }
 
 impl Author {
+    pub(super) fn remote() -> Self {
+        Self { skips_components: true, ..Self::default() }
+    }
+
     /// Sends the writes that are due.
     pub(super) fn send_writes(&mut self, inbox: &mut Inbox<'_>, clock: Clock, send: Send<'_>) {
         let mut lent = core::mem::take(&mut self.lent);
@@ -44,7 +50,8 @@ impl Author {
         let pool = inbox.copies.written_pool(at.kind)?;
         let (layout, pen, events) = inbox.replica.writing(at);
         pen.due.resize(layout.members.len(), Default::default());
-        let dirty = pool.examine(at.slot) & layout.from_owner;
+        let skipped = if self.skips_components { layout.components } else { 0 };
+        let dirty = pool.examine(at.slot) & layout.from_owner & !skipped;
         let due = indexes(dirty).filter(|&member| {
             pen.due[member] <= clock.now || layout.members[member].write_interval.is_zero()
         });

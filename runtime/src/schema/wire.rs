@@ -2,6 +2,7 @@
 
 use crate::encoding::error::Result;
 use crate::objects::pool::{Pool, Slot};
+use crate::replication::protocol::components::Components;
 use crate::replication::protocol::{ClientProtocol, Links, Rules, SaveNote, ServerProtocol, Types};
 use crate::replication::replica::events::{EventQueue, Spot};
 use crate::replication::replica::inbox::Run;
@@ -21,6 +22,11 @@ pub trait Wire: Format {
     fn server(packet_size: usize) -> Box<dyn ServerProtocol>;
 
     fn links(types: Types) -> Box<dyn Links>;
+
+    /// Only a schema that has components asks for this.
+    fn components() -> Option<Box<dyn Components>> {
+        None
+    }
 
     fn client(types: Types, packet_size: usize, max_tick: usize) -> Box<dyn ClientProtocol>;
 

@@ -3,6 +3,7 @@
 use super::clock::{Clock, is_clock};
 use super::messages::{id, read_batch, read_call, read_payload};
 use crate::replication::common::Extra;
+use crate::replication::protocol::components::Dates;
 use crate::replication::protocol::{Basis, Beat, Links, Received, Request, Requests};
 use crate::{Channel, DisconnectReason, Writer};
 use alloc::vec::Vec;
@@ -36,7 +37,8 @@ impl Links for Clocks {
         max_message: usize,
         handle: Requests<'_>,
     ) -> Received {
-        for message in read_batch(bytes)?.1 {
+        let (sent_at, messages) = read_batch(bytes)?;
+        for message in messages {
             let mut message = message?;
             if message.fields.remaining() > max_message {
                 return Err(DisconnectReason::Flood);
@@ -45,9 +47,10 @@ impl Links for Clocks {
                 id::READY => Request::Ready(None),
                 id::COMMAND => Request::Command(read_call(&mut message.fields)?),
                 id::ENTITY_STATE => {
-                    let (id, basis) =
-                        (message.fields.read()?, Basis::AtLeast(self.0[connection].echoed));
-                    Request::Write { id, basis, update: read_payload(&mut message.fields)?.bytes }
+                    let basis = Basis::Dated(Dates { sent_at, heard: self.0[connection].echoed });
+                    let (id, update) =
+                        (message.fields.read()?, read_payload(&mut message.fields)?.bytes);
+                    Request::Write { id, basis, letter: None, update }
                 }
                 id::ADD_PLAYER => Request::Player,
                 code if self.0[connection].receive(code, &mut message.fields)? => continue,

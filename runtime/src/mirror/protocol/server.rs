@@ -13,6 +13,7 @@ use crate::replication::common::{Map, buffers::remove_and_shrink};
 use crate::replication::protocol::draft::Pieces;
 use crate::replication::protocol::framing::{Emit, Messages, pack_whole};
 use crate::replication::protocol::{Batch, Notice, ServerProtocol, SpawnHead, Standing};
+use crate::state::component::Pose;
 use crate::{Channel, NetId, Value, Writer};
 use core::time::Duration;
 
@@ -72,8 +73,9 @@ impl ServerProtocol for Server {
     }
 
     fn write_spawn(&self, head: &SpawnHead<'_>, pieces: Pieces<'_>, writer: &mut Writer) -> Result {
-        let Placement { position, rotation, scale, scene_id } =
-            self.placements.get(&head.id).copied().unwrap_or_default();
+        let placement = self.placements.get(&head.id).copied().unwrap_or_default();
+        let (Pose { position, rotation, scale }, scene_id) =
+            (head.pose.unwrap_or(placement.pose()), placement.scene_id);
         if scene_id == 0 && head.layout.asset_id == 0 {
             return Err(Error::invalid("a spawn needs an #[asset_id] or a scene id"));
         }

@@ -3,6 +3,7 @@
 use super::messages::{hash16, id};
 use crate::encoding::codec::{Codec, Text};
 use crate::replication::common::Extra;
+use crate::state::component::Pose;
 use crate::{Error, Quat, Reader, Value, Vec3, Writer};
 use alloc::string::String;
 
@@ -26,6 +27,10 @@ impl Placement {
     #[must_use]
     pub const fn at(position: Vec3) -> Self {
         Self { position, rotation: Quat::IDENTITY, scale: Vec3::new(1.0, 1.0, 1.0), scene_id: 0 }
+    }
+
+    pub(crate) fn pose(&self) -> Pose {
+        Pose { position: self.position, rotation: self.rotation, scale: self.scale }
     }
 }
 

@@ -74,7 +74,7 @@ fn read(mut message: Reader<'_>, types: Types) -> Result<Request<'_>, Disconnect
         }
         request::WRITE => {
             let (id, basis) = (read_id(&mut message)?, Basis::Version(message.read_packed()?));
-            Request::Write { id, basis, update: message.bytes }
+            Request::Write { letter: None, id, basis, update: message.bytes }
         }
         _ => Err(Error::invalid("an unknown message"))?,
     })

@@ -12,6 +12,7 @@ use super::common::{
     traffic::{MAX_MESSAGE_BYTES, WINDOW},
 };
 use super::common::{clock::Clock, layout::Layout};
+use super::protocol::components::{Post, To};
 use super::protocol::framing::unreliable_size;
 use super::protocol::{ClientProtocol, Rules, Wishes};
 use super::replica::inbox::{Copies, Inbox};
@@ -85,7 +86,7 @@ impl Core {
             reliable,
             unreliable: Backlog::default(),
             window: Window::default(),
-            author: Author::default(),
+            author: Author::remote(),
             clock: Clock::default(),
             request_timeout: config.request_timeout,
             leaving,
@@ -266,6 +267,14 @@ impl Core {
             self.replica.end_overdue_requests(now, self.request_timeout);
             self.keep_time(now);
             self.queue_writes(copies);
+            if self.reliable.len() + self.unreliable.len() < MAX_MESSAGE_BYTES {
+                let inbox = &mut Inbox { replica: &mut self.replica, copies };
+                self.wire.write_components(
+                    inbox,
+                    self.clock,
+                    &mut [&mut self.reliable, &mut self.unreliable],
+                );
+            }
             self.window.advance(now, self.wire.confirmed());
             self.reliable.release(&mut self.leaving, |units| self.window.take(units));
             if self.window.wants_receipt() {
@@ -326,6 +335,13 @@ impl Core {
             );
             self.leaving.clear();
         }
+    }
+}
+
+/// The backlog of each channel.
+impl Post for [&mut Backlog; 2] {
+    fn send(&mut self, _: To, channel: Channel, message: &[u8]) {
+        self[channel as usize].push(message);
     }
 }
 

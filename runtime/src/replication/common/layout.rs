@@ -123,6 +123,8 @@ pub struct Layout {
     pub sides: Sides,
     /// The members that the owner writes.
     pub from_owner: u64,
+    /// The members that the wire sends to remote peers in ways of its own.
+    pub components: u64,
     /// Whether a host keeps a copy of any of its fields.
     pub is_copied: bool,
     /// On a server: whether it has a position.
@@ -167,9 +169,10 @@ impl Layout {
 
     fn new((name, asset_id, size): (&'static str, u32, usize), outlines: &[Outline]) -> Self {
         let members: Vec<_> = outlines.iter().map(Member::new).collect();
-        let (mut sides, mut from_owner) = (Sides::NONE, 0);
+        let (mut sides, mut from_owner, mut components) = (Sides::NONE, 0, 0);
         for (index, (info, member)) in outlines.iter().zip(&members).enumerate() {
             from_owner |= u64::from(info.from_owner) << index;
+            components |= u64::from(info.component) << index;
             sides.add(if info.owner_only { Side::Private } else { Side::Public }, index);
             if (member.fields | member.motion)[Side::Private] != 0 {
                 sides.add(Side::Private, index);
@@ -179,6 +182,7 @@ impl Layout {
             name,
             asset_id,
             from_owner,
+            components,
             is_copied: members.iter().any(|member| member.copied != 0),
             is_located: false,
             is_timed: members.iter().any(|member| !member.interval.is_zero()),
@@ -192,6 +196,16 @@ impl Layout {
     #[inline]
     pub fn written_sides(&self) -> Sides {
         Sides([self.from_owner; 2]) & self.sides
+    }
+
+    #[inline]
+    pub fn is_component(&self, member: usize) -> bool {
+        self.components >> member & 1 == 1
+    }
+
+    #[inline]
+    pub fn component_sides(&self) -> Sides {
+        Sides([self.components; 2])
     }
 
     #[inline]
@@ -219,8 +233,12 @@ impl Member {
             copied: if info.from_owner { all } else { hooked | motion },
             hooked_initial,
             collections,
-            // The owner has waited already.
-            interval: if info.from_owner { Duration::ZERO } else { info.interval },
+            // The owner has waited already, and a component keeps its own time.
+            interval: if info.from_owner || info.component {
+                Duration::ZERO
+            } else {
+                info.interval
+            },
             write_interval: info.interval,
             requests: info.requests,
             is_custom: info.custom,

@@ -2,6 +2,7 @@
 
 pub(crate) mod buffers;
 pub(crate) mod clock;
+pub(crate) mod holder;
 pub(crate) mod id_map;
 pub(crate) mod layout;
 pub(crate) mod reasons;

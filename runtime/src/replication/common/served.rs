@@ -5,9 +5,9 @@ use super::slots::Slots;
 use crate::Writer;
 use crate::encoding::error::Result;
 use crate::objects::pool::Pool;
-use crate::state::fields::Fields;
 use crate::state::members::{Members, VisitorMut, dirty_members};
 use crate::state::{Mode, View, format::Format, sieve::relayed};
+use crate::state::{component::Component, fields::Fields, parts::TakerMut};
 use alloc::vec::Vec;
 use core::marker::PhantomData;
 
@@ -25,6 +25,9 @@ pub trait Served: Slots {
     fn examine(&mut self, slot: u32) -> u64;
 
     fn visit(&mut self, slot: u32, members: u64, visit: Visit<'_>);
+
+    /// The member, if it is a component.
+    fn component(&mut self, slot: u32, member: usize) -> Option<&mut dyn Component>;
 }
 
 /// One behaviour. The masks are of its fields. `own_pending` and `mark` are only for one that its
@@ -68,6 +71,30 @@ impl<T: Members> Served for Pool<T> {
         let mut each = Each::<T::Wire> { members, visit, wire: PhantomData };
         // This visitor never fails.
         let _ = self.slots[slot as usize].object.visit_mut(&mut each);
+    }
+
+    fn component(&mut self, slot: u32, member: usize) -> Option<&mut dyn Component> {
+        let mut pick = Pick { before: member, found: None };
+        if const { T::COMPONENTS != 0 } {
+            T::offer_mut(&mut self.slots[slot as usize].object, &mut pick);
+        }
+        pick.found
+    }
+}
+
+struct Pick<'a> {
+    /// How many members are still to be passed.
+    before: usize,
+    found: Option<&'a mut dyn Component>,
+}
+
+impl<'a> TakerMut<'a> for Pick<'a> {
+    #[inline]
+    fn take<M: Fields + 'static>(&mut self, member: &'a mut M) {
+        if self.before == 0 {
+            self.found = M::as_component(member);
+        }
+        self.before = self.before.wrapping_sub(1);
     }
 }
 

@@ -56,6 +56,20 @@ impl Draft {
         Ok(Some(self.bytes.len() - start))
     }
 
+    /// Adds a member's piece from another draft, and returns whether that has one.
+    #[cold]
+    pub(crate) fn copy(&mut self, other: &Self, member: usize) -> bool {
+        other.pieces(Sides::ALL).iter().find(|piece| piece.0 == member).is_some_and(
+            |(_, side, bytes)| {
+                self.add(member, side, |writer| {
+                    writer.write_bytes(bytes);
+                    Ok(true)
+                })
+                .is_ok()
+            },
+        )
+    }
+
     /// Takes a piece back, if it is there.
     pub(crate) fn withdraw(&mut self, member: usize, side: Side) {
         self.pieces.retain(|piece| (piece.member, piece.side) != (member, side));

@@ -1,16 +1,19 @@
 //! The seam between replication and a wire: which messages exist, and what a wire decides.
 
+pub(crate) mod components;
 pub(crate) mod draft;
 pub(crate) mod framing;
 
-use super::common::layout::Layout;
 use super::common::reasons::DisconnectReason;
 use super::common::{Channel, Extra};
+use super::common::{clock::Clock, layout::Layout};
 use super::motion::block::{Block, Pulse};
 use super::replica::{Replica, inbox::Inbox};
 use crate::encoding::{Mode, error::Result};
 use crate::objects::call::CallHead;
+use crate::state::component::Pose;
 use crate::{NetId, NoAnswer, RequestId, Writer};
+use components::{Dates, Post};
 use core::panic::{RefUnwindSafe, UnwindSafe};
 use core::{any::Any, time::Duration};
 use draft::Pieces;
@@ -114,6 +117,8 @@ pub struct SpawnHead<'a> {
     pub kind: usize,
     pub layout: &'a Layout,
     pub standing: Standing,
+    /// Where its components say that it is.
+    pub pose: Option<Pose>,
 }
 
 /// What a client asks for when it joins.
@@ -145,6 +150,8 @@ pub enum Request<'a> {
     Write {
         id: NetId,
         basis: Basis,
+        /// If it is instead a message for the object's components: the wire's code for that.
+        letter: Option<u16>,
         update: &'a [u8],
     },
     Extra(Extra),
@@ -155,8 +162,8 @@ pub enum Request<'a> {
 pub enum Basis {
     /// The last [`Notice::Version`].
     Version(u64),
-    /// The wire cannot say. It had heard of this time on the server's clock, and perhaps of more.
-    AtLeast(Duration),
+    /// The wire cannot say more than this.
+    Dated(Dates),
 }
 
 /// Takes a request, with the bytes that it took.
@@ -175,6 +182,9 @@ pub struct Beat {
 pub trait Links: Send + Sync + UnwindSafe + RefUnwindSafe {
     /// Starts a connection afresh, or lets go of one that ended.
     fn reset(&mut self, connection: usize);
+
+    /// The schema has components, whose messages are to be told from the game's own.
+    fn expect_components(&mut self) {}
 
     /// How many of a packet's bytes count against its sender's allowance.
     fn weigh(&self, packet: &[u8]) -> usize {
@@ -300,6 +310,9 @@ pub trait ClientProtocol: Any + Send + Sync + UnwindSafe + RefUnwindSafe {
 
     /// Writes a [`Request::Write`].
     fn write_state(&self, id: NetId, version: u64, pieces: Pieces<'_>, writer: &mut Writer);
+
+    /// Posts what is due of the components that the client writes.
+    fn write_components(&mut self, _inbox: &mut Inbox<'_>, _clock: Clock, _post: &mut dyn Post) {}
 
     fn write_extra(&self, _extra: &Extra, _writer: &mut Writer) {}
 

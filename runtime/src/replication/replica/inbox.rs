@@ -7,6 +7,7 @@ use super::{NO_SLOT, Place, Replica, Tenure};
 use crate::collections::hooks::{Deferral, RESUMED_AT_ONCE};
 use crate::encoding::error::{Error, Result};
 use crate::objects::call::{CallHead, Target};
+use crate::replication::common::holder::Holder;
 use crate::replication::common::layout::{Layout, indexes};
 use crate::replication::common::sort::small_sort;
 use crate::replication::common::{
@@ -24,7 +25,7 @@ use crate::{NetId, Reader};
 pub trait Copies {
     fn pool(&mut self, kind: u16) -> &mut dyn Slots;
 
-    /// The pool, if its type has members that the owner writes.
+    /// The pool, if its type has components, or members that the owner writes.
     fn written_pool(&mut self, kind: u16) -> Option<&mut dyn Served>;
 
     /// Applies a patch, and stages its changes.
@@ -67,6 +68,13 @@ pub fn no_such_object() -> Error {
 impl Inbox<'_> {
     pub(crate) fn layout(&self, at: Spot) -> &Layout {
         &self.replica.layouts[usize::from(at.kind)]
+    }
+
+    /// The object, if it has components.
+    pub(crate) fn holder(&mut self, at: Spot) -> Option<Holder<'_>> {
+        let layout = Some(&self.replica.layouts[usize::from(at.kind)])
+            .filter(|layout| layout.components != 0)?;
+        Some(Holder { id: at.id, slot: at.slot, layout, pool: self.copies.written_pool(at.kind)? })
     }
 
     /// An object's last update may follow its removal, in the same tick.

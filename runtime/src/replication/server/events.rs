@@ -3,6 +3,7 @@
 use super::peers::{Peer, Ticket, allowance::Claim};
 use super::{requests::OpenRequest, world::authority::Footing};
 use crate::replication::common::{Extra, buffers::is_large};
+use crate::replication::protocol::Basis;
 use crate::{ClientId, DisconnectReason, Error, NetId, Rejection};
 use alloc::{boxed::Box, collections::VecDeque, vec::Vec};
 
@@ -67,7 +68,9 @@ pub enum Event {
 pub struct Write {
     pub peer: Peer,
     pub id: NetId,
+    pub basis: Basis,
     pub footing: Footing,
+    pub letter: Option<u16>,
     pub update: Vec<u8>,
     /// The sender has been sent to another level since, or has been dropped.
     pub is_outdated: bool,

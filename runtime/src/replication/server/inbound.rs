@@ -80,13 +80,14 @@ impl Inbound<'_> {
                 self.lobby.raise(peer, event, claim);
                 return Ok(());
             }
-            (Request::Write { id, basis, update }, false) => {
+            (Request::Write { id, basis, letter, update }, false) => {
                 let directory = lobby.directory;
                 // Others may have owned it when they wrote. Their copies are put right anyway.
                 let record = directory
                     .find(id)
                     .map(|place| &directory[place])
-                    .filter(|record| record.current.owner == Some(peer));
+                    .filter(|record| record.current.owner == Some(peer))
+                    .filter(|record| letter.is_none() || record.authority.is_some());
                 if let Some(record) = record {
                     let authority = record.authority.as_ref().ok_or_else(|| {
                         Error::invalid("a write to an object that has no #[from_owner]")
@@ -94,7 +95,9 @@ impl Inbound<'_> {
                     let write = Write {
                         peer,
                         id,
+                        basis,
                         footing: authority.footing(basis),
+                        letter,
                         update: update.to_vec(),
                         is_outdated: false,
                     };

@@ -7,7 +7,10 @@ use super::world::record::{Place, Record};
 use super::world::schedule::{NEXT_TICK, Schedule};
 use super::world::written;
 use crate::encoding::error::Result;
+use crate::replication::common::holder::Holder;
 use crate::replication::common::layout::{Layout, indexes};
+use crate::replication::protocol::Basis;
+use crate::replication::protocol::components::Components;
 use crate::{ClientId, ErrorKind, Rejection};
 use core::time::Duration;
 
@@ -17,6 +20,7 @@ pub(super) struct Writes<'a> {
     pub layout: &'a Layout,
     pub record: &'a mut Record,
     pub objects: &'a mut dyn Objects,
+    pub components: Option<&'a mut (dyn Components + 'static)>,
     pub schedule: &'a mut Schedule,
     pub events: &'a mut Events,
     pub forgives_values: bool,
@@ -50,31 +54,75 @@ impl Writes<'_> {
             let unknown = if owed >> member & 1 == 1 { u64::MAX } else { 0 };
             stale[member] = unknown | part.own_pending() | authority.stale(member, write.footing);
         });
-        let update =
-            &mut written::Write { update: &write.update, stale: &stale, written: &mut written };
         let (client, object) = (self.client, write.id);
-        let changes = match self.objects.take_write(self.place, update) {
+        let changes = match self.take(write, &stale, &mut written) {
             Ok(changes) => changes,
             Err(error) if self.forgives(error.kind(), write) => {
-                self.correct_everything(authority);
-                self.events.push_front(Event::Rejected {
-                    client,
-                    object,
-                    reason: Rejection::BadArgument,
-                });
+                self.reject(write, authority);
                 return Ok(());
             }
             Err(error) => return Err(error),
         };
+        if self.layout.components != 0 && !self.apply_components(write, &mut written)? {
+            self.reject(write, authority);
+        }
         for (member, &fields) in
             written.iter().enumerate().rev().filter(|(_, fields)| **fields != 0)
         {
-            authority.note_write(member, fields, write.footing, self.now);
+            if self.layout.is_component(member) {
+                authority.members[member].relayed = 1;
+            } else {
+                authority.note_write(member, fields, write.footing, self.now);
+            }
             let behaviour = self.layout.members[member].label;
             self.events.push_front(Event::Written { client, object, behaviour, fields });
         }
         (0..changes).for_each(|_| self.events.push_front(Event::Changed(client)));
         Ok(())
+    }
+
+    /// Applies all but the components, and returns how many changes the hooks reported.
+    fn take(&mut self, write: &Write, stale: &[u64], written: &mut [u64]) -> Result<usize> {
+        self.components.iter_mut().for_each(|components| components.begin_write());
+        if write.letter.is_some() {
+            return Ok(0);
+        }
+        let is_remote = matches!(write.basis, Basis::Dated(_));
+        let update = &mut written::Write {
+            update: &write.update,
+            stale,
+            written,
+            components: if is_remote { self.layout.components } else { 0 },
+            read_component: &mut |member, reader| {
+                self.components
+                    .as_mut()
+                    .map_or(Ok(()), |all| all.read_member(write.id, member, reader))
+            },
+        };
+        self.objects.take_write(self.place, update)
+    }
+
+    /// Returns whether all their values were allowed.
+    fn apply_components(&mut self, write: &Write, written: &mut [u64]) -> Result<bool> {
+        let (pool, slot) = (self.objects.pool(self.place.kind), self.place.slot);
+        let (object, mut is_allowed) =
+            (&mut Holder { id: write.id, slot, layout: self.layout, pool }, true);
+        object.touch();
+        if let (Some(components), Basis::Dated(dates)) = (&mut self.components, write.basis) {
+            let letter = write.letter.map(|code| (code, &write.update[..]));
+            is_allowed = components.apply(object, letter, (dates, self.now))?;
+        }
+        for member in indexes(self.layout.components & self.layout.from_owner) {
+            written[member] =
+                object.pool.component(slot, member).map_or(0, |part| part.take_written());
+        }
+        Ok(is_allowed)
+    }
+
+    fn reject(&mut self, write: &Write, authority: &mut Authority) {
+        self.correct_everything(authority);
+        let (client, object, reason) = (self.client, write.id, Rejection::BadArgument);
+        self.events.push_front(Event::Rejected { client, object, reason });
     }
 
     /// Whether an honest owner could have caused the error.

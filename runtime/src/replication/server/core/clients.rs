@@ -127,6 +127,7 @@ impl Core {
             layout: &self.layouts[place.kind as usize],
             record: &mut self.directory[place],
             objects,
+            components: self.components.as_deref_mut(),
             schedule: &mut self.schedule,
             events: &mut self.events,
             forgives_values: self.rules.forgives_arguments,

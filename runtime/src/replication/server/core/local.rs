@@ -68,7 +68,7 @@ impl Core {
             Ok(())
         });
         for (id, basis, update) in updates {
-            let write = Request::Write { id, basis, update: update.as_bytes() };
+            let write = Request::Write { id, basis, letter: None, update: update.as_bytes() };
             // It cannot fail: the object has members that the owner writes, and is not yet read.
             let _ = self.inbound().0.take(peer, write, None, &mut |_, _| Ok(None));
         }

@@ -30,7 +30,7 @@ use crate::replication::common::clock::Clock;
 
 use crate::NetId;
 use crate::replication::common::{Extra, layout::Layout};
-use crate::replication::protocol::{Links, Rules, ServerProtocol};
+use crate::replication::protocol::{Links, Rules, ServerProtocol, components::Components};
 use alloc::{boxed::Box, vec, vec::Vec};
 use core::panic::{RefUnwindSafe, UnwindSafe};
 use core::{any::Any, time::Duration};
@@ -81,6 +81,7 @@ pub struct Core {
     clocks: Clocks,
     /// If the schema has any.
     motion: Option<Box<dyn Motion>>,
+    components: Option<Box<dyn Components>>,
     pacer: Option<Box<dyn Pacer>>,
 
     workspace: Workspace,
@@ -118,6 +119,7 @@ impl Core {
             next_timeout: None,
             clocks: Clocks::default(),
             motion,
+            components: None,
             pacer: None,
             workspace: Workspace::new(rules),
             gone: Vec::new(),
@@ -126,6 +128,12 @@ impl Core {
             clock: Clock::default(),
             layouts,
         }
+    }
+
+    /// Only a schema that has components calls this.
+    pub fn add_components(&mut self, components: Option<Box<dyn Components>>) {
+        self.links.expect_components();
+        self.components = components;
     }
 
     pub fn lobby(&mut self) -> Lobby<'_> {

@@ -2,6 +2,7 @@
 
 use super::Core;
 use crate::objects::call::Outbound;
+use crate::replication::common::holder::Holder;
 use crate::replication::server::calls::Limits;
 use crate::replication::server::peers::Peer;
 use crate::replication::server::world::objects::Objects;
@@ -44,6 +45,11 @@ impl Core {
     #[cold]
     pub fn slot_of(&self, id: NetId, kind: usize) -> Option<u32> {
         self.directory.find(id).filter(|place| place.kind as usize == kind).map(|place| place.slot)
+    }
+
+    pub fn holder<'a>(&'a self, id: NetId, objects: &'a mut dyn Objects) -> Option<Holder<'a>> {
+        let Place { kind, slot } = self.directory.find(id)?;
+        Some(Holder { id, slot, layout: &self.layouts[kind as usize], pool: objects.pool(kind) })
     }
 
     pub fn owner(&self, id: NetId) -> Option<ClientId> {

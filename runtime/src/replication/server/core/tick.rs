@@ -125,6 +125,7 @@ impl Core {
             bytes_by_kind: &mut self.bytes_by_kind,
             clocks: &mut self.clocks,
             motion: self.motion.as_deref_mut(),
+            components: self.components.as_deref_mut(),
             pacer: self.pacer.as_deref_mut(),
             distance: self.interest.as_ref().and_then(|interest| interest.distance()),
         };
@@ -170,6 +171,7 @@ impl Core {
                 kept += 1;
             } else if let Some(place) = self.directory.find_any(id) {
                 self.wire.forget(id);
+                self.components.iter_mut().for_each(|components| components.forget(id));
                 self.interest.iter_mut().for_each(|interest| interest.object_gone(id));
                 self.pacer.iter_mut().for_each(|pacer| pacer.forget_object(id));
                 self.directory.remove(place);

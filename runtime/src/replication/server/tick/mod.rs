@@ -9,10 +9,14 @@ mod courier;
 mod fates;
 mod spawn_order;
 
+mod components;
+
 mod flush;
 mod reconcile;
 
 mod relay;
+
+mod steps;
 
 pub(super) use courier::Local;
 
@@ -20,33 +24,28 @@ use super::calls::{Calls, Route};
 use super::clocks::Clocks;
 use super::events::Events;
 use super::interest::distance::Distance;
-use super::motion::{Motion, Step};
-use super::pacing::{Gate, Pacer};
+use super::motion::Motion;
+use super::pacing::Pacer;
 use super::peers::roll::{JOINING, SYNCED};
 use super::peers::{Peer, Peers};
 use super::post::audience::{Audience, Crowd};
 use super::post::outbox::{Lane, Outbox};
 use super::world::directory::Directory;
-use super::world::record::Place;
-use super::world::schedule::{NEXT_TICK, Schedule};
-use crate::replication::common::clock::Clock;
-
 use super::world::objects::Objects;
-use crate::encoding::Mode;
-use crate::replication::common::buffers::recycle;
-use crate::replication::common::layout::{Layout, Sides};
-use crate::replication::protocol::{Notice, Rules, ServerProtocol};
+use super::world::record::Place;
+use super::world::schedule::Schedule;
+use crate::replication::common::clock::Clock;
+use crate::replication::common::layout::Layout;
+use crate::replication::protocol::{Notice, Rules, ServerProtocol, components::Components};
 use crate::{Channel, NetId};
 use alloc::vec::Vec;
 use courier::{Courier, Mail};
 use fates::Fates;
-use flush::{Flush, Shortcut};
+use flush::Flush;
 use reconcile::Reconcile;
 use spawn_order::SpawnOrder;
-use subject::{Drafts, Reader, Scribe, Subject};
-
-/// How many objects are looked up at once.
-const BATCH: usize = 32;
+use steps::World;
+use subject::{Drafts, Scribe};
 
 /// Memory that ticks reuse. Nothing in it outlasts one.
 #[derive(Debug)]
@@ -80,17 +79,9 @@ pub(super) struct Tick<'a, 'b> {
     pub bytes_by_kind: &'a mut [u64],
     pub clocks: &'a mut Clocks,
     pub motion: Option<&'a mut (dyn Motion + 'static)>,
+    pub components: Option<&'a mut (dyn Components + 'static)>,
     pub pacer: Option<&'a mut (dyn Pacer + 'static)>,
     pub distance: Option<&'a Distance>,
-}
-
-/// What the steps go over.
-struct World<'a> {
-    layouts: &'a [Layout],
-    clock: Clock,
-    objects: &'a mut dyn Objects,
-    directory: &'a mut Directory,
-    schedule: &'a mut Schedule,
 }
 
 impl Tick<'_, '_> {
@@ -101,11 +92,20 @@ impl Tick<'_, '_> {
         } = self;
         let Workspace { drafts, crowd, fates, woken } = workspace;
         let Self {
-            outbox, events, local, bytes_by_kind, clocks, motion, mut pacer, distance, ..
+            outbox,
+            events,
+            local,
+            bytes_by_kind,
+            clocks,
+            motion,
+            components,
+            mut pacer,
+            distance,
+            ..
         } = self;
         let mail = Mail { wire, private_apart: rules.private_apart, outbox, bytes_by_kind };
         let courier = &mut Courier {
-            scribe: Scribe { wire, rules, drafts },
+            scribe: Scribe { wire, rules, drafts, components },
             mail,
             local,
             peers,
@@ -168,165 +168,6 @@ impl Tick<'_, '_> {
                 .zip(fault)
                 .for_each(|(local, fault)| _ = local.fault.get_or_insert(fault));
         }
-    }
-}
-
-impl World<'_> {
-    /// Starts the shared part with the tick's stamp, and posts all motion.
-    #[inline]
-    fn stream(
-        &mut self,
-        courier: &mut Courier<'_, '_>,
-        pacer: Option<&mut (dyn Pacer + 'static)>,
-        distance: Option<&Distance>,
-    ) {
-        let paced = pacer.map_or(&mut [][..], |pacer| {
-            pacer.refill(self.clock, courier.mail.outbox);
-            pacer.clients()
-        });
-        if courier.motion.is_none() {
-            let Mail { wire, outbox, .. } = &mut courier.mail;
-            courier.clocks.post_common((None, None), courier.peers.roll(), *wire, outbox);
-        }
-        let step = Step { objects: self.objects, directory: self.directory, paced, distance };
-        courier.with_motion(|motion, post| motion.step(step, post));
-    }
-
-    fn admit(
-        &mut self,
-        courier: &mut Courier<'_, '_>,
-        pacer: &mut dyn Pacer,
-        calls: &Calls,
-        distance: Option<&Distance>,
-    ) -> Vec<Peer> {
-        /// About what a spawn says beside the object's state.
-        const HEAD: usize = 5;
-        let Courier { scribe, motion, peers, .. } = courier;
-        let weigh = &mut |place: Place, id| {
-            let (layout, pool) =
-                (&self.layouts[place.kind as usize], self.objects.pool(place.kind));
-            let chosen = (Sides::PUBLIC, Sides::NONE);
-            // What fails now fails again in the spawn itself, which reports it.
-            let _ = scribe.whole(
-                &mut Subject { id, place, layout, pool },
-                Reader::Remote,
-                chosen,
-                Mode::Initial,
-            );
-            scribe.drafts.failures.clear();
-            let state: usize =
-                scribe.drafts.remote.pieces(Sides::ALL).iter().map(|(.., bytes)| bytes.len()).sum();
-            HEAD + state + motion.as_ref().map_or(0, |motion| motion.spawn_len(place.kind))
-        };
-        pacer.admit(Gate { peers, directory: self.directory, calls, distance, weigh })
-    }
-
-    fn flush(&mut self, flush: &mut Flush<'_, '_, '_>, woken: &mut Vec<Place>) {
-        self.schedule.collect(self.clock.now, self.directory, woken);
-        // Who gets what waits in these is about to change.
-        let changed = self.directory.changed().iter();
-        woken.extend(changed.filter(|&&place| self.directory[place].wake_at.is_some()));
-        woken.sort_unstable();
-        let (mut rest, audience) = (woken.as_slice(), flush.courier.peers.roll().count(SYNCED));
-        for (layout, kind) in self.layouts.iter().zip(0..) {
-            let own;
-            (own, rest) = rest.split_at(rest.partition_point(|place| place.kind == kind));
-            if own.is_empty() && self.objects.pool(kind).touched().is_empty() {
-                continue;
-            }
-            if layout.has_private() {
-                // Private changes may have put objects in this list, so its order must not show.
-                self.objects.pool(kind).touched().sort_unstable();
-            }
-            let is_heard_locally = flush.courier.host_follows(layout);
-            let (previous, shared) = flush.courier.mail.outbox.shared();
-            let start = shared.len();
-            if audience > 0 && !is_heard_locally {
-                self.objects.write_run(kind, previous, shared);
-            }
-            self.flush_the_rest(flush, kind, own);
-            let len = flush.courier.mail.outbox.shared().1.len() - start;
-            flush.courier.mail.bytes_by_kind[kind as usize] += (len * audience) as u64;
-        }
-        recycle(woken);
-    }
-
-    fn flush_the_rest(&mut self, flush: &mut Flush<'_, '_, '_>, kind: u32, woken: &[Place]) {
-        let layout = &self.layouts[kind as usize];
-        let touched = self.objects.pool(kind).touched();
-        if touched.is_empty() && woken.is_empty() {
-            return;
-        }
-        let mut slots = core::mem::take(touched);
-        if !woken.is_empty() {
-            slots.extend(woken.iter().map(|place| place.slot));
-            slots.sort_unstable();
-            slots.dedup();
-        }
-        for batch in slots.chunks(BATCH) {
-            // In a loop of their own, the cache misses on the records overlap.
-            let mut shortcuts = [Shortcut::NONE; BATCH];
-            for (shortcut, &slot) in shortcuts.iter_mut().zip(batch) {
-                *shortcut = flush.find_shortcut(layout, &self.directory[Place { kind, slot }]);
-            }
-            for (shortcut, &slot) in shortcuts.into_iter().zip(batch) {
-                let place = Place { kind, slot };
-                if flush.take_shortcut(shortcut, place, self.objects) {
-                    continue;
-                }
-                let (record, pool) = (&mut self.directory[place], self.objects.pool(kind));
-                let subject = &mut Subject { id: record.id, place, layout, pool };
-                let wake_at = if layout.from_owner == 0 {
-                    flush.object(subject, record)
-                } else {
-                    flush.relay(subject, record)
-                };
-                if let Some(at) = wake_at {
-                    self.schedule.wake(record, at);
-                }
-            }
-        }
-        slots.clear();
-        *self.objects.pool(kind).touched() = slots;
-    }
-
-    fn reconcile(&mut self, reconcile: &mut Reconcile<'_, '_, '_>, gone: &mut Vec<NetId>) {
-        let count = self.directory.changed().len();
-        for index in 0..count {
-            let place = self.directory.changed()[index];
-            let (pool, layout) =
-                (self.objects.pool(place.kind), &self.layouts[place.kind as usize]);
-            let record = &mut self.directory[place];
-            if record.is_new && layout.is_timed {
-                let due = layout
-                    .members
-                    .iter()
-                    .map(|member| [self.clock.now.saturating_add(member.interval); 2]);
-                record.due = due.collect();
-            }
-            let was_public = record.current.everyone;
-            let unserved =
-                reconcile.object(&mut Subject { id: record.id, place, layout, pool }, record);
-            record.queued = false;
-            if record.despawned {
-                gone.push(record.id);
-                continue;
-            }
-            let is_published = record.current.everyone && !was_public;
-            if record.trouble.is_some() {
-                self.schedule.wake(record, NEXT_TICK);
-                let debtors: Vec<_> = record.debts().iter().map(|debt| debt.peer).collect();
-                debtors.iter().chain(&unserved).for_each(|&peer| self.directory.name(peer, place));
-            }
-            reconcile.fates.withheld.iter().for_each(|&peer| self.directory.name(peer, place));
-            if is_published {
-                self.directory.publish(place);
-            }
-            if !unserved.is_empty() {
-                self.directory.queue(place);
-            }
-        }
-        self.directory.forget_changes(count);
     }
 }
 

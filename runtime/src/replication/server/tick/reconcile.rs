@@ -41,6 +41,15 @@ impl Reconcile<'_, '_, '_> {
         let unserved = self.show(subject, record, standing);
         let (old, new) = (self.fates.of(record.current.owner), self.fates.of(record.wanted.owner));
         let changes_hands = record.current.owner != record.wanted.owner;
+        if subject.layout.components != 0 && !record.despawned {
+            self.courier.shift_components(
+                subject,
+                record,
+                (self.fates, &unserved),
+                standing,
+                self.now,
+            );
+        }
         if let Some(old) = old.filter(|old| old.stays() && changes_hands) {
             self.tell_standing(subject, old.peer, Standing::default());
         }
@@ -120,7 +129,9 @@ impl Reconcile<'_, '_, '_> {
             authority.change_hands(old.is_some() || new.is_some_and(|new| new.had), self.now);
         new.into_iter().for_each(|new| self.courier.tell_version(subject, new.peer, version));
         if let Some(old) = old.filter(|old| old.stays()) {
-            record.owe(old.peer, subject.layout.written_sides() & Sides::PUBLIC);
+            let is_host = self.courier.host() == Some(old.peer);
+            let by_wire = if is_host { Sides::NONE } else { subject.layout.component_sides() };
+            record.owe(old.peer, subject.layout.written_sides() & Sides::PUBLIC & !by_wire);
         }
     }
 
@@ -212,12 +223,13 @@ impl Reconcile<'_, '_, '_> {
     ) -> Result<Sides> {
         let Courier { scribe, mail, motion, .. } = self.courier;
         let (id, kind, layout) = (subject.id, subject.place.kind, subject.layout);
-        let head = SpawnHead { id, kind: kind as usize, layout, standing };
         let (chosen, mut left_out) =
             (if standing.owned { Sides::ALL } else { Sides::PUBLIC }, Sides::NONE);
         loop {
             let missing =
                 scribe.whole(subject, Reader::Remote, (chosen, left_out), Mode::Initial)?;
+            let head =
+                SpawnHead { id, kind: kind as usize, layout, standing, pose: scribe.drafts.pose };
             let pieces = scribe.drafts.remote.pieces(chosen);
             let written = mail.post(kind, (to, Lane::Spawns), |wire, writer| {
                 wire.write_spawn(&head, pieces, writer)?;
@@ -225,7 +237,11 @@ impl Reconcile<'_, '_, '_> {
                 Result::Ok(())
             });
             let Err(error) = written else { return Ok(missing) };
-            match pieces.only(!missing).iter().max_by_key(|(.., bytes)| bytes.len()) {
+            match pieces
+                .only(!missing & !layout.component_sides())
+                .iter()
+                .max_by_key(|(.., bytes)| bytes.len())
+            {
                 Some((member, side, _)) if matches!(error.kind(), ErrorKind::TooLong { .. }) => {
                     left_out.add(side, member)
                 }

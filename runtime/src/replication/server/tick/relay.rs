@@ -28,11 +28,16 @@ impl Flush<'_, '_, '_> {
         });
         authority.settle(self.clock.now);
 
+        // The wire has put such an owner's components right.
+        let is_remote = owner != self.courier.host();
         let mut dirty = subject.pool.examine(slot);
         subject.pool.visit(slot, layout.from_owner, &mut |member, part| {
             let (ledger, own) = (&mut authority.members[member], &layout.members[member]);
             let owed = if owed.either() >> member & 1 == 1 { u64::MAX } else { 0 };
             ledger.due = (ledger.due | owed | part.own_pending()) & own.fields.either();
+            if is_remote && layout.is_component(member) {
+                ledger.due = 0;
+            }
             // The collections have recorded the owner's operations themselves.
             part.mark(core::mem::take(&mut ledger.relayed) & !own.collections);
             dirty |= u64::from(part.pending() != 0) << member;

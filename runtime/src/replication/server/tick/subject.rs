@@ -2,10 +2,13 @@
 
 use crate::encoding::Mode;
 use crate::encoding::error::Result;
+use crate::replication::common::holder::Holder;
 use crate::replication::common::layout::{Layout, Side, Sides};
 use crate::replication::common::served::{Part, Served};
+use crate::replication::protocol::components::Components;
 use crate::replication::protocol::{Rules, ServerProtocol, draft::Draft};
 use crate::replication::server::world::record::Place;
+use crate::state::component::Pose;
 use crate::{Error, NetId};
 use alloc::vec::Vec;
 
@@ -16,11 +19,18 @@ pub(super) struct Subject<'a> {
     pub pool: &'a mut dyn Served,
 }
 
+impl Subject<'_> {
+    pub fn holder(&mut self) -> Holder<'_> {
+        Holder { id: self.id, slot: self.place.slot, layout: self.layout, pool: self.pool }
+    }
+}
+
 /// Writes pieces. A failure is noted, and stops nothing else.
 pub(super) struct Scribe<'a> {
     pub wire: &'a dyn ServerProtocol,
     pub rules: &'a Rules,
     pub drafts: &'a mut Drafts,
+    pub components: Option<&'a mut (dyn Components + 'static)>,
 }
 
 #[derive(Debug, Default)]
@@ -29,6 +39,9 @@ pub struct Drafts {
     pub(super) remote: Draft,
     /// The fields alone of which the host has copies.
     pub(super) local: Draft,
+    /// The components' part of the last spawn, and where they say that the object is.
+    components: Draft,
+    pub(super) pose: Option<Pose>,
     pub(super) failures: Vec<(usize, Side, Error)>,
 }
 
@@ -81,6 +94,10 @@ impl Scribe<'_> {
         let mut fields = layout.members[member].fields[side] & chosen;
         if reader == Reader::Host {
             fields &= layout.members[member].copied;
+        } else if layout.is_component(member) {
+            return Some(
+                mode == Mode::Initial && self.drafts.remote.copy(&self.drafts.components, member),
+            );
         }
         let written =
             self.draft(reader).add(member, side, |writer| part.write(fields, mode, writer));
@@ -121,6 +138,10 @@ impl Scribe<'_> {
         mode: Mode,
     ) -> Result<Sides> {
         let (mut missing, mut result) = (Sides::NONE, Ok(()));
+        if let Some(components) = self.components.as_mut().filter(|_| mode == Mode::Initial) {
+            self.drafts.pose =
+                components.draft_spawn(&mut subject.holder(), &mut self.drafts.components);
+        }
         self.each(subject, reader, chosen, |scribe, piece| {
             let Piece { layout, member, side, part, .. } = piece;
             let (fields, collections) =

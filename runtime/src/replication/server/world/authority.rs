@@ -7,7 +7,7 @@
 //! A wire that has no versions leaves such a write in doubt. It is applied, and once the owner has
 //! been quiet for a while those fields are corrected again, in case the two had crossed.
 
-use crate::replication::protocol::Basis;
+use crate::replication::protocol::{Basis, components::Dates};
 use alloc::{vec, vec::Vec};
 use core::time::Duration;
 
@@ -60,7 +60,7 @@ impl Authority {
     pub fn footing(&self, basis: Basis) -> Footing {
         match basis {
             Basis::Version(version) => Footing { version, is_in_doubt: false },
-            Basis::AtLeast(heard) => {
+            Basis::Dated(Dates { heard, .. }) => {
                 let is_in_doubt =
                     self.corrected_at.is_some_and(|at| heard < at.saturating_add(DOUBT));
                 Footing { version: self.version, is_in_doubt }

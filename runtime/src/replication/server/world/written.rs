@@ -9,13 +9,15 @@ use crate::{ErrorKind, Reader};
 use core::marker::PhantomData;
 
 /// The slices have a mask of fields for each member.
-#[derive(Debug)]
 pub struct Write<'a> {
     pub update: &'a [u8],
     /// What the server has overwritten since. The owner's values for these are thrown away.
     pub stale: &'a [u64],
     /// What was applied.
     pub written: &'a mut [u64],
+    /// The members that are components in the wire's own form, and what reads one of them.
+    pub components: u64,
+    pub read_component: &'a mut dyn FnMut(usize, &mut Reader<'_>) -> Result,
 }
 
 impl Write<'_> {
@@ -55,6 +57,10 @@ impl<W: Format> MemberInput for Staging<'_, '_, '_, W> {
     fn member<B: Fields>(&mut self, index: usize, member: &B) -> Result<MemberPatch<B>> {
         if const { !B::LAYOUT.from_owner && !B::CUSTOM } || self.members >> index & 1 == 0 {
             return Ok(None);
+        }
+        if const { B::CUSTOM } && self.write.components >> index & 1 == 1 {
+            let read = &mut |reader: &mut Reader<'_>| (self.write.read_component)(index, reader);
+            return W::read_framed(B::LAYOUT.name, self.reader, read).map(|()| None);
         }
         let (ignored, mut patch) = (self.write.stale[index], B::Patch::default());
         let deferral = &mut Deferral { ignored, never_skips: true, ..Deferral::default() };

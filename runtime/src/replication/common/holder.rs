@@ -1,0 +1,26 @@
+//! An object's components, whatever its type.
+
+use super::{layout::Layout, served::Served};
+use crate::{NetId, state::component::Component};
+use core::any::Any;
+
+/// An object that has components.
+pub struct Holder<'a> {
+    pub id: NetId,
+    pub slot: u32,
+    pub layout: &'a Layout,
+    pub pool: &'a mut dyn Served,
+}
+
+impl Holder<'_> {
+    pub fn get<C: Component>(&mut self, member: usize) -> Option<&mut C> {
+        <dyn Any>::downcast_mut(self.pool.component(self.slot, member)?)
+    }
+
+    /// Has a server's next tick look at it.
+    pub fn touch(&mut self) {
+        let mut touched = core::mem::take(self.pool.touched());
+        self.pool.head(self.slot).touch(self.slot, &mut touched);
+        *self.pool.touched() = touched;
+    }
+}

@@ -1,0 +1,111 @@
+//! The seam between replication and a wire's own components.
+//!
+//! Replication decides who has an object and who owns it, and serves the host. For remote peers it
+//! leaves these members to the wire, which is told of each turn of events.
+
+use super::draft::Draft;
+use crate::encoding::error::Result;
+use crate::replication::common::{Channel, clock::Clock, holder::Holder};
+use crate::state::component::Pose;
+use crate::{NetId, Reader};
+use core::panic::{RefUnwindSafe, UnwindSafe};
+use core::time::Duration;
+
+/// Some of the remote clients that have an object.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum To {
+    All,
+    /// All but the owner.
+    Others,
+    /// What goes to it reliably comes before the rest, and before it hears of a change of owner.
+    Owner,
+    /// The one that loses the object in this tick, after it has heard of that.
+    FormerOwner,
+    /// Those that get its spawn in this tick, but for the owner.
+    Newcomers,
+}
+
+/// Takes the messages about one object.
+pub trait Post {
+    fn send(&mut self, to: To, channel: Channel, message: &[u8]);
+
+    /// Repeats the object's spawn without any state, which puts it there.
+    fn place(&mut self, _to: To, _pose: Pose) {}
+}
+
+/// How it stands with an object when its changes are sent.
+#[derive(Clone, Copy, Debug)]
+pub struct Turn {
+    pub clock: Clock,
+    pub tick: u64,
+    pub is_new: bool,
+    pub changes_hands: bool,
+    /// A remote client owns it, and will go on doing so.
+    pub has_remote_owner: bool,
+    /// The members for which one of that client's messages was dropped.
+    pub dropped: u64,
+}
+
+/// How a tick changes the remote clients' hold on an object.
+#[derive(Clone, Copy, Debug)]
+pub struct Shift {
+    pub now: Duration,
+    pub tick: u64,
+    pub is_new: bool,
+    /// Clients do not make it from its spawn: they have it already.
+    pub is_built_in: bool,
+    pub has_newcomers: bool,
+    pub has_former_owner: bool,
+    pub new_owner: Option<NewOwner>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct NewOwner {
+    /// The slot of its connection.
+    pub connection: usize,
+    /// It gets the object's spawn in this tick.
+    pub is_newcomer: bool,
+}
+
+/// What a client's message says of time.
+#[derive(Clone, Copy, Debug)]
+pub struct Dates {
+    /// When it was sent, on the client's clock.
+    pub sent_at: f64,
+    /// The client had heard of this time on the server's clock, and perhaps of more.
+    pub heard: Duration,
+}
+
+/// The server's half of a wire's components.
+pub trait Components: Send + Sync + UnwindSafe + RefUnwindSafe {
+    /// Sends what is due to those who have the object. Returns when more will be.
+    fn send_changes(
+        &mut self,
+        object: &mut Holder<'_>,
+        turn: Turn,
+        post: &mut dyn Post,
+    ) -> Option<Duration>;
+
+    /// Drafts the components' part of a spawn, and returns where that puts the object if they say.
+    fn draft_spawn(&mut self, object: &mut Holder<'_>, draft: &mut Draft) -> Option<Pose>;
+
+    /// Follows the tick's spawns, and precedes its change of owner.
+    fn shift(&mut self, object: &mut Holder<'_>, shift: Shift, post: &mut dyn Post);
+
+    /// Forgets what was read and not applied.
+    fn begin_write(&mut self);
+
+    /// Reads one member of the owner's update.
+    fn read_member(&mut self, id: NetId, member: usize, reader: &mut Reader<'_>) -> Result;
+
+    /// Applies those members, or the owner's `letter`. Returns whether all its values were allowed.
+    fn apply(
+        &mut self,
+        object: &mut Holder<'_>,
+        letter: Option<(u16, &[u8])>,
+        times: (Dates, Duration),
+    ) -> Result<bool>;
+
+    /// The object is gone.
+    fn forget(&mut self, id: NetId);
+}
