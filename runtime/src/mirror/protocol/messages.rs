@@ -34,6 +34,9 @@ pub(super) mod id {
     pub const TIME_SNAPSHOT: u16 = 0xdf09;
     pub const PING: u16 = 0x444f;
     pub const PONG: u16 = 0x69d7;
+    /// These two are `EntityStateMessageUnreliable<Name>`.
+    pub const BASELINE: u16 = 0x4763;
+    pub const DELTA: u16 = 0x35f9;
 }
 
 pub(super) const OWNED: u8 = 1;

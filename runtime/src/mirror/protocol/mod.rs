@@ -2,6 +2,7 @@
 
 pub(crate) mod client;
 mod clock;
+pub(crate) mod components;
 mod messages;
 mod probe;
 mod requests;

@@ -1,0 +1,6 @@
+//! How Mirror sends its own components: NetworkTransform in its three kinds, and NetworkAnimator.
+
+mod animation;
+mod numbers;
+mod outlet;
+mod payload;
