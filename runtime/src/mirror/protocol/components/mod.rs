@@ -4,3 +4,6 @@ mod animation;
 mod numbers;
 mod outlet;
 mod payload;
+mod rig;
+mod track;
+mod ward;

@@ -1,0 +1,325 @@
+//! Keeps a server and an owner agreed about a transform that the owner moves.
+//!
+//! All that a server can do to such a transform is to teleport it, and the owner does not say when it has
+//! heard of that. So what it sends for a while after is in doubt:
+//!
+//! - A move counts as older than the teleport if it is nearer to the owner's last move than to where
+//!   the teleport led.
+//! - A teleport with a rotation also resets the owner's baseline, and a delta or a baseline that crosses
+//!   it would set the two apart for good. So a marker follows it. The time on the owner's answer tells the
+//!   older updates from the newer, and the pose is then worked out again from the newer alone.
+//! - If the doubt is not settled in time, the owner is teleported again.
+
+use super::numbers::distance;
+use super::outlet::{Call, Outlet};
+use super::payload::{Steps, Update, stepped_parts, write_delta, write_record};
+use super::track::Track;
+use crate::mirror::transform::{Teleport, Transform, TransformKind as Kind};
+use crate::replication::protocol::components::{Dates, NewOwner, Shift, To};
+use crate::state::component::Pose;
+use crate::{Channel, Vec3};
+use alloc::vec::Vec;
+use core::time::Duration;
+
+const PATIENCE: Duration = Duration::from_secs(2);
+/// How many deltas are kept until the marker is answered.
+const MAX_LOG: usize = 256;
+
+#[derive(Debug)]
+enum Watch {
+    /// With the parts that the teleport has set.
+    Distance { destination: Vec3, parts: u64 },
+    /// With the pose and the baseline that the owner was given, and its deltas since.
+    Marker { pose: Pose, baseline: Steps, log: Vec<(f64, Update)> },
+}
+
+#[derive(Debug)]
+struct Doubt {
+    since: Duration,
+    watch: Watch,
+    /// The owner's pose may not be the server's.
+    is_unsettled: bool,
+}
+
+#[derive(Debug)]
+pub struct Ward {
+    /// The pose as the owner has it or is being told it, and as it last said it.
+    agreed: Pose,
+    last_heard: Pose,
+    /// The owner has sent something since the last tick.
+    pub is_heard: bool,
+    doubt: Option<Doubt>,
+    /// The number of the last marker, and when the owner answered it, on its own clock.
+    serial: u16,
+    marked_at: f64,
+    /// The baseline with which the owner would read a delta.
+    reading: Steps,
+    /// Those that have owned it, and whether anybody's baselines were ever reset.
+    owners: Vec<usize>,
+    pub was_reset: bool,
+}
+
+impl Ward {
+    /// Markers count from the member's own range, so that a pong tells whose it is.
+    pub fn new(member: usize) -> Self {
+        let (is_heard, doubt, reading, owners, was_reset) = Default::default();
+        let (agreed, last_heard, serial) = (Pose::ORIGIN, Pose::ORIGIN, member as u16);
+        Self {
+            agreed,
+            last_heard,
+            is_heard,
+            doubt,
+            serial,
+            marked_at: f64::NEG_INFINITY,
+            reading,
+            owners,
+            was_reset,
+        }
+    }
+
+    /// Returns false if the update is not a pose.
+    pub fn hear(
+        &mut self,
+        track: &mut Track,
+        transform: &mut Transform,
+        update: Update,
+        (dates, now): (Dates, Duration),
+    ) -> bool {
+        if dates.sent_at < self.marked_at || !track.is_in_order(&update, dates.sent_at) {
+            return true;
+        }
+        let (settings, mut older_parts) = (track.settings, 0);
+        let pose = update.apply(settings, &track.their_baseline, transform.pose);
+        if !pose.is_finite() {
+            return false;
+        }
+        self.doubt
+            .take_if(|doubt| !doubt.is_unsettled && doubt.since.saturating_add(PATIENCE) <= now);
+        match &mut self.doubt {
+            Some(Doubt { watch: Watch::Marker { pose: given, log, .. }, is_unsettled, .. }) => {
+                log.extend((log.len() <= MAX_LOG).then_some((dates.sent_at, update)));
+                *is_unsettled = true;
+                // An older baseline would take the object all the way back until the answer comes.
+                let from = |other: &Pose| distance(pose.position, other.position);
+                if matches!(update, Update::Whole(_)) && from(&self.last_heard) < from(given) {
+                    return true;
+                }
+            }
+            Some(Doubt { watch: Watch::Distance { destination, parts }, since, is_unsettled }) => {
+                let if_older = update.apply(settings, &track.their_baseline, self.last_heard);
+                let margin =
+                    2.0 * f64::from(settings.position_precision.max(settings.position_sensitivity));
+                let onward = distance(if_older.position, self.last_heard.position);
+                if dates.heard <= *since && onward + margin < distance(pose.position, *destination)
+                {
+                    (self.last_heard, *is_unsettled, older_parts) = (if_older, true, *parts);
+                } else {
+                    self.doubt = None;
+                }
+            }
+            None => {}
+        }
+        track.advance(&update, &pose);
+        if older_parts == 0 && !self.has_marker() {
+            self.last_heard = pose;
+        }
+        self.accept(transform, pose, !older_parts);
+        true
+    }
+
+    /// What the game has set since the last tick stands.
+    fn accept(&mut self, transform: &mut Transform, pose: Pose, parts: u64) {
+        let parts = parts & !transform.pose.differences(&self.agreed);
+        transform.accept(transform.pose.with(parts, pose));
+        (self.agreed, self.is_heard) = (self.agreed.with(parts, pose), true);
+    }
+
+    /// Returns false if it leads nowhere that can be.
+    pub fn hear_teleport(
+        &mut self,
+        transform: &mut Transform,
+        teleport: Teleport,
+        now: Duration,
+    ) -> bool {
+        let rotation = teleport.rotation.unwrap_or(transform.pose.rotation);
+        let pose = Pose { position: teleport.position, rotation, ..transform.pose };
+        if !pose.is_finite() {
+            return false;
+        }
+        self.accept(transform, pose, Pose::ALL);
+        let Pose { position, rotation, .. } = transform.pose;
+        transform.accept_teleport(Teleport {
+            position,
+            rotation: teleport.rotation.and(Some(rotation)),
+        });
+        if !self.has_marker() {
+            self.watch(Watch::Distance { destination: position, parts: Pose::POSITION }, now);
+        }
+        true
+    }
+
+    pub fn hear_marker(
+        &mut self,
+        track: &mut Track,
+        transform: &mut Transform,
+        serial: u16,
+        sent_at: f64,
+    ) {
+        let is_answered = |doubt: &mut Doubt| {
+            serial == self.serial
+                && matches!(&doubt.watch, Watch::Marker { log, .. } if log.len() <= MAX_LOG)
+        };
+        let Some(Doubt { watch: Watch::Marker { mut pose, baseline, log }, .. }) =
+            self.doubt.take_if(is_answered)
+        else {
+            return;
+        };
+        (self.marked_at, track.their_baseline) = (sent_at, baseline);
+        for (_, update) in log.iter().filter(|(time, _)| *time >= sent_at) {
+            pose = update.apply(track.settings, &track.their_baseline, pose);
+            track.advance(update, &pose);
+        }
+        self.last_heard = pose;
+        if let Some(teleport) = transform.teleport {
+            (pose.position, pose.rotation) =
+                (teleport.position, teleport.rotation.unwrap_or(pose.rotation));
+        }
+        if !log.is_empty() && pose.is_finite() {
+            self.accept(transform, pose, track.settings.synced());
+        }
+    }
+
+    fn has_marker(&self) -> bool {
+        matches!(self.doubt, Some(Doubt { watch: Watch::Marker { .. }, .. }))
+    }
+
+    fn watch(&mut self, watch: Watch, now: Duration) {
+        self.doubt = Some(Doubt { since: now, watch, is_unsettled: false });
+    }
+
+    /// When the owner is teleported again, unless the doubt is settled by then.
+    pub fn deadline(&self) -> Option<Duration> {
+        self.doubt
+            .as_ref()
+            .filter(|doubt| doubt.is_unsettled)
+            .map(|doubt| doubt.since.saturating_add(PATIENCE))
+    }
+
+    /// Tells the owner what the game has done. Returns whether it has done anything.
+    pub fn overrule(
+        &mut self,
+        track: &mut Track,
+        (pose, teleport): (Pose, Option<Teleport>),
+        (was_dropped, now): (bool, Duration),
+        outlet: &mut Outlet<'_>,
+    ) -> bool {
+        let changed =
+            pose.differences(&core::mem::replace(&mut self.agreed, pose)) & track.settings.synced();
+        let is_overdue = self
+            .doubt
+            .take_if(|doubt| doubt.since.saturating_add(PATIENCE) <= now)
+            .is_some_and(|it| it.is_unsettled);
+        let moves = changed != 0 || teleport.is_some();
+        // Where the position is not sent, the server may not know it.
+        if !track.can_teleport() || !track.settings.sync_position && teleport.is_none() {
+            return moves;
+        }
+        let turns = changed & !Pose::POSITION != 0
+            || teleport.is_some_and(|teleport| teleport.rotation.is_some());
+        if turns || was_dropped || is_overdue || moves && self.has_marker() {
+            self.pin(track, pose, now, outlet);
+        } else if moves {
+            let position = teleport.map_or(pose.position, |teleport| teleport.position);
+            track.send_teleport(Teleport { position, rotation: None }, To::Owner, outlet);
+            if changed != 0 {
+                let parts = match self.doubt {
+                    Some(Doubt { watch: Watch::Distance { parts, .. }, .. }) => parts,
+                    _ => Pose::POSITION,
+                };
+                self.watch(Watch::Distance { destination: position, parts }, now);
+            }
+        }
+        moves
+    }
+
+    /// Gives the owner the whole pose, and its baselines with it.
+    fn pin(&mut self, track: &mut Track, pose: Pose, now: Duration, outlet: &mut Outlet<'_>) {
+        // No teleport names a scale, and yet it resets that baseline too.
+        if track.settings.sync_scale && track.is_root {
+            outlet.post.place(To::Owner, pose);
+        }
+        track.send_teleport(
+            Teleport { position: pose.position, rotation: Some(pose.rotation) },
+            To::Owner,
+            outlet,
+        );
+        self.reading = Steps::of(&pose, track.settings);
+        self.restart(track, pose, self.reading, now, outlet);
+    }
+
+    /// The owner is about to have this pose and this baseline, and may have sent more before it does.
+    fn restart(
+        &mut self,
+        track: &mut Track,
+        pose: Pose,
+        baseline: Steps,
+        now: Duration,
+        outlet: &mut Outlet<'_>,
+    ) {
+        track.their_baseline = baseline;
+        if track.kind() != Kind::Unreliable {
+            self.serial = self.serial.wrapping_add(u64::BITS as u16);
+            outlet.mark(self.serial);
+            self.watch(Watch::Marker { pose, baseline, log: Vec::new() }, now);
+        } else {
+            self.watch(Watch::Distance { destination: pose.position, parts: Pose::ALL }, now);
+        }
+    }
+
+    /// Brings the client that loses the object level with the others.
+    pub fn release(&self, track: &Track, pose: &Pose, outlet: &mut Outlet<'_>) {
+        match track.kind() {
+            Kind::Reliable => outlet.state(To::FormerOwner, track.member, |writer| {
+                write_delta(&track.sent, &self.reading, track.settings, writer);
+            }),
+            Kind::Unreliable => outlet.call(
+                (To::FormerOwner, Channel::Reliable),
+                track.member,
+                Call::Record,
+                |writer| {
+                    write_record(track.all_flags(), pose, writer);
+                },
+            ),
+            // It gets the next baseline.
+            Kind::Hybrid => {}
+        }
+    }
+
+    /// Sees to it that the new owner's baseline is known.
+    pub fn entrust(
+        &mut self,
+        track: &mut Track,
+        pose: Pose,
+        (owner, shift): (NewOwner, Shift),
+        outlet: &mut Outlet<'_>,
+    ) {
+        let has_owned = self.owners.contains(&owner.connection);
+        self.owners.extend((!has_owned).then_some(owner.connection));
+        (self.agreed, self.last_heard, self.reading) = (pose, pose, track.baseline);
+        (self.doubt, self.marked_at) = (None, f64::NEG_INFINITY);
+        let is_as_spawned = owner.is_newcomer && track.is_root && !shift.is_built_in;
+        if track.can_teleport() && track.settings.sync_position && !is_as_spawned {
+            return self.pin(track, pose, shift.now, outlet);
+        }
+        let is_untouched = owner.is_newcomer || !has_owned && !self.was_reset;
+        let start = if is_untouched { track.first_pose(pose) } else { pose };
+        if !is_untouched && stepped_parts(track.settings) != 0 {
+            // It takes what it shows, which is right unless that is still on its way.
+            outlet.call((To::Owner, Channel::Reliable), track.member, Call::ResetState, |_| {});
+        }
+        track.their_baseline = Steps::of(&start, track.settings);
+        if has_owned {
+            self.restart(track, pose, track.their_baseline, shift.now, outlet);
+        }
+    }
+}
