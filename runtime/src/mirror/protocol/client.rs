@@ -2,6 +2,7 @@
 //! not know.
 
 use super::clock::Clock;
+use super::components::{Rigs, addressee};
 use super::messages::{
     OWNED, PLAYER, check_size, id, read_batch, read_call, read_payload, write_call, write_extra,
     write_message, write_state,
@@ -11,7 +12,9 @@ use super::types::{Placement, Scene, SceneOperation};
 use crate::encoding::error::Result;
 use crate::mirror::object::{read_mask, read_safely};
 use crate::objects::call::CallHead;
+use crate::replication::common::clock::Clock as Times;
 use crate::replication::common::{Extra, Map, buffers::remove_and_shrink, layout::indexes};
+use crate::replication::protocol::components::Post;
 use crate::replication::protocol::framing::{Emit, pack_whole};
 use crate::replication::protocol::{ClientProtocol, Received, draft::Pieces};
 use crate::replication::replica::events::{Order, Spot};
@@ -39,6 +42,7 @@ pub(crate) struct Client {
     /// The time on the last batch. Mirror marks no end of a tick, but a new time starts one.
     server_time: f64,
     stage: Stage,
+    rigs: Rigs,
     pub player: NetId,
     pub placements: Map<NetId, Placement>,
     pub scene_kinds: Map<u64, usize>,
@@ -58,6 +62,10 @@ impl ClientProtocol for Client {
 
     fn write_state(&self, id: NetId, _: u64, pieces: Pieces<'_>, writer: &mut Writer) {
         write_state(id, pieces, writer);
+    }
+
+    fn write_components(&mut self, inbox: &mut Inbox<'_>, clock: Times, post: &mut dyn Post) {
+        self.rigs.send(inbox, clock, post);
     }
 
     fn write_extra(&self, extra: &Extra, writer: &mut Writer) {
@@ -111,7 +119,7 @@ impl ClientProtocol for Client {
             }
             if !self.clock.receive(message.id, &mut message.fields)? {
                 inbox.replica.events.charge_packet(message.len);
-                self.apply(message.id, &mut message.fields, channel, inbox)?;
+                self.apply(message.id, &mut message.fields, (channel, time), inbox)?;
             }
         }
         Ok(())
@@ -133,14 +141,31 @@ impl Client {
         &mut self,
         message: u16,
         fields: &mut Reader<'_>,
-        channel: Channel,
+        (channel, time): (Channel, f64),
         inbox: &mut Inbox<'_>,
     ) -> Result {
         match message {
             id::SPAWN_STARTED => self.stage = Stage::Joining,
             id::SPAWN_FINISHED => self.stage = Stage::Playing,
             id::SPAWN => self.spawn(fields, inbox)?,
-            id::RPC => drop(inbox.read_rpc(read_call(fields)?, channel)?),
+            id::RPC => {
+                let call = read_call(fields)?;
+                let is_for_component =
+                    |at: &Spot| inbox.layout(*at).is_component(usize::from(call.member).min(63));
+                match inbox.replica.find_live(call.id).filter(is_for_component) {
+                    Some(at) => self.rigs.read_rpc(at, call, time, inbox)?,
+                    None => drop(inbox.read_rpc(call, channel)?),
+                }
+            }
+            id::BASELINE | id::DELTA
+                if inbox.replica.layouts().iter().any(|layout| layout.components != 0) =>
+            {
+                if let Some(at) =
+                    addressee(message, fields.clone()).and_then(|id| inbox.replica.find_live(id))
+                {
+                    self.rigs.read_hybrid(at, (message, time), fields, inbox)?;
+                }
+            }
             id::NOT_READY => {
                 self.stage = Stage::NotReady;
                 inbox.replica.set_not_ready();
@@ -149,7 +174,7 @@ impl Client {
                 let Some(at) = inbox.replica.find_live(fields.read()?) else { return Ok(()) };
                 match message {
                     id::ENTITY_STATE => {
-                        read_state(at, Mode::Delta, &mut read_payload(fields)?, inbox)?
+                        self.read_state(at, Mode::Delta, &mut read_payload(fields)?, inbox)?
                     }
                     id::CHANGE_OWNER => self.set_flags(at, fields.read()?, inbox)?,
                     _ => self.remove(at, inbox),
@@ -195,13 +220,17 @@ impl Client {
                     // Sorting must not put this spawn before the despawn that it follows.
                     inbox.replica.events.release();
                 }
-                inbox.spawn(id, kind)?
+                let at = inbox.spawn(id, kind)?;
+                self.rigs.forget(id);
+                at
             }
         };
+        let placement = Placement { position, rotation, scale, scene_id };
+        self.rigs.place(at, placement.pose(), inbox);
         if payload.remaining() > 0 {
-            read_state(at, Mode::Initial, &mut payload, inbox)?;
+            self.read_state(at, Mode::Initial, &mut payload, inbox)?;
         }
-        self.placements.insert(id, Placement { position, rotation, scale, scene_id });
+        self.placements.insert(id, placement);
         self.set_flags(at, flags, inbox)
     }
 
@@ -211,6 +240,7 @@ impl Client {
         } else if self.player == at.id {
             self.player = NetId::NONE;
         }
+        self.rigs.set_owned(at, flags & OWNED != 0, inbox);
         inbox.set_owned(at, flags & OWNED != 0)
     }
 
@@ -219,14 +249,28 @@ impl Client {
             self.player = NetId::NONE;
         }
         remove_and_shrink(&mut self.placements, at.id);
+        self.rigs.forget(at.id);
         inbox.despawn(at);
     }
-}
 
-fn read_state(at: Spot, mode: Mode, reader: &mut Reader<'_>, inbox: &mut Inbox<'_>) -> Result {
-    let layout = inbox.layout(at);
-    indexes(read_mask(layout.name, layout.sides.either(), mode, reader)?).try_for_each(|member| {
-        let name = inbox.layout(at).members[member].name;
-        read_safely(name, reader, &mut |reader| inbox.read(at, member, View::All, mode, reader))
-    })
+    fn read_state(
+        &mut self,
+        at: Spot,
+        mode: Mode,
+        reader: &mut Reader<'_>,
+        inbox: &mut Inbox<'_>,
+    ) -> Result {
+        let layout = inbox.layout(at);
+        indexes(read_mask(layout.name, layout.sides.either(), mode, reader)?).try_for_each(
+            |member| {
+                read_safely(inbox.layout(at).members[member].name, reader, &mut |reader| {
+                    if inbox.layout(at).is_component(member) {
+                        self.rigs.read_member(at, (member, mode), reader, inbox)
+                    } else {
+                        inbox.read(at, member, View::All, mode, reader)
+                    }
+                })
+            },
+        )
+    }
 }

@@ -13,7 +13,7 @@ pub(crate) mod types;
 use super::Mirror;
 use crate::encoding::Mode;
 use crate::replication::protocol::{
-    ClientProtocol, Links, Part, Rules, SaveNote, ServerProtocol, Types,
+    ClientProtocol, Links, Part, Rules, SaveNote, ServerProtocol, Types, components::Components,
 };
 use crate::schema::Wire;
 use crate::{NetId, Reader};
@@ -45,6 +45,10 @@ impl Wire for Mirror {
 
     fn links(_: Types) -> Box<dyn Links> {
         Box::new(requests::Clocks::default())
+    }
+
+    fn components() -> Option<Box<dyn Components>> {
+        Some(Box::new(components::Server::default()))
     }
 
     fn client(_: Types, packet_size: usize, _: usize) -> Box<dyn ClientProtocol> {
