@@ -11,15 +11,21 @@ pub use crate::encoding::codec::{
 pub use crate::encoding::shape::{Shape, Shapes};
 pub use crate::encoding::stored::{Source, store_value};
 #[cfg(feature = "mirror")]
-pub use crate::mirror::Mirror;
+pub use crate::mirror::{
+    AnimatorLayer, BehaviourRef, Mirror, NetworkMessage,
+    animator::{Animator, Parameter},
+    animator_hash,
+    transform::{Transform, TransformKind, TransformSettings},
+};
 pub use crate::native::Native;
 pub use crate::objects::call::{AnyCall, Call, CallInfo, Outbound, Target, call, outbound};
 pub use crate::objects::payload::{Changes, Commands, Rpcs, cast, of};
 pub use crate::objects::pool::Pool;
 pub use crate::objects::request::request;
 pub use crate::require_runtime;
-pub use crate::schema::{Both, PoolTaker, Registry, Walk, WalkMut};
+pub use crate::schema::{Both, MessageInfo, PoolTaker, Registry, Walk, WalkMut};
 pub use crate::state::base::{BaseLink, apply_base};
+pub use crate::state::component::{Component, Wraps};
 pub use crate::state::fields::{
     AsBehaviour, Field, Fields, Input, Output, Report, replace, same, store,
 };
@@ -68,6 +74,11 @@ pub fn store_flags<F: bitflags::Flags<Bits: TryInto<u64>>>(
 ) -> Result {
     let bits = known_flags::<F>(name, flags.bits())?.bits().try_into();
     bits.map_or_else(|_| unknown(name), |bits| bits.write(writer))
+}
+
+/// Whether the bytes are a `T`.
+pub fn is_readable<T: Value>(bytes: &[u8]) -> bool {
+    Reader::new(bytes).read::<T>().is_ok()
 }
 
 /// Stops the build, in plain words, if this runtime cannot serve the generated code.

@@ -8,7 +8,7 @@ use crate::{Behaviour, CallError, ClientId, NetId, Payload, Replicated, Server};
 use alloc::vec::Vec;
 
 impl<S: Replicated> Server<S> {
-    fn at(&self, id: NetId) -> Option<At> {
+    pub(super) fn at(&self, id: NetId) -> Option<At> {
         self.core.directory().find(id).map(|place| (place.kind as usize, place.slot))
     }
 

@@ -21,7 +21,8 @@ pub enum ServerEvent<S: Replicated> {
     /// A ready Mirror client that has no player asks for one.
     #[cfg(feature = "mirror")]
     AddPlayer(ClientId),
-    /// A Mirror message that is not part of replication. The sender may not be admitted yet.
+    /// A Mirror message of the game's own, which [`of`](crate::mirror::Message::of) gives as its type. The
+    /// sender may not be admitted yet.
     #[cfg(feature = "mirror")]
     Message {
         /// Who sent it.
@@ -168,6 +169,14 @@ impl<S: Replicated> ServerEvent<S> {
             Event::Left { client, reason } => Self::Left { client, reason },
             #[cfg(feature = "mirror")]
             Event::WantsPlayer(client) => Self::AddPlayer(client),
+            #[cfg(feature = "mirror")]
+            Event::Extra { client, extra }
+                if S::MESSAGES
+                    .iter()
+                    .any(|(code, is_good)| *code == extra.code && !is_good(&extra.fields)) =>
+            {
+                Self::Rejected { client, object: NetId::NONE, reason: Rejection::BadArgument }
+            }
             #[cfg(feature = "mirror")]
             Event::Extra { client, extra } => {
                 Self::Message { client, message: crate::mirror::Message(extra) }

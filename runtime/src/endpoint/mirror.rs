@@ -1,8 +1,24 @@
 //! What the two ends can do only on Mirror's wire.
 
-use crate::mirror::protocol::{client, server};
-use crate::mirror::{Message, Mirror, Placement, Scene};
-use crate::{CallError, Client, ClientId, Handle, Holds, NetId, Object, Replicated, Server, Value};
+use super::ends::Ends;
+use super::search::{self, At};
+use crate::mirror::protocol::{client, components, server};
+use crate::mirror::{BehaviourRef, Message, Mirror, NetworkMessage, Placement, Scene};
+use crate::{
+    Behaviour, CallError, Client, ClientId, Handle, Holds, NetId, Object, Replicated, Server, Value,
+};
+
+fn reference<S: Replicated, B: 'static>(
+    pools: &S::Pools,
+    id: NetId,
+    at: Option<At>,
+) -> Option<BehaviourRef<B>> {
+    Some(BehaviourRef::new(id, search::find::<S, B>(pools, at?, u64::MAX)?.0 as u8))
+}
+
+fn members_of<B>(reference: BehaviourRef<B>) -> u64 {
+    1_u64.checked_shl(reference.member.into()).unwrap_or(0)
+}
 
 impl<S: Replicated<Wire = Mirror>> Server<S> {
     /// Spawns the object that is `isLocalPlayer` on `client`, in answer to `AddPlayer`. An earlier player
@@ -17,14 +33,59 @@ impl<S: Replicated<Wire = Mirror>> Server<S> {
     }
 
     /// Sets where clients put the object when they are next sent its spawn. False if it is gone.
+    ///
+    /// If the object has a NetworkTransform of its own, that says where it is. The placement then fills
+    /// in those of its position, rotation and scale that were never set.
     pub fn set_placement(&mut self, object: impl Into<NetId>, placement: Placement) -> bool {
         let id = object.into();
-        let is_there = self.core.directory().find(id).is_some();
-        self.core
-            .wire_mut::<server::Server>()
-            .filter(|_| is_there)
-            .map(|wire| wire.place(id, placement))
-            .is_some()
+        let Some(mut holder) = self.core.holder(id, &mut self.pools) else { return false };
+        components::place(&mut holder, placement.pose());
+        self.core.wire_mut::<server::Server>().map(|wire| wire.place(id, placement)).is_some()
+    }
+
+    /// A reference to the behaviour that [`behaviour`](Self::behaviour) finds.
+    #[must_use]
+    pub fn reference<B: Behaviour + 'static>(
+        &self,
+        object: impl Into<NetId>,
+    ) -> Option<BehaviourRef<B>> {
+        let id = object.into();
+        reference::<S, B>(&self.pools.typed, id, self.at(id))
+    }
+
+    /// The behaviour that a reference names, if that is there and is a `B`.
+    #[must_use]
+    pub fn resolve<B: Behaviour + 'static>(&self, reference: BehaviourRef<B>) -> Option<&B> {
+        Some(
+            search::find::<S, B>(
+                &self.pools.typed,
+                self.at(reference.id())?,
+                members_of(reference),
+            )?
+            .1,
+        )
+    }
+
+    /// [`resolve`](Self::resolve), to edit.
+    #[must_use]
+    pub fn resolve_mut<B: Behaviour + 'static>(
+        &mut self,
+        reference: BehaviourRef<B>,
+    ) -> Option<&mut B> {
+        let at = self.at(reference.id())?;
+        search::find_mut::<S, B>(&mut self.pools.typed, at, members_of(reference), true)
+    }
+
+    /// Sends one of the schema's messages.
+    ///
+    /// # Errors
+    /// As for [`send_message`](Self::send_message).
+    pub fn send<M: NetworkMessage>(
+        &mut self,
+        client: ClientId,
+        message: &M,
+    ) -> Result<(), CallError> {
+        self.send_message(client, M::NAME, message)
     }
 
     /// Makes every admitted client not ready, and tells it to load a scene in place of its own.
@@ -70,6 +131,33 @@ impl<S: Replicated<Wire = Mirror>> Client<S> {
     #[must_use]
     pub fn placement(&self, object: impl Into<NetId>) -> Option<Placement> {
         self.core.wire::<client::Client>()?.placements.get(&object.into()).copied()
+    }
+
+    /// See [`Server::reference`].
+    #[must_use]
+    pub fn reference<B: Behaviour + 'static>(
+        &self,
+        object: impl Into<NetId>,
+    ) -> Option<BehaviourRef<B>> {
+        let id = object.into();
+        reference::<S, B>(self.pools_(), id, self.at_(id))
+    }
+
+    /// See [`Server::resolve`].
+    #[must_use]
+    pub fn resolve<B: Behaviour + 'static>(&self, reference: BehaviourRef<B>) -> Option<&B> {
+        Some(
+            search::find::<S, B>(self.pools_(), self.at_(reference.id())?, members_of(reference))?
+                .1,
+        )
+    }
+
+    /// Sends one of the schema's messages.
+    ///
+    /// # Errors
+    /// As for [`send_message`](Self::send_message).
+    pub fn send<M: NetworkMessage>(&mut self, message: &M) -> Result<(), CallError> {
+        self.send_message(M::NAME, message)
     }
 
     /// Says that the scene object with this id is a `T`, for a server that sends no asset id for it.

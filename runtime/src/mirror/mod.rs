@@ -7,6 +7,7 @@ mod collection;
 mod object;
 #[cfg(feature = "replication")]
 pub(crate) mod protocol;
+mod reference;
 pub(crate) mod transform;
 
 pub use animator::{AnimatorLayer, animator_hash};
@@ -15,10 +16,17 @@ pub use protocol::{
     telepathy,
     types::{Message, Placement, Scene, SceneOperation},
 };
+pub use reference::BehaviourRef;
 
 use crate::collections::hooks::Deferral;
 use crate::state::{Mode, View, fields::Fields, format::Format, members::Members};
-use crate::{Reader, Writer, encoding::error::Result};
+use crate::{Reader, Value, Writer, encoding::error::Result};
+
+/// A `message` of a schema, which in C# is a `NetworkMessage`.
+pub trait NetworkMessage: Value {
+    /// Its full name in C#, whose hash tells it from the others.
+    const NAME: &'static str;
+}
 
 /// The wire of Mirror 96.11, for a schema that says `wire mirror;`.
 #[doc(hidden)]

@@ -16,6 +16,9 @@ use crate::objects::{call::AnyCall, pool::Pool};
 use crate::state::members::Members;
 use core::fmt::Debug;
 
+/// The code of a message, and what tells whether bytes are its fields.
+pub type MessageInfo = (u16, fn(&[u8]) -> bool);
+
 /// All the objects of schemas that were compiled together. The generated `Schema` implements it.
 pub trait Replicated: Clone + Debug + PartialEq + 'static {
     /// The generated `AnyHandle`: a handle to an object of any type.
@@ -35,6 +38,10 @@ pub trait Replicated: Clone + Debug + PartialEq + 'static {
     /// The name and fingerprint of each type in use, every type after those that it contains.
     #[doc(hidden)]
     const TYPES: &'static [(&'static str, u64)];
+
+    /// The messages that the schemas declare.
+    #[doc(hidden)]
+    const MESSAGES: &'static [MessageInfo] = &[];
 
     /// The level of the generated code.
     #[doc(hidden)]

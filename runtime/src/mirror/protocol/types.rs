@@ -2,6 +2,7 @@
 
 use super::messages::{hash16, id};
 use crate::encoding::codec::{Codec, Text};
+use crate::mirror::NetworkMessage;
 use crate::replication::common::Extra;
 use crate::state::component::Pose;
 use crate::{Error, Quat, Reader, Value, Vec3, Writer};
@@ -106,6 +107,12 @@ impl Message {
         let mut writer = Writer::new();
         writer.write(fields)?;
         Ok(Extra { code: message_id(name), fields: writer.into_bytes() })
+    }
+
+    /// The message, if it is an `M`. A server has checked the fields of those that the schema declares.
+    #[must_use]
+    pub fn of<M: NetworkMessage>(&self) -> Option<M> {
+        self.is(M::NAME).then(|| self.read().ok())?
     }
 
     /// Whether it is the C# type with this full name, such as `My.Game.Login`. A nested type follows
