@@ -35,6 +35,18 @@ pub const BEHAVIOUR_METHODS: &[&str] = &[
     "set_dirty_bit",
 ];
 
+/// The methods that every animator has.
+pub const ANIMATOR_METHODS: &[&str] = &[
+    "animator_speed",
+    "set_animator_speed",
+    "layers",
+    "play",
+    "set_layer_weight",
+    "triggers",
+    "set_trigger",
+    "reset_trigger",
+];
+
 /// A tuple struct with one of these names would hide the standard variant from generated code.
 pub const STANDARD_VARIANTS: &[&str] = &["Some", "None", "Ok", "Err"];
 
@@ -96,6 +108,11 @@ impl Name {
 
     pub fn bit(&self) -> String {
         format!("{}_BIT", self.snake.to_ascii_uppercase())
+    }
+
+    /// The constant with the hash of an animator's trigger.
+    pub fn trigger(&self) -> String {
+        format!("{}_TRIGGER", self.constant())
     }
 
     /// The constant that pairs a field's bit with its codec.

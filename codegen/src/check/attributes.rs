@@ -23,6 +23,7 @@ pub enum Place {
     ExternType,
     ExternBehaviour,
     Behaviour,
+    Component,
     Object,
     Member,
     SyncField,
@@ -47,6 +48,7 @@ impl Place {
             Self::ExternType => "an extern type",
             Self::ExternBehaviour => "an extern behaviour",
             Self::Behaviour => "a behaviour",
+            Self::Component => "a component",
             Self::Object => "an object",
             Self::Member => "an object's field",
             Self::SyncField => "a behaviour's field",
@@ -79,6 +81,7 @@ const KNOWN: &[(&str, &str, &[Place])] = {
                 ExternType,
                 ExternBehaviour,
                 Behaviour,
+                Component,
                 SyncField,
                 PlainField,
                 Argument,
@@ -88,9 +91,9 @@ const KNOWN: &[(&str, &str, &[Place])] = {
         ),
         ("derive", "#[derive(serde::Serialize)]", &[Struct, Enum, Flags, Behaviour, Object]),
         ("fixed", "#[fixed]", VALUES),
-        ("from_owner", "#[from_owner]", &[Behaviour, ExternBehaviour]),
+        ("from_owner", "#[from_owner]", &[Behaviour, ExternBehaviour, Component]),
         ("hook", "#[hook] or #[hook(initial)]", &[SyncField]),
-        ("interval", "#[interval(50ms)]", &[Behaviour, ExternBehaviour]),
+        ("interval", "#[interval(50ms)]", &[Behaviour, ExternBehaviour, Component]),
         ("local", "#[local]", &[SyncField]),
         ("max_len", "#[max_len(16)]", VALUES),
         ("motion", "#[motion] or #[motion(wrap)]", &[SyncField]),
@@ -119,6 +122,7 @@ const KNOWN: &[(&str, &str, &[Place])] = {
                 Flag,
                 ExternBehaviour,
                 Behaviour,
+                Component,
                 Object,
                 Member,
                 SyncField,
@@ -271,12 +275,12 @@ impl Checker<'_> {
                 to.interval_micros = Some((interval.as_nanos() as u64 + 500) / 1000);
             }
             ("asset_id", _) => {
-                self.require_mirror(attribute)?;
+                self.require_mirror(attribute.span, &format!("`#[{}]`", attribute.name.text))?;
                 let id = self.count(only_number(attribute)?, 1..=u32::MAX.into(), "an asset id")?;
                 to.asset_id = Some((id as u32, attribute.span));
             }
             ("csharp", [_, ..]) => {
-                self.require_mirror(attribute)?;
+                self.require_mirror(attribute.span, &format!("`#[{}]`", attribute.name.text))?;
                 to.csharp = CSharpOptions::parse(attribute, place)?;
             }
             ("derive", options @ [_, ..]) => {

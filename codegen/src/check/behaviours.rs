@@ -184,7 +184,10 @@ impl<'a> Checker<'a> {
             return;
         };
         let is_custom = self.schema[base].behaviour().is_some_and(|base| base.custom.is_some());
-        if is_custom && self.schema.wire(decl) == Wire::Mirror {
+        if let Some(component) = self.schema[base].component() {
+            let message = format!("a behaviour cannot derive from `{}`", component.class);
+            self.errors.push(Diagnostic::new(span, message, "put both behaviours in the object"));
+        } else if is_custom && self.schema.wire(decl) == Wire::Mirror {
             self.errors.push(mirror::cannot_carry(
                 span,
                 "an extern behaviour as a base",

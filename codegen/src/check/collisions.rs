@@ -2,7 +2,7 @@
 
 use super::Checker;
 use crate::diagnostic::Diagnostic;
-use crate::model::{CallKind, Decl, Field, Kind, Schema};
+use crate::model::{Behaviour, CallKind, Decl, Field, Kind, Parameter, Schema};
 use crate::names::{self, Name};
 use crate::source::Span;
 use std::collections::HashMap;
@@ -125,7 +125,7 @@ fn type_names(schema: &Schema, decl: &Decl) -> Vec<String> {
     let is_constant = matches!(decl.kind, Kind::Constant(_));
     let mut names = vec![if is_constant { decl.name.constant() } else { decl.name.type_name() }];
     if matches!(&decl.kind, Kind::Object { .. })
-        || decl.behaviour().is_some_and(|behaviour| behaviour.custom.is_none())
+        || decl.behaviour().is_some_and(|behaviour| !behaviour.is_opaque())
     {
         names.push(decl.name.companion("Change"));
     }
@@ -156,6 +156,23 @@ fn check_inside(schema: &Schema, decl: &Decl, errors: &mut Vec<Diagnostic>) {
             errors.extend(members.iter().filter_map(|m| {
                 names.claim(&m.name, m.span, [m.name.field(), m.name.type_name()])
             }));
+        }
+        Kind::Behaviour(Behaviour { component: Some(component), .. }) => {
+            let reserved = [names::BEHAVIOUR_METHODS, names::ANIMATOR_METHODS].concat();
+            let mut names = Namespace::with_reserved(&reserved);
+            errors.extend(component.parameters.iter().filter_map(
+                |Parameter { name, span, ty, .. }| {
+                    names.claim(
+                        name,
+                        *span,
+                        if ty.is_some() {
+                            vec![name.getter(), name.setter()]
+                        } else {
+                            vec![name.trigger()]
+                        },
+                    )
+                },
+            ));
         }
         Kind::Behaviour(_) => check_behaviour(schema, decl, errors),
         Kind::Flags { flags, .. } => {

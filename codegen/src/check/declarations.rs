@@ -3,7 +3,7 @@
 use super::Checker;
 use super::attributes::Place;
 use crate::diagnostic::Diagnostic;
-use crate::model::{Behaviour, Builtin, Decl, DeclId, Facts, Field, Kind, Member};
+use crate::model::{Behaviour, Builtin, Decl, DeclId, Facts, Field, Kind, Member, function_hash};
 use crate::source::Span;
 use crate::syntax::ast::{self, ItemKind, TypeKind};
 use crate::{limits, names};
@@ -32,10 +32,11 @@ impl<'a> Checker<'a> {
             ItemKind::Flags { .. } => Place::Flags,
             ItemKind::Constant(..) => Place::Constant,
             ItemKind::Alias(_) => Place::Alias,
-            ItemKind::Struct(_) => Place::Struct,
+            ItemKind::Struct(_) | ItemKind::Message(_) => Place::Struct,
             ItemKind::ExternType(_) => Place::ExternType,
             ItemKind::ExternBehaviour(_) => Place::ExternBehaviour,
             ItemKind::Behaviour { .. } => Place::Behaviour,
+            ItemKind::Component(_) => Place::Component,
             ItemKind::Object(_) => Place::Object,
         };
         let attributes = self.attributes(&item.preamble, place);
@@ -72,7 +73,9 @@ impl<'a> Checker<'a> {
             ItemKind::Constant(ty, _) => Kind::Constant(
                 Field::plain(name.clone(), span, self.definitions.ty(id).clone(), ty.span).into(),
             ),
-            ItemKind::Struct(members) => Kind::Struct(self.plain_fields(id, members)),
+            ItemKind::Struct(members) | ItemKind::Message(members) => {
+                Kind::Struct(self.plain_fields(id, members))
+            }
             ItemKind::ExternType(path) => Kind::ExternType(self.rust_path(path)),
             ItemKind::ExternBehaviour(path) => {
                 Kind::Behaviour(Behaviour { custom: Some(self.rust_path(path)), ..behaviour })
@@ -85,12 +88,19 @@ impl<'a> Checker<'a> {
                 let calls = members.calls.iter().map(|call| self.call(id, call)).collect();
                 Kind::Behaviour(Behaviour { base, fields, locals, calls, ..behaviour })
             }
+            ItemKind::Component(written) => Kind::Behaviour(Behaviour {
+                component: Some(self.component(written).into()),
+                ..behaviour
+            }),
             ItemKind::Object(members) => Kind::Object {
                 members: self.members(members),
                 asset_id: attributes.asset_id.map(|(id, _)| id),
             },
         };
-        let short = attributes.csharp.name.unwrap_or_else(|| match kind {
+        let short = attributes.csharp.name.unwrap_or_else(|| match &kind {
+            Kind::Behaviour(Behaviour { component: Some(own), .. }) => {
+                format!("Mirror.{}", own.class)
+            }
             // C# has constants only in classes.
             Kind::Constant(_) => {
                 let file = self.schema.modules[span.file].name.to_upper_camel_case();
@@ -103,6 +113,11 @@ impl<'a> Checker<'a> {
             Some(namespace) if !short.contains('.') => format!("{namespace}.{short}"),
             _ => short,
         };
+        let message_id = matches!(item.kind, ItemKind::Message(_)).then(|| {
+            self.errors.extend(self.require_mirror(span, "a message").err());
+            // Reflection names a nested type so.
+            function_hash(&csharp.replace('/', "+"))
+        });
         let (docs, derives, storage) =
             (item.preamble.docs.clone(), attributes.derives, attributes.storage);
         Decl {
@@ -112,6 +127,7 @@ impl<'a> Checker<'a> {
             derives,
             storage,
             csharp,
+            message_id,
             kind,
             facts: Facts::default(),
             fingerprint: 0,

@@ -69,6 +69,11 @@ impl Checker<'_> {
                 }
                 value
             }
+            (Type::Reference(_), _) => Err(Diagnostic::new(
+                literal.span,
+                "a reference starts as none",
+                "remove the default",
+            ))?,
             (Type::Declared(id), _) => self.declared_value(literal, *id, mismatch)?,
             (Type::Option(_), LiteralKind::Path(path)) if path.text == "None" => {
                 Literal::Option(None)

@@ -9,6 +9,14 @@ use crate::source::Span;
 use crate::syntax::ast::{Attribute, Text};
 use std::collections::HashMap;
 
+/// The ids of the messages that the runtime handles itself, and the function hashes of the commands.
+const MIRRORS_MESSAGES: &[u16] = &[
+    0xaabc, 0xc106, 0x98d4, 0x9d2e, 0x30d8, 0xa9b4, 0x8864, 0x3033, 0x10ab, 0x7ff1, 0xad61, 0xa972,
+    0x0de0, 0xdf09, 0x444f, 0x69d7, 0x4763, 0x35f9,
+];
+const COMPONENT_COMMANDS: &[u16] =
+    &[0x2c04, 0x3ad0, 0x5b01, 0x4903, 0x5cdb, 0x688d, 0x6448, 0xe424];
+
 pub fn cannot_carry(span: Span, what: &str, help: &str) -> Diagnostic {
     Diagnostic::new(span, format!("Mirror's wire cannot carry {what}"), help)
 }
@@ -149,21 +157,47 @@ fn identifiers(value: &Text, separators: &[char]) -> Result<String, Diagnostic> 
 }
 
 impl Checker<'_> {
-    pub fn require_mirror(&self, attribute: &Attribute) -> Result<(), Diagnostic> {
-        if self.schema.modules[attribute.span.file].wire == Wire::Mirror {
+    pub fn require_mirror(&self, span: Span, what: &str) -> Result<(), Diagnostic> {
+        if self.schema.modules[span.file].wire == Wire::Mirror {
             return Ok(());
         }
-        let message = format!("`#[{}]` is for Mirror's wire", attribute.name.text);
-        Err(Diagnostic::new(
-            attribute.span,
-            message,
-            "remove it, or put `wire mirror;` at the top of the file",
-        ))
+        let help = "remove it, or put `wire mirror;` at the top of the file";
+        Err(Diagnostic::new(span, format!("{what} is for Mirror's wire"), help))
+    }
+
+    /// Mirror tells calls apart by 16 bits of a hash, and messages too.
+    pub fn check_hashes(&mut self) {
+        let (mut calls, mut messages) = (HashMap::new(), HashMap::new());
+        let has_components = self.schema.decls.iter().any(|decl| decl.component().is_some());
+        let mut claim = |taken: &mut HashMap<u16, Span>,
+                         (hash, span),
+                         mirrors: &[u16],
+                         [what, kind]: [&str; 2]| {
+            if let Some(first) = taken.insert(hash, span) {
+                let message = format!("two {what}s have the {kind} {hash:#06x}");
+                let error =
+                    Diagnostic::new(span, message, "Mirror could not tell them apart: rename one");
+                self.errors.push(error.related(first, "this is the other"));
+            } else if mirrors.contains(&hash) {
+                let message =
+                    format!("this {what} has the {kind} {hash:#06x}, as one of Mirror's own does");
+                self.errors.push(Diagnostic::new(span, message, "rename it"));
+            }
+        };
+        for decl in &self.schema.decls {
+            let own = decl.behaviour().into_iter().flat_map(|behaviour| &behaviour.calls);
+            for call in own.filter(|call| call.signature.is_some()) {
+                let mirrors = if has_components { COMPONENT_COMMANDS } else { &[] };
+                claim(&mut calls, (call.code, call.span), mirrors, ["call", "function hash"]);
+            }
+            if let Some(id) = decl.message_id {
+                claim(&mut messages, (id, decl.span), MIRRORS_MESSAGES, ["message", "id"]);
+            }
+        }
     }
 
     pub fn check_wires(&mut self) {
         let schema = &self.schema;
-        let mut hashes = HashMap::new();
         for decl in &schema.decls {
             for (used, span) in decl
                 .synced_uses()
@@ -182,18 +216,6 @@ impl Checker<'_> {
                     "put `wire mirror;` at the top of both files, or of neither",
                 );
                 self.errors.push(error.related(used.span, "it is declared here"));
-            }
-            let calls = decl.behaviour().into_iter().flat_map(|behaviour| &behaviour.calls);
-            for call in calls.filter(|call| call.signature.is_some()) {
-                if let Some(first) = hashes.insert(call.code, call.span) {
-                    let message = format!("two calls have the function hash {:#06x}", call.code);
-                    let error = Diagnostic::new(
-                        call.span,
-                        message,
-                        "Mirror could not tell them apart: rename one",
-                    );
-                    self.errors.push(error.related(first, "this is the other"));
-                }
             }
         }
         let objects = schema.objects();

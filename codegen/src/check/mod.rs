@@ -6,6 +6,7 @@
 mod attributes;
 mod behaviours;
 mod collisions;
+mod components;
 mod cycles;
 mod declarations;
 mod defaults;
@@ -72,6 +73,7 @@ pub fn check(loaded: &Loaded) -> Result<Schema, Error> {
     checker.check_storage();
     checker.check_collisions();
     checker.check_wires();
+    checker.check_hashes();
     Diagnostics::deny(&loaded.sources, checker.errors)?;
     Ok(checker.schema)
 }

@@ -34,18 +34,19 @@ impl Wanted {
 }
 
 /// The built-in types that have type arguments, but for the collections, and how they are written.
-pub const GENERIC_TYPES: [(&str, &str); 6] = [
+pub const GENERIC_TYPES: [(&str, &str); 7] = [
     ("Option", "<T>"),
     ("Vec", "<T>"),
     ("Result", "<T, E>"),
     ("Map", "<K, V>"),
     ("Set", "<T>"),
     ("Handle", "<Object>"),
+    ("BehaviourRef", "<Behaviour>"),
 ];
 
 /// The built-in types that version 1 of the language did not have.
-const LATER_TYPES: [&str; 8] =
-    ["Result", "Map", "Set", "Handle", "IVec2", "IVec3", "Uuid", "Duration"];
+const LATER_TYPES: [&str; 9] =
+    ["Result", "Map", "Set", "Handle", "BehaviourRef", "IVec2", "IVec3", "Uuid", "Duration"];
 
 fn builtin_names() -> impl Iterator<Item = &'static str> {
     let plain = Builtin::ALL.map(|row| row.1).into_iter();
@@ -239,15 +240,12 @@ impl Checker<'_> {
         if !self.may_suggest(name) {
             return otherwise;
         }
-        let is_behaviour = |item: &ast::Item| {
-            matches!(item.kind, ItemKind::Behaviour { .. } | ItemKind::ExternBehaviour(_))
-        };
         // Only what may stand here is offered.
         let declared = self.scope.items.iter().filter(|item| match wanted {
-            Wanted::Behaviour => is_behaviour(item),
+            Wanted::Behaviour => item.kind.is_behaviour(),
             Wanted::Object => matches!(item.kind, ItemKind::Object(_)),
             _ => {
-                !is_behaviour(item)
+                !item.kind.is_behaviour()
                     && !matches!(item.kind, ItemKind::Object(_) | ItemKind::Constant(..))
             }
         });

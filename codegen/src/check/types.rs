@@ -4,7 +4,7 @@ use super::Checker;
 use super::scope::{GENERIC_TYPES, Wanted};
 use crate::diagnostic::Diagnostic;
 use crate::limits;
-use crate::model::{Builtin, CollectionKind, DeclId, Type};
+use crate::model::{Builtin, CollectionKind, DeclId, Type, Wire};
 use crate::syntax::ast::{self, ItemKind, TypeKind};
 
 impl Checker<'_> {
@@ -89,6 +89,11 @@ impl Checker<'_> {
                 .has_arguments(ty, name, arguments, form)
                 .then(|| self.handle(&arguments[0]))?;
         }
+        if name.text == "BehaviourRef" {
+            return self
+                .has_arguments(ty, name, arguments, form)
+                .then(|| self.reference(&arguments[0]))?;
+        }
         let argument = |argument| {
             if name.text == "Result" {
                 self.value_or_unit(argument)
@@ -127,6 +132,21 @@ impl Checker<'_> {
         None
     }
 
+    fn reference(&mut self, target: &ast::Type) -> Option<Type> {
+        let (message, help) = match &target.kind {
+            _ if self.schema.modules[target.span.file].wire != Wire::Mirror => (
+                "a reference to a behaviour is for Mirror's wire",
+                "use a `NetId`, which `behaviour` takes",
+            ),
+            TypeKind::Named(name, arguments) if arguments.is_empty() => {
+                return self.behaviour_named(name).map(Type::Reference);
+            }
+            _ => ("this is not a behaviour", "name one here"),
+        };
+        self.error(target.span, message, help);
+        None
+    }
+
     pub fn value_or_unit(&mut self, ty: &ast::Type) -> Type {
         if matches!(ty.kind, TypeKind::Unit) { Type::Unit } else { self.ty(ty, false) }
     }
@@ -154,7 +174,12 @@ impl Checker<'_> {
     fn is_value(&mut self, id: DeclId, used: &ast::Text) -> bool {
         let item = self.scope.items[id];
         let (what, help) = match item.kind {
-            ItemKind::Behaviour { .. } | ItemKind::ExternBehaviour(_) => {
+            _ if item.kind.is_behaviour()
+                && self.schema.modules[used.span.file].wire == Wire::Mirror =>
+            {
+                ("a behaviour", "refer to it with a `BehaviourRef<..>`, or make it a struct")
+            }
+            _ if item.kind.is_behaviour() => {
                 ("a behaviour", "make it a struct, or put both behaviours in an object")
             }
             ItemKind::Object(_) => ("an object", "refer to it with a `Handle<..>`, or a `NetId`"),
@@ -172,9 +197,7 @@ impl Checker<'_> {
             self.declared(&name.text).is_none() && Builtin::named(&name.text).is_some();
         let id = if is_builtin { None } else { Some(self.resolve(name, Wanted::Behaviour)?) };
         let item = id.map(|id| self.scope.items[id]);
-        if item.is_some_and(|item| {
-            matches!(item.kind, ItemKind::Behaviour { .. } | ItemKind::ExternBehaviour(_))
-        }) {
+        if item.is_some_and(|item| item.kind.is_behaviour()) {
             return id;
         }
         let error = Diagnostic::new(

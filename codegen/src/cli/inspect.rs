@@ -68,6 +68,10 @@ fn report(schema: &Schema) -> Value {
                     .map(|flag| format!("{} = {:#x}", flag.name.constant(), flag.value));
                 ("values", "flags", json!({ "options": bits.collect::<Value>() }))
             }
+            Kind::Struct(_) if decl.message_id.is_some() => {
+                let id = decl.message_id.map(|id| format!("{} = {id:#06x}", decl.csharp));
+                ("values", "message", json!({ "options": [id] }))
+            }
             Kind::Struct(_) => ("values", "struct", json!({})),
             Kind::Enum { .. } => ("values", "enum", json!({})),
             Kind::ExternType(_) => ("values", "extern type", json!({})),
@@ -130,7 +134,9 @@ fn behaviour(schema: &Schema, decl: &Decl, own: &Behaviour) -> Value {
         }
         entry
     };
-    let options: Vec<_> = own.custom.iter().map(|_| "extern".into()).chain(own.options()).collect();
+    let class = own.component.as_ref().map(|component| component.class.into());
+    let options: Vec<_> =
+        own.custom.iter().map(|_| "extern".into()).chain(class).chain(own.options()).collect();
     json!({
         "base": own.base.map(|(id, _)| &schema[id].name.camel),
         "options": options,

@@ -19,7 +19,7 @@ impl Spelling<'_> {
             Type::Builtin(builtin) => {
                 builtin.csharp_keyword().map_or_else(|| global(builtin.dotnet_name()), Into::into)
             }
-            Type::Declared(id) => global(&self.0[*id].csharp),
+            Type::Declared(id) | Type::Reference(id) => global(&self.0[*id].csharp),
             Type::Option(_) => format!("{arguments}?"),
             Type::Vec(_) if self.1.csharp.list => {
                 format!("global::System.Collections.Generic.List<{arguments}>")
@@ -70,7 +70,9 @@ impl Spelling<'_> {
         match (literal, ty) {
             // A reference to an object that is not there yet.
             (Literal::Option(None) | Literal::Result(..), _)
-            | (_, Type::Builtin(Builtin::NetId) | Type::Handle(_)) => "null".into(),
+            | (_, Type::Builtin(Builtin::NetId) | Type::Handle(_) | Type::Reference(_)) => {
+                "null".into()
+            }
             (Literal::Option(Some(value)), _) => self.literal(element, value),
             (Literal::Bool(value), _) => value.to_string(),
             (Literal::Integer(bits), Type::Builtin(Builtin::Uuid)) => {

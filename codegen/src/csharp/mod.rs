@@ -61,7 +61,7 @@ fn module_text(schema: &Schema, module: &Module) -> askama::Result<String> {
             Kind::Enum { repr, variants } => values::enumeration(decl, *repr, variants)?,
             Kind::Flags { repr, flags } => values::enumeration(decl, *repr, flags)?,
             Kind::Constant(field) => values::constant(schema, decl, field),
-            Kind::Behaviour(behaviour) if behaviour.custom.is_none() => {
+            Kind::Behaviour(behaviour) if !behaviour.is_opaque() => {
                 class::render(schema, decl, behaviour)?
             }
             Kind::Object { .. } => prefab_note(schema, decl),

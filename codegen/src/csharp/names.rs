@@ -86,11 +86,9 @@ pub fn handler(call: &Call) -> String {
 pub fn collisions(schema: &Schema) -> Vec<Diagnostic> {
     let (mut types, mut errors) = (Namespace::default(), Vec::new());
     let mut classes = HashSet::new();
-    for decl in schema
-        .decls
-        .iter()
-        .filter(|decl| !matches!(decl.kind, Kind::Object { .. } | Kind::Alias(_)))
-    {
+    for decl in schema.decls.iter().filter(|decl| {
+        !matches!(decl.kind, Kind::Object { .. } | Kind::Alias(_)) && decl.component().is_none()
+    }) {
         if let (Kind::Constant(_), Some((class, own))) = (&decl.kind, decl.csharp.split_once('/')) {
             let is_named_so = class.rsplit('.').next() == Some(own);
             errors.extend(is_named_so.then(|| {

@@ -35,7 +35,7 @@ fn unsortable(schema: &Schema, field: &Field) -> Option<Diagnostic> {
         Type::Builtin(builtin) => {
             builtin.is_primitive() || matches!(builtin, Builtin::String | Builtin::Uuid)
         }
-        Type::Handle(_) => false,
+        Type::Handle(_) | Type::Reference(_) => false,
         // Whether an extern type is `IComparable` is up to the user.
         Type::Declared(id) => !matches!(schema[id].kind, Kind::Struct(_)),
         _ => true,

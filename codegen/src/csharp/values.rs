@@ -11,6 +11,7 @@ use askama::Template;
 struct Struct {
     docs: String,
     name: String,
+    is_message: bool,
     /// The docs, type and name of each.
     fields: Vec<[String; 3]>,
     default: String,
@@ -22,8 +23,14 @@ pub fn structure(schema: &Schema, decl: &Decl, fields: &[Field]) -> askama::Resu
         [summary(&field.docs), Spelling(schema, field).ty(&field.ty), names::field(field)]
     };
     let default = expressions::structure(schema, &name, fields, &[]);
-    Struct { docs: summary(&decl.docs), fields: fields.iter().map(view).collect(), name, default }
-        .render()
+    Struct {
+        docs: summary(&decl.docs),
+        is_message: decl.message_id.is_some(),
+        fields: fields.iter().map(view).collect(),
+        name,
+        default,
+    }
+    .render()
 }
 
 #[derive(Template)]

@@ -181,6 +181,7 @@ impl Schema {
                 ..element
             },
             Type::Handle(_) => Facts { memory: 8, ..builtin_facts(Builtin::NetId, encoding, wire) },
+            Type::Reference(_) => Facts { has_net_id: true, ..Facts::plain(Size::new(4, 5), 8) },
             Type::Tuple(_) => element,
             Type::Vec(_) | Type::Map(_) | Type::Set(_) => {
                 let size = elements(Size::packed(max_len + u64::from(wire == Wire::Mirror)));
@@ -227,7 +228,7 @@ impl Schema {
                 tag(*repr).and(bodies.reduce(Facts::or).unwrap_or_default()).nested()
             }
             Kind::ExternType(_) => foreign(1),
-            Kind::Behaviour(behaviour) if behaviour.custom.is_some() => foreign(0),
+            Kind::Behaviour(behaviour) if behaviour.is_opaque() => foreign(0),
             Kind::Behaviour(behaviour) => {
                 let base = behaviour.base.map(|(id, _)| self[id].facts).unwrap_or_default();
                 let locals =

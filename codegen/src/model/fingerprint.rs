@@ -53,6 +53,7 @@ impl Schema {
                 words.extend(
                     behaviour.custom.as_ref().map(|_| format!("extern {}", decl.name.snake)),
                 );
+                words.extend(behaviour.component.as_ref().map(|component| component.class.into()));
                 words
                     .extend(behaviour.base.map(|(id, _)| format!("{:016x}", self[id].fingerprint)));
                 self.describe_fields(&behaviour.fields, &mut words);
@@ -99,6 +100,7 @@ impl Schema {
                     Type::Map(_) => "Map".into(),
                     Type::Set(_) => "Set".into(),
                     Type::Handle(_) => Builtin::NetId.name().into(),
+                    Type::Reference(_) => "BehaviourRef".into(),
                     Type::Unit => "()".into(),
                     Type::Unknown => String::new(),
                 });
@@ -144,7 +146,7 @@ impl Schema {
                 "UnityEngine.GameObject".into()
             }
             Type::Builtin(builtin) => builtin.dotnet_name().into(),
-            Type::Declared(id) => self[*id].csharp.clone(),
+            Type::Declared(id) | Type::Reference(id) => self[*id].csharp.clone(),
             Type::Option(inner) => format!("System.Nullable`1<{}>", self.dotnet_name(inner, field)),
             Type::Vec(inner) if field.csharp.list => {
                 format!("System.Collections.Generic.List`1<{}>", self.dotnet_name(inner, field))

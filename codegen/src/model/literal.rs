@@ -53,7 +53,7 @@ fn zero(ty: &Type, schema: &Schema) -> String {
         Type::Builtin(builtin) if builtin.components() > 1 => {
             list(vec!["0".into(); builtin.components()])
         }
-        Type::Builtin(_) | Type::Handle(_) | Type::Unknown => "0".into(),
+        Type::Builtin(_) | Type::Handle(_) | Type::Reference(_) | Type::Unknown => "0".into(),
         Type::Option(_) => "None".into(),
         Type::Result(sides) => format!("Ok({})", zero(&sides[0], schema)),
         Type::Array(element, len) => format!("[{}; {len}]", zero(element, schema)),

@@ -1,5 +1,6 @@
 //! The checked model: names resolved, bits assigned, defaults typed. Back ends read only this.
 
+mod component;
 mod encoding;
 mod facts;
 mod fingerprint;
@@ -7,6 +8,7 @@ mod literal;
 mod options;
 mod types;
 
+pub use component::{Component, ComponentKind, Parameter, Setting};
 pub use encoding::{Encoding, Motion, Number, Steps};
 pub use facts::Facts;
 #[cfg(feature = "cli")]
@@ -66,6 +68,8 @@ pub struct Decl {
     pub storage: Storage,
     /// The full .NET name, with `/` before a nested type.
     pub csharp: String,
+    /// If it is a message: the hash of that name, as Mirror sends it.
+    pub message_id: Option<u16>,
     pub kind: Kind,
     pub facts: Facts,
     pub fingerprint: u64,
@@ -127,6 +131,7 @@ pub struct Variant {
 pub struct Behaviour {
     /// The Rust path, if it is hand-written.
     pub custom: Option<String>,
+    pub component: Option<Box<Component>>,
     pub base: Option<(DeclId, Span)>,
     /// The bit of its first own field.
     pub first_bit: usize,
@@ -143,7 +148,12 @@ pub struct Behaviour {
 impl Behaviour {
     /// The bits of the chain down to here. A hand-written behaviour has one.
     pub fn bit_count(&self) -> usize {
-        self.first_bit + self.fields.len() + usize::from(self.custom.is_some())
+        self.first_bit + self.fields.len() + usize::from(self.is_opaque())
+    }
+
+    /// Whether its fields are not the schema's to know.
+    pub fn is_opaque(&self) -> bool {
+        self.custom.is_some() || self.component.is_some()
     }
 }
 
@@ -260,6 +270,10 @@ impl Decl {
 
     pub fn behaviour(&self) -> Option<&Behaviour> {
         if let Kind::Behaviour(behaviour) = &self.kind { Some(behaviour) } else { None }
+    }
+
+    pub fn component(&self) -> Option<&Component> {
+        self.behaviour()?.component.as_deref()
     }
 
     pub fn members(&self) -> &[Member] {
@@ -398,7 +412,7 @@ impl Schema {
             Type::Builtin(builtin) => {
                 !builtin.is_primitive() && !matches!(builtin, Builtin::NetId | Builtin::Uuid)
             }
-            Type::Handle(_) => false,
+            Type::Handle(_) | Type::Reference(_) => false,
             Type::Declared(id) => {
                 !matches!(&self[*id].kind, Kind::Enum { variants, .. } if variants.iter().all(|v| v.fields.is_empty()))
             }

@@ -156,6 +156,8 @@ pub enum Type {
     Set(Box<Type>),
     /// The id of one of these objects.
     Handle(DeclId),
+    /// One of these behaviours, in any object.
+    Reference(DeclId),
     /// `()`, which may be an answer, or a side of a `Result`.
     Unit,
     /// With its type arguments.
@@ -172,9 +174,12 @@ impl Type {
             }
             Self::Collection(_, arguments) | Self::Tuple(arguments) => arguments,
             Self::Result(pair) | Self::Map(pair) => &pair[..],
-            Self::Builtin(_) | Self::Declared(_) | Self::Handle(_) | Self::Unit | Self::Unknown => {
-                &[]
-            }
+            Self::Builtin(_)
+            | Self::Declared(_)
+            | Self::Handle(_)
+            | Self::Reference(_)
+            | Self::Unit
+            | Self::Unknown => &[],
         }
     }
 
@@ -248,6 +253,7 @@ impl Type {
             Self::Map(_) => format!("Map<{arguments}>"),
             Self::Set(_) => format!("Set<{arguments}>"),
             Self::Handle(id) => format!("Handle<{}>", schema[*id].name.camel),
+            Self::Reference(id) => format!("BehaviourRef<{}>", schema[*id].name.camel),
             Self::Tuple(_) | Self::Unit => format!("({arguments})"),
             Self::Unknown => "_".into(),
         }

@@ -263,7 +263,11 @@ pub(super) fn layout(scope: Scope<'_>, decl: &Decl, own: &Behaviour, fingerprint
         // A constant would be copied into the program at each use.
         (len, list) => format!("{{ static FIELDS: [rt::FieldInfo; {len}] = [{list}]; &FIELDS }}"),
     };
-    let custom = option(custom_root.is_some(), ".custom()");
+    let custom = if own.component.is_some() {
+        ".custom().component()"
+    } else {
+        option(custom_root.is_some(), ".custom()")
+    };
     let base =
         own.base.map(|(id, _)| format!(".base({:?})", schema[id].name.camel)).unwrap_or_default();
     let interval =

@@ -33,9 +33,12 @@ impl Codec {
             Type::Collection(..) => {
                 Self::elements(&format!("keys({})", inner(0)), &inner(0), &plain)
             }
-            Type::Declared(_) | Type::Result(_) | Type::Tuple(_) | Type::Unit | Type::Unknown => {
-                plain
-            }
+            Type::Declared(_)
+            | Type::Reference(_)
+            | Type::Result(_)
+            | Type::Tuple(_)
+            | Type::Unit
+            | Type::Unknown => plain,
             _ if !mirror && encoding == Encoding::default() => plain,
             Type::Vec(_) | Type::Set(_) | Type::Map(_) => {
                 inner(ty.arguments().len() - 1).inside("Sequence", &format!("::{}", wire.name()))

@@ -19,6 +19,9 @@ impl Scope<'_> {
             Type::Map(_) => format!("rt::Map<{arguments}>"),
             Type::Set(_) => format!("rt::Set<{arguments}>"),
             Type::Handle(id) => format!("rt::Handle<{}>", self.type_path(&self.schema[*id])),
+            Type::Reference(id) => {
+                format!("rt::BehaviourRef<{}>", self.type_path(&self.schema[*id]))
+            }
             Type::Tuple(_) | Type::Unit => format!("({arguments})"),
             Type::Unknown => "_".into(),
         }
@@ -39,7 +42,7 @@ impl Scope<'_> {
             .map_or_else(|| self.zero(&field.ty), |literal| self.literal(&field.ty, literal))
     }
 
-    fn zero(&self, ty: &Type) -> String {
+    pub(super) fn zero(&self, ty: &Type) -> String {
         match ty {
             Type::Builtin(Builtin::Bool) => "false".into(),
             Type::Builtin(Builtin::Integer(_)) => "0".into(),
@@ -61,6 +64,7 @@ impl Scope<'_> {
                 format!("{}::new()", container(ty))
             }
             Type::Handle(_) => "rt::Handle::NONE".into(),
+            Type::Reference(_) => "rt::BehaviourRef::NONE".into(),
             Type::Array(element, len) => self.repeated(element, &self.zero(element), *len),
             Type::Builtin(_) | Type::Declared(_) | Type::Unknown => {
                 format!("{}::default()", self.ty(ty))
@@ -76,7 +80,7 @@ impl Scope<'_> {
         }
     }
 
-    fn literal(&self, ty: &Type, literal: &Literal) -> String {
+    pub(super) fn literal(&self, ty: &Type, literal: &Literal) -> String {
         let element = ty.arguments().first().unwrap_or(ty);
         let list = |items: &[Literal], ty: &Type| {
             items.iter().map(|item| self.literal(ty, item)).collect::<Vec<_>>().join(", ")

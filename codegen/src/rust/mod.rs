@@ -4,6 +4,7 @@
 mod behaviour;
 mod calls;
 mod codecs;
+mod component;
 mod docs;
 mod expressions;
 mod flags;
@@ -130,6 +131,9 @@ fn item(scope: Scope<'_>, decl: &Decl) -> askama::Result<String> {
         Kind::Enum { repr, variants } => values::enumeration(scope, decl, *repr, variants),
         Kind::ExternType(path) | Kind::Behaviour(Behaviour { custom: Some(path), .. }) => {
             values::alias(decl, "hand-written", path)
+        }
+        Kind::Behaviour(own @ Behaviour { component: Some(component), .. }) => {
+            component::render(scope, decl, own, component)
         }
         Kind::Behaviour(own) => behaviour::render(scope, decl, own),
         Kind::Object { members, asset_id } => object::render(scope, decl, members, *asset_id),

@@ -49,7 +49,7 @@ pub(super) fn render(
             label: member.name.snake.clone(),
             name: member.name.field(),
             // A hand-written type does not know the attributes that the schema gives it.
-            layout: match target.behaviour().filter(|own| own.custom.is_some()) {
+            layout: match target.behaviour().filter(|own| own.is_opaque()) {
                 Some(own) => behaviour::layout(scope, target, own, &fingerprint(target)),
                 None => format!("<{ty} as rt::Fields>::LAYOUT"),
             },

@@ -36,6 +36,8 @@ struct CallsView {
 struct View {
     wire: &'static str,
     types: Vec<(String, String)>,
+    /// The id and the path of each.
+    messages: Vec<(u16, String)>,
     objects: Vec<ObjectView>,
     calls: [CallsView; 2],
     /// The ending and the variants of each enum that events carry.
@@ -87,7 +89,12 @@ pub(super) fn render(scope: Scope<'_>, objects: &[&Decl]) -> askama::Result<Stri
     payloads.extend(calls.iter().map(|calls| {
         (calls.suffix, calls.members.iter().map(|call| call.variant.clone()).collect())
     }));
-    View { wire: scope.wire_type(), types: types_in_use(scope), objects, calls, payloads }.render()
+    let messages =
+        schema.decls.iter().filter_map(|decl| Some((decl.message_id?, scope.type_path(decl))));
+    let mut messages: Vec<_> = messages.collect();
+    messages.sort();
+    View { messages, wire: scope.wire_type(), types: types_in_use(scope), objects, calls, payloads }
+        .render()
 }
 
 /// A walk over some pools. Halves keep the nesting shallow, for the compiler and for each step.

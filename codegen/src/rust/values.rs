@@ -236,11 +236,14 @@ struct Struct<'a> {
     head: Head<'a>,
     serde: String,
     heap_bytes: String,
+    /// If it is a message: its name in C#.
+    message: Option<String>,
     body: Body,
 }
 
 pub(super) fn structure(scope: Scope<'_>, decl: &Decl, fields: &[Field]) -> askama::Result<String> {
-    let head = Head::new(scope, decl, "struct", fields.iter().all(has_rusts_default));
+    let what = if decl.message_id.is_some() { "message" } else { "struct" };
+    let head = Head::new(scope, decl, what, fields.iter().all(has_rusts_default));
     let path = if fields.is_empty() { "Self {}" } else { "Self" }.into();
     let body = Body {
         path,
@@ -250,6 +253,7 @@ pub(super) fn structure(scope: Scope<'_>, decl: &Decl, fields: &[Field]) -> aska
         head,
         serde: storage::container(decl, !fields.is_empty() && !body.is_tuple()),
         heap_bytes: heap_bytes(&body.fields, |field| format!("&self.{}", field.name)),
+        message: decl.message_id.map(|_| format!("{:?}", decl.csharp)),
         body,
     }
     .render()

@@ -80,12 +80,28 @@ pub enum ItemKind {
     Enum { repr: Option<Text>, variants: Vec<Variant> },
     Flags { repr: Option<Text>, flags: Vec<Variant> },
     Struct(Members),
+    Message(Members),
     Constant(Type, Literal),
     Alias(Type),
     ExternType(Text),
     ExternBehaviour(Text),
     Behaviour { base: Option<Text>, members: Members },
+    Component(Component),
     Object(Members),
+}
+
+impl ItemKind {
+    pub fn is_behaviour(&self) -> bool {
+        matches!(self, Self::Behaviour { .. } | Self::ExternBehaviour(_) | Self::Component(_))
+    }
+}
+
+/// What follows `behaviour Name =`.
+#[derive(Debug)]
+pub struct Component {
+    pub class: Text,
+    pub options: Vec<AttributeOption>,
+    pub members: Members,
 }
 
 #[derive(Debug)]

@@ -7,8 +7,19 @@ use crate::limits;
 use crate::source::{FileId, Span};
 use pest::error::{ErrorVariant, InputLocation};
 
-const ITEM_KEYWORDS: [&str; 10] =
-    ["behaviour", "object", "struct", "enum", "flags", "const", "type", "extern", "import", "wire"];
+const ITEM_KEYWORDS: [&str; 11] = [
+    "behaviour",
+    "object",
+    "struct",
+    "enum",
+    "flags",
+    "message",
+    "const",
+    "type",
+    "extern",
+    "import",
+    "wire",
+];
 
 fn span_of(file: FileId, token: &Token<'_>) -> Span {
     Span::new(file, token.start..token.end())
@@ -95,7 +106,7 @@ fn describe(rule: Rule) -> Option<String> {
         | Rule::EOI => {
             return None;
         }
-        Rule::name | Rule::path => "a name",
+        Rule::name | Rule::path | Rule::component => "a name",
         Rule::field | Rule::call | Rule::kw_command | Rule::kw_rpc => "a field",
         Rule::variant => "a variant",
         Rule::type_name | Rule::unit_type | Rule::tuple_type | Rule::positional => "a type",

@@ -13,11 +13,13 @@ pub enum Rule {
     r#enumeration,
     r#flags,
     r#structure,
+    r#message,
     r#constant,
     r#alias,
     r#extern_type,
     r#extern_behaviour,
     r#behaviour,
+    r#component,
     r#object,
     r#variants,
     r#variant,
@@ -62,6 +64,7 @@ pub enum Rule {
     r#kw_extern,
     r#kw_flags,
     r#kw_import,
+    r#kw_message,
     r#kw_object,
     r#kw_rpc,
     r#kw_struct,
@@ -96,11 +99,13 @@ impl Rule {
             Rule::r#enumeration,
             Rule::r#flags,
             Rule::r#structure,
+            Rule::r#message,
             Rule::r#constant,
             Rule::r#alias,
             Rule::r#extern_type,
             Rule::r#extern_behaviour,
             Rule::r#behaviour,
+            Rule::r#component,
             Rule::r#object,
             Rule::r#variants,
             Rule::r#variant,
@@ -145,6 +150,7 @@ impl Rule {
             Rule::r#kw_extern,
             Rule::r#kw_flags,
             Rule::r#kw_import,
+            Rule::r#kw_message,
             Rule::r#kw_object,
             Rule::r#kw_rpc,
             Rule::r#kw_struct,
@@ -303,6 +309,7 @@ impl ::pest::Parser<Rule> for Grammar {
                         .or_else(|state| { self::r#enumeration(state) })
                         .or_else(|state| { self::r#flags(state) })
                         .or_else(|state| { self::r#structure(state) })
+                        .or_else(|state| { self::r#message(state) })
                         .or_else(|state| { self::r#extern_type(state) })
                         .or_else(|state| { self::r#extern_behaviour(state) })
                         .or_else(|state| { self::r#behaviour(state) })
@@ -462,6 +469,28 @@ impl ::pest::Parser<Rule> for Grammar {
                 }
                 #[inline]
                 #[allow(non_snake_case, unused_variables)]
+                pub fn r#message(
+                    state: ::std::boxed::Box<::pest::ParserState<'_, Rule>>,
+                ) -> ::pest::ParseResult<
+                    ::std::boxed::Box<::pest::ParserState<'_, Rule>>,
+                > {
+                    state
+                        .rule(
+                            Rule::r#message,
+                            |state| {
+                                state
+                                    .sequence(|state| {
+                                        self::r#kw_message(state)
+                                            .and_then(|state| { super::hidden::skip(state) })
+                                            .and_then(|state| { self::r#name(state) })
+                                            .and_then(|state| { super::hidden::skip(state) })
+                                            .and_then(|state| { self::r#members(state) })
+                                    })
+                            },
+                        )
+                }
+                #[inline]
+                #[allow(non_snake_case, unused_variables)]
                 pub fn r#constant(
                     state: ::std::boxed::Box<::pest::ParserState<'_, Rule>>,
                 ) -> ::pest::ParseResult<
@@ -591,17 +620,62 @@ impl ::pest::Parser<Rule> for Grammar {
                                             .and_then(|state| { super::hidden::skip(state) })
                                             .and_then(|state| {
                                                 state
-                                                    .optional(|state| {
+                                                    .sequence(|state| {
+                                                        self::r#equals(state)
+                                                            .and_then(|state| { super::hidden::skip(state) })
+                                                            .and_then(|state| { self::r#component(state) })
+                                                    })
+                                                    .or_else(|state| {
                                                         state
                                                             .sequence(|state| {
-                                                                self::r#colon(state)
+                                                                state
+                                                                    .optional(|state| {
+                                                                        state
+                                                                            .sequence(|state| {
+                                                                                self::r#colon(state)
+                                                                                    .and_then(|state| { super::hidden::skip(state) })
+                                                                                    .and_then(|state| { self::r#name(state) })
+                                                                            })
+                                                                    })
                                                                     .and_then(|state| { super::hidden::skip(state) })
-                                                                    .and_then(|state| { self::r#name(state) })
+                                                                    .and_then(|state| { self::r#members(state) })
                                                             })
                                                     })
                                             })
+                                    })
+                            },
+                        )
+                }
+                #[inline]
+                #[allow(non_snake_case, unused_variables)]
+                pub fn r#component(
+                    state: ::std::boxed::Box<::pest::ParserState<'_, Rule>>,
+                ) -> ::pest::ParseResult<
+                    ::std::boxed::Box<::pest::ParserState<'_, Rule>>,
+                > {
+                    state
+                        .rule(
+                            Rule::r#component,
+                            |state| {
+                                state
+                                    .sequence(|state| {
+                                        self::r#name(state)
                                             .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| { self::r#members(state) })
+                                            .and_then(|state| {
+                                                state.optional(|state| { self::r#options(state) })
+                                            })
+                                            .and_then(|state| { super::hidden::skip(state) })
+                                            .and_then(|state| {
+                                                state
+                                                    .sequence(|state| {
+                                                        self::r#members(state)
+                                                            .and_then(|state| { super::hidden::skip(state) })
+                                                            .and_then(|state| {
+                                                                state.optional(|state| { self::r#semicolon(state) })
+                                                            })
+                                                    })
+                                                    .or_else(|state| { self::r#semicolon(state) })
+                                            })
                                     })
                             },
                         )
@@ -2252,6 +2326,34 @@ impl ::pest::Parser<Rule> for Grammar {
                 }
                 #[inline]
                 #[allow(non_snake_case, unused_variables)]
+                pub fn r#kw_message(
+                    state: ::std::boxed::Box<::pest::ParserState<'_, Rule>>,
+                ) -> ::pest::ParseResult<
+                    ::std::boxed::Box<::pest::ParserState<'_, Rule>>,
+                > {
+                    state
+                        .rule(
+                            Rule::r#kw_message,
+                            |state| {
+                                state
+                                    .atomic(
+                                        ::pest::Atomicity::Atomic,
+                                        |state| {
+                                            state
+                                                .sequence(|state| {
+                                                    state
+                                                        .match_string("message")
+                                                        .and_then(|state| {
+                                                            state.lookahead(false, |state| { self::r#word(state) })
+                                                        })
+                                                })
+                                        },
+                                    )
+                            },
+                        )
+                }
+                #[inline]
+                #[allow(non_snake_case, unused_variables)]
                 pub fn r#kw_object(
                     state: ::std::boxed::Box<::pest::ParserState<'_, Rule>>,
                 ) -> ::pest::ParseResult<
@@ -2718,11 +2820,13 @@ impl ::pest::Parser<Rule> for Grammar {
                     Rule::r#enumeration => rules::r#enumeration(state),
                     Rule::r#flags => rules::r#flags(state),
                     Rule::r#structure => rules::r#structure(state),
+                    Rule::r#message => rules::r#message(state),
                     Rule::r#constant => rules::r#constant(state),
                     Rule::r#alias => rules::r#alias(state),
                     Rule::r#extern_type => rules::r#extern_type(state),
                     Rule::r#extern_behaviour => rules::r#extern_behaviour(state),
                     Rule::r#behaviour => rules::r#behaviour(state),
+                    Rule::r#component => rules::r#component(state),
                     Rule::r#object => rules::r#object(state),
                     Rule::r#variants => rules::r#variants(state),
                     Rule::r#variant => rules::r#variant(state),
@@ -2767,6 +2871,7 @@ impl ::pest::Parser<Rule> for Grammar {
                     Rule::r#kw_extern => rules::r#kw_extern(state),
                     Rule::r#kw_flags => rules::r#kw_flags(state),
                     Rule::r#kw_import => rules::r#kw_import(state),
+                    Rule::r#kw_message => rules::r#kw_message(state),
                     Rule::r#kw_object => rules::r#kw_object(state),
                     Rule::r#kw_rpc => rules::r#kw_rpc(state),
                     Rule::r#kw_struct => rules::r#kw_struct(state),

@@ -1,8 +1,8 @@
 //! Builds the syntax tree from pest's pairs.
 
 use super::ast::{
-    Attribute, AttributeOption, Call, Field, File, Item, ItemKind, Literal, LiteralKind, Members,
-    OptionValue, Preamble, Text, Type, TypeKind, Variant,
+    Attribute, AttributeOption, Call, Component, Field, File, Item, ItemKind, Literal, LiteralKind,
+    Members, OptionValue, Preamble, Text, Type, TypeKind, Variant,
 };
 use super::{Rule, explain, strings};
 use crate::diagnostic::Diagnostic;
@@ -127,10 +127,18 @@ fn item_kind(mut node: Node<'_>) -> Result<ItemKind> {
         Rule::alias => ItemKind::Alias(type_name(node.child()?)?),
         Rule::extern_type => ItemKind::ExternType(node.text()?),
         Rule::extern_behaviour => ItemKind::ExternBehaviour(node.text()?),
-        Rule::behaviour => ItemKind::Behaviour {
-            base: node.optional_text(Rule::name)?,
-            members: members(&mut node)?,
+        Rule::behaviour => match node.take(Rule::component) {
+            Some(mut node) => ItemKind::Component(Component {
+                class: node.text()?,
+                options: options(&mut node)?,
+                members: members(&mut node)?,
+            }),
+            None => ItemKind::Behaviour {
+                base: node.optional_text(Rule::name)?,
+                members: members(&mut node)?,
+            },
         },
+        Rule::message => ItemKind::Message(members(&mut node)?),
         Rule::object => ItemKind::Object(members(&mut node)?),
         _ => ItemKind::Struct(members(&mut node)?),
     })

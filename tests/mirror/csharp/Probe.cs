@@ -32,7 +32,7 @@ static class Probe
     static void Main()
     {
         Console.OutputEncoding = new System.Text.UTF8Encoding(false);
-        var types = typeof(Probe).Assembly.GetTypes().Where(type => type.IsSubclassOf(typeof(global::Mirror.NetworkBehaviour)));
+        var types = typeof(Probe).Assembly.GetTypes().Where(type => type.Namespace != "Mirror" && type.IsSubclassOf(typeof(global::Mirror.NetworkBehaviour)));
         foreach (var type in types.OrderBy(Name, StringComparer.Ordinal))
         {
             var instance = (global::Mirror.NetworkBehaviour)Activator.CreateInstance(type);

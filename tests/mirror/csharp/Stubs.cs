@@ -39,6 +39,9 @@ namespace Mirror
         public virtual void OnDeserialize(NetworkReader reader, bool initialState) { }
     }
 
+    public interface NetworkMessage { }
+    public class NetworkTransformReliable : NetworkBehaviour { }
+
     public class SyncVarAttribute : Attribute { public string hook; }
     public class CommandAttribute : Attribute { public int channel; public bool requiresAuthority = true; }
     public class ClientRpcAttribute : Attribute { public int channel; public bool includeOwner = true; }
