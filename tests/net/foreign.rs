@@ -8,18 +8,18 @@ use std::time::Duration;
 use syncgen_net::{NetClient, NetConfig, NetError, NetServer};
 use syncgen_runtime::{ClientConfig, DisconnectReason, ServerConfig, prelude::*};
 
-fn address_in(url: &str) -> &str {
+pub fn address_in(url: &str) -> &str {
     url.split(['/', '?']).nth(2).unwrap()
 }
 
-fn dial(url: &str) -> TcpStream {
+pub fn dial(url: &str) -> TcpStream {
     let socket = TcpStream::connect(address_in(url)).unwrap();
     socket.set_nonblocking(true).unwrap();
     socket
 }
 
 /// Reads what has come. Returns whether the socket is closed.
-fn drain(mut socket: &TcpStream, bytes: &mut Vec<u8>) -> bool {
+pub fn drain(mut socket: &TcpStream, bytes: &mut Vec<u8>) -> bool {
     !socket.read_to_end(bytes).is_err_and(|error| error.kind() == ErrorKind::WouldBlock)
 }
 
@@ -161,12 +161,14 @@ fn a_stalled_server_takes_a_stock_clients_commands_for_no_flood() {
 
 #[test]
 fn a_silent_client_on_mirrors_wire_is_dropped() {
-    let net = NetConfig::default().stall_timeout(Duration::from_secs(2));
-    let mut stage = Stage::<board_mirror::Schema>::with("tcp", ServerConfig::default(), net);
-    let id = stage.join();
-    stage.guests[0].is_stalled = true;
-    until(|| (stage.frame(), !stage.left.is_empty()).1);
-    assert_eq!(stage.left, [(id, DisconnectReason::Network("the peer fell silent".into()))]);
+    for scheme in ["tcp", "kcp"] {
+        let net = NetConfig::default().stall_timeout(Duration::from_secs(2));
+        let mut stage = Stage::<board_mirror::Schema>::with(scheme, ServerConfig::default(), net);
+        let id = stage.join();
+        stage.guests[0].is_stalled = true;
+        until(|| (stage.frame(), !stage.left.is_empty()).1);
+        assert_eq!(stage.left, [(id, DisconnectReason::Network("the peer fell silent".into()))]);
+    }
 }
 
 #[test]
@@ -189,7 +191,7 @@ fn a_url_that_cannot_be_used_is_an_error_that_says_why() {
         NetServer::<board_mirror::Schema>::listen("quic://127.0.0.1:0")
             .unwrap_err()
             .to_string()
-            .contains("use tcp://")
+            .contains("use kcp://")
     );
     let first = NetServer::<Schema>::listen("tcp://127.0.0.1:0").unwrap();
     assert!(matches!(NetServer::<Schema>::listen(first.url()), Err(NetError::Io(_))));

@@ -1,8 +1,13 @@
 //! Real sockets on loopback. Every transport passes the one suite. No test judges a time: each waits
 //! for what must happen, up to a deadline that only a fault would reach.
 
+#[path = "../common/mod.rs"]
+mod common;
+
 mod certificates;
 mod foreign;
+mod kcp;
+mod simple_web_transport;
 mod stage;
 mod suite;
 
@@ -37,4 +42,5 @@ suites! {
     ws: board, "ws";
     telepathy: board_mirror, "tcp";
     simple_web: board_mirror, "ws";
+    kcp2k: board_mirror, "kcp";
 }

@@ -10,6 +10,10 @@ use syncgen_runtime::{ClientConfig, ServerConfig, prelude::*};
 
 const MIB: usize = 1 << 20;
 
+fn is_udp(scheme: &str) -> bool {
+    matches!(scheme, "quic" | "kcp")
+}
+
 /// Telepathy has no way to say why.
 fn as_heard<S: Board>(scheme: &str, reason: DisconnectReason) -> DisconnectReason {
     if scheme == "tcp" && !Server::<S>::IS_STREAM { Closed } else { reason }
@@ -33,9 +37,7 @@ pub fn a_game_is_played_in_both_directions<S: Board>(scheme: &str) {
         stage.guests[1].rpcs > 0 && both.iter().all(|stats| stats.round_trip.is_some())
     });
     let stats = stage.server.stats(id).unwrap();
-    assert!(
-        stats.address.unwrap().ip().is_loopback() && stats.loss.is_some() == (scheme == "quic")
-    );
+    assert!(stats.address.unwrap().ip().is_loopback() && stats.loss.is_some() == is_udp(scheme));
     assert_eq!((stage.left.len(), stage.server.stats(ClientId(9))), (0, None));
 }
 
@@ -115,7 +117,7 @@ pub fn a_killed_peer_is_noticed<S: Board>(scheme: &str) {
     stage.until(|stage| stage.server.clients().count() == 1);
     drop(victim);
     stage.until(|stage| !stage.left.is_empty());
-    let reason = if scheme == "quic" { Network("it timed out".into()) } else { Closed };
+    let reason = if is_udp(scheme) { Network("it timed out".into()) } else { Closed };
     assert_eq!(stage.left, [(ClientId(1), reason)]);
 }
 
@@ -170,12 +172,12 @@ pub fn failing_to_connect_is_an_event<S: Board>(scheme: &str) {
     let refusing = std::net::TcpStream::connect(refusing.local_addr().unwrap())
         .map(|socket| (socket, refusing))
         .unwrap();
-    let address = if scheme == "quic" { silent.local_addr() } else { refusing.0.local_addr() };
+    let address = if is_udp(scheme) { silent.local_addr() } else { refusing.0.local_addr() };
     let url = format!("{scheme}://{}", address.unwrap());
     let net = NetConfig::default().handshake_timeout(Duration::from_millis(300));
     let reason =
         Guest::<S>::new(NetClient::connect_with(&url, ClientConfig::default(), net).unwrap()).end();
-    let expected = if scheme == "quic" { "timed out" } else { "refused" };
+    let expected = if is_udp(scheme) { "timed out" } else { "refused" };
     assert!(matches!(&reason, Network(why) if why.contains(expected)), "{reason}");
 }
 
