@@ -61,6 +61,16 @@ fn repair() {
 }
 
 #[test]
+fn components() {
+    play("components", hostile::components);
+}
+
+#[test]
+fn kcp() {
+    play("kcp", hostile::kcp);
+}
+
+#[test]
 fn saves() {
     play("saves", hostile::saves);
 }
