@@ -3,6 +3,7 @@
 #![allow(dead_code, reason = "each test binary uses a part")]
 
 pub mod net;
+pub mod poses;
 pub mod project;
 
 use syncgen_runtime::prelude::*;

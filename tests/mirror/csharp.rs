@@ -57,6 +57,7 @@ fn the_generated_csharp_compiles_and_has_the_schemas_signatures_order_and_defaul
         probe("tests/fixtures/schemas/language_mirror.sync", &[]),
         include_str!("csharp/language.txt")
     );
+    assert_eq!(probe("tests/fixtures/schemas/stock.sync", &[]), include_str!("csharp/stock.txt"));
 }
 
 #[test]

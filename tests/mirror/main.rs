@@ -4,9 +4,11 @@
 mod common;
 
 mod capture;
+mod components;
 mod csharp;
 mod features;
 mod from_owner;
+mod messages;
 mod recording;
 mod scenes;
 
