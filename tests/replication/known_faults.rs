@@ -130,3 +130,23 @@ fn operations_do_not_pile_up_on_an_object_that_nobody_observes() {
     net.settle();
     assert_eq!(net.clients[&A].get(player), net.server.get(player));
 }
+
+#[test]
+fn a_private_edit_to_a_hidden_object_does_not_show_once_it_is_seen_again() {
+    let [with, without] = [true, false].map(|is_edited| {
+        let (mut net, player) = Net::two_clients();
+        let mut heard = Vec::new();
+        for step in 0..12 {
+            match step {
+                2 if is_edited => net.player(player).bag.set_gold(1),
+                2 => {}
+                _ => _ = net.player(player).slow.marks_mut().insert(step),
+            }
+            net.server.set_visible_to_all(player, !(1..=2).contains(&step));
+            net.tick();
+            heard.push(net.bytes_to(B));
+        }
+        heard
+    });
+    assert_eq!(with, without);
+}

@@ -3,7 +3,7 @@
 use crate::dealer::Dealer;
 use crate::moves::{Move, Settings};
 use std::cell::RefCell;
-use std::{env, panic, sync::Once};
+use std::{env, ops::Range, panic, sync::Once};
 
 /// Plays and judges a game, and returns how many events it compared. It panics at a fault.
 pub type Judge = fn(Settings, &[Move]) -> usize;
@@ -48,11 +48,16 @@ fn shorten(judge: Judge, settings: Settings, moves: &mut Vec<Move>, fault: &mut 
     }
 }
 
-pub fn hunt(judge: Judge) {
+/// Those of the games to play, unless the environment says otherwise.
+pub fn seeds(games: u64) -> Range<u64> {
     let setting = |name, default| env::var(name).map_or(default, |text| text.parse().unwrap());
-    let (first, games): (u64, u64) = (setting("SYNCGEN_SEED", 0), setting("SYNCGEN_GAMES", 3000));
-    let mut events = 0;
-    for seed in first..first + games {
+    let first = setting("SYNCGEN_SEED", 0);
+    first..first + setting("SYNCGEN_GAMES", games)
+}
+
+pub fn hunt(judge: Judge) {
+    let (games, mut events) = (seeds(3000).count(), 0);
+    for seed in seeds(3000) {
         let (settings, mut moves) = Dealer::deal(seed);
         events += attempt(judge, settings, &moves).unwrap_or_else(|mut fault| {
             shorten(judge, settings, &mut moves, &mut fault);
@@ -61,5 +66,5 @@ pub fn hunt(judge: Judge) {
         });
     }
     println!("{games} games, {events} events");
-    assert!(games < 100 || events as u64 > 20 * games, "too little happened");
+    assert!(games < 100 || events > 20 * games, "too little happened");
 }

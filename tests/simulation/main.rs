@@ -11,6 +11,7 @@
 #[path = "../common/mod.rs"]
 mod common;
 
+mod components;
 mod dealer;
 mod hunt;
 mod mirror;

@@ -234,7 +234,10 @@ impl Game {
         if seat.down.is_empty() && !seat.is_behind && (settled || !seat.may_lag) {
             seat.assert_holds(&view, settled);
         }
-        if seat.client.is_some() || settled {
+        // On Mirror's wire, the events of a first sync wait for its last packet.
+        let is_joining =
+            !NATIVE && !seat.down.is_empty() && !view.keys().any(|&id| seat.witness.knows(id));
+        if seat.client.is_some() && !is_joining || settled {
             let strangers = view.values_mut().filter(|(_, owned)| !owned && seat.client.is_none());
             strangers.for_each(|(thing, _)| thing.forget_private());
             seat.witness.assert_saw(&view);
