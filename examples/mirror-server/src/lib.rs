@@ -1,6 +1,6 @@
-//! A server for stock Unity clients, over Telepathy.
+//! A game for stock Unity clients. They move their own players, and the server moves an orb.
 
-pub mod lobby;
+pub mod tag;
 
 /// The generated code.
 pub mod game {
