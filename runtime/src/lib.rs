@@ -47,6 +47,9 @@ pub use encoding::value::{
 };
 pub use encoding::writer::Writer;
 #[cfg(feature = "replication")]
+#[doc(hidden)]
+pub use endpoint::bridge;
+#[cfg(feature = "replication")]
 pub use endpoint::{
     client::Client,
     events::{ClientEvent, ServerEvent},

@@ -6,7 +6,7 @@
 
 use super::store::{At, Store};
 use crate::{Value, stamp::Stamp};
-use alloc::vec::Vec;
+use alloc::{boxed::Box, vec::Vec};
 use core::mem;
 
 /// How much memory the queue may take beyond that of the store.
@@ -86,6 +86,10 @@ pub struct Journaled<S: Store> {
     /// On a receiver: which of the next operations its snapshot already included.
     pub(super) skip: Skip,
     pub(super) stamp: Stamp,
+    /// If a twin of the collection is kept elsewhere: the received operations that it has yet to get.
+    /// Without this, it needs the whole store.
+    #[allow(clippy::box_collection, reason = "most collections never have one")]
+    pub(super) for_twin: Option<Box<Vec<OwnedOp<S>>>>,
 }
 
 impl<S: Store> Default for Journaled<S> {
@@ -118,6 +122,7 @@ impl<S: Store> Journaled<S> {
             period: false,
             skip,
             stamp: Stamp::NONE,
+            for_twin: None,
         }
     }
 
@@ -166,6 +171,12 @@ impl<S: Store> Journaled<S> {
         (self.queue_bytes, self.entry_heap_bytes) = (0, 0);
         (self.weighed, self.whole, self.verbatim) = (false, false, verbatim);
         self.period = !self.period;
+    }
+
+    /// Keeps received operations for the twin, unless the store would be less.
+    pub(super) fn note_for_twin(&mut self, ops: &[OwnedOp<S>]) {
+        self.for_twin.take_if(|kept| kept.len() + ops.len() > self.store.count() + 64);
+        self.for_twin.iter_mut().for_each(|kept| kept.extend(ops.iter().cloned()));
     }
 
     /// Gives up on operations, and frees their memory.

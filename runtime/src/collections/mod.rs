@@ -20,6 +20,8 @@ mod serde_impls;
 mod sets;
 pub(crate) mod store;
 pub(crate) mod tracked;
+#[cfg(feature = "replication")]
+mod twin;
 
 pub use change::{DictionaryChange, ListChange, SetChange};
 pub use dictionary::SyncDictionary;

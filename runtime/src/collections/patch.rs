@@ -62,13 +62,14 @@ impl<S: Store> Patch<S> {
         match self {
             Self::Whole(store, skip) => {
                 let old = mem::replace(&mut target.store, store);
-                target.skip = skip;
+                (target.skip, target.for_twin) = (skip, None);
                 hooked.then(|| Changes::replacement(old, &target.store))
             }
             Self::Ops(mut ops, period) => {
                 let first;
                 (first, target.skip.count) = skipped(&ops, period, target.skip, verbatim);
                 ops.drain(..first);
+                target.note_for_twin(&ops);
                 let mut applied = Vec::new();
                 if !S::KEYED && batch::is_heavy(target.store.count(), &ops) {
                     batch::apply(&mut target.store, ops, hooked.then_some(&mut applied));

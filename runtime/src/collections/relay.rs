@@ -18,6 +18,7 @@ pub(crate) fn relay<S: Store>(
 ) -> Option<Changes<S::Key, S::Item>> {
     let changes = match patch {
         Patch::Ops(ops, _) if S::KEYED || !batch::is_heavy(target.store.count(), &ops) => {
+            target.note_for_twin(&ops);
             let mut applied = Vec::new();
             ops.into_iter().for_each(|op| applied.extend(relay_op(target, op, hooked)));
             hooked.then(|| Changes::Ops(applied.into_iter()))

@@ -1,6 +1,7 @@
 //! `Server` and `Client`: thin typed faces on the replication that is compiled once.
 
 mod behaviours;
+pub mod bridge;
 pub(crate) mod client;
 mod copies;
 mod ends;

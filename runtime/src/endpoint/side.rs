@@ -207,7 +207,7 @@ fn changes(replica: Option<&Replica>) -> &[(NetId, u64)] {
 }
 
 /// Where the copy of an owned object is, and which of its members the owner writes.
-fn writable(replica: &Replica, id: NetId) -> Option<(At, u64)> {
+pub(super) fn writable(replica: &Replica, id: NetId) -> Option<(At, u64)> {
     let at = replica.find_live(id).filter(|_| replica.owns(id))?;
     Some(((at.kind.into(), at.slot), replica.layouts()[usize::from(at.kind)].from_owner))
 }

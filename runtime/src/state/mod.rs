@@ -13,6 +13,8 @@ pub(crate) mod outline;
 pub(crate) mod parts;
 #[cfg(feature = "replication")]
 pub(crate) mod sieve;
+#[cfg(feature = "replication")]
+pub(crate) mod twin;
 
 pub(crate) use crate::encoding::Mode;
 pub use custom::CustomBehaviour;

@@ -66,8 +66,11 @@ impl Core {
             .map(|connection| connection.id)
     }
 
-    #[cfg(feature = "save")]
-    pub(super) fn groups_shown(&self, id: NetId) -> Vec<Group> {
+    pub fn groups_joined(&self, client: ClientId) -> Vec<Group> {
+        self.peers.find(client).map(|peer| self.interest_of(peer).0).unwrap_or_default()
+    }
+
+    pub fn groups_shown(&self, id: NetId) -> Vec<Group> {
         feature::<Interest>(&self.interest)
             .map(|interest| interest.groups.shown(id))
             .unwrap_or_default()

@@ -97,7 +97,6 @@ impl Groups {
         self.members.groups(peer.0)
     }
 
-    #[cfg(feature = "save")]
     pub fn shown(&self, id: NetId) -> Vec<Group> {
         self.shown.groups(id.0)
     }

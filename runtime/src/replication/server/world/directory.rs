@@ -73,6 +73,14 @@ impl Directory {
         }
     }
 
+    pub fn last_id(&self) -> u32 {
+        self.last_id
+    }
+
+    pub fn kinds(&self) -> usize {
+        self.records.by_place.len()
+    }
+
     /// Adds an object that everyone sees.
     pub fn insert(&mut self, id: NetId, place: Place) {
         let wanted = Access { everyone: true, ..Access::default() };
@@ -314,10 +322,6 @@ impl IndexMut<Place> for Directory {
 
 #[cfg(feature = "save")]
 impl Directory {
-    pub fn last_id(&self) -> u32 {
-        self.last_id
-    }
-
     pub fn has_defaults(&self) -> bool {
         self.has_defaults
     }

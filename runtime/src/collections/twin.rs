@@ -1,0 +1,69 @@
+//! Keeps a collection equal to its twin, by the operations that either has had.
+//!
+//! The *inner* one is a server's or a client's. The *outer* one is where a game edits and reads it.
+
+use super::Collection;
+use super::hooks::Staged;
+use super::journal::{Journaled, Skip};
+use super::patch::Patch;
+use super::relay::relay;
+use super::store::Store;
+use super::tracked::Tracked;
+use alloc::{boxed::Box, vec::Vec};
+
+/// A game that goes behind the twins' backs may have made them differ.
+fn fits<S: Store>(patch: &Patch<S>, target: &mut Journaled<S>) -> bool {
+    let skip = core::mem::take(&mut target.skip);
+    let result = patch.check(target, false, usize::MAX);
+    target.skip = skip;
+    result.is_ok()
+}
+
+impl<C: Collection, const VERBATIM: bool> Tracked<C, VERBATIM> {
+    fn whole(&self) -> Patch<C::Store> {
+        Patch::Whole(self.journaled().store().clone(), Skip::default())
+    }
+
+    /// Whether this inner one has something that its twin has not.
+    pub(crate) fn is_ahead(&self) -> bool {
+        self.journaled().for_twin.as_ref().is_none_or(|ops| !ops.is_empty())
+    }
+
+    /// What makes this outer one's edits on the inner one, as a game's own.
+    pub(crate) fn edits_for_twin(&self, is_whole: bool) -> Staged<C::Store> {
+        let patch = if is_whole || self.needs_whole() {
+            self.whole()
+        } else {
+            let ops =
+                self.journaled().ops().map(|op| op.map(|&key| key.clone(), |&item| item.clone()));
+            Patch::Ops(ops.collect(), false)
+        };
+        Staged::Relay(patch, |patch, inner, _| {
+            let mut kept = inner.for_twin.take().unwrap_or_default();
+            if fits(&patch, inner) {
+                relay(patch, inner, false);
+                kept.clear();
+                (inner.is_relayed, inner.for_twin) = (false, Some(kept));
+            }
+            None
+        })
+    }
+
+    /// What gives the outer one all that this inner one has received.
+    pub(crate) fn news_for_twin(&self, is_twin_edited: bool) -> Staged<C::Store> {
+        let ops = self.journaled().for_twin.as_ref().filter(|_| !is_twin_edited);
+        let patch = ops.map_or_else(|| self.whole(), |ops| Patch::Ops(Vec::clone(ops), false));
+        Staged::Relay(patch, |patch, outer, _| {
+            outer.skip = Skip::default();
+            fits(&patch, outer).then(|| patch.apply(outer, VERBATIM, false))?
+        })
+    }
+
+    /// What notes in an inner one that its twin has caught up.
+    pub(crate) fn twin_caught_up() -> Staged<C::Store> {
+        Staged::Relay(Patch::Ops(Vec::new(), false), |_, inner, _| {
+            inner.for_twin.get_or_insert_with(Box::default).clear();
+            None
+        })
+    }
+}

@@ -1,0 +1,161 @@
+//! Keeps a behaviour equal to its twin, by the fields that either has changed.
+//!
+//! The *inner* one is a server's or a client's. The *outer* one is where a game edits and reads it. Nothing
+//! is encoded on the way, so values stay exact and nothing can fail.
+
+use super::CustomBehaviour;
+use super::fields::{Field, Fields, Input, Output};
+use crate::Value;
+use crate::collections::tracked::{CollectionPatch, Elements, Tracked};
+use crate::collections::{Collection, Item, Key};
+use crate::encoding::{codec::Codec, error::Result};
+use core::any::Any;
+
+/// Makes the outer one's dirty `fields` the inner one's.
+#[inline]
+pub(crate) fn push<B: Fields>(outer: &mut B, inner: &mut B, fields: u64) {
+    let whole = collections_ahead(inner) | outer.replaced();
+    let patch = stage(outer, fields, Cargo::Edits { whole });
+    inner.apply(patch, &mut |_, _| {});
+    if B::CUSTOM {
+        inner.mark_user_bits(outer.user_bits());
+    } else {
+        inner.mark(fields & !B::COLLECTIONS);
+    }
+    outer.clear(u64::MAX, true);
+}
+
+/// Gives the outer one the inner one's `fields`. Those among them that are dirty there become clean.
+#[inline]
+pub(crate) fn pull<B: Fields>(outer: &mut B, inner: &mut B, fields: u64) {
+    let edited = outer.pending() & fields;
+    // First, as a hand-written behaviour takes it to mean that it was sent.
+    if edited != 0 {
+        outer.clear(edited, true);
+    }
+    let collections = fields & (collections_ahead(inner) | edited) & B::COLLECTIONS;
+    let has_already = &|bit, value: &dyn Any| has_value(outer, bit, value);
+    let patch =
+        stage(inner, fields & !B::COLLECTIONS | collections, Cargo::News { edited, has_already });
+    outer.apply(patch, &mut |_, _| {});
+    if collections != 0 {
+        let patch = stage(inner, collections, Cargo::Receipt);
+        inner.apply(patch, &mut |_, _| {});
+    }
+}
+
+#[inline]
+fn stage<B: Fields>(from: &B, fields: u64, cargo: Cargo<'_>) -> B::Patch {
+    let mut patch = B::Patch::default();
+    // No walk here ever fails.
+    _ = from.read(&mut Carrier { fields, cargo }, &mut patch);
+    patch
+}
+
+#[derive(Clone, Copy)]
+enum Cargo<'a> {
+    /// From the outer one. Some collections go `whole`, as their operations would not fit.
+    Edits { whole: u64 },
+    /// From the inner one.
+    News { edited: u64, has_already: &'a dyn Fn(u64, &dyn Any) -> bool },
+    /// From the inner one to itself, for collections.
+    Receipt,
+}
+
+/// Stages some fields of the behaviour that it walks, for another.
+struct Carrier<'a> {
+    fields: u64,
+    cargo: Cargo<'a>,
+}
+
+impl Input for Carrier<'_> {
+    #[inline]
+    fn level(&mut self, _: u64) -> Result {
+        Ok(())
+    }
+
+    #[inline]
+    fn var<T: Value>(
+        &mut self,
+        (bit, _): Field<impl Codec<T>>,
+        value: &T,
+        patch: &mut Option<T>,
+    ) -> Result {
+        // A client knows only which behaviours have changed, and a clone of what is on the heap costs more
+        // than a look at it.
+        let is_there =
+            || matches!(self.cargo, Cargo::News { has_already, .. } if has_already(bit, value));
+        if self.fields & bit != 0 && !(core::mem::needs_drop::<T>() && is_there()) {
+            *patch = Some(value.clone());
+        }
+        Ok(())
+    }
+
+    fn collection<C: Collection, const VERBATIM: bool>(
+        &mut self,
+        (bit, _): Field<Elements<impl Codec<Key<C>>, impl Codec<Item<C>>>>,
+        collection: &Tracked<C, VERBATIM>,
+        patch: &mut CollectionPatch<C>,
+    ) -> Result {
+        *patch = (self.fields & bit != 0).then(|| match self.cargo {
+            Cargo::Edits { whole } => collection.edits_for_twin(whole & bit != 0),
+            Cargo::News { edited, .. } => collection.news_for_twin(edited & bit != 0),
+            Cargo::Receipt => Tracked::<C, VERBATIM>::twin_caught_up(),
+        });
+        Ok(())
+    }
+
+    fn custom<B: CustomBehaviour>(&mut self, custom: &B, patch: &mut Option<B>) -> Result {
+        *patch = (self.fields & 1 != 0).then(|| custom.clone());
+        Ok(())
+    }
+}
+
+#[inline]
+fn collections_ahead<B: Fields>(inner: &B) -> u64 {
+    if const { B::COLLECTIONS == 0 } { 0 } else { survey(inner, (0, &())) & B::COLLECTIONS }
+}
+
+fn has_value<B: Fields>(behaviour: &B, bit: u64, value: &dyn Any) -> bool {
+    survey(behaviour, (bit, value)) & bit != 0
+}
+
+#[inline(never)]
+fn survey<B: Fields>(behaviour: &B, wanted: (u64, &dyn Any)) -> u64 {
+    let mut survey = Survey { wanted, found: 0 };
+    _ = behaviour.write(&mut survey);
+    survey.found
+}
+
+/// Finds the collections that are ahead of their twins, and whether one field has the `wanted` value.
+struct Survey<'a> {
+    wanted: (u64, &'a dyn Any),
+    found: u64,
+}
+
+impl Output for Survey<'_> {
+    fn level(&mut self, _: u64) {}
+
+    fn var<T: Value>(&mut self, (bit, _): Field<impl Codec<T>>, value: &T) -> Result {
+        if core::mem::needs_drop::<T>()
+            && bit == self.wanted.0
+            && self.wanted.1.downcast_ref().is_some_and(|it| value.same(it))
+        {
+            self.found |= bit;
+        }
+        Ok(())
+    }
+
+    fn collection<C: Collection, const VERBATIM: bool>(
+        &mut self,
+        (bit, _): Field<Elements<impl Codec<Key<C>>, impl Codec<Item<C>>>>,
+        collection: &Tracked<C, VERBATIM>,
+    ) -> Result {
+        self.found |= if collection.is_ahead() { bit } else { 0 };
+        Ok(())
+    }
+
+    fn custom(&mut self, _: &impl CustomBehaviour) -> Result {
+        Ok(())
+    }
+}
