@@ -1,5 +1,6 @@
 //! Runs the stages, for a build script or for the command line.
 
+use crate::Diagnostics;
 use crate::diagnostic::render_warnings;
 use crate::model::Schema;
 use crate::output::{self, Difference, Generated, Layout, Memo};
@@ -50,6 +51,7 @@ pub struct Builder {
     runtime_path: Option<String>,
     language: Language,
     private_modules: bool,
+    bevy: bool,
     /// Where the command line prints warnings. Its standard output is not Cargo's, even if a build
     /// script runs it.
     pub(crate) terminal: Option<fn(&str)>,
@@ -93,6 +95,11 @@ impl Builder {
     /// Exports the types without a module for each file, for a crate named like one of its schemas.
     pub fn private_modules(self, private_modules: bool) -> Self {
         Self { private_modules, ..self }
+    }
+
+    /// Makes the behaviours components, for `syncgen-bevy`, which the crate must then depend on.
+    pub fn bevy(self, bevy: bool) -> Self {
+        Self { bevy, ..self }
     }
 
     /// Chooses the language.
@@ -187,11 +194,17 @@ impl Builder {
         let runtime = self.absolute_runtime_path()?;
         let (schema, sources) = self.compile()?;
         match self.language {
-            Language::Rust => rust::generate(
-                &schema,
-                &rust::Options { runtime: &runtime, layout, private_modules: self.private_modules },
-                memo,
-            ),
+            Language::Rust => {
+                let Self { private_modules, bevy, .. } = *self;
+                if bevy {
+                    Diagnostics::deny(&sources, rust::bevy::errors(&schema))?;
+                }
+                rust::generate(
+                    &schema,
+                    &rust::Options { runtime: &runtime, layout, private_modules, bevy },
+                    memo,
+                )
+            }
             Language::CSharp => csharp::generate(&schema, &sources, layout),
         }
     }

@@ -19,8 +19,12 @@ fn generate(bytes: &[u8]) -> Result<(String, Result<String, Error>), Error> {
         if let Err(error) = csharp::generate(&schema, &loaded.sources, Layout::File) {
             assert!(matches!(error, Error::Schema(_)) && !error.to_string().is_empty());
         }
-        let options =
-            rust::Options { runtime: "::runtime", layout: Layout::File, private_modules: false };
+        let options = rust::Options {
+            runtime: "::runtime",
+            layout: Layout::File,
+            private_modules: false,
+            bevy: true,
+        };
         rust::generate(&schema, &options, &mut Memo::default())
             .expect("a checked schema gives Rust")
             .remove(0)

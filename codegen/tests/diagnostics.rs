@@ -32,6 +32,21 @@ fn a_type_from_a_file_that_is_not_imported_says_what_to_import() {
 }
 
 #[test]
+fn for_bevy_an_object_cannot_have_a_behaviour_twice() {
+    let scratch = Scratch::with(&[(
+        "a.sync",
+        "behaviour Health {} object Tank { front: Health; rear: Health; }",
+    )]);
+    scratch.ok("generate a.sync -o -");
+    let errors = scratch.fails(1, "generate a.sync -o - --bevy").err;
+    assert!(
+        errors.contains("cannot have `Health` twice")
+            && errors.contains("`behaviour Rear: Health {}`"),
+        "{errors}"
+    );
+}
+
+#[test]
 fn two_files_cannot_be_one_module() {
     let scratch = Scratch::with(&[("x/my-types.sync", ""), ("y/MyTypes.sync", "")]);
     let errors = scratch.fails(1, "check .").err;

@@ -31,6 +31,9 @@ pub struct Generate {
     /// Export the types without a module for each schema, for a crate named like one of them
     #[arg(long)]
     private_modules: bool,
+    /// Make the behaviours components, for syncgen-bevy
+    #[arg(long)]
+    bevy: bool,
 }
 
 impl Generate {
@@ -42,6 +45,7 @@ impl Generate {
             .language(language)
             .runtime_path(&self.runtime_path)
             .private_modules(self.private_modules)
+            .bevy(self.bevy)
             .output(&self.output);
         match (self.output.as_os_str() == "-", self.check) {
             (true, true) => {

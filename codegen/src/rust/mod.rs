@@ -2,6 +2,7 @@
 //! template, which holds the layout.
 
 mod behaviour;
+pub mod bevy;
 mod calls;
 mod codecs;
 mod component;
@@ -157,7 +158,7 @@ fn file_module(
 fn root_module(
     schema: &Schema,
     objects: &[&Decl],
-    runtime: &str,
+    (runtime, is_for_bevy): (&str, bool),
     memo: &mut Memo<'_>,
 ) -> Result<String, Error> {
     let (wire, prelude) = (schema.wire(objects[0]), Prelude::new(schema, &[]));
@@ -167,7 +168,9 @@ fn root_module(
         runtime,
         mirror: wire == Wire::Mirror,
     };
-    module_text(&head, std::iter::once((String::new(), root::render(scope, objects))), memo)
+    let items = std::iter::once(root::render(scope, objects))
+        .chain(is_for_bevy.then(|| bevy::render(scope, objects)));
+    module_text(&head, items.map(|code| (String::new(), code)), memo)
 }
 
 /// What the user chooses about the output.
@@ -175,6 +178,7 @@ pub struct Options<'a> {
     pub runtime: &'a str,
     pub layout: Layout,
     pub private_modules: bool,
+    pub bevy: bool,
 }
 
 /// The files for the layout.
@@ -183,7 +187,7 @@ pub fn generate(
     options: &Options<'_>,
     memo: &mut Memo<'_>,
 ) -> Result<Vec<Generated>, Error> {
-    let &Options { runtime, layout, private_modules } = options;
+    let &Options { runtime, layout, private_modules, bevy } = options;
     // Joined once at the end: a string that grew by doubling would double the peak memory.
     let mut root = vec![marker(layout)];
     let mut files = Vec::new();
@@ -215,7 +219,7 @@ pub fn generate(
     }
     let objects = schema.objects();
     if !objects.is_empty() {
-        add("", ROOT_MODULE, root_module(schema, &objects, runtime, memo)?, true);
+        add("", ROOT_MODULE, root_module(schema, &objects, (runtime, bevy), memo)?, true);
     }
     files.push(Generated { name: "mod.rs".into(), text: root.concat() });
     Ok(files)
