@@ -1,0 +1,124 @@
+//! The client's plugin and its resource.
+
+mod calls;
+mod follow;
+mod interpolate;
+mod receive;
+mod resource;
+
+pub use resource::SyncClient;
+
+use crate::catalog::{Catalog, copy_back, gather};
+use crate::objects::{Objects, Owned};
+use crate::schedule::{self, Step};
+use crate::support::{BevyObject, BevySchema, Mutable, Part, Parts, Registry, Shared};
+use bevy_app::{App, Plugin, PostUpdate, PreUpdate};
+use bevy_ecs::{prelude::*, schedule::ScheduleLabel};
+use std::{fmt, marker::PhantomData};
+use syncgen_runtime::support::{Call, Commands, Payload};
+use syncgen_runtime::{Holds, Request};
+
+type Extra = Box<dyn Fn(&mut App) + Send + Sync>;
+
+/// Keeps an entity for each object that a [`SyncClient`] sees, and sends its commands and writes.
+///
+/// On a [host](crate::SyncServer::with_host) it needs no `SyncClient`, and shares the server's entities.
+pub struct ClientPlugin<S> {
+    interpolations: Vec<Extra>,
+    schema: PhantomData<S>,
+}
+
+impl<S> Default for ClientPlugin<S> {
+    fn default() -> Self {
+        Self { interpolations: Vec::new(), schema: PhantomData }
+    }
+}
+
+impl<S: BevySchema> ClientPlugin<S> {
+    /// Has a behaviour drive another component, such as Bevy's `Transform`, which its entities then get.
+    ///
+    /// In each frame, `apply` is given the behaviour with its `#[motion]` fields interpolated. It is not
+    /// called for an entity that is at rest.
+    #[must_use]
+    pub fn interpolate<B, C>(mut self, apply: fn(&B, &mut C)) -> Self
+    where
+        B: Part + Clone,
+        C: Component<Mutability = Mutable> + Default,
+    {
+        self.interpolations.push(Box::new(move |app| interpolate::add::<S, B, C>(app, apply)));
+        self
+    }
+}
+
+impl<S: BevySchema> Plugin for ClientPlugin<S> {
+    fn build(&self, app: &mut App) {
+        schedule::configure(app, PostUpdate.intern());
+        app.init_resource::<Objects>()
+            .init_resource::<Catalog<S>>()
+            .init_resource::<calls::Outbox>();
+        let mut setup = Setup {
+            app,
+            follower: follow::Follower::default(),
+            answers: receive::Answers::<S>::default(),
+        };
+        S::list(&mut setup);
+        let Setup { answers, follower, .. } = setup;
+        app.insert_resource(answers)
+            .insert_resource(follower)
+            .add_systems(PreUpdate, receive::receive::<S>.in_set(Step::ClientReceives))
+            .add_systems(
+                PostUpdate,
+                (calls::flush, resource::tick::<S>).chain().in_set(Step::ClientTicks),
+            );
+        self.interpolations.iter().for_each(|add| add(app));
+    }
+}
+
+impl<S> fmt::Debug for ClientPlugin<S> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("ClientPlugin").finish_non_exhaustive()
+    }
+}
+
+struct Setup<'a, S: BevySchema> {
+    app: &'a mut App,
+    follower: follow::Follower<S>,
+    answers: receive::Answers<S>,
+}
+
+impl<S: BevySchema> Registry<S> for Setup<'_, S> {
+    fn object<T: BevyObject>(&mut self)
+    where
+        S: Holds<T>,
+    {
+        self.follower.add_object();
+        T::list(self);
+    }
+
+    fn commands<C: Payload<Kind = Commands> + Call + Shared>(&mut self) {
+        self.app.add_observer(calls::queue_command::<S, C>);
+    }
+
+    fn request<R: Request<Answer: Shared> + Clone + Shared>(&mut self) {
+        self.app.add_observer(calls::queue_request::<S, R>);
+        self.answers.add::<R>();
+    }
+}
+
+impl<S: BevySchema> Parts for Setup<'_, S> {
+    fn add<B: Part>(&mut self) {
+        // Only its object says whether a hand-written behaviour is the owner's to write.
+        if self.follower.add_member::<B>() && const { B::INFO.from_owner || B::INFO.custom } {
+            let system = gather::<S, SyncClient<S>, B, With<Owned>>
+                .in_set(Step::Gather)
+                .ambiguous_with(Step::Gather);
+            self.app.add_systems(PostUpdate, system);
+            if const { B::INFO.custom } {
+                let system = copy_back::<S, SyncClient<S>, B, With<Owned>>
+                    .in_set(Step::CopyBack)
+                    .ambiguous_with(Step::CopyBack);
+                self.app.add_systems(PostUpdate, system);
+            }
+        }
+    }
+}

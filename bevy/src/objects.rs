@@ -1,0 +1,133 @@
+//! The components that make an entity an object.
+
+use crate::support::{BevyObject, Part, Parts};
+use bevy_ecs::component::{
+    ComponentCloneBehavior, ComponentId, Immutable, RequiredComponentsRegistrator, StorageType,
+};
+use bevy_ecs::lifecycle::{ComponentHook, HookContext};
+use bevy_ecs::{prelude::*, world::DeferredWorld};
+use std::{any::TypeId, fmt, marker::PhantomData};
+use syncgen_runtime::{NetId, bridge::Tie};
+
+/// Says which of the schema's objects an entity is: `With<Is<Player>>`.
+///
+/// It requires that object's behaviours, so those that you do not give get their defaults. On a server,
+/// an entity is replicated for as long as it has this.
+pub struct Is<T>(PhantomData<fn() -> T>);
+
+impl<T> Default for Is<T> {
+    fn default() -> Self {
+        Self(PhantomData)
+    }
+}
+
+impl<T> Clone for Is<T> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<T> Copy for Is<T> {}
+
+impl<T: BevyObject> fmt::Debug for Is<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Is<{}>", T::INFO.name)
+    }
+}
+
+impl<T: BevyObject> Component for Is<T> {
+    const STORAGE_TYPE: StorageType = StorageType::Table;
+    type Mutability = Immutable;
+
+    fn register_required_components(
+        _: ComponentId,
+        required: &mut RequiredComponentsRegistrator<'_, '_>,
+    ) {
+        required.register_required(|| Kind(TypeId::of::<T>()));
+        T::list(required);
+    }
+
+    fn on_remove() -> Option<ComponentHook> {
+        Some(|mut world, HookContext { entity, .. }| {
+            world.commands().entity(entity).try_remove::<(Kind, ObjectId)>();
+        })
+    }
+
+    fn clone_behavior() -> ComponentCloneBehavior {
+        ComponentCloneBehavior::clone::<Self>()
+    }
+}
+
+impl Parts for RequiredComponentsRegistrator<'_, '_> {
+    fn add<B: Part>(&mut self) {
+        self.register_required(B::default);
+        self.register_required(Link::<B>::default);
+    }
+}
+
+/// The `T` of an entity's `Is<T>`.
+#[derive(Component, Clone, Copy, Debug)]
+#[component(immutable)]
+pub struct Kind(pub TypeId);
+
+/// Ties an entity's `B` to the one that the server or the client keeps.
+#[derive(Component, Default)]
+pub struct Link<B: Part>(pub Tie, PhantomData<B>);
+
+/// An object's id, which is the same on the server and its clients. The plugins add it.
+///
+/// Put it in fields and calls that refer to an object, and look it up in [`Objects`] on the other side.
+#[derive(Component, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[component(immutable, on_insert = enter, on_discard = leave, clone_behavior = Ignore)]
+pub struct ObjectId(pub(crate) NetId);
+
+impl ObjectId {
+    /// The id. Its `into()` makes a `Handle`.
+    #[must_use]
+    pub fn get(&self) -> NetId {
+        self.0
+    }
+}
+
+impl From<&ObjectId> for NetId {
+    fn from(id: &ObjectId) -> Self {
+        id.0
+    }
+}
+
+fn enter(mut world: DeferredWorld<'_>, HookContext { entity, .. }: HookContext) {
+    if let (Some(id), Some(mut objects)) =
+        (world.get(entity).map(ObjectId::get), world.get_resource_mut::<Objects>())
+    {
+        objects.0.insert(id, entity);
+    }
+}
+
+fn leave(mut world: DeferredWorld<'_>, HookContext { entity, .. }: HookContext) {
+    if let (Some(id), Some(mut objects)) =
+        (world.get(entity).map(ObjectId::get), world.get_resource_mut::<Objects>())
+    {
+        objects.0.remove(&id);
+    }
+}
+
+/// Finds the entity of an id. An entity's [`ObjectId`] leads the other way.
+#[derive(Resource, Debug, Default)]
+pub struct Objects(foldhash::HashMap<NetId, Entity>);
+
+impl Objects {
+    /// The entity of a `NetId` or a `Handle`, if this side has that object.
+    #[must_use]
+    pub fn entity(&self, object: impl Into<NetId>) -> Option<Entity> {
+        self.0.get(&object.into()).copied()
+    }
+
+    pub(crate) fn entities(&self) -> Vec<Entity> {
+        self.0.values().copied().collect()
+    }
+}
+
+/// On a client or a host: it owns this object. Observe `On<Add, Owned>` to learn of that.
+#[derive(Component, Debug)]
+#[non_exhaustive]
+pub struct Owned;

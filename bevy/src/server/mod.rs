@@ -1,0 +1,127 @@
+//! The server's plugin and its resource.
+
+mod calls;
+pub(crate) mod connections;
+mod entities;
+pub(crate) mod interest;
+mod receive;
+mod resource;
+
+pub use resource::SyncServer;
+
+use crate::catalog::{Catalog, copy_back, gather};
+use crate::objects::Objects;
+use crate::schedule::{self, Step};
+use crate::support::{BevyObject, BevySchema, Part, Parts, Registry, Shared};
+use bevy_app::{App, Plugin, PostUpdate, PreUpdate};
+use bevy_ecs::prelude::*;
+use bevy_ecs::schedule::{InternedScheduleLabel, ScheduleLabel};
+use std::{any::TypeId, collections::HashSet, marker::PhantomData};
+use syncgen_runtime::support::{Call, Payload, Rpcs};
+use syncgen_runtime::{Holds, Request};
+
+/// Replicates the entities that have an [`Is`](crate::Is), while there is a [`SyncServer`].
+#[derive(Debug)]
+pub struct ServerPlugin<S> {
+    send_in: InternedScheduleLabel,
+    schema: PhantomData<S>,
+}
+
+impl<S> Default for ServerPlugin<S> {
+    fn default() -> Self {
+        Self { send_in: PostUpdate.intern(), schema: PhantomData }
+    }
+}
+
+impl<S> ServerPlugin<S> {
+    /// Ticks in this schedule, and not in every frame. With `FixedPostUpdate`, a fast host sends no more
+    /// often than its game steps.
+    #[must_use]
+    pub fn send_in(self, schedule: impl ScheduleLabel) -> Self {
+        Self { send_in: schedule.intern(), ..self }
+    }
+}
+
+impl<S: BevySchema> Plugin for ServerPlugin<S> {
+    fn build(&self, app: &mut App) {
+        schedule::configure(app, self.send_in);
+        app.init_resource::<Objects>().init_resource::<Catalog<S>>();
+        let mut setup = Setup {
+            app,
+            send_in: self.send_in,
+            parts: HashSet::new(),
+            requests: receive::Requests::<S>::default(),
+        };
+        S::list(&mut setup);
+        let requests = setup.requests;
+        app.insert_resource(requests)
+            .add_systems(
+                PreUpdate,
+                (entities::catch_up::<S>, receive::receive::<S>)
+                    .chain()
+                    .in_set(Step::ServerReceives),
+            )
+            .add_systems(
+                self.send_in,
+                (entities::catch_up::<S>, interest::set_sights::<S>).chain().in_set(Step::Prepare),
+            )
+            .add_systems(
+                self.send_in,
+                (resource::tick::<S>, entities::despawn_orphans::<S>)
+                    .chain()
+                    .in_set(Step::ServerTicks),
+            )
+            .add_observer(entities::on_added::<S>)
+            .add_observer(entities::on_removed::<S>)
+            .add_observer(connections::on_owner_inserted::<S>)
+            .add_observer(connections::on_owner_removed::<S>)
+            .add_observer(connections::on_connection_removed::<S>)
+            .add_observer(interest::on_groups_inserted::<S>)
+            .add_observer(interest::on_groups_removed::<S>)
+            .add_observer(interest::on_sight_removed::<S>);
+    }
+}
+
+struct Setup<'a, S: BevySchema> {
+    app: &'a mut App,
+    send_in: InternedScheduleLabel,
+    parts: HashSet<TypeId>,
+    requests: receive::Requests<S>,
+}
+
+impl<S: BevySchema> Registry<S> for Setup<'_, S> {
+    fn object<T: BevyObject>(&mut self)
+    where
+        S: Holds<T>,
+    {
+        T::list(self);
+    }
+
+    fn rpcs<C: Payload<Kind = Rpcs> + Call + Shared>(&mut self) {
+        self.app.add_observer(calls::send_rpc::<S, C>);
+    }
+
+    fn request<R: Request<Answer: Shared> + Clone + Shared>(&mut self) {
+        self.app.add_observer(calls::send_answer::<S, R>);
+        self.requests.add::<R>();
+    }
+}
+
+impl<S: BevySchema> Parts for Setup<'_, S> {
+    fn add<B: Part>(&mut self) {
+        if !self.parts.insert(TypeId::of::<B>()) {
+            return;
+        }
+        let system =
+            gather::<S, SyncServer<S>, B, ()>.in_set(Step::Gather).ambiguous_with(Step::Gather);
+        self.app
+            .add_systems(self.send_in, system)
+            .add_observer(entities::send_last_changes::<S, B>);
+        if const { B::INFO.custom } {
+            let system = copy_back::<S, SyncServer<S>, B, ()>
+                .in_set(Step::CopyBack)
+                .ambiguous_with(Step::CopyBack);
+            self.app.add_systems(self.send_in, system);
+        }
+    }
+}

@@ -1,0 +1,138 @@
+//! Turns a server's events into Bevy's. Each is triggered before the next is polled, so that the next is
+//! judged by what its observers have done.
+
+use super::{SyncServer, connections};
+use crate::catalog::{Keeper, Tables};
+use crate::events::{Asked, FromClient, JoinRequest, Left, Ready, ServerNotice};
+use crate::objects::{Kind, Objects};
+use crate::support::{BevySchema, Routed, Router, Shared};
+use bevy_ecs::prelude::*;
+use std::marker::PhantomData;
+use syncgen_runtime::bridge::Edits;
+use syncgen_runtime::{NetId, OpenRequest, Request, ServerEvent};
+
+/// Triggers a request of one type for a client's entity. Returns whether it was of that type.
+type Ask = fn(&mut World, &OpenRequest, Entity) -> bool;
+
+#[derive(Resource)]
+pub(super) struct Requests<S: BevySchema>(Vec<Ask>, PhantomData<S>);
+
+impl<S: BevySchema> Default for Requests<S> {
+    fn default() -> Self {
+        Self(Vec::new(), PhantomData)
+    }
+}
+
+impl<S: BevySchema> Requests<S> {
+    pub fn add<R: Request + Shared>(&mut self) {
+        self.0.push(|world, request, client| {
+            let Some((id, request, reply)) = request.of::<R>() else { return false };
+            if let Some(entity) = world.resource::<Objects>().entity(id) {
+                world.trigger(Asked { entity, client, request, reply });
+            }
+            true
+        });
+    }
+}
+
+/// With the entity of the sender.
+struct ToGame<'a>(&'a mut World, Entity);
+
+impl Router for ToGame<'_> {
+    fn take<M: Shared>(self, object: NetId, message: M) {
+        if let Some(entity) = self.0.resource::<Objects>().entity(object) {
+            self.0.trigger(FromClient { entity, client: self.1, message });
+        }
+    }
+}
+
+pub(super) fn receive<S: BevySchema>(world: &mut World) -> Result {
+    let Some(mut server) = world.get_resource_mut::<SyncServer<S>>() else { return Ok(()) };
+    server.receive_all()?;
+    let mut hooks = Vec::new();
+    // An observer may remove the server, or put a new one in its place.
+    while let Some(event) = world
+        .get_resource_mut::<SyncServer<S>>()
+        .filter(|server| server.books.is_started)
+        .and_then(|mut server| server.poll_event())
+    {
+        trigger(world, event, &mut hooks);
+        world.flush();
+        connections::give_back::<S>(world);
+    }
+    Ok(())
+}
+
+/// The `hooks` of a write wait until its component has the new values.
+fn trigger<S: BevySchema>(world: &mut World, event: ServerEvent<S>, hooks: &mut Vec<S::Change>) {
+    let entity_of = connections::entity_of::<S>;
+    match event {
+        ServerEvent::JoinRequest { client: id, credentials } => {
+            let client = entity_of(world, id);
+            world.trigger(JoinRequest { client, id, credentials });
+        }
+        ServerEvent::Ready(id) => {
+            let client = entity_of(world, id);
+            world.trigger(Ready { client, id });
+        }
+        ServerEvent::Command { client, command } => {
+            let client = entity_of(world, client);
+            command.route(ToGame(world, client));
+        }
+        ServerEvent::Request { client, request } => {
+            let client = entity_of(world, client);
+            _ = world
+                .resource::<Requests<S>>()
+                .0
+                .clone()
+                .into_iter()
+                .any(|ask| ask(world, &request, client));
+        }
+        ServerEvent::Changed { change, .. } => hooks.push(change),
+        ServerEvent::Written { client, object, behaviour, fields } => {
+            let client = entity_of(world, client);
+            follow_write::<S>(world, client, (object, behaviour, fields), std::mem::take(hooks));
+        }
+        ServerEvent::Left { client: id, reason } => {
+            let client = entity_of(world, id);
+            let books = &mut world.resource_mut::<SyncServer<S>>().into_inner().books;
+            books.connections.remove(&id);
+            books.orphans.extend(books.owned_by_kicked.remove(&id).into_iter().flatten());
+            world.trigger(Left { client, id, reason });
+            world.flush();
+            _ = world.try_despawn(client);
+        }
+        event => {
+            match &event {
+                ServerEvent::GraceEnded { objects, .. } => {
+                    world.resource_mut::<SyncServer<S>>().books.orphans.extend(objects)
+                }
+                ServerEvent::EncodeFailed { object, error } => {
+                    tracing::warn!(%object, %error, "a component cannot be sent")
+                }
+                _ => {}
+            }
+            world.trigger(ServerNotice(event));
+        }
+    }
+}
+
+fn follow_write<S: BevySchema>(
+    world: &mut World,
+    client: Entity,
+    (object, behaviour, fields): (NetId, &str, u64),
+    hooks: Vec<S::Change>,
+) -> Option<()> {
+    let (tables, entity) = (Tables::<S>::of(world), world.resource::<Objects>().entity(object)?);
+    let member = tables
+        .entry(world.get::<Kind>(entity)?.0)?
+        .members
+        .iter()
+        .find(|member| member.name == behaviour)?;
+    world.try_resource_scope(|world, mut server: Mut<SyncServer<S>>| {
+        (member.pull)(world, entity, server.end(), Edits::Keep)
+    })?;
+    hooks.into_iter().for_each(|change| change.route(ToGame(world, client)));
+    (member.announce)(world, entity, client, fields);
+    Some(())
+}
