@@ -29,7 +29,7 @@ conversation!(native in "conversation_1": release_1_native, native = true, "conv
 conversation!(mirror in "conversation_1": release_1_mirror, native = false, "conversation_1/mirror.txt");
 conversation!(motion in "conversation_2": protocol_2, native = true, "conversation_2/native.txt");
 
-fn assert_same(ours: &Transcript, recorded: &Transcript, native: bool) {
+pub fn assert_same(ours: &Transcript, recorded: &Transcript, native: bool) {
     // The native wire is a stream of bytes, and Mirror's is one of messages.
     let split =
         if native { |bytes: &[u8]| bytes.chunks(1).map(Vec::from).collect() } else { messages };

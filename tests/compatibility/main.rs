@@ -28,3 +28,8 @@ release!(native_1_as_committed in "release_1", "release_1/native.txt": #[path = 
 release!(mirror_1_as_committed in "release_1", "release_1/mirror.txt": #[path = "mirror.rs"] mod schema;);
 release!(native_1_regenerated in "release_1", "release_1/native.txt": use fixtures::release_1_native as schema;);
 release!(mirror_1_regenerated in "release_1", "release_1/mirror.txt": use fixtures::release_1_mirror as schema;);
+
+release!(native_2_as_committed in "release_2/native", "release_2/native/conversation.txt": #[path = "generated.rs"] mod schema;);
+release!(mirror_2_as_committed in "release_2/mirror", "release_2/mirror/conversation.txt": #[path = "generated.rs"] mod schema;);
+release!(native_2_regenerated in "release_2/native", "release_2/native/conversation.txt": use fixtures::release_2_native as schema;);
+release!(mirror_2_regenerated in "release_2/mirror", "release_2/mirror/conversation.txt": use fixtures::release_2_mirror as schema;);

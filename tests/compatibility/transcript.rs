@@ -50,6 +50,8 @@ impl Transcript {
 
 pub struct Stage<S: Replicated> {
     pub server: Server<S>,
+    /// Handles one of the server's events, and says what to note of it.
+    pub serve: fn(&mut Server<S>, ServerEvent<S>) -> String,
     clients: BTreeMap<ClientId, Client<S>>,
 }
 
@@ -73,7 +75,8 @@ impl<S: Replicated> Stage<S> {
         view: fn(&Client<S>) -> Vec<String>,
         peers: Option<&Transcript>,
     ) -> Transcript {
-        let mut stage = Self { server: Server::new(), clients: BTreeMap::new() };
+        let serve = |_: &mut Server<S>, event| format!("{event:?}");
+        let mut stage = Self { server: Server::new(), serve, clients: BTreeMap::new() };
         let mut ours = Transcript::default();
         for tick in 0..ticks {
             let now = Duration::from_millis(u64::from(tick) * 64);
@@ -87,7 +90,7 @@ impl<S: Replicated> Stage<S> {
                 stage.server.receive(id, channel, &bytes);
             }
             while let Some(event) = stage.server.poll_event() {
-                ours.note(tick, "server", ClientId(0), &format!("{event:?}"));
+                ours.note(tick, "server", ClientId(0), &(stage.serve)(&mut stage.server, event));
             }
             for packet in stage.server.tick(now) {
                 ours.note_packet(tick, "down", packet.client, packet.channel, packet.bytes);
