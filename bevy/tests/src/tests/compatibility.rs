@@ -1,0 +1,17 @@
+//! What each release wrote must keep working: with the sources that it generated then, and with
+//! those that its schema gives now.
+
+#![allow(clippy::duplicate_mod, reason = "one program runs against two generated modules")]
+
+macro_rules! release {
+    ($module:ident in $folder:literal: $schema:item) => {
+        #[path = $folder]
+        mod $module {
+            $schema
+            mod program;
+        }
+    };
+}
+
+release!(as_committed_2 in "../../../../tests/compatibility/release_2/bevy": #[path = "generated.rs"] mod schema;);
+release!(regenerated_2 in "../../../../tests/compatibility/release_2/bevy": mod schema { syncgen_runtime::include_schemas!("release_2"); });
