@@ -2,7 +2,8 @@
 
 fn main() -> Result<(), syncgen::Error> {
     for name in ["arena", "walkers", "moving", "quantized"] {
-        syncgen::Builder::new().input(format!("schemas/{name}.sync")).name(name).generate()?;
+        let builder = syncgen::Builder::new().input(format!("schemas/{name}.sync")).name(name);
+        builder.bevy(cfg!(feature = "peers") && name == "arena").generate()?;
     }
     Ok(())
 }

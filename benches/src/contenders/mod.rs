@@ -7,6 +7,8 @@ pub mod replicon;
 pub mod replicon_link;
 pub mod shadow;
 pub mod syncgen;
+#[cfg(feature = "peers")]
+pub mod syncgen_in_bevy;
 
 use crate::workload::{Change, Plain};
 

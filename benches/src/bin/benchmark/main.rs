@@ -3,6 +3,7 @@
 mod builds;
 mod chart;
 mod game;
+mod in_bevy;
 mod loss;
 mod motion;
 mod project;
@@ -43,6 +44,7 @@ struct Options {
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Part {
     Ticks,
+    Bevy,
     Game,
     Motion,
     Loss,
@@ -70,6 +72,9 @@ fn main() -> anyhow::Result<ExitCode> {
         let [encode, decode, their_encode, their_decode] = whole_object::measure();
         report.ratio("whole object, encode, to postcard", encode, their_encode, "ns", 1.0);
         report.ratio("whole object, decode, to postcard", decode, their_decode, "ns", 1.0);
+    }
+    if wants(Part::Bevy) {
+        in_bevy::measure(&mut report);
     }
     if wants(Part::Game) {
         game::measure(&mut report);
