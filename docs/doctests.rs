@@ -10,6 +10,7 @@ macro_rules! pages {
 
 pages! {
     readme: "../README.md",
+    how_to: "how-to.md",
     generator: "generator.md",
     generated_api: "generated-api.md",
     replication: "replication.md",

@@ -3,10 +3,24 @@
 use std::io::{BufRead, BufReader};
 use std::process::{Command, Stdio};
 
+/// The program itself, as killing cargo may leave its child behind.
+fn program(name: &str) -> Command {
+    // With the whole workspace, the features are those of the test command, which has built it already.
+    let mut cargo = Command::new(env!("CARGO"));
+    let built = cargo
+        .args(["build", "--workspace", "--example", name, "--message-format", "json"])
+        .output()
+        .unwrap();
+    assert!(built.status.success(), "{}", String::from_utf8_lossy(&built.stderr));
+    let mut messages =
+        built.stdout.lines().map(|line| line.unwrap().parse::<serde_json::Value>().unwrap());
+    let message = messages.find(|message| message["target"]["name"] == name).unwrap();
+    Command::new(message["executable"].as_str().unwrap())
+}
+
 #[test]
 fn basics_shows_the_bytes_and_the_clients_state() {
-    let mut cargo = Command::new(env!("CARGO"));
-    let output = cargo.args(["run", "--quiet", "--example", "basics"]).output().unwrap();
+    let output = program("basics").output().unwrap();
     let printed = String::from_utf8_lossy(&output.stdout);
     assert!(
         printed.contains("sent    42 f9 52 cf 0e 00 45 78"),
@@ -29,19 +43,6 @@ fn the_readmes_server_and_client_play_in_two_processes() {
         [server, client].iter().all(|source| readme.contains(source.split_once("\n\n").unwrap().1))
     );
 
-    // The programs themselves are run, as killing cargo may leave its child behind.
-    let mut cargo = Command::new(env!("CARGO"));
-    let built = cargo
-        .args(["build", "--example", "server", "--example", "client", "--message-format", "json"])
-        .output()
-        .unwrap();
-    assert!(built.status.success(), "{}", String::from_utf8_lossy(&built.stderr));
-    let messages: Vec<serde_json::Value> =
-        built.stdout.lines().map(|line| line.unwrap().parse().unwrap()).collect();
-    let program = |name| {
-        let message = messages.iter().find(|message| message["target"]["name"] == name).unwrap();
-        Command::new(message["executable"].as_str().unwrap())
-    };
     let mut server = program("server").stdout(Stdio::piped()).spawn().unwrap();
     let url = BufReader::new(server.stdout.take().unwrap()).lines().next().unwrap().unwrap();
     let played = program("client").arg(url).output();

@@ -7,3 +7,4 @@ mod any_schema;
 mod build_script;
 mod random_schema;
 mod schema_changes;
+mod tutorial;
