@@ -27,6 +27,22 @@ fn a_loss_holds_up_next_to_nothing() {
 }
 
 #[test]
+fn a_round_trip_after_an_outage_the_client_has_caught_up() {
+    // After two seconds, the reliable channel takes over.
+    for ticks in 1..90 {
+        let mut game = Game::new(400);
+        game.join(true, far(0.0));
+        game.run(100);
+        game.players[0].is_deaf = true;
+        game.run(ticks);
+        game.players[0].is_deaf = false;
+        // A packet arrives, its acknowledgement shows the gap, and what fills that arrives.
+        game.run(3 + 3 + 2);
+        assert_eq!(game.lag(0), 0, "after an outage of {ticks} ticks");
+    }
+}
+
+#[test]
 fn every_tick_comes_whole_and_in_order_over_any_link() {
     let mut game = Game::new(400);
     let wild = far(0.3).jitter(TICK * 4).reordering(0.3).outages(0.2).outage_length(TICK * 40);

@@ -28,6 +28,8 @@ struct Player {
     sent: Vec<(Channel, Vec<u8>)>,
     /// It sends nothing.
     is_mute: bool,
+    /// What is sent to it is lost.
+    is_deaf: bool,
 }
 
 /// Barrels that shake in every tick, and are labelled with it.
@@ -53,7 +55,14 @@ impl Game {
             Client::with_config(ClientConfig::default().repair(repair)),
             SimulatedLink::new(conditions.seed(id.0 + 1)),
         );
-        self.players.push(Player { id, client, link, sent: Vec::new(), is_mute: false });
+        self.players.push(Player {
+            id,
+            client,
+            link,
+            sent: Vec::new(),
+            is_mute: false,
+            is_deaf: false,
+        });
         id
     }
 
@@ -78,7 +87,9 @@ impl Game {
         for packet in self.server.tick(self.now) {
             let player = &mut self.players[packet.client.0 as usize];
             assert!(packet.bytes.len() <= 1200);
-            player.link.send(ToClient, self.now, packet.channel, packet.bytes);
+            if !player.is_deaf || packet.channel == Channel::Reliable {
+                player.link.send(ToClient, self.now, packet.channel, packet.bytes);
+            }
             player.sent.push((packet.channel, packet.bytes.to_vec()));
         }
         let later = self.now + TICK / 2;

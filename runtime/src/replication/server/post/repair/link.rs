@@ -19,6 +19,10 @@ const SLOW_TICK: Micros = 25_000;
 /// What a packet costs beside its content.
 const PACKET_COST: usize = 32;
 
+fn cost(content: &[u8]) -> usize {
+    content.len() + PACKET_COST
+}
+
 /// How many sums a client takes for each packet.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Rate {
@@ -64,7 +68,7 @@ pub struct Link {
     is_new: bool,
     timing: Timing,
     credit: usize,
-    /// All that was open was sent again in the last tick.
+    /// The last tick was one to send all that is open again.
     has_repeated: bool,
     /// What this tick has sent it, less the stream itself.
     pub overhead: usize,
@@ -134,7 +138,8 @@ impl Link {
                 exit.send(self.client, Channel::Reliable, |writer| writer.write_byte(AGREED));
         }
         let (stores, lanes) = ([&self.own, shared], if self.shares_from.is_some() { 2 } else { 1 });
-        let late = moment.now.saturating_sub(self.timing.expected() + 2 * moment.tick);
+        // Two ticks late, with half a tick to spare as no two are equally long.
+        let late = moment.now.saturating_sub(self.timing.expected() + 3 * moment.tick / 2);
         let (mut is_overrun, mut is_late, mut has_gaps) = (self.is_closing, false, false);
         for (progress, store) in self.progress[..lanes].iter_mut().zip(stores) {
             if progress.floor < store.end() {
@@ -158,13 +163,28 @@ impl Link {
         self.own.trim(self.progress[OWN].floor);
     }
 
+    /// The lanes in which the credit allows all that is open to be repeated. In an outage a repeat is lost
+    /// too, so it must leave enough to fill the gap afterwards.
+    fn affordable_repeats(&self, shared: &Store, lanes: usize) -> [bool; 2] {
+        let mut costs = [0; 2];
+        for (lane, store) in [&self.own, shared].into_iter().enumerate().take(lanes) {
+            let open = self.progress[lane].open(store.end());
+            costs[lane] = open.map(|number| cost(store.content(number))).sum();
+        }
+        let spare = self.credit.saturating_sub(costs[OWN] + costs[SHARED]);
+        // The own lane comes first, as shared packets may be waiting for it.
+        [costs[OWN] <= spare, costs[OWN] + costs[SHARED] <= spare]
+    }
+
     #[cold]
     fn resend(&mut self, shared: &Store, lanes: usize, moment: Moment, exit: &mut Exit<'_>) {
         let (guards, wait) = ([Guard::NONE, self.guard()], self.timing.expected() + moment.tick);
+        let repeats =
+            if self.has_repeated { self.affordable_repeats(shared, lanes) } else { [false; 2] };
         for (lane, store) in [&self.own, shared].into_iter().enumerate().take(lanes) {
             let mut send = |number| {
                 let content = store.content(number);
-                let Some(left) = self.credit.checked_sub(content.len() + PACKET_COST) else {
+                let Some(left) = self.credit.checked_sub(cost(content)) else {
                     return false;
                 };
                 let head = Head { lane, number, guard: guards[lane], recipe: None };
@@ -173,7 +193,7 @@ impl Link {
                 true
             };
             let progress = &mut self.progress[lane];
-            if self.has_repeated {
+            if repeats[lane] {
                 _ = progress.open(store.end()).all(&mut send);
             } else if progress.floor < progress.receipt.end {
                 _ = progress.due_gaps(moment.now, wait).all(&mut send);
