@@ -8,7 +8,7 @@ use crate::objects::{Objects, Owned};
 use crate::server::SyncServer;
 use crate::support::{BevySchema, Routed, Router, Shared};
 use bevy_ecs::prelude::*;
-use std::marker::PhantomData;
+use std::{marker::PhantomData, sync::Arc};
 use syncgen_runtime::bridge::{self, Edits};
 use syncgen_runtime::{Answer, ClientEvent, NetId, Request};
 
@@ -16,17 +16,17 @@ use syncgen_runtime::{Answer, ClientEvent, NetId, Request};
 type Tell = fn(&mut World, &Answer, Entity) -> bool;
 
 #[derive(Resource)]
-pub(super) struct Answers<S: BevySchema>(Vec<Tell>, PhantomData<S>);
+pub(super) struct Answers<S: BevySchema>(Arc<Vec<Tell>>, PhantomData<S>);
 
 impl<S: BevySchema> Default for Answers<S> {
     fn default() -> Self {
-        Self(Vec::new(), PhantomData)
+        Self(Arc::default(), PhantomData)
     }
 }
 
 impl<S: BevySchema> Answers<S> {
     pub fn add<R: Request<Answer: Shared> + Shared>(&mut self) {
-        self.0.push(|world, answer, entity| {
+        Arc::make_mut(&mut self.0).push(|world, answer, entity| {
             answer
                 .of::<R>()
                 .map(|(request, answer)| world.trigger(Answered { entity, request, answer }))
@@ -147,12 +147,8 @@ fn trigger<S: BevySchema>(world: &mut World, event: ClientEvent<S>) {
         ClientEvent::Rpc(rpc) => rpc.route(ToGame::<S>(world, PhantomData)),
         ClientEvent::Answered(answer) => {
             let entity = entity_of::<S>(world, answer.object()).unwrap_or(Entity::PLACEHOLDER);
-            _ = world
-                .resource::<Answers<S>>()
-                .0
-                .clone()
-                .into_iter()
-                .any(|tell| tell(world, &answer, entity));
+            let tells = Arc::clone(&world.resource::<Answers<S>>().0);
+            _ = tells.iter().any(|tell| tell(world, &answer, entity));
         }
         ClientEvent::Disconnected(reason) => world.trigger(Disconnected { reason }),
         event => {

@@ -7,7 +7,7 @@ use crate::events::{Asked, FromClient, JoinRequest, Left, Ready, ServerNotice};
 use crate::objects::{Kind, Objects};
 use crate::support::{BevySchema, Routed, Router, Shared};
 use bevy_ecs::prelude::*;
-use std::marker::PhantomData;
+use std::{marker::PhantomData, sync::Arc};
 use syncgen_runtime::bridge::Edits;
 use syncgen_runtime::{NetId, OpenRequest, Request, ServerEvent};
 
@@ -15,17 +15,17 @@ use syncgen_runtime::{NetId, OpenRequest, Request, ServerEvent};
 type Ask = fn(&mut World, &OpenRequest, Entity) -> bool;
 
 #[derive(Resource)]
-pub(super) struct Requests<S: BevySchema>(Vec<Ask>, PhantomData<S>);
+pub(super) struct Requests<S: BevySchema>(Arc<Vec<Ask>>, PhantomData<S>);
 
 impl<S: BevySchema> Default for Requests<S> {
     fn default() -> Self {
-        Self(Vec::new(), PhantomData)
+        Self(Arc::default(), PhantomData)
     }
 }
 
 impl<S: BevySchema> Requests<S> {
     pub fn add<R: Request + Shared>(&mut self) {
-        self.0.push(|world, request, client| {
+        Arc::make_mut(&mut self.0).push(|world, request, client| {
             let Some((id, request, reply)) = request.of::<R>() else { return false };
             if let Some(entity) = world.resource::<Objects>().entity(id) {
                 world.trigger(Asked { entity, client, request, reply });
@@ -81,12 +81,8 @@ fn trigger<S: BevySchema>(world: &mut World, event: ServerEvent<S>, hooks: &mut 
         }
         ServerEvent::Request { client, request } => {
             let client = entity_of(world, client);
-            _ = world
-                .resource::<Requests<S>>()
-                .0
-                .clone()
-                .into_iter()
-                .any(|ask| ask(world, &request, client));
+            let asks = Arc::clone(&world.resource::<Requests<S>>().0);
+            _ = asks.iter().any(|ask| ask(world, &request, client));
         }
         ServerEvent::Changed { change, .. } => hooks.push(change),
         ServerEvent::Written { client, object, behaviour, fields } => {
