@@ -28,6 +28,7 @@ macro_rules! conversation {
 conversation!(native in "conversation_1": release_1_native, native = true, "conversation_1/native.txt");
 conversation!(mirror in "conversation_1": release_1_mirror, native = false, "conversation_1/mirror.txt");
 conversation!(motion in "conversation_2": protocol_2, native = true, "conversation_2/native.txt");
+conversation!(records in "release_2/records": release_2_records, native = true, "release_2/records/conversation.txt");
 
 pub fn assert_same(ours: &Transcript, recorded: &Transcript, native: bool) {
     // The native wire is a stream of bytes, and Mirror's is one of messages.

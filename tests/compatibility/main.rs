@@ -11,6 +11,14 @@ mod names;
 mod saves;
 mod transcript;
 
+#[path = "release_2/api"]
+#[rustfmt::skip]
+mod api_2 {
+    mod generator;
+    mod net;
+    mod runtime;
+}
+
 use fixtures::custom;
 
 macro_rules! release {

@@ -94,14 +94,15 @@ fn the_prelude_gains_no_names() {
 
 #[test]
 fn an_old_schema_gets_no_new_generated_names() {
-    for (wire, committed) in [
-        ("native", include_str!("release_1/native.rs")),
-        ("mirror", include_str!("release_1/mirror.rs")),
+    for (schema, committed) in [
+        ("release_1/schemas/native.sync", include_str!("release_1/native.rs")),
+        ("release_1/schemas/mirror.sync", include_str!("release_1/mirror.rs")),
+        ("release_2/native/schema.sync", include_str!("release_2/native/generated.rs")),
+        ("release_2/mirror/schema.sync", include_str!("release_2/mirror/generated.rs")),
     ] {
-        let (old, new) =
-            (names_in(committed), generated(&format!("release_1/schemas/{wire}.sync")));
-        assert!(old.contains("Combat::set_health"));
-        assert_eq!(names_in(&new), old);
+        let old = names_in(committed);
+        assert!(old.iter().any(|name| name.contains("::set_")));
+        assert_eq!(names_in(&generated(schema)), old);
     }
 }
 

@@ -87,3 +87,37 @@ fn they_open_under_a_changed_schema() {
     server.join_group(client, Group(7));
     assert_eq!(seen(&server), [true, false, true]);
 }
+
+#[test]
+fn those_of_mirrors_wire_open_with_their_components_and_placements() {
+    use fixtures::release_2_mirror::*;
+    use syncgen_runtime::mirror::animator_hash;
+
+    let (world, row) = (
+        include_bytes!("release_2/saves/mirror_server.save"),
+        include_bytes!("release_2/saves/mirror_object.save"),
+    );
+    let mut server = Server::<Schema>::new();
+    assert_eq!(server.load(world).unwrap().to_string(), "loaded 3 objects");
+    let mut client = Client::<Schema>::new();
+    client.add_scene_object::<Cart>(0xabcd_0000_0007);
+    server.connect(ClientId(1)).unwrap();
+    for (channel, bytes) in client.tick(Duration::ZERO) {
+        server.receive(ClientId(1), channel, bytes);
+    }
+    for packet in server.tick(Duration::ZERO) {
+        client.receive(packet.channel, packet.bytes);
+    }
+    let [placed, in_scene] = [1, 2].map(|id| client.placement(NetId(id)).unwrap());
+    assert_eq!(placed.position, Vec3::new(1.0, 2.0, 3.0));
+    assert_eq!((in_scene.scale, in_scene.scene_id), (Vec3::splat(2.0), 0xabcd_0000_0007));
+
+    let tank = server.get::<Tank>(NetId(3).into()).unwrap();
+    assert_eq!(tank.body.position(), Vec3::new(0.5, 0.0, 7.0));
+    assert_eq!(tank.turret.rotation(), [0.0, 1.0, 0.0, 0.0].into());
+    assert_eq!((tank.moves.speed(), tank.aim.yaw()), (4.5, 9));
+    assert_eq!(tank.moves.layers()[1].state, animator_hash("Arms.Wave"));
+    assert_eq!(Some(tank.health.healer()), server.reference::<Health>(NetId(3)));
+    assert_eq!(&load_object::<Tank>(row).unwrap().0, tank);
+    assert_eq!(server.save().unwrap(), world);
+}

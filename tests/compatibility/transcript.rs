@@ -52,6 +52,8 @@ pub struct Stage<S: Replicated> {
     pub server: Server<S>,
     /// Handles one of the server's events, and says what to note of it.
     pub serve: fn(&mut Server<S>, ServerEvent<S>) -> String,
+    /// Whether a client's unreliable packet is lost, by its number among the server's.
+    pub loses: fn(ClientId, usize) -> bool,
     clients: BTreeMap<ClientId, Client<S>>,
 }
 
@@ -76,7 +78,9 @@ impl<S: Replicated> Stage<S> {
         peers: Option<&Transcript>,
     ) -> Transcript {
         let serve = |_: &mut Server<S>, event| format!("{event:?}");
-        let mut stage = Self { server: Server::new(), serve, clients: BTreeMap::new() };
+        let mut stage =
+            Self { server: Server::new(), serve, loses: |_, _| false, clients: BTreeMap::new() };
+        let mut unreliable_packets = 0;
         let mut ours = Transcript::default();
         for tick in 0..ticks {
             let now = Duration::from_millis(u64::from(tick) * 64);
@@ -96,7 +100,10 @@ impl<S: Replicated> Stage<S> {
                 ours.note_packet(tick, "down", packet.client, packet.channel, packet.bytes);
             }
             for (id, channel, bytes) in peers.unwrap_or(&ours).packets(tick, "down") {
-                stage.client(id).receive(channel, &bytes);
+                unreliable_packets += usize::from(channel == Channel::Unreliable);
+                if channel == Channel::Reliable || !(stage.loses)(id, unreliable_packets) {
+                    stage.client(id).receive(channel, &bytes);
+                }
             }
             for (&id, client) in &mut stage.clients {
                 while let Some(event) = client.poll_event() {

@@ -3,6 +3,10 @@
 
 #![allow(clippy::duplicate_mod, reason = "one program runs against two generated modules")]
 
+#[path = "../../../../tests/compatibility/release_2/api/bevy.rs"]
+#[rustfmt::skip]
+mod api_2;
+
 macro_rules! release {
     ($module:ident in $folder:literal: $schema:item) => {
         #[path = $folder]
