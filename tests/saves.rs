@@ -199,3 +199,28 @@ fn a_placement_is_kept_and_a_local_field_is_not() {
     let mut native = Server::<language::Schema>::new();
     assert!(native.load(&old.save().unwrap()).unwrap().dropped.contains(&"Seat.gold".into()));
 }
+
+#[test]
+fn behaviours_of_one_type_that_are_paired_by_their_order_are_reported() {
+    use fixtures::{charts, charts_mirror};
+    let row = save_object(&charts::Tank::default()).unwrap();
+    let (_, report) = load_object::<charts_mirror::Tank>(&row).unwrap();
+    assert!(!report.is_exact());
+    assert_eq!(
+        report.to_string(),
+        "loaded 1 object; guessed Tank.ahead from rear, Tank.back from front"
+    );
+}
+
+#[test]
+fn a_row_reports_the_fields_that_hold_an_id() {
+    let mut avatar = saved::avatar();
+    let report =
+        |avatar: &_| load_object::<before::Avatar>(&save_object(avatar).unwrap()).unwrap().1;
+    assert_eq!(
+        report(&avatar).to_string(),
+        "loaded 1 object; kept another server's ids in Hero.friend"
+    );
+    avatar.hero.set_friend(NetId::NONE);
+    assert_eq!(report(&avatar).to_string(), "loaded 1 object");
+}

@@ -16,7 +16,8 @@ fn the_format_is_still_written_as_it_was() {
 #[test]
 fn they_open_under_their_own_schema() {
     let (avatar, report) = load_object::<before::Avatar>(OBJECT).unwrap();
-    assert_eq!((&avatar, report.to_string().as_str()), (&saved::avatar(), "loaded 1 object"));
+    assert_eq!(avatar, saved::avatar());
+    assert!(report.is_exact() && report.foreign_ids == ["Hero.friend"], "{report}");
     assert_eq!(avatar.hero.at(), Vec2::new(1.234, -56.0), "a save does not quantize");
 
     let mut server = Server::<before::Schema>::new();
@@ -118,6 +119,7 @@ fn those_of_mirrors_wire_open_with_their_components_and_placements() {
     assert_eq!((tank.moves.speed(), tank.aim.yaw()), (4.5, 9));
     assert_eq!(tank.moves.layers()[1].state, animator_hash("Arms.Wave"));
     assert_eq!(Some(tank.health.healer()), server.reference::<Health>(NetId(3)));
-    assert_eq!(&load_object::<Tank>(row).unwrap().0, tank);
+    let (loaded, report) = load_object::<Tank>(row).unwrap();
+    assert!(loaded == *tank && report.foreign_ids == ["Health.healer"], "{report}");
     assert_eq!(server.save().unwrap(), world);
 }

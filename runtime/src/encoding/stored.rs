@@ -2,7 +2,7 @@
 //! Every value takes at least one byte, which keeps the work of reading in proportion to the input.
 
 use super::error::{Error, Result};
-use crate::{ErrorKind, Reader, Value, Writer};
+use crate::{ErrorKind, NetId, Reader, Value, Writer};
 use alloc::vec::Vec;
 
 /// What comes before each field of a converted value.
@@ -133,7 +133,18 @@ pub(crate) fn store_items<'a, T: Value>(
 /// Appends hand-written bytes, behind their length.
 pub(crate) fn store_opaque(write: &dyn Fn(&mut Writer) -> Result, writer: &mut Writer) -> Result {
     let mut own = Writer::new();
-    write(&mut own).map(|()| store_bytes(own.as_bytes(), writer))
+    own.references = writer.references.take();
+    let written = write(&mut own);
+    writer.references = own.references.take();
+    written.map(|()| store_bytes(own.as_bytes(), writer))
+}
+
+#[inline]
+pub(crate) fn store_id(id: NetId, writer: &mut Writer) -> Result {
+    if let Some(references) = &mut writer.references {
+        references.push(id);
+    }
+    id.write(writer)
 }
 
 /// Writes the methods of `Value` that saves use.

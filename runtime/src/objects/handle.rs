@@ -1,7 +1,12 @@
 //! Typed references to objects.
 
 use crate::encoding::codec::{Codec, Fixed};
-use crate::encoding::{error::Result, shape::Shape, short::Short, stored::stored};
+use crate::encoding::{
+    error::Result,
+    shape::Shape,
+    short::Short,
+    stored::{store_id, stored},
+};
 use crate::{NetId, Reader, Value, Writer};
 use core::{cmp::Ordering, fmt, hash, marker::PhantomData};
 
@@ -95,7 +100,7 @@ impl<T> Default for Handle<T> {
 }
 
 impl<T: 'static> Value for Handle<T> {
-    stored!(as_sent, |_| Shape::Id);
+    stored!(|it, writer| store_id(it.id, writer), |source| source.reader.read(), |_| Shape::Id);
 
     #[inline]
     fn write(&self, writer: &mut Writer) -> Result {

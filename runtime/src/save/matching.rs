@@ -1,12 +1,14 @@
 //! Which part of a saved type is which part of today's.
 
 use crate::encoding::shape::{Form, Names, Part, Record, Shape};
-use alloc::{collections::BTreeMap, vec, vec::Vec};
+use alloc::{collections::BTreeMap, vec::Vec};
 
-/// For each of the `new` fields, its place among the `old` ones. None is used twice.
+/// For each of the `new` fields, its place among the `old` ones. None is used twice. The places of the
+/// new ones for which that is a guess are added to `guessed`.
 pub fn fields(
     (old, old_shapes): (&Record<'_>, &[Shape<'_>]),
     (new, new_shapes): (&Record<'_>, &[Shape<'_>]),
+    guessed: &mut Vec<usize>,
 ) -> Vec<Option<usize>> {
     let mut left: BTreeMap<_, _> =
         old.parts.iter().map(|part| part.names.current()).zip(0..).collect();
@@ -14,16 +16,22 @@ pub fn fields(
         new.parts.iter().map(|part| part.names.all().find_map(|name| left.remove(name))).collect();
     if new.form == Form::Object {
         // A behaviour is still itself when only its field in the object has another name.
-        let mut taken = vec![false; old.parts.len()];
-        sources.iter().flatten().for_each(|&index| taken[index] = true);
-        for (source, part) in
-            sources.iter_mut().zip(&new.parts).filter(|(source, _)| source.is_none())
-        {
-            let names = type_names(new_shapes, part);
-            *source = (0..taken.len()).find(|&index| {
-                !taken[index] && names.has(type_names(old_shapes, &old.parts[index]).current())
-            });
-            source.iter().for_each(|&index| taken[index] = true);
+        let is_same_type = |now: usize, before: usize| {
+            let names = type_names(new_shapes, &new.parts[now]);
+            names.has(type_names(old_shapes, &old.parts[before]).current())
+        };
+        let unnamed: Vec<_> = (0..sources.len()).filter(|&now| sources[now].is_none()).collect();
+        let spare: Vec<_> =
+            (0..old.parts.len()).filter(|&before| !sources.contains(&Some(before))).collect();
+        for &now in &unnamed {
+            let candidates = spare.iter().copied().filter(|&before| is_same_type(now, before));
+            let is_free = |before: &usize| !sources.contains(&Some(*before));
+            let Some(before) = candidates.clone().find(is_free) else { continue };
+            let rivals = unnamed.iter().filter(|&&other| is_same_type(other, before));
+            if candidates.count() > 1 || rivals.count() > 1 {
+                guessed.push(now);
+            }
+            sources[now] = Some(before);
         }
     }
     sources

@@ -29,7 +29,8 @@ pub fn save_object<T: Object>(object: &T) -> Result<Vec<u8>, SaveError> {
     Ok(envelope::finish(writer))
 }
 
-/// Reads what [`save_object`] wrote, perhaps under another schema.
+/// Reads what [`save_object`] wrote, perhaps under another schema. Its handles may mean other objects
+/// here, and the report [lists them](LoadReport::foreign_ids).
 ///
 /// # Errors
 /// If the bytes are not a whole save of a `T`, or hold a value that cannot be converted.
@@ -39,5 +40,7 @@ pub fn load_object<T: Object>(bytes: &[u8]) -> Result<(T, LoadReport), SaveError
     let opened = Opened::new(bytes, Contents::Object, &shapes)?;
     let (mut loader, mut object) = (opened.loader(), T::default());
     loader.fill(opened.only_kind()?, &mut object)?;
-    Ok((object, loader.finish()?))
+    let mut report = loader.finish()?;
+    report.foreign_ids = walks::fields_with_ids(&object);
+    Ok((object, report))
 }

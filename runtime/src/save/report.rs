@@ -18,13 +18,21 @@ pub struct LoadReport {
     pub dropped: Vec<String>,
     /// The fields whose type has changed.
     pub converted: Vec<String>,
+    /// The behaviours of an object that got their values by order alone, as several of one type had no
+    /// match by name. Each is written as `Tank.left from front`. Add `#[was]` to settle it.
+    pub guessed: Vec<String>,
+    /// After [`load_object`](crate::load_object): the fields that hold a `Handle` or a `NetId`. Such an
+    /// id is one of the server that saved it, and may name another object here.
+    pub foreign_ids: Vec<String>,
 }
 
 impl LoadReport {
-    /// Whether nothing was defaulted, dropped or converted.
+    /// Whether nothing was defaulted, dropped, converted or guessed.
     #[must_use]
     pub fn is_exact(&self) -> bool {
-        self.defaulted.is_empty() && self.dropped.is_empty() && self.converted.is_empty()
+        [&self.defaulted, &self.dropped, &self.converted, &self.guessed]
+            .iter()
+            .all(|list| list.is_empty())
     }
 }
 
@@ -38,6 +46,8 @@ impl fmt::Display for LoadReport {
             ("defaulted", &self.defaulted),
             ("dropped", &self.dropped),
             ("converted", &self.converted),
+            ("guessed", &self.guessed),
+            ("kept another server's ids in", &self.foreign_ids),
         ];
         let mut lists = lists.iter().filter(|(_, names)| !names.is_empty());
         lists.try_for_each(|(verb, names)| write!(f, "; {verb} {}", names.join(", ")))

@@ -15,8 +15,8 @@ use crate::encoding::stored::{Source, presence, store_opaque, store_value};
 use crate::state::fields::{Field, Fields, Input, Output, locate};
 use crate::state::members::{Members, Visitor, VisitorMut};
 use crate::state::{Mode, custom};
-use crate::{BehaviourInfo, CustomBehaviour, ObjectInfo, Value, Writer};
-use alloc::vec::Vec;
+use crate::{BehaviourInfo, CustomBehaviour, NetId, ObjectInfo, Value, Writer};
+use alloc::{boxed::Box, collections::BTreeSet, format, string::String, vec::Vec};
 use core::marker::PhantomData;
 
 /// The name of the field that a hand-written behaviour is saved as. No schema's name starts so.
@@ -184,6 +184,62 @@ fn store_entries<S: Store>(store: &S, writer: &mut Writer) -> Result {
         }
         if S::is_set() { Ok(()) } else { store_value(item, writer) }
     })
+}
+
+/// The fields of an object's behaviours that hold the id of an object, at any depth.
+pub fn fields_with_ids<T: Members>(object: &T) -> Vec<String> {
+    struct Searching(BTreeSet<String>);
+    impl Visitor for Searching {
+        fn member<B: Fields>(&mut self, _: usize, member: &B) -> Result {
+            let mut search = IdSearch { writer: Writer::new(), fields: 0 };
+            member.write(&mut search)?;
+            let holders = B::LAYOUT.fields.iter().filter(|field| field.bit & search.fields != 0);
+            self.0.extend(holders.map(|field| format!("{}.{}", B::LAYOUT.name, field.name)));
+            Ok(())
+        }
+    }
+    let mut found = Searching(BTreeSet::new());
+    // It never fails.
+    _ = object.visit(&mut found);
+    found.0.into_iter().collect()
+}
+
+/// Stores each field, to see which ids that writes.
+struct IdSearch {
+    writer: Writer,
+    fields: u64,
+}
+
+impl IdSearch {
+    fn search(&mut self, bit: u64, store: &dyn Fn(&mut Writer) -> Result) -> Result {
+        self.writer.clear();
+        self.writer.references = Some(Box::default());
+        // What a hand-written serializer cannot write is not searched.
+        _ = store(&mut self.writer);
+        let ids = self.writer.references.take().unwrap_or_default();
+        self.fields |= if ids.iter().any(|&id| id != NetId::NONE) { bit } else { 0 };
+        Ok(())
+    }
+}
+
+impl Output for IdSearch {
+    fn level(&mut self, _: u64) {}
+
+    fn var<T: Value>(&mut self, (bit, _): Field<impl Codec<T>>, value: &T) -> Result {
+        self.search(bit, &|writer| store_value(value, writer))
+    }
+
+    fn collection<C: Collection, const VERBATIM: bool>(
+        &mut self,
+        (bit, _): Field<Elements<impl Codec<Key<C>>, impl Codec<Item<C>>>>,
+        collection: &Tracked<C, VERBATIM>,
+    ) -> Result {
+        self.search(bit, &|writer| store_entries(collection.journaled().store(), writer))
+    }
+
+    fn custom(&mut self, _: &impl CustomBehaviour) -> Result {
+        Ok(())
+    }
 }
 
 /// Reads into a default object.

@@ -13,7 +13,7 @@ pub use math::{Color, Color32, IVec2, IVec3, Quat, Vec2, Vec3, Vec4};
 use crate::encoding::error::Result;
 use crate::encoding::shape::{Shape, Shapes};
 use crate::encoding::short::Short;
-use crate::encoding::stored::{Source, store_opaque, stored};
+use crate::encoding::stored::{Source, store_id, store_opaque, stored};
 use crate::{Error, Reader, Writer};
 use core::fmt::{self, Debug};
 
@@ -110,5 +110,5 @@ impl Value for NetId {
         u32::short_encoding(&value.0)
     }
 
-    stored!(as_sent, |_| Shape::Id);
+    stored!(|id, writer| store_id(*id, writer), |source| source.reader.read(), |_| Shape::Id);
 }

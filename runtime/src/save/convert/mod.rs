@@ -44,6 +44,7 @@ pub struct Converter<'a> {
     /// The saved fields of the records that are being converted.
     fields: Vec<&'a [u8]>,
     notes: BTreeSet<(Note, Place<'a>)>,
+    guesses: BTreeSet<String>,
     /// The field that is being converted has changed its type.
     is_changed: bool,
     pub output: Writer,
@@ -51,8 +52,8 @@ pub struct Converter<'a> {
 
 impl<'a> Converter<'a> {
     pub fn new(old: &'a [Shape<'a>], new: &'a [Shape<'a>]) -> Self {
-        let (matches, fields, notes, is_changed, output) = Default::default();
-        Self { old, new, matches, fields, notes, is_changed, output }
+        let (matches, fields, notes, guesses, is_changed, output) = Default::default();
+        Self { old, new, matches, fields, notes, guesses, is_changed, output }
     }
 
     /// Passes over an object whose type is gone.
@@ -68,6 +69,7 @@ impl<'a> Converter<'a> {
         let mut lists = [&mut report.defaulted, &mut report.dropped, &mut report.converted];
         self.notes.iter().for_each(|&(note, place)| lists[note as usize].push(spelled(place)));
         lists.into_iter().for_each(|list| list.sort_unstable());
+        report.guessed.extend(self.guesses.iter().cloned());
     }
 
     /// Converts one value. `limit` is for its outermost string or list, where it has been lowered.

@@ -6,7 +6,7 @@ use crate::encoding::shape::{Form, Part, Record, Shape, ShapeId};
 use crate::encoding::stored::{Source, presence};
 use crate::save::error::{OrDamaged, SaveError};
 use crate::save::{matching, skip};
-use alloc::{rc::Rc, vec::Vec};
+use alloc::{format, rc::Rc, vec::Vec};
 
 /// A record, and its number in its description.
 type Known<'a> = (ShapeId, &'a Record<'a>);
@@ -62,7 +62,12 @@ impl<'a> Converter<'a> {
     ) -> Result {
         let place = |part: &Part<'a>| [within, new.names.current(), part.names.current()];
         let sources = self.matched((from, to), |this| {
-            let sources = matching::fields((old, this.old), (new, this.new));
+            let mut guessed = Vec::new();
+            let sources = matching::fields((old, this.old), (new, this.new), &mut guessed);
+            for (index, source) in guessed.into_iter().filter_map(|at| Some((at, sources[at]?))) {
+                let (field, saved) = (spelled(place(&new.parts[index])), old.parts[source].names);
+                this.guesses.insert(format!("{field} from {}", saved.current()));
+            }
             let added = new.parts.iter().zip(&sources).filter(|(_, source)| source.is_none());
             this.notes.extend(added.map(|(part, _)| (Note::Defaulted, place(part))));
             let gone =
