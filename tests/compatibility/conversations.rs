@@ -28,7 +28,38 @@ macro_rules! conversation {
 conversation!(native in "conversation_1": release_1_native, native = true, "conversation_1/native.txt");
 conversation!(mirror in "conversation_1": release_1_mirror, native = false, "conversation_1/mirror.txt");
 conversation!(motion in "conversation_2": protocol_2, native = true, "conversation_2/native.txt");
-conversation!(records in "release_2/records": release_2_records, native = true, "release_2/records/conversation.txt");
+
+/// Today's client asks to have its keyed collections merged. Release 2's server passes over the wish.
+#[path = "release_2/records"]
+mod records {
+    use crate::transcript::Transcript;
+    use fixtures::release_2_records as schema;
+
+    mod script;
+
+    const RECORDED: &str = include_str!("release_2/records/conversation.txt");
+
+    fn without(transcript: &str, is_left_out: impl Fn(&str) -> bool) -> Transcript {
+        let lines = transcript.lines().filter(|line| !is_left_out(line));
+        Transcript(lines.map(|line| format!("{line}\n")).collect())
+    }
+
+    #[test]
+    fn each_side_talks_with_the_release_as_the_release_did() {
+        let is_join = |line: &str| {
+            line.starts_with("0 up") || line.starts_with("22 up 1") && !line.starts_with("22 up 1 ")
+        };
+        let ours = script::play(Some(&Transcript(RECORDED.into())));
+        super::assert_same(&without(&ours.0, is_join), &without(RECORDED, is_join), true);
+    }
+
+    #[test]
+    fn todays_two_sides_raise_the_events_and_hold_the_state_that_the_release_did() {
+        let is_packet = |line: &str| matches!(line.split(' ').nth(1), Some("up" | "down"));
+        let ours = script::play(None);
+        super::assert_same(&without(&ours.0, is_packet), &without(RECORDED, is_packet), true);
+    }
+}
 
 pub fn assert_same(ours: &Transcript, recorded: &Transcript, native: bool) {
     // The native wire is a stream of bytes, and Mirror's is one of messages.

@@ -92,7 +92,7 @@ fn the_grid_agrees_with_comparing_every_pair() {
     let mut net = Net::with(&clients);
     net.server.locate_by(Body::position);
     let anywhere = |rng: &mut fastrand::Rng| match rng.u8(..100) {
-        0 => Vec3::splat([f32::NAN, f32::INFINITY, -1e30][rng.usize(..3)]),
+        0 => Vec3::splat([f32::MAX, 1e20, -1e30][rng.usize(..3)]),
         _ => Vec3::from([100, 20, 100].map(|extent| rng.i32(-extent..extent) as f32)),
     };
     let (mut sights, mut near) = ([(Vec3::ZERO, 0.0); 6], BTreeSet::new());
@@ -131,4 +131,38 @@ fn the_grid_agrees_with_comparing_every_pair() {
         }
     }
     assert!(near.len() > 1000);
+}
+
+#[test]
+fn a_position_that_is_not_finite_counts_as_the_last_that_was() {
+    for odd in [f32::NAN, f32::INFINITY, f32::NEG_INFINITY] {
+        let (mut net, player) = two_clients();
+        let dragon = net.server.spawn(Dragon::default());
+        net.server.locate_by(Body::position);
+        net.server.set_sight(A, Sight::around(player, 10.0));
+        net.server.set_sight(B, Sight::at(Vec3::ZERO, 10.0));
+        net.settle();
+        put(&mut net, player, odd);
+        net.server.set_sight(B, Sight::at(Vec3::splat(odd), 10.0));
+        assert_eq!(
+            (viewers(&mut net, player), viewers(&mut net, dragon)),
+            (vec![A, B], vec![A, B])
+        );
+        put(&mut net, player, 100.0);
+        assert_eq!((viewers(&mut net, player), viewers(&mut net, dragon)), (vec![A], vec![B]));
+    }
+}
+
+#[test]
+fn a_sight_has_the_object_that_it_follows_wherever_that_is() {
+    for odd in [f32::NAN, f32::INFINITY, f32::MAX, -1e30] {
+        let (mut net, player) = two_clients();
+        put(&mut net, player, odd);
+        net.server.locate_by(Body::position);
+        net.server.set_sight(A, Sight::around(player, 10.0));
+        net.server.set_sight(B, Sight::at(Vec3::ZERO, 10.0));
+        assert_eq!(viewers(&mut net, player), [A]);
+        put(&mut net, player, 1.0);
+        assert_eq!(viewers(&mut net, player), [A, B]);
+    }
 }

@@ -20,7 +20,7 @@ pub struct Dealer {
     roughness: u8,
     /// How many of the [`PAUSES`] occur.
     slowest: usize,
-    /// Moves that undo earlier ones, each with the frames until it is made.
+    /// Moves that undo or follow earlier ones, each with the frames until it is made.
     undoings: Vec<(u8, Move)>,
     /// The kind that most objects are of.
     usual_kind: Kind,
@@ -69,6 +69,36 @@ impl Dealer {
             dealer.frame();
         }
         (settings, dealer.moves)
+    }
+
+    /// A game by distance in which thousands of objects come and go, while sights move among them.
+    pub fn deal_crowds(seed: u64) -> (Settings, Vec<Move>) {
+        let (settings, mut moves) = Self::deal(seed);
+        let mut rng = Rng::with_seed(seed);
+        // Under these budgets a crowd's first sync would outlast the game.
+        moves.retain(|step| !matches!(step, Move::SetBudget(..)));
+        let is_tick = |at: &usize| matches!(moves[*at], Move::Tick { .. });
+        let ticks: Vec<_> = (0..moves.len()).filter(is_tick).collect();
+        let spawned = rng.usize(1..ticks.len() - 5);
+        let despawned = spawned + rng.usize(..4);
+        let kind = [Kind::Ball, Kind::Chest, Kind::Pilot, Kind::Rock][rng.usize(..4)];
+        let owner = Some(rng.u64(..2 * CLIENTS)).filter(|&who| who < SPECTATOR);
+        let mut crowded = Vec::new();
+        for (at, step) in moves.into_iter().enumerate() {
+            let tick = ticks.binary_search(&at).ok();
+            if tick == Some(spawned) {
+                crowded.push(Move::SpawnCrowd { kind, owner, count: rng.u16(1100..2500) });
+            }
+            if tick == Some(despawned) {
+                crowded.push(Move::DespawnCrowd { spared: rng.usize(10..500) });
+            }
+            for who in (0..CLIENTS).filter(|_| tick.is_some()) {
+                let at = (rng.i8(-20..20), rng.i8(-20..20));
+                crowded.push(Move::SetSight { who, eye: None, at, radius: rng.u8(3..12) });
+            }
+            crowded.push(step);
+        }
+        (Settings { located: true, ..settings }, crowded)
     }
 
     fn open(&mut self) {
@@ -185,7 +215,8 @@ impl Dealer {
                 Edit(Some(which), Part::Position, number),
                 EditAll(kind, Part::Position, number),
             ],
-            10 => &[Identify(owner.unwrap_or(TWIN), number as u8 % 3)],
+            10 if flag => &[Identify(owner.unwrap_or(TWIN), number as u8 % 3)],
+            10 => return self.absence(owner.unwrap_or(TWIN), which),
             11 => &[Request(which, call, who), Request(which, Call::Special, who), Answer(which)],
             13 => &[
                 SetBudget(who, self.budget()),
@@ -229,6 +260,36 @@ impl Dealer {
         if matches!(chosen, Disconnect(_) | Kick(_)) && self.rng.bool() {
             self.connect(who);
         }
+    }
+
+    /// A player leaves, things happen to it and its objects in the next frames, and perhaps it returns.
+    fn absence(&mut self, who: Who, which: Which) {
+        use Move::*;
+        let (account, other) = (self.rng.u8(..3), self.owner());
+        self.moves.extend([Identify(who, account), SetOwner(which, Some(who)), Disconnect(who)]);
+        for _ in 0..self.rng.u8(..4) {
+            let (flag, team) = (self.rng.bool(), self.rng.u64(..2));
+            let happenings = [
+                Spawn { kind: self.kind(), owner: Some(who), from_shelf: false },
+                SetOwner(which, other),
+                SetOwner(which + 1, Some(who)),
+                Despawn(which),
+                Kick(who),
+                Disconnect(other.unwrap_or(TWIN)),
+                SetVisible(which, who, flag),
+                SetVisibleToAll(which, flag),
+                ResetVisible(which, who),
+                SetMember(who, team, flag),
+                SetShown(which, team, flag),
+                SetSight { who, eye: Some(which), at: (0, 0), radius: 5 },
+                Rpc(which, Call::Special, None),
+            ];
+            let happening = (self.rng.u8(..4), self.pick(&happenings));
+            self.undoings.push(happening);
+        }
+        let (wait, who) = (self.rng.u8(..6), other.unwrap_or(who));
+        let coming = [Connect { who, auto_ready: true }, Identify(who, account), Admit(who)];
+        self.undoings.extend(coming.map(|step| (wait, step)));
     }
 
     fn keeps_up(&mut self, index: Who) -> bool {

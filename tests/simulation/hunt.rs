@@ -56,9 +56,19 @@ pub fn seeds(games: u64) -> Range<u64> {
 }
 
 pub fn hunt(judge: Judge) {
-    let (games, mut events) = (seeds(3000).count(), 0);
-    for seed in seeds(3000) {
-        let (settings, mut moves) = Dealer::deal(seed);
+    play_all(judge, seeds(3000), Dealer::deal);
+}
+
+/// A game with crowds takes as long as hundreds of the others.
+pub fn hunt_crowds(judge: Judge) {
+    let seeds = seeds(3000);
+    play_all(judge, seeds.start..seeds.start + seeds.count() as u64 / 150, Dealer::deal_crowds);
+}
+
+fn play_all(judge: Judge, seeds: Range<u64>, deal: fn(u64) -> (Settings, Vec<Move>)) {
+    let (games, mut events) = (seeds.clone().count(), 0);
+    for seed in seeds {
+        let (settings, mut moves) = deal(seed);
         events += attempt(judge, settings, &moves).unwrap_or_else(|mut fault| {
             shorten(judge, settings, &mut moves, &mut fault);
             let list: String = moves.iter().map(|step| format!("  {step:?}\n")).collect();

@@ -79,3 +79,8 @@ impl game::Game {
 fn no_game_breaks_a_rule() {
     crate::hunt::hunt(game::judge);
 }
+
+#[test]
+fn no_game_with_crowds_breaks_a_rule() {
+    crate::hunt::hunt_crowds(game::judge);
+}

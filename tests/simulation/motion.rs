@@ -14,3 +14,8 @@ const MOTION: bool = true;
 fn no_game_breaks_a_rule() {
     crate::hunt::hunt(game::judge);
 }
+
+#[test]
+fn no_game_with_crowds_breaks_a_rule() {
+    crate::hunt::hunt_crowds(game::judge);
+}

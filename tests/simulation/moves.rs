@@ -55,6 +55,15 @@ pub enum Move {
         owner: Option<Who>,
         from_shelf: bool,
     },
+    SpawnCrowd {
+        kind: Kind,
+        owner: Option<Who>,
+        count: u16,
+    },
+    /// Despawns all but one in every `spared`.
+    DespawnCrowd {
+        spared: usize,
+    },
     /// Saves the server, and loads that into a new one. The game's own server refuses it.
     Save,
     /// Loads a rock, which was saved by a server with later ids.

@@ -79,6 +79,8 @@ pub struct Journaled<S: Store> {
     whole: bool,
     /// Mirror's rules: nothing is merged, and keyed entries are named by their keys.
     verbatim: bool,
+    /// Until the next restart, entries are named by their keys on any wire.
+    by_key: bool,
     /// All that is pending came from the client that writes the collection.
     pub(super) is_relayed: bool,
     /// Flips whenever the journal restarts.
@@ -118,6 +120,7 @@ impl<S: Store> Journaled<S> {
             weighed: false,
             whole: true,
             verbatim: false,
+            by_key: false,
             is_relayed: false,
             period: false,
             skip,
@@ -170,7 +173,17 @@ impl<S: Store> Journaled<S> {
         self.forget_edits();
         (self.queue_bytes, self.entry_heap_bytes) = (0, 0);
         (self.weighed, self.whole, self.verbatim) = (false, false, verbatim);
+        self.by_key = false;
         self.period = !self.period;
+    }
+
+    /// Names entries by their keys until the next restart, and queues operations that the store has had.
+    #[cfg(feature = "replication")]
+    pub(super) fn record_by_key(&mut self, unsent: Vec<OwnedOp<S>>) {
+        self.by_key = true;
+        for op in unsent {
+            self.record((!self.whole).then_some(op));
+        }
     }
 
     /// Keeps received operations for the twin, unless the store would be less.
@@ -285,7 +298,11 @@ impl<S: Store> Journaled<S> {
     }
 
     fn place<K>(&self, index: usize, key: impl FnOnce() -> K) -> At<K> {
-        if names_by_key::<S>(self.verbatim) { At::Key(key()) } else { At::Index(index) }
+        if names_by_key::<S>(self.verbatim || self.by_key) {
+            At::Key(key())
+        } else {
+            At::Index(index)
+        }
     }
 
     fn set_op(&self, index: usize) -> Option<BorrowedOp<'_, S>> {
@@ -362,7 +379,7 @@ impl<S: Store> Journaled<S> {
 
 /// Whether operations name entries by key. Positions are shorter, and every native peer has the
 /// same order.
-pub(crate) const fn names_by_key<S: Store>(verbatim: bool) -> bool {
+const fn names_by_key<S: Store>(verbatim: bool) -> bool {
     S::KEYED && (verbatim || !S::INDEXED)
 }
 

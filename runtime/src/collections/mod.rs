@@ -11,6 +11,8 @@ pub(crate) mod format;
 pub(crate) mod hooks;
 pub(crate) mod journal;
 mod list;
+#[cfg(feature = "replication")]
+pub(crate) mod merge;
 mod order;
 pub(crate) mod patch;
 #[cfg(feature = "replication")]

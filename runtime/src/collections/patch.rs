@@ -3,7 +3,7 @@
 use super::batch;
 use super::change::Applied;
 use super::hooks::Changes;
-use super::journal::{Journaled, Op, OwnedOp, Skip, names_by_key};
+use super::journal::{Journaled, Op, OwnedOp, Skip};
 use super::store::{At, Store};
 use crate::encoding::error::{Result, check_len};
 use crate::{ErrorKind, Value};
@@ -30,19 +30,22 @@ impl<S: Store> Patch<S> {
             Self::Ops(ops, period) => &ops[skipped(ops, *period, target.skip, verbatim).0..],
         };
         let mut len = target.store.count();
+        let mut is_by_key = S::KEYED;
         for op in ops {
+            is_by_key &= !matches!(op, Op::Set(At::Index(_), _) | Op::Remove(At::Index(_)));
             len = match op {
                 Op::Insert(index, ..) if *index > len => Err(ErrorKind::IndexOutOfRange)?,
                 Op::Set(At::Index(index), _) | Op::Remove(At::Index(index)) if *index >= len => {
                     Err(ErrorKind::IndexOutOfRange)?
                 }
                 Op::Add(..) | Op::Insert(..) => len + 1,
-                Op::Remove(_) => len.saturating_sub(1),
-                Op::Set(..) => len,
+                Op::Remove(At::Index(_)) => len - 1,
+                // The key may be missing.
+                Op::Remove(At::Key(_)) | Op::Set(..) => len,
                 Op::Clear => 0,
             };
         }
-        if names_by_key::<S>(verbatim) && target.store.count() + ops.len() > max_len {
+        if is_by_key && target.store.count() + ops.len() > max_len {
             len = exact_len(&target.store, ops);
         }
         check_len(len, max_len)
@@ -118,7 +121,7 @@ fn skipped<K, V>(ops: &[Op<K, V>], period: bool, skip: Skip, verbatim: bool) -> 
 }
 
 /// Operations on keys are forgiving, as C#'s are: a missing key is added or left alone.
-fn apply_op<S: Store>(store: &mut S, op: OwnedOp<S>, log: Log<'_, S>) {
+pub(super) fn apply_op<S: Store>(store: &mut S, op: OwnedOp<S>, log: Log<'_, S>) {
     match op {
         Op::Add(key, new) | Op::Set(At::Key(key), new) => match store.position(&key) {
             Some(index) => set(store, index, new, log),

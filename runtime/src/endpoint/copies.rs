@@ -132,6 +132,9 @@ impl<S: Replicated> TypedCopies<S> {
             }
             Event::Ownership { at, .. } => ClientEvent::OwnershipLost(self.any_handle(at)),
             Event::Despawned(at) => ClientEvent::Despawned(self.any_handle(at)),
+            Event::WriteDropped(write) => {
+                ClientEvent::WriteDropped { object: write.0, behaviour: write.1 }
+            }
             Event::Answered(answer) => ClientEvent::Answered(*answer),
             Event::EncodeFailed(failure) => {
                 ClientEvent::EncodeFailed { object: failure.0, error: failure.1 }

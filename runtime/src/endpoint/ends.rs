@@ -8,17 +8,28 @@ use crate::state::{info::RequestInfo, members::Members};
 use crate::{CallError, Client, LocalClient, NetId, Replicated, RequestId};
 use alloc::vec::Vec;
 
+/// Only this crate can make one, so only it can call a method that takes one.
+#[derive(Clone, Copy, Debug)]
+pub struct Internal(pub(super) ());
+
 /// Nothing else can implement it. The underscores keep its methods out of a user's way.
 pub trait Ends<S: Replicated> {
     /// The replica, and the copies that it keeps.
+    #[doc(hidden)]
     fn replica_(&self) -> Option<(&Replica, &S::Pools)>;
-    fn replica_mut_(&mut self) -> Option<(&mut Replica, &mut S::Pools)>;
+    #[doc(hidden)]
+    fn replica_mut_(&mut self, _: Internal) -> Option<(&mut Replica, &mut S::Pools)>;
     /// The pools that it reads, and where an object that it sees is in them.
+    #[doc(hidden)]
     fn pools_(&self) -> &S::Pools;
+    #[doc(hidden)]
     fn at_(&self, id: NetId) -> Option<At>;
     /// The objects in those pools that it sees, and their `B`s.
+    #[doc(hidden)]
     fn all_<B: 'static>(&self) -> impl Iterator<Item = (NetId, &B)>;
+    #[doc(hidden)]
     fn command_(&mut self, call: &Outbound<'_>) -> Result<(), CallError>;
+    #[doc(hidden)]
     fn request_(
         &mut self,
         call: &Outbound<'_>,
@@ -31,7 +42,7 @@ impl<S: Replicated> Ends<S> for Client<S> {
         Some((self.core.replica(), &self.copies.pools))
     }
 
-    fn replica_mut_(&mut self) -> Option<(&mut Replica, &mut S::Pools)> {
+    fn replica_mut_(&mut self, _: Internal) -> Option<(&mut Replica, &mut S::Pools)> {
         Some((self.core.replica_mut(), &mut self.copies.pools))
     }
 
@@ -65,7 +76,7 @@ impl<S: Replicated> Ends<S> for LocalClient<'_, S> {
         Some((&self.0.core.host()?.replica, &self.0.copies.as_ref()?.pools))
     }
 
-    fn replica_mut_(&mut self) -> Option<(&mut Replica, &mut S::Pools)> {
+    fn replica_mut_(&mut self, _: Internal) -> Option<(&mut Replica, &mut S::Pools)> {
         Some((&mut self.0.core.host_mut()?.replica, &mut self.0.copies.as_mut()?.pools))
     }
 

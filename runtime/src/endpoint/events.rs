@@ -92,7 +92,7 @@ pub enum ServerEvent<S: Replicated> {
     GraceEnded {
         /// What it was [identified](crate::Server::identify) as.
         account: Vec<u8>,
-        /// What it owned, and nobody has been given since.
+        /// What it owned, and has not been taken from it since.
         objects: Vec<NetId>,
     },
 }
@@ -115,6 +115,14 @@ pub enum ClientEvent<S: Replicated> {
     OwnershipGained(S::Handle),
     /// This client no longer owns the object, whose owner-only data is back at its defaults.
     OwnershipLost(S::Handle),
+    /// Something that this client wrote to a `#[from_owner]` behaviour did not count, as the server set
+    /// the same field or key meanwhile, or took the object away. The client has the server's values.
+    WriteDropped {
+        /// The object.
+        object: NetId,
+        /// The name of the behaviour's field in the object.
+        behaviour: &'static str,
+    },
     /// A request has ended. Each does exactly once.
     Answered(Answer),
     /// The server called an rpc. Calls keep the order in which they were made.

@@ -9,12 +9,12 @@ use crate::{Behaviour, ClientId, Group, Holds, NetId, Point, Replicated, Server,
 use alloc::{boxed::Box, vec::Vec};
 
 impl<S: Replicated> Server<S> {
-    /// Puts a client in a group, whose objects it then sees. False if the client is gone.
+    /// Puts a client in a group, whose objects it then sees. False if the client is gone for good.
     pub fn join_group(&mut self, client: ClientId, group: Group) -> bool {
         self.core.set_member(client, group, true)
     }
 
-    /// Takes a client out of a group. False if the client is gone.
+    /// Takes a client out of a group. False if the client is gone for good.
     pub fn leave_group(&mut self, client: ClientId, group: Group) -> bool {
         self.core.set_member(client, group, false)
     }
@@ -38,12 +38,13 @@ impl<S: Replicated> Server<S> {
 
     /// Says where objects with a `B` are: `server.locate_by(|body: &Body| body.position())`. By
     /// default, only clients that are [near](Self::set_sight) then see them. Each tick asks the objects
-    /// that were lent mutably. Call it once for each behaviour that holds a position.
+    /// that were lent mutably. Call it once for each behaviour that holds a position. While a position
+    /// is not finite, the object counts as being where it last was.
     pub fn locate_by<B: Behaviour + 'static, P: Point>(&mut self, position: fn(&B) -> P) {
         let mut locators = Locators { position, made: Vec::new() };
         S::register(&mut locators);
+        self.core.use_distance();
         for (kind, locator) in locators.made {
-            self.core.locate_kind(kind);
             self.pools.set_locator(kind, locator);
         }
         // The next tick must ask those that are there already.
@@ -51,7 +52,7 @@ impl<S: Replicated> Server<S> {
     }
 
     /// Sets from where and how far a client sees the objects that have a position, from the next tick
-    /// on. Without a sight it is near none of them. False if the client is gone.
+    /// on. Without a sight it is near none of them. False if the client is gone for good.
     pub fn set_sight(&mut self, client: ClientId, sight: impl Into<Option<Sight>>) -> bool {
         self.core.set_sight(client, sight.into())
     }

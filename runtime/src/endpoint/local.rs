@@ -2,6 +2,7 @@
 
 use super::{copies::TypedCopies, motion, server::read_command};
 use crate::objects::call::{AnyCall, Outbound};
+use crate::replication::author::Writes;
 use crate::replication::replica::inbox::Inbox;
 use crate::replication::server::world::record::Place;
 use crate::{
@@ -116,7 +117,10 @@ impl<S: Replicated> LocalClient<'_, S> {
 
     /// A call goes after the writes before it, so that it is judged by them.
     pub(super) fn send_writes(&mut self) {
-        self.0.copies.iter_mut().for_each(|copies| self.0.core.send_hosts_writes(copies));
+        self.0
+            .copies
+            .iter_mut()
+            .for_each(|copies| self.0.core.send_hosts_writes(Writes::All, copies));
     }
 
     pub(super) fn place(&self, id: NetId) -> Option<Place> {

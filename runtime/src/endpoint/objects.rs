@@ -143,13 +143,14 @@ impl<S: Replicated> Server<S> {
         self.core.owner(object.into())
     }
 
-    /// Gives the object to a client, or to nobody. False if the object or the client is gone.
+    /// Gives the object to a client, or to nobody. False if the object is gone, or the client is gone for
+    /// good.
     pub fn set_owner(&mut self, object: impl Into<NetId>, owner: Option<ClientId>) -> bool {
         self.core.set_owner(object.into(), owner)
     }
 
     /// Shows or hides the object for one client, be it the owner, whatever groups and distance say.
-    /// Saying the same again costs nothing. False if the object or the client is gone.
+    /// Saying the same again costs nothing. False if the object is gone, or the client is gone for good.
     pub fn set_visible(
         &mut self,
         object: impl Into<NetId>,
@@ -182,7 +183,8 @@ impl<S: Replicated> Server<S> {
     /// arrives after the state of the next tick, even if the object is gone by then.
     ///
     /// # Errors
-    /// If the object is gone, the arguments are over a limit, or 65,536 calls or 16 MiB are waiting.
+    /// If the object is gone, the arguments are over a limit, or 65,536 calls or 16 MiB are waiting. Or
+    /// if a reliable `#[target]` rpc is for an owner that is not ready.
     pub fn rpc<T, C>(&mut self, object: Handle<T>, rpc: C) -> Result<(), CallError>
     where
         S::Rpc: From<(Handle<T>, C)>,
@@ -193,7 +195,7 @@ impl<S: Replicated> Server<S> {
     /// Calls an rpc on one client, if it sees the object.
     ///
     /// # Errors
-    /// As for [`rpc`](Self::rpc), or if the client is gone.
+    /// As for [`rpc`](Self::rpc), or if the client is gone or not ready.
     pub fn rpc_to<T, C>(
         &mut self,
         client: ClientId,

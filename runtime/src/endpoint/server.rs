@@ -83,7 +83,8 @@ impl<S: Replicated> Server<S> {
     /// just ended: no packet and no event of that one passes for this one's.
     ///
     /// # Errors
-    /// If the id is in use or the server is full.
+    /// If the id is in use or the server is full. A full server with [identified](Self::identify)
+    /// players takes the connection, as it may be one of them, and refuses it later if it is not.
     pub fn connect(&mut self, client: ClientId) -> Result<(), ConnectError> {
         self.core.connect(client)
     }
@@ -116,13 +117,14 @@ impl<S: Replicated> Server<S> {
     /// [`disconnect`](Self::disconnect), with the transport's own reason. Unless that is `Closed` or
     /// `Network`, the next tick tells the client, and lists it as closed.
     pub fn disconnect_with(&mut self, client: ClientId, reason: DisconnectReason) {
-        self.core.lobby().close(client, reason);
+        let copies = self.copies.as_mut().map(|copies| copies as &mut dyn Copies);
+        self.core.close(client, reason, copies);
     }
 
     /// Tells the server that the transport lost a connection. A `Left` event follows, unless the
     /// server had ended it already.
     pub fn disconnect(&mut self, client: ClientId) {
-        self.core.lobby().close(client, DisconnectReason::Closed);
+        self.disconnect_with(client, DisconnectReason::Closed);
     }
 
     /// Lets in a client that raised a `JoinRequest`.
@@ -131,19 +133,22 @@ impl<S: Replicated> Server<S> {
     }
 
     /// Says which player a client is, once you have checked that: `account` is a name or a key that is
-    /// the same each time they connect. Returns whether they have just returned.
+    /// the same each time they connect. Returns whether it got any object back.
     ///
-    /// If the connection is then lost, its objects have no owner for the `grace` time, and are not
-    /// despawned. A client that is identified as the same account gets them back, with its groups, its
-    /// sight and what `set_visible` had said. If the old connection is still open, it is kicked. A player
-    /// whom you kick gets no grace.
+    /// If the connection is then lost, the player keeps its seat and its objects for the `grace` time. A
+    /// client that is identified as the same account gets them back, with its groups, its sight and what
+    /// `set_visible` had said. If the old connection is still open, it is kicked.
+    ///
+    /// Meanwhile the old id still names the player in the calls that give, show or hide something, and
+    /// in [`kick`](Self::kick). In a full server, a client whose account has no seat is refused here.
     pub fn identify(&mut self, client: ClientId, account: impl AsRef<[u8]>) -> bool {
         self.core.identify(client, account.as_ref())
     }
 
-    /// Refuses or removes a client. The next tick tells it `reason`, and lists it as closed.
+    /// Refuses or removes a client. The next tick tells it `reason`, and lists it as closed. It gets no
+    /// grace time, and a player who has left already loses the rest of it.
     pub fn kick(&mut self, client: ClientId, reason: &str) {
-        self.core.lobby().close(client, DisconnectReason::Kicked(reason.into()));
+        self.disconnect_with(client, DisconnectReason::Kicked(reason.into()));
     }
 
     /// Takes all objects out of a client's view until it says again that it is ready, as for a

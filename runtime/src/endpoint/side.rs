@@ -1,6 +1,6 @@
 //! One trait over a remote client and the host's own.
 
-use super::ends::Ends;
+use super::ends::{Ends, Internal};
 use super::motion;
 use super::search::{self, At, each_mut};
 use crate::objects::call::{Call, Outbound};
@@ -108,12 +108,12 @@ pub trait ClientSide<S: Replicated>: Ends<S> {
     }
 
     /// A `#[from_owner]` behaviour of an object that this client owns, to edit. What changes is sent at
-    /// the next tick, or when the behaviour's interval has passed.
+    /// the next tick, or when the behaviour's interval has passed, or ahead of the next command.
     fn behaviour_mut<B: Behaviour + 'static>(
         &mut self,
         object: impl Into<NetId>,
     ) -> Option<&mut B> {
-        let (id, (replica, copies)) = (object.into(), self.replica_mut_()?);
+        let (id, (replica, copies)) = (object.into(), self.replica_mut_(Internal(()))?);
         let (at, members) = writable(replica, id)?;
         search::find_mut::<S, B>(copies, at, members, false).inspect(|_| replica.lent.mark(id, 0))
     }
@@ -123,7 +123,7 @@ pub trait ClientSide<S: Replicated>: Ends<S> {
         let lend = |(replica, copies)| {
             search::take_pools::<S, _>(copies, Writable { replica, found: Vec::new() }).found
         };
-        self.replica_mut_().map(lend).unwrap_or_default().into_iter()
+        self.replica_mut_(Internal(())).map(lend).unwrap_or_default().into_iter()
     }
 
     /// The `now` of the last server tick that sent this client anything. An idle server sends one a
@@ -180,7 +180,7 @@ pub trait ClientSide<S: Replicated>: Ends<S> {
     /// Starts or stops keeping what [`changed`](Self::changed) tells. It is off at first, as it takes
     /// time.
     fn track_changes(&mut self, is_on: bool) {
-        if let Some((replica, _)) = self.replica_mut_() {
+        if let Some((replica, _)) = self.replica_mut_(Internal(())) {
             replica.changes = is_on.then(|| replica.changes.take().unwrap_or_default());
         }
     }

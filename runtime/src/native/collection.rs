@@ -16,6 +16,8 @@ const SET: u64 = 2;
 const REMOVE: u64 = 3;
 const INSERT: u64 = 4;
 const INDEXED_OPS: u64 = 3;
+/// A dictionary or a hash set has no insertions. Only an owner that merges by key sends this.
+const REMOVE_KEY: u64 = INSERT;
 
 fn write_flagged(count: usize, flag: bool, writer: &mut Writer) {
     writer.write_packed((count as u64) << 1 | u64::from(flag));
@@ -65,6 +67,7 @@ impl CollectionFormat for Native {
             Op::Clear => (CLEAR, 0, None, None),
             Op::Set(At::Index(index), item) => (SET, index, None, Some(item)),
             Op::Remove(At::Index(index)) => (REMOVE, index, None, None),
+            Op::Remove(At::Key(key)) if S::INDEXED => (REMOVE_KEY, 0, Some(key), None),
             Op::Remove(At::Key(key)) => (REMOVE, 0, Some(key), None),
             Op::Insert(index, _, item) => (INSERT, index, None, Some(item)),
         };
@@ -99,6 +102,9 @@ fn read_op<S: Store>(codec: impl EntryCodec<S>, reader: &mut Reader<'_>) -> Resu
         ADD => return Ok(Op::Add(codec.read_key(reader)?, codec.read_item(reader)?)),
         CLEAR => return Ok(Op::Clear),
         REMOVE if !S::INDEXED => return Ok(Op::Remove(At::Key(codec.read_key(reader)?))),
+        REMOVE_KEY if S::KEYED && S::INDEXED => {
+            return Ok(Op::Remove(At::Key(codec.read_key(reader)?)));
+        }
         header => header - SET,
     };
     let index = usize::try_from(header / INDEXED_OPS).map_err(|_| ErrorKind::IndexOutOfRange)?;

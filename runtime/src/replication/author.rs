@@ -11,6 +11,15 @@ use alloc::{boxed::Box, vec::Vec};
 /// Sends the pieces of an object with its version, or says why they are too large.
 pub(super) type Send<'a> = &'a mut dyn FnMut(NetId, u64, Pieces<'_>) -> Result;
 
+/// Which writes to send.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Writes {
+    /// Those whose interval has passed.
+    Due,
+    /// All, as a call follows that must see them.
+    All,
+}
+
 #[derive(Debug, Default)]
 pub struct Author {
     /// A remote client's components are sent by its wire.
@@ -25,13 +34,18 @@ impl Author {
         Self { skips_components: true, ..Self::default() }
     }
 
-    /// Sends the writes that are due.
-    pub(super) fn send_writes(&mut self, inbox: &mut Inbox<'_>, clock: Clock, send: Send<'_>) {
+    pub(super) fn send_writes(
+        &mut self,
+        inbox: &mut Inbox<'_>,
+        clock: Clock,
+        writes: Writes,
+        send: Send<'_>,
+    ) {
         let mut lent = core::mem::take(&mut self.lent);
         lent.extend(inbox.replica.lent.all());
         inbox.replica.lent.clear();
         for (id, _) in lent.drain(..) {
-            if self.send_object(id, inbox, clock, send) == Some(false) {
+            if self.send_object(id, inbox, clock, writes, send) == Some(false) {
                 inbox.replica.lent.mark(id, 0);
             }
         }
@@ -44,6 +58,7 @@ impl Author {
         id: NetId,
         inbox: &mut Inbox<'_>,
         clock: Clock,
+        writes: Writes,
         send: Send<'_>,
     ) -> Option<bool> {
         let at = inbox.replica.find_live(id).filter(|_| inbox.replica.owns(id))?;
@@ -53,7 +68,9 @@ impl Author {
         let skipped = if self.skips_components { layout.components } else { 0 };
         let dirty = pool.examine(at.slot) & layout.from_owner & !skipped;
         let due = indexes(dirty).filter(|&member| {
-            pen.due[member] <= clock.now || layout.members[member].write_interval.is_zero()
+            writes == Writes::All
+                || pen.due[member] <= clock.now
+                || layout.members[member].write_interval.is_zero()
         });
 
         let (draft, mut failures) = (&mut self.draft, Vec::<(usize, Error)>::new());
@@ -88,6 +105,9 @@ impl Author {
                 events.release_one(Event::EncodeFailed(Box::new((id, error))));
             }
             pen.failing |= 1 << member;
+        }
+        if sent != 0 {
+            inbox.start_recording_by_key(at);
         }
         Some(dirty == sent)
     }

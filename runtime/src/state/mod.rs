@@ -9,6 +9,8 @@ pub(crate) mod format;
 pub(crate) mod info;
 pub(crate) mod mask;
 pub(crate) mod members;
+#[cfg(feature = "replication")]
+pub(crate) mod merge;
 pub(crate) mod outline;
 pub(crate) mod parts;
 #[cfg(feature = "replication")]

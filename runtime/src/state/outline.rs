@@ -17,6 +17,7 @@ pub struct Outline {
     pub(crate) hooked: u64,
     pub(crate) hooked_initial: u64,
     pub(crate) collections: u64,
+    pub(crate) keyed: u64,
     pub(crate) motion: u64,
     pub(crate) interval: Duration,
     pub(crate) requests: &'static [RequestInfo],
@@ -24,6 +25,10 @@ pub struct Outline {
     pub(crate) from_owner: bool,
     pub(crate) custom: bool,
     pub(crate) component: bool,
+}
+
+const fn is_list(type_name: &str) -> bool {
+    matches!(type_name.as_bytes(), [b'S', b'y', b'n', b'c', b'L', b'i', b's', b't', ..])
 }
 
 /// Outlines one of an object's members.
@@ -43,6 +48,7 @@ pub const fn outline((label, info): &(&'static str, BehaviourInfo)) -> Outline {
         hooked: mask_where!(info.fields, |field| !matches!(field.hook, Hook::None)),
         hooked_initial: mask_where!(info.fields, |field| matches!(field.hook, Hook::Initial)),
         collections: mask_where!(info.fields, |field| field.collection),
+        keyed: mask_where!(info.fields, |field| field.collection && !is_list(field.type_name)),
         motion: mask_where!(info.fields, |field| field.motion),
         interval: info.interval,
         requests: info.requests,

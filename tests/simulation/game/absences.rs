@@ -1,59 +1,88 @@
 //! What becomes of a client's objects when it leaves, and when it returns.
+//!
+//! The rule is the manual's: an absent player is an owner like any other, until it returns, is kicked, or
+//! its grace time ends. So here it only changes its name.
 
 use super::Game;
-use super::wishes::Outlook;
-use crate::moves::{Account, Who};
+use crate::moves::{Account, CLIENTS, Who};
 use std::collections::{BTreeMap, VecDeque};
 use std::time::Duration;
-use syncgen_runtime::prelude::*;
+use syncgen_runtime::{DisconnectReason, prelude::*};
 
 pub const GRACE: Duration = Duration::from_millis(120);
 
-struct Belongings {
-    objects: Vec<NetId>,
-    forced: Vec<(NetId, bool)>,
-    outlook: Outlook,
+struct Player {
+    /// A client, or the name that its last connection took when it ended.
+    name: Who,
+    /// The ids of its ended connections, unless they name newer ones.
+    former_ids: Vec<Who>,
+    /// It is set by the first tick of its absence.
+    grace_ends: Option<Duration>,
 }
 
 #[derive(Default)]
 pub struct Absences {
-    /// Connections that ended in this frame go by names that no client has.
-    ghosts: Vec<Who>,
-    /// Whom each account belongs to: a client, or a ghost that was not kicked.
-    here: BTreeMap<Account, Who>,
-    away: BTreeMap<Account, (Duration, Belongings)>,
-    abandoned: Vec<NetId>,
+    players: BTreeMap<Account, Player>,
+    /// How many connections have ended.
+    ended: Who,
+    /// The names whose objects go at the next tick.
+    gone: Vec<Who>,
     /// The `GraceEnded` events that are due.
     pub endings: VecDeque<(Vec<u8>, Vec<NetId>)>,
 }
 
-impl Game {
-    pub(super) fn make_ghost(&mut self, who: Who, is_kicked: bool) {
-        let ghost = 100 + self.absences.ghosts.len() as Who;
-        self.absences.ghosts.push(ghost);
-        self.wishes.rename(who, Some(ghost));
-        self.absences.here.retain(|_, holder| !(is_kicked && *holder == who));
-        self.absences
-            .here
-            .values_mut()
-            .filter(|holder| **holder == who)
-            .for_each(|holder| *holder = ghost);
+impl Absences {
+    fn account_of(&self, former_id: Who) -> Option<Account> {
+        let mut players = self.players.iter();
+        players.find(|(_, player)| player.former_ids.contains(&former_id)).map(|(&it, _)| it)
     }
 
-    fn take_belongings(&mut self, ghost: Who) -> Belongings {
-        let owned = self.wishes.live().filter(|wish| wish.owner == Some(ghost));
-        let forced = self
-            .wishes
-            .live()
-            .filter_map(|wish| Some((wish.handle.id(), *wish.forced.get(&ghost)?)));
-        let outlook = self.wishes.outlooks.get(&ghost).cloned().unwrap_or_default();
-        let belongings = Belongings {
-            objects: owned.map(|wish| wish.handle.id()).collect(),
-            forced: forced.collect(),
-            outlook,
-        };
-        self.wishes.rename(ghost, None);
-        belongings
+    pub fn note_connection(&mut self, who: Who) {
+        for player in self.players.values_mut() {
+            player.former_ids.retain(|&id| id != who);
+        }
+    }
+}
+
+impl Game {
+    /// Who gets an object that is spawned for this id.
+    pub(super) fn heir(&self, who: Who) -> Option<Who> {
+        let player = || Some(self.absences.players[&self.absences.account_of(who)?].name);
+        self.is_open(who).then_some(who).or_else(player)
+    }
+
+    /// Whom the id names in the calls that give, show and hide.
+    pub(super) fn named(&self, who: Who) -> Option<Who> {
+        self.heir(who).filter(|&name| name == who || name >= CLIENTS)
+    }
+
+    /// An ended connection takes a name that no client has, as its id may be used again.
+    pub(super) fn note_absence(&mut self, who: Who) {
+        self.absences.ended += 1;
+        let name = CLIENTS + self.absences.ended;
+        self.wishes.rename(who, Some(name));
+        match self.absences.players.values_mut().find(|player| player.name == who) {
+            Some(player) => {
+                player.name = name;
+                player.former_ids.push(who);
+            }
+            None => self.absences.gone.push(name),
+        }
+    }
+
+    /// A kick, of a client that has just been closed by it, or that had left.
+    pub(super) fn deny_grace(&mut self, who: Who) {
+        if let Some(account) = self.named(who).and(self.absences.account_of(who)) {
+            self.end_grace(account);
+        }
+    }
+
+    fn end_grace(&mut self, account: Account) {
+        let player = self.absences.players.remove(&account).unwrap();
+        self.absences.gone.push(player.name);
+        if player.grace_ends.is_some() {
+            self.absences.endings.push_back((vec![account], self.wishes.owned_by(player.name)));
+        }
     }
 
     pub(super) fn identify(&mut self, who: Who, account: Account) {
@@ -61,62 +90,43 @@ impl Game {
         if !self.is_open(who) {
             return assert!(!has_returned);
         }
-        self.absences.here.retain(|_, holder| *holder != who);
-        let mut old = self.absences.here.insert(account, who);
-        if let Some(open) = old.filter(|&old| self.is_open(old)) {
-            self.note_close(
-                open,
-                Some(syncgen_runtime::DisconnectReason::Kicked(
-                    "the account has connected again".into(),
-                )),
-            );
-            old = self.absences.ghosts.last().copied();
+        let own = self.absences.players.values().find(|player| player.name == who);
+        let mut former_ids = own.map(|player| player.former_ids.clone()).unwrap_or_default();
+        self.absences.players.retain(|_, player| player.name != who);
+        let holder = self.absences.players.get(&account).map(|player| player.name);
+        if let Some(open) = holder.filter(|&name| name < CLIENTS) {
+            let reason = DisconnectReason::Kicked("the account has connected again".into());
+            self.note_close(open, Some(reason));
         }
-        let belongings = old.map(|ghost| self.take_belongings(ghost));
-        let belongings = belongings.or_else(|| Some(self.absences.away.remove(&account)?.1));
-        assert_eq!(has_returned, belongings.is_some());
-        let Some(Belongings { objects, forced, outlook }) = belongings else { return };
-        for wish in self.wishes.all.iter_mut().filter(|wish| !wish.is_despawned) {
-            let id = wish.handle.id();
-            wish.owner = wish.owner.or(objects.contains(&id).then_some(who));
-            forced
-                .iter()
-                .filter(|said| said.0 == id)
-                .for_each(|said| wish.set_visible(who, Some(said.1)));
+        let old = self.absences.players.remove(&account);
+        let had_objects =
+            old.as_ref().is_some_and(|old| !self.wishes.owned_by(old.name).is_empty());
+        assert_eq!(has_returned, had_objects);
+        if let Some(old) = old {
+            self.wishes.merge(old.name, who);
+            former_ids.extend(old.former_ids);
         }
-        let own = self.wishes.outlooks.entry(who).or_default();
-        own.teams.extend(outlook.teams);
-        own.eye = outlook.eye.or(own.eye);
+        self.absences.players.insert(account, Player { name: who, former_ids, grace_ends: None });
     }
 
     /// What the tick at `now` does about those who have left.
     pub(super) fn settle_absences(&mut self) {
-        let mut abandoned = Vec::new();
-        for ghost in std::mem::take(&mut self.absences.ghosts) {
-            let belongings = self.take_belongings(ghost);
-            match self.absences.here.iter().find(|&(_, &holder)| holder == ghost) {
-                Some((&account, _)) => {
-                    self.absences.here.remove(&account);
-                    self.absences.away.insert(account, (self.now + GRACE, belongings));
-                }
-                None => abandoned.extend(belongings.objects),
+        for name in std::mem::take(&mut self.absences.gone) {
+            for wish in self.wishes.all.iter_mut().filter(|wish| wish.owner == Some(name)) {
+                wish.is_despawned |= self.settings.despawn_on_leave && !wish.outlives_owner;
+            }
+            self.wishes.rename(name, None);
+        }
+        let mut over = Vec::new();
+        for (&account, player) in &mut self.absences.players {
+            if player.name >= CLIENTS
+                && *player.grace_ends.get_or_insert(self.now + GRACE) <= self.now
+            {
+                over.push(account);
             }
         }
-        abandoned.append(&mut self.absences.abandoned);
-        for wish in self.wishes.all.iter_mut().filter(|wish| abandoned.contains(&wish.handle.id()))
-        {
-            wish.is_despawned |=
-                wish.owner.is_none() && self.settings.despawn_on_leave && !wish.outlives_owner;
+        for account in over {
+            self.end_grace(account);
         }
-        self.absences.away.retain(|&account, (end, belongings)| {
-            let unowned =
-                self.wishes.live().filter(|wish| wish.owner.is_none()).map(|wish| wish.handle.id());
-            let objects: Vec<_> = unowned.filter(|id| belongings.objects.contains(id)).collect();
-            if *end <= self.now {
-                self.absences.abandoned.extend(&objects);
-                self.absences.endings.push_back((vec![account], objects));
-            }
-            *end > self.now
-        });
     }
 }

@@ -63,8 +63,17 @@ impl Game {
                 );
             }
         };
-        assert_eq!(result.is_ok(), to.is_none_or(|who| self.is_open(who)));
         let is_for_all = to.is_none() && call != Call::Special;
+        let hearer = to.or(wish.owner).filter(|&who| {
+            let is_skipped = call == Call::NotForOwner && wish.owner == Some(who);
+            !is_for_all && !is_skipped && call != Call::Unreliable && self.wishes.shows(wish, who)
+        });
+        if to.is_some_and(|who| !self.is_open(who)) {
+            return assert_eq!(result, Err(CallError::NotConnected));
+        } else if hearer.is_some_and(|who| self.is_open(who) && !self.is_ready(who)) {
+            return assert_eq!(result, Err(CallError::NotReady));
+        }
+        result.unwrap();
         for ClientId(who) in self.server.clients() {
             let is_skipped = call == Call::NotForOwner && wish.owner == Some(who);
             if self.wishes.shows(wish, who)
@@ -77,6 +86,7 @@ impl Game {
                     object,
                     is_reliable,
                     is_for_everyone: is_for_all && wish.everyone,
+                    is_direct: hearer == Some(who),
                 };
                 self.seats.get_mut(&who).unwrap().promises.push(promise);
             }
@@ -87,7 +97,9 @@ impl Game {
     pub(super) fn keep_promises(&mut self, who: Who) {
         let (is_ready, Some(seat)) = (self.is_ready(who), self.seats.get_mut(&who)) else { return };
         let was_ready = seat.allowed.is_some();
-        for promise in seat.promises.drain(..).filter(|_| seat.is_open && (is_ready || was_ready)) {
+        let is_called = seat.promises.iter().any(|promise| promise.is_direct);
+        let hears = seat.is_open && (is_ready || was_ready || is_called);
+        for promise in seat.promises.drain(..).filter(|_| hears) {
             let wish = self.wishes.find(promise.object).unwrap();
             // Hiding in the frame of the spawn, or of the join, shows nothing.
             if promise.is_for_everyone
@@ -100,6 +112,21 @@ impl Game {
                 seat.reliable_rpcs.push_back(promise.serial);
             } else {
                 seat.unreliable_rpcs.insert(promise.serial);
+            }
+        }
+    }
+
+    /// A client that is kicked hears this frame's reliable rpcs on the objects that it has.
+    pub(super) fn keep_last_promises(&mut self, who: Who) {
+        let Some(seat) = self.seats.get_mut(&who).filter(|seat| seat.is_open) else { return };
+        for promise in seat.promises.drain(..) {
+            if !promise.is_reliable {
+                // It may have had to go reliably.
+                seat.unreliable_rpcs.insert(promise.serial);
+            } else if seat.has_had_budget {
+                seat.possible_rpcs.insert(promise.serial);
+            } else if seat.allowed.as_ref().is_some_and(|view| view.contains_key(&promise.object)) {
+                seat.reliable_rpcs.push_back(promise.serial);
             }
         }
     }

@@ -35,6 +35,7 @@ impl Game {
             return assert_eq!(result, Err(ConnectError::AlreadyConnected));
         }
         result.unwrap();
+        self.absences.note_connection(who);
         let config = ClientConfig::default()
             .auto_ready(auto_ready)
             .clock(self.asks_for_clock(who))
@@ -74,7 +75,7 @@ impl Game {
 
     pub(super) fn note_close(&mut self, who: Who, reason: Option<DisconnectReason>) {
         if self.seats.get_mut(&who).is_some_and(|seat| std::mem::take(&mut seat.is_open)) {
-            self.make_ghost(who, matches!(reason, Some(DisconnectReason::Kicked(_))));
+            self.note_absence(who);
             self.departures.push_back((who, reason));
         }
     }
@@ -91,7 +92,9 @@ impl Game {
 
     pub(super) fn kick(&mut self, who: Who) {
         self.server.kick(ClientId(who), "out");
+        self.keep_last_promises(who);
         self.note_close(who, Some(DisconnectReason::Kicked("out".into())));
+        self.deny_grace(who);
     }
 
     pub(super) fn garble(&mut self, who: Who) {

@@ -9,13 +9,13 @@ use syncgen_runtime::{Group, Sight, prelude::*};
 impl Game {
     pub(super) fn set_member(&mut self, who: Who, team: Team, is_member: bool) {
         let set = if is_member { Server::join_group } else { Server::leave_group };
-        assert_eq!(set(&mut self.server, ClientId(who), Group(team)), self.is_open(who));
-        if self.is_open(who) {
-            let teams = &mut self.wishes.outlooks.entry(who).or_default().teams;
+        assert_eq!(set(&mut self.server, ClientId(who), Group(team)), self.named(who).is_some());
+        if let Some(name) = self.named(who) {
+            let teams = &mut self.wishes.outlooks.entry(name).or_default().teams;
             _ = if is_member { teams.insert(team) } else { teams.remove(&team) };
             assert_eq!(
                 self.server.group_members(Group(team)).any(|member| member.0 == who),
-                is_member
+                is_member && self.is_open(who)
             );
         }
     }
@@ -26,6 +26,7 @@ impl Game {
             assert!(self.server.show_to_group(wish.handle.id(), Group(team)));
             wish.teams.insert(team);
             wish.rule();
+            wish.is_restricted = true;
         } else {
             assert!(self.server.hide_from_group(wish.handle.id(), Group(team)));
             wish.teams.remove(&team);
@@ -38,7 +39,9 @@ impl Game {
         let sight = follows
             .map_or(Sight::at(center, radius), |id| Sight::around(id, radius))
             .margin(MARGIN);
-        if self.server.set_sight(ClientId(who), (radius > 0.0).then_some(sight)) {
+        let is_set = self.server.set_sight(ClientId(who), (radius > 0.0).then_some(sight));
+        assert_eq!(is_set, self.named(who).is_some());
+        if let Some(who) = self.named(who) {
             let eye = Eye { follows, center: follows.is_none().then_some(center), radius };
             self.wishes.outlooks.entry(who).or_default().eye = (radius > 0.0).then_some(eye);
             self.wishes

@@ -3,6 +3,7 @@
 mod absences;
 mod calls;
 mod connections;
+mod crowds;
 mod edits;
 mod interest;
 mod pacing;
@@ -187,6 +188,8 @@ impl Game {
             Move::SetNotReady(who) => self.set_not_ready(who),
             Move::Ready(who) => self.ready(who),
             Move::Spawn { kind, owner, from_shelf } => self.spawn(kind, owner, from_shelf),
+            Move::SpawnCrowd { kind, owner, count } => self.spawn_crowd(kind, owner, count),
+            Move::DespawnCrowd { spared } => self.despawn_crowd(spared),
             Move::Save => self.save(),
             Move::Load => self.load(),
             Move::SetMember(who, team, is_member) => self.set_member(who, team, is_member),
@@ -239,7 +242,8 @@ impl Game {
 
     fn play_on(&mut self, which: usize, step: Move) {
         self.note_positions();
-        let is_open = |who| self.seats.get(&who).is_some_and(|seat: &Seat| seat.is_open);
+        let names: Vec<_> = (0..CLIENTS).map(|who| self.named(who)).collect();
+        let named = |who: Who| names[who as usize];
         let Some(wish) = self.wishes.pick_mut(which) else { return };
         let (server, handle, id) = (&mut self.server, wish.handle, wish.handle.id());
         match step {
@@ -250,26 +254,29 @@ impl Game {
                 wish.is_despawned = true;
             }
             Move::SetOwner(_, owner) => {
-                assert_eq!(server.set_owner(id, owner.map(ClientId)), owner.is_none_or(is_open));
-                if owner.is_none_or(is_open) {
-                    wish.owner = owner;
-                    assert!(owner.is_none_or(|who| server.owned_by(ClientId(who)).contains(&id)));
+                let is_given = owner.is_none_or(|who| named(who).is_some());
+                assert_eq!(server.set_owner(id, owner.map(ClientId)), is_given);
+                if is_given {
+                    wish.owner = owner.and_then(named);
+                    let present = owner.filter(|_| owner == wish.owner);
+                    assert!(present.is_none_or(|who| server.owned_by(ClientId(who)).contains(&id)));
                 }
             }
             Move::SetVisible(_, who, visible) => {
-                assert_eq!(server.set_visible(id, ClientId(who), visible), is_open(who));
-                if is_open(who) {
-                    wish.set_visible(who, Some(visible));
-                    assert_eq!(server.is_visible(id, ClientId(who)), visible);
+                assert_eq!(server.set_visible(id, ClientId(who), visible), named(who).is_some());
+                if let Some(name) = named(who) {
+                    wish.set_visible(name, Some(visible));
+                    assert_eq!(server.is_visible(id, ClientId(who)), visible && name == who);
                 }
             }
             Move::ResetVisible(_, who) => {
-                assert_eq!(server.reset_visible(id, ClientId(who)), is_open(who));
-                wish.set_visible(who, None);
+                assert_eq!(server.reset_visible(id, ClientId(who)), named(who).is_some());
+                wish.set_visible(named(who).unwrap_or(who), None);
             }
             Move::SetVisibleToAll(_, visible) => {
                 assert!(server.set_visible_to_all(id, visible));
                 (wish.everyone, wish.has_default, wish.forced) = (visible, true, BTreeMap::new());
+                wish.is_restricted = true;
             }
             Move::Edit(_, Part::Living, number) if number.is_multiple_of(2) => {
                 server
@@ -325,12 +332,12 @@ impl Game {
     }
 
     pub fn note_spawn(&mut self, handle: AnyHandle, owner: Option<Who>, position: Option<Vec2>) {
-        let present = owner.filter(|&who| self.is_open(who));
+        let heir = owner.and_then(|who| self.heir(who));
         self.wishes.add(
             handle,
-            present,
+            heir,
             position,
-            present != owner && self.settings.despawn_on_leave,
+            heir.is_none() && owner.is_some() && self.settings.despawn_on_leave,
         );
     }
 

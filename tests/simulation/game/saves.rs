@@ -20,7 +20,7 @@ impl Game {
         for wish in self.wishes.live() {
             assert_eq!(copy_of!(restarted, wish.handle), copy_of!(self.server, wish.handle));
             // The new server does not use distance.
-            let is_public = wish.everyone || wish.position.is_some() && wish.teams.is_empty();
+            let is_public = wish.everyone || !wish.is_restricted;
             assert_eq!(restarted.is_visible(wish.handle, stranger), is_public);
             assert_eq!(
                 restarted.is_visible(wish.handle, teammate),

@@ -4,7 +4,7 @@ use super::schema::*;
 use super::things::View;
 use super::witness::Witness;
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
-use syncgen_runtime::{Answer, NoAnswer, RequestId, prelude::*};
+use syncgen_runtime::{Answer, DisconnectReason, NoAnswer, RequestId, prelude::*};
 
 type Payload = (Channel, Vec<u8>);
 
@@ -15,6 +15,8 @@ pub struct Promise {
     pub is_reliable: bool,
     /// It was for all who see the object, and they were not named one by one.
     pub is_for_everyone: bool,
+    /// It is reliable, and for this client alone.
+    pub is_direct: bool,
 }
 
 #[derive(Default)]
@@ -47,6 +49,8 @@ pub struct Seat {
     pub promises: Vec<Promise>,
     pub reliable_rpcs: VecDeque<u32>,
     pub unreliable_rpcs: BTreeSet<u32>,
+    /// Those before a kick, on objects that a budget may have kept back.
+    pub possible_rpcs: BTreeSet<u32>,
     /// The commands that it took, and that have not come out of the server.
     pub reliable_commands: VecDeque<u32>,
     pub unreliable_commands: BTreeSet<u32>,
@@ -70,7 +74,10 @@ impl Seat {
         );
         match &event {
             ClientEvent::Disconnected(reason) => {
-                assert!(!self.is_open && self.requests.is_empty(), "dropped: {reason}")
+                assert!(!self.is_open && self.requests.is_empty(), "dropped: {reason}");
+                if matches!(reason, DisconnectReason::Kicked(_)) {
+                    assert_eq!(self.reliable_rpcs, [], "rpcs that were called before the kick");
+                }
             }
             ClientEvent::EncodeFailed { error, .. } => {
                 assert!(error.to_string().ends_with("unwritable"))
@@ -95,9 +102,18 @@ impl Seat {
 
     /// A host hears of the frame in which its connection ends, and a remote client may not.
     pub fn into_events(mut self) -> Vec<ClientEvent<Schema>> {
-        use ClientEvent::{Admitted, Answered, Disconnected, Message, Scene};
+        use ClientEvent::{Admitted, Answered, Disconnected, Message, Rpc, Scene, WriteDropped};
         let is_last_word = |event: &mut _| {
-            matches!(event, Admitted | Answered(_) | Message(_) | Scene(_) | Disconnected(_))
+            matches!(
+                event,
+                Admitted
+                    | Answered(_)
+                    | Message(_)
+                    | Scene(_)
+                    | Disconnected(_)
+                    | Rpc(_)
+                    | WriteDropped { .. }
+            )
         };
         while !self.is_open && self.events.pop_if(is_last_word).is_some() {}
         self.events
@@ -117,6 +133,9 @@ impl Seat {
 
     fn hear_rpc(&mut self, object: NetId, serial: u32) {
         assert!(self.witness.knows(object), "an rpc on an unknown object");
+        if self.possible_rpcs.remove(&serial) {
+            return;
+        }
         assert_eq!(
             Some(serial),
             self.reliable_rpcs.pop_front(),

@@ -1,7 +1,7 @@
 //! What the game has asked for, kept apart from the server's own books.
 
 use super::schema::AnyHandle;
-use crate::moves::{Team, Which, Who};
+use crate::moves::{CLIENTS, Team, Which, Who};
 use std::collections::{BTreeMap, BTreeSet};
 use syncgen_runtime::{NetId, Vec2};
 
@@ -16,8 +16,8 @@ pub struct Wish {
     pub teams: BTreeSet<Team>,
     pub near: BTreeSet<Who>,
     pub position: Option<Vec2>,
-    /// Groups or distance have a say in who sees it.
-    pub is_ruled: bool,
+    /// The game has said whether all see it, or has shown it to a group.
+    pub is_restricted: bool,
     /// It is no longer public merely for lack of a word.
     pub has_default: bool,
     pub outlives_owner: bool,
@@ -28,13 +28,12 @@ pub struct Wish {
 impl Wish {
     pub fn set_visible(&mut self, who: Who, visible: Option<bool>) {
         self.forced.remove(&who);
-        let matters = |&visible: &bool| self.is_ruled || visible != self.everyone;
-        self.forced.extend(visible.filter(matters).map(|visible| (who, visible)));
+        self.forced.extend(visible.map(|visible| (who, visible)));
     }
 
     pub fn rule(&mut self) {
         self.everyone &= self.has_default;
-        (self.is_ruled, self.has_default) = (true, true);
+        self.has_default = true;
     }
 }
 
@@ -68,7 +67,7 @@ impl Wishes {
         is_despawned: bool,
     ) {
         let (forced, teams, near, has_default, outlives_owner) = Default::default();
-        let (everyone, is_ruled, is_new) = (true, position.is_some(), true);
+        let (everyone, is_restricted, is_new) = (true, false, true);
         self.last_id = handle.id().0;
         self.all.push(Wish {
             handle,
@@ -78,7 +77,7 @@ impl Wishes {
             teams,
             near,
             position,
-            is_ruled,
+            is_restricted,
             has_default,
             outlives_owner,
             is_new,
@@ -127,10 +126,28 @@ impl Wishes {
         self.outlooks.extend(name.zip(outlook));
     }
 
+    /// Gives a returning player all that was said of its `old` name. What is said of `new` stands.
+    pub fn merge(&mut self, old: Who, new: Who) {
+        for wish in self.all.iter_mut().filter(|wish| !wish.is_despawned) {
+            if let Some(&visible) = wish.forced.get(&old) {
+                wish.forced.entry(new).or_insert(visible);
+            }
+            wish.owner = if wish.owner == Some(old) { Some(new) } else { wish.owner };
+        }
+        let Outlook { teams, eye } = self.outlooks.remove(&old).unwrap_or_default();
+        let own = self.outlooks.entry(new).or_default();
+        own.teams.extend(teams);
+        own.eye = own.eye.or(eye);
+    }
+
+    pub fn owned_by(&self, who: Who) -> Vec<NetId> {
+        self.live().filter(|wish| wish.owner == Some(who)).map(|wish| wish.handle.id()).collect()
+    }
+
     /// Compares every sight with every object.
     pub fn look_around(&mut self) {
         self.all.iter_mut().filter(|wish| wish.position.is_some()).for_each(Wish::rule);
-        for (who, outlook) in &mut self.outlooks {
+        for (who, outlook) in self.outlooks.range_mut(..CLIENTS) {
             let Some(eye) = &mut outlook.eye else { continue };
             let followed = self.all.iter().find(|wish| Some(wish.handle.id()) == eye.follows);
             eye.center = followed.and_then(|wish| wish.position).or(eye.center);

@@ -131,6 +131,9 @@ impl ServerProtocol for Server {
             | Notice::Synced
             | Notice::Close(_)
             | Notice::Version(..)
+            | Notice::MergesKeys
+            | Notice::EditedKeys(..)
+            | Notice::WriteDropped(..)
             | Notice::Answer(..) => {
                 return;
             }

@@ -3,8 +3,10 @@
 use super::ids::{read_id, read_next_id, write_id};
 use super::join;
 use super::messages::{
-    read_call, read_outcome, read_pulse, record, request, segment, signal, write_call, write_update,
+    optional, read_call, read_outcome, read_pulse, record, request, segment, signal, write_call,
+    write_update,
 };
+use crate::collections::merge::Keys;
 use crate::encoding::error::{Result, check_len};
 use crate::encoding::packed::split_header;
 use crate::objects::call::CallHead;
@@ -13,7 +15,7 @@ use crate::replication::common::{buffers::release, layout::indexes};
 use crate::replication::motion::block::Block;
 use crate::replication::protocol::framing::{Emit, pack_whole, prefixed, read_prefixed};
 use crate::replication::protocol::{ClientProtocol, Received, Types, Wishes, draft::Pieces};
-use crate::replication::replica::{events::Spot, inbox::Inbox};
+use crate::replication::replica::{Merging, events::Spot, inbox::Inbox};
 use crate::state::{Mode, View};
 use crate::{Channel, DisconnectReason, Error, ErrorKind, NetId, Reader, RequestId, Writer};
 use alloc::vec::Vec;
@@ -224,9 +226,10 @@ fn apply_record(reader: &mut Reader<'_>, inbox: &mut Inbox<'_>) -> Received {
                 Err(Error::invalid("an unknown rpc"))?;
             }
         }
-        record::ANSWER => {
-            inbox.replica.answer(RequestId(reader.read_packed()?), read_outcome(reader)?)?
-        }
+        record::ANSWER => match (reader.read_packed()?, read_outcome(reader)?) {
+            (0, Ok(body)) => apply_optional(&mut Reader::new(body), inbox)?,
+            (number, outcome) => inbox.replica.answer(RequestId(number), outcome)?,
+        },
         record::VERSION => inbox.replica.set_version(read_id(reader)?, reader.read_packed()?),
         record::REMOVE => inbox.despawn(inbox.live(read_id(reader)?)?),
         tag @ record::MOTION..record::SIGNAL => {
@@ -235,6 +238,8 @@ fn apply_record(reader: &mut Reader<'_>, inbox: &mut Inbox<'_>) -> Received {
         record::SIGNAL => match reader.read_byte()? {
             signal::PULSE => inbox.replica.clock.take_pulse(read_pulse(reader)?),
             signal::SYNCED => inbox.replica.finish_sync(),
+            signal::MERGES_KEYS => inbox.replica.merging = Merging::ByEditedKeys,
+            signal::EDITED_KEYS => read_edited_keys(reader, inbox)?,
             _ => Err(Error::invalid("an unknown signal"))?,
         },
         tag @ record::SPAWN.. => {
@@ -244,6 +249,25 @@ fn apply_record(reader: &mut Reader<'_>, inbox: &mut Inbox<'_>) -> Received {
             inbox.read_spawned_motion(at, reader)?;
         }
     }
+    Ok(())
+}
+
+fn apply_optional(body: &mut Reader<'_>, inbox: &mut Inbox<'_>) -> Result {
+    if body.read_byte()? == optional::WRITE_DROPPED {
+        inbox.replica.report_dropped_write(read_id(body)?, body.read_packed()?);
+    }
+    Ok(())
+}
+
+fn read_edited_keys(reader: &mut Reader<'_>, inbox: &mut Inbox<'_>) -> Result {
+    let (id, member, field) = (read_id(reader)?, reader.read_byte()?, reader.read_byte()?);
+    let bit = 1_u64.checked_shl(field.into()).ok_or(ErrorKind::InvalidMask)?;
+    let count = reader.read_packed()?;
+    let mut keys = Keys::new();
+    for _ in 0..reader.check_count(count)? {
+        keys.insert(read_prefixed(reader)?.bytes.into());
+    }
+    inbox.replica.expect_merge(id, member.into(), bit, keys);
     Ok(())
 }
 

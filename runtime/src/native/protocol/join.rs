@@ -28,7 +28,8 @@ pub(super) fn size(types: Types) -> usize {
 }
 
 pub(super) fn write(types: Types, credentials: &[u8], wishes: Wishes, writer: &mut Writer) {
-    let bits = u8::from(wishes.clock) | u8::from(wishes.repair) << 1;
+    let bits =
+        u8::from(wishes.clock) | u8::from(wishes.repair) << 1 | u8::from(wishes.merge_keys) << 2;
     writer.write_packed(VERSIONS[usize::from(bits != 0)]);
     if bits != 0 {
         writer.write_byte(bits);
@@ -62,7 +63,11 @@ pub(super) fn check<'a>(
     if ours().eq(theirs.iter().copied()) {
         return Ok(Request::Join {
             credentials: reader.bytes,
-            wishes: Wishes { clock: bits & 1 != 0, repair: bits & 2 != 0 },
+            wishes: Wishes {
+                clock: bits & 1 != 0,
+                repair: bits & 2 != 0,
+                merge_keys: bits & 4 != 0,
+            },
         });
     }
     // Parts come before their wholes, so the first difference is the cause of any others.

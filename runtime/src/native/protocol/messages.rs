@@ -42,6 +42,14 @@ pub(super) mod record {
 pub(super) mod signal {
     pub const PULSE: u8 = 0;
     pub const SYNCED: u8 = 1;
+    pub const MERGES_KEYS: u8 = 2;
+    pub const EDITED_KEYS: u8 = 3;
+}
+
+/// The tags of what a client did not ask for, and may not know. Each is spelled as the answer to
+/// request 0, which nobody makes, so a client of release 2 passes over it.
+pub(super) mod optional {
+    pub const WRITE_DROPPED: u8 = 0;
 }
 
 /// The kinds of segment, in the low two bits of its header.

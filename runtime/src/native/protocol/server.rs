@@ -3,7 +3,8 @@
 use super::ids::write_id;
 use super::join;
 use super::messages::{
-    record, segment, signal, write_call, write_outcome, write_pieces, write_pulse, write_update,
+    optional, record, segment, signal, write_call, write_outcome, write_pieces, write_pulse,
+    write_update,
 };
 use crate::encoding::error::Result;
 use crate::objects::call::CallHead;
@@ -11,7 +12,7 @@ use crate::replication::motion::block::Block;
 use crate::replication::protocol::draft::Pieces;
 use crate::replication::protocol::framing::{Emit, Messages, pack_whole, prefixed};
 use crate::replication::protocol::{Batch, Notice, ServerProtocol, SpawnHead};
-use crate::{Channel, NetId, Writer};
+use crate::{Channel, NetId, RequestId, Writer};
 
 pub(super) struct Server;
 
@@ -72,6 +73,27 @@ impl ServerProtocol for Server {
                 write_tag(record::ANSWER, None, writer);
                 writer.write_packed(id.0);
                 write_outcome(outcome, writer);
+            }
+            Notice::MergesKeys => {
+                write_tag(record::SIGNAL, None, writer);
+                writer.write_byte(signal::MERGES_KEYS);
+            }
+            Notice::EditedKeys(id, member, bit, keys) => {
+                write_tag(record::SIGNAL, None, writer);
+                writer.write_byte(signal::EDITED_KEYS);
+                write_id(id, None, writer);
+                writer.write_bytes(&[member as u8, bit.trailing_zeros() as u8]);
+                writer.write_packed(keys.len() as u64);
+                for key in keys {
+                    prefixed(writer, 0, |writer| writer.write_bytes(key));
+                }
+            }
+            Notice::WriteDropped(id, members) => {
+                let mut body = Writer::new();
+                body.write_byte(optional::WRITE_DROPPED);
+                write_id(id, None, &mut body);
+                body.write_packed(members);
+                self.write_notice(Notice::Answer(RequestId(0), Ok(body.as_bytes())), writer);
             }
             Notice::Pulse(pulse) => {
                 write_tag(record::SIGNAL, None, writer);

@@ -8,6 +8,8 @@ use alloc::collections::VecDeque;
 struct Waiting {
     len: u32,
     is_ready: bool,
+    /// It waits until the other channel has released this many messages.
+    after: u64,
 }
 
 #[derive(Debug, Default)]
@@ -15,6 +17,8 @@ pub(super) struct Backlog {
     bytes: Writer,
     messages: VecDeque<Waiting>,
     has_ready: bool,
+    /// How many messages have left, or were taken back.
+    released: u64,
 }
 
 impl Backlog {
@@ -22,16 +26,33 @@ impl Backlog {
         self.bytes.len()
     }
 
+    pub fn released(&self) -> u64 {
+        self.released
+    }
+
+    pub fn pushed(&self) -> u64 {
+        self.released + self.messages.len() as u64
+    }
+
     pub fn push(&mut self, message: &[u8]) {
+        self.push_after(0, message);
+    }
+
+    /// Adds a message that must not leave before the other channel's first `after`.
+    pub fn push_after(&mut self, after: u64, message: &[u8]) {
         self.bytes.write_bytes(message);
-        self.messages.push_back(Waiting { len: message.len() as u32, is_ready: false });
+        self.messages.push_back(Waiting { len: message.len() as u32, is_ready: false, after });
     }
 
     /// Adds a `ready`, unless one is waiting.
     pub fn push_ready(&mut self, message: &[u8]) {
         if !core::mem::replace(&mut self.has_ready, true) {
             self.bytes.write_bytes(message);
-            self.messages.push_back(Waiting { len: message.len() as u32, is_ready: true });
+            self.messages.push_back(Waiting {
+                len: message.len() as u32,
+                is_ready: true,
+                after: 0,
+            });
         }
     }
 
@@ -44,15 +65,19 @@ impl Backlog {
         let start: usize = self.messages.range(..index).map(|message| message.len as usize).sum();
         let len = self.messages.remove(index).map_or(0, |ready| ready.len as usize);
         self.bytes.bytes.drain(start..start + len);
+        self.released += 1;
     }
 
-    /// Moves the oldest messages to `out`, for as long as `take` has room for their units.
-    pub fn release(&mut self, out: &mut Writer, mut take: impl FnMut(u64) -> bool) {
+    /// Moves the oldest messages to `out`, for as long as `take` has room for their units. The other
+    /// channel has released `others`.
+    pub fn release(&mut self, out: &mut Writer, others: u64, mut take: impl FnMut(u64) -> bool) {
         let mut end = 0;
-        while let Some(&Waiting { len, is_ready }) = self.messages.front()
+        while let Some(&Waiting { len, is_ready, after }) = self.messages.front()
+            && after <= others
             && take(units(len as usize))
         {
             self.messages.pop_front();
+            self.released += 1;
             self.has_ready &= !is_ready;
             end += len as usize;
         }

@@ -5,7 +5,7 @@ pub(crate) mod config;
 mod mending;
 mod window;
 
-use super::author::Author;
+use super::author::{Author, Writes};
 use super::common::reasons::{CallError, DisconnectReason};
 use super::common::{
     Channel, Extra,
@@ -16,7 +16,7 @@ use super::protocol::components::{Post, To};
 use super::protocol::framing::unreliable_size;
 use super::protocol::{ClientProtocol, Rules, Wishes};
 use super::replica::inbox::{Copies, Inbox};
-use super::replica::{Replica, events::Event, motion::Follower};
+use super::replica::{Merging, Replica, events::Event, motion::Follower};
 use crate::objects::call::Outbound;
 use crate::state::info::RequestInfo;
 use crate::{RequestId, Writer};
@@ -43,6 +43,8 @@ pub struct Core {
     replica: Replica,
     reliable: Backlog,
     unreliable: Backlog,
+    /// The number of the last write among the reliable messages.
+    last_write: u64,
     window: Window,
     author: Author,
     clock: Clock,
@@ -69,7 +71,12 @@ impl Core {
         let wishes = Wishes {
             clock: config.clock || motion.is_some(),
             repair: config.repair && config.unreliable,
+            merge_keys: layouts.iter().any(|layout| layout.merged_members() != 0),
         };
+        let mut replica = Replica::new(layouts, motion, false);
+        if !rules.handshake {
+            replica.merging = Merging::Unsent;
+        }
         wire.write_join(&config.credentials, wishes, &mut leaving);
         if config.auto_ready {
             wire.write_ready(None, &mut message);
@@ -82,9 +89,10 @@ impl Core {
             has_unreliable: config.unreliable,
             unreliable_size: unreliable_size(config.unreliable_size, packet_size),
             mender: None,
-            replica: Replica::new(layouts, motion, false),
+            replica,
             reliable,
             unreliable: Backlog::default(),
+            last_write: 0,
             window: Window::default(),
             author: Author::remote(),
             clock: Clock::default(),
@@ -176,19 +184,24 @@ impl Core {
         }
     }
 
-    /// Queues the writes that are due. While much is waiting they add up in their objects.
-    fn queue_writes(&mut self, copies: &mut dyn Copies) {
-        if self.replica.lent.all().is_empty() || self.reliable.len() >= MAX_MESSAGE_BYTES {
+    /// While much is waiting, writes that are merely due add up in their objects.
+    fn queue_writes(&mut self, writes: Writes, copies: &mut dyn Copies) {
+        let is_backed_up = writes == Writes::Due && self.reliable.len() >= MAX_MESSAGE_BYTES;
+        if self.replica.lent.all().is_empty() || is_backed_up {
             return;
         }
-        let Self { wire, message, reliable, replica, .. } = self;
+        let Self { wire, message, reliable, replica, last_write, .. } = self;
         self.author.send_writes(
             &mut Inbox { replica, copies },
             self.clock,
+            writes,
             &mut |id, version, pieces| {
                 message.clear();
                 wire.write_state(id, version, pieces, message);
-                wire.check_size(message.as_bytes()).map(|()| reliable.push(message.as_bytes()))
+                wire.check_size(message.as_bytes())?;
+                reliable.push(message.as_bytes());
+                *last_write = reliable.pushed();
+                Ok(())
             },
         );
     }
@@ -202,8 +215,9 @@ impl Core {
         if self.replica.find_live(call.id).is_none_or(|at| usize::from(at.kind) != call.kind) {
             return Err(CallError::NoSuchObject);
         }
-        self.queue_writes(copies);
         self.begin_message()?;
+        self.queue_writes(Writes::All, copies);
+        self.message.clear();
         self.arguments.clear();
         Ok(call.write(&mut self.arguments)?)
     }
@@ -235,7 +249,11 @@ impl Core {
         let may_be_lost = call.call.info().unreliable && self.has_unreliable;
         let fits =
             may_be_lost && message.len() + self.rules.packet_overhead <= self.unreliable_size;
-        if fits { &mut self.unreliable } else { &mut self.reliable }.push(message);
+        if fits {
+            self.unreliable.push_after(self.last_write, message);
+        } else {
+            self.reliable.push(message);
+        }
         Ok(())
     }
 
@@ -266,7 +284,7 @@ impl Core {
         if self.ended.is_none() {
             self.replica.end_overdue_requests(now, self.request_timeout);
             self.keep_time(now);
-            self.queue_writes(copies);
+            self.queue_writes(Writes::Due, copies);
             if self.reliable.len() + self.unreliable.len() < MAX_MESSAGE_BYTES {
                 let inbox = &mut Inbox { replica: &mut self.replica, copies };
                 self.wire.write_components(
@@ -276,7 +294,7 @@ impl Core {
                 );
             }
             self.window.advance(now, self.wire.confirmed());
-            self.reliable.release(&mut self.leaving, |units| self.window.take(units));
+            self.reliable.release(&mut self.leaving, 0, |units| self.window.take(units));
             if self.window.wants_receipt() {
                 self.wire.ask_for_receipt(self.window.sent(), now, &mut self.leaving);
             }
@@ -284,7 +302,7 @@ impl Core {
 
             self.acknowledge();
             let mut released = 0;
-            self.unreliable.release(&mut self.leaving, |units| {
+            self.unreliable.release(&mut self.leaving, self.reliable.released(), |units| {
                 if self.rules.mixes_channels {
                     return self.window.take(units);
                 }

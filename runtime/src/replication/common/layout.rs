@@ -127,8 +127,6 @@ pub struct Layout {
     pub components: u64,
     /// Whether a host keeps a copy of any of its fields.
     pub is_copied: bool,
-    /// On a server: whether it has a position.
-    pub is_located: bool,
     pub is_timed: bool,
 }
 
@@ -144,6 +142,8 @@ pub struct Member {
     pub hooked: u64,
     pub hooked_initial: u64,
     pub collections: u64,
+    /// The dictionaries and sets that the owner writes. Its edits and the server's are merged by key.
+    pub merged: u64,
     /// The fields of which a host keeps a copy: for their hooks, or to write them.
     pub copied: u64,
     /// The least time between two updates from the server, and between two writes of the owner.
@@ -184,7 +184,6 @@ impl Layout {
             from_owner,
             components,
             is_copied: members.iter().any(|member| member.copied != 0),
-            is_located: false,
             is_timed: members.iter().any(|member| !member.interval.is_zero()),
             size,
             members,
@@ -213,6 +212,12 @@ impl Layout {
         self.members.iter().any(|member| !member.motion.is_empty())
     }
 
+    /// The members that have [`merged`](Member::merged) collections.
+    pub fn merged_members(&self) -> u64 {
+        let merged = indexes(self.from_owner).filter(|&member| self.members[member].merged != 0);
+        merged.map(|member| 1 << member).sum()
+    }
+
     #[inline]
     pub fn has_private(&self) -> bool {
         self.sides[Side::Private] != 0
@@ -233,6 +238,7 @@ impl Member {
             copied: if info.from_owner { all } else { hooked | motion },
             hooked_initial,
             collections,
+            merged: if info.from_owner { info.keyed } else { 0 },
             // The owner has waited already, and a component keeps its own time.
             interval: if info.from_owner || info.component {
                 Duration::ZERO

@@ -82,6 +82,21 @@ pub enum Rejection {
     TooManyRequests,
 }
 
+impl fmt::Display for Rejection {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::NotReady => "the sender is not ready",
+            Self::NotVisible => "the object is gone, or hidden from the sender",
+            Self::NotOwner => "the sender does not own the object",
+            Self::UnknownCommand => "the object has no such command",
+            Self::BadArgument => "the schema does not allow one of the values",
+            Self::TooManyRequests => "too many of the sender's requests are open",
+        })
+    }
+}
+
+impl core::error::Error for Rejection {}
+
 /// Why a request ended without an answer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -97,7 +112,7 @@ pub enum NoAnswer {
 impl fmt::Display for NoAnswer {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Rejected(why) => write!(f, "the server rejected the request: {why:?}"),
+            Self::Rejected(why) => write!(f, "the server rejected the request: {why}"),
             Self::TimedOut => f.write_str("no answer came in time"),
             Self::Disconnected => f.write_str("the connection ended before the answer"),
         }
@@ -110,7 +125,7 @@ impl core::error::Error for NoAnswer {}
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum CallError {
-    /// The object is gone, or does not have that behaviour.
+    /// The object is despawned, is hidden from this client, or does not have that behaviour.
     NoSuchObject,
     /// The connection has ended, or never began.
     NotConnected,
@@ -120,6 +135,8 @@ pub enum CallError {
     Encode(Error),
     /// The request has been answered already, or has timed out.
     NotOpen,
+    /// The rpc is for one client, which is not ready and so has no objects. Call it after `Ready`.
+    NotReady,
 }
 
 impl From<Error> for CallError {
@@ -131,7 +148,10 @@ impl From<Error> for CallError {
 impl fmt::Display for CallError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::NoSuchObject => f.write_str("the object is gone"),
+            Self::NoSuchObject => f.write_str(
+                "there is no such object here: it is despawned or hidden, or lacks that behaviour",
+            ),
+            Self::NotReady => f.write_str("the client is not ready"),
             Self::NotConnected => f.write_str("there is no such connection"),
             Self::QueueFull => f.write_str("too much is waiting for the next tick"),
             Self::Encode(error) => error.fmt(f),

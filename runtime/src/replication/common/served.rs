@@ -6,6 +6,7 @@ use crate::Writer;
 use crate::encoding::error::Result;
 use crate::objects::pool::Pool;
 use crate::state::members::{Members, VisitorMut, dirty_members};
+use crate::state::merge::{CopyUpdate, start_recording_by_key};
 use crate::state::{Mode, View, format::Format, sieve::relayed};
 use crate::state::{component::Component, fields::Fields, parts::TakerMut};
 use alloc::vec::Vec;
@@ -30,8 +31,8 @@ pub trait Served: Slots {
     fn component(&mut self, slot: u32, member: usize) -> Option<&mut dyn Component>;
 }
 
-/// One behaviour. The masks are of its fields. `own_pending` and `mark` are only for one that its
-/// owner may write.
+/// One behaviour. The masks are of its fields. `own_pending`, `mark` and the two methods for merging
+/// are only for one that its owner may write.
 pub trait Part {
     fn pending(&self) -> u64;
 
@@ -39,6 +40,10 @@ pub trait Part {
     fn own_pending(&self) -> u64;
 
     fn mark(&mut self, fields: u64);
+
+    fn update_owner_copies(&self, update: &mut CopyUpdate<'_>);
+
+    fn start_recording_by_key(&mut self);
 
     /// Without `force`, a custom behaviour keeps what it held back.
     fn clear(&mut self, fields: u64, force: bool);
@@ -138,6 +143,19 @@ impl<W: Format, B: Fields> Part for OnWire<'_, W, B> {
     fn mark(&mut self, fields: u64) {
         if const { B::LAYOUT.from_owner || B::CUSTOM } {
             self.0.mark(fields);
+        }
+    }
+
+    fn update_owner_copies(&self, update: &mut CopyUpdate<'_>) {
+        if const { B::LAYOUT.from_owner && B::COLLECTIONS != 0 } {
+            // It never fails.
+            let _ = self.0.write(update);
+        }
+    }
+
+    fn start_recording_by_key(&mut self) {
+        if const { B::LAYOUT.from_owner && B::COLLECTIONS != 0 } {
+            start_recording_by_key(self.0);
         }
     }
 

@@ -9,6 +9,7 @@ use super::common::{Channel, Extra};
 use super::common::{clock::Clock, layout::Layout};
 use super::motion::block::{Block, Pulse};
 use super::replica::{Replica, inbox::Inbox};
+use crate::collections::merge::Keys;
 use crate::encoding::{Mode, error::Result};
 use crate::objects::call::CallHead;
 use crate::state::component::Pose;
@@ -94,6 +95,12 @@ pub enum Notice<'a> {
     Ownership(NetId, Standing),
     /// The number that the owner's writes to this object must carry from now on.
     Version(NetId, u64),
+    /// The server merges this client's writes by key.
+    MergesKeys,
+    /// Precedes a correction that is to be merged: the member, the field's bit, and the server's keys.
+    EditedKeys(NetId, usize, u64, &'a Keys),
+    /// Some or all of a write to these members was dropped.
+    WriteDropped(NetId, u64),
     Answer(RequestId, core::result::Result<&'a [u8], NoAnswer>),
     Hide(NetId),
     Despawn(NetId),
@@ -126,6 +133,7 @@ pub struct SpawnHead<'a> {
 pub struct Wishes {
     pub clock: bool,
     pub repair: bool,
+    pub merge_keys: bool,
 }
 
 /// A client message.

@@ -37,6 +37,8 @@ pub enum Event {
         at: Spot,
         owned: bool,
     },
+    /// With the label of the member.
+    WriteDropped(Box<(NetId, &'static str)>),
     Answered(Box<Answer>),
     EncodeFailed(Box<(NetId, Error)>),
     Despawned(Spot),
@@ -52,6 +54,7 @@ pub enum Order {
     Spawn(NetId),
     Change { id: NetId, member: u8, field: u8 },
     Ownership(NetId),
+    WriteDropped(NetId, u8),
     Answer,
     Call,
     Despawn(NetId),

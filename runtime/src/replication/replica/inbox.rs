@@ -3,7 +3,7 @@
 use super::events::{Event, EventQueue, Order, Spot};
 use super::intake::{Intake, Source};
 use super::motion::{Follower, Lane};
-use super::{NO_SLOT, Place, Replica, Tenure};
+use super::{Merging, NO_SLOT, Place, Replica, Tenure};
 use crate::collections::hooks::{Deferral, RESUMED_AT_ONCE};
 use crate::encoding::error::{Error, Result};
 use crate::objects::call::{CallHead, Target};
@@ -128,6 +128,7 @@ impl Inbox<'_> {
         place.tenure = if owned { Tenure::Owner } else { Tenure::FormerOwner };
         if owned {
             self.replica.owned.mark(at.id, 0);
+            self.start_recording_by_key(at);
         } else {
             let private = self.layout(at).sides.within(View::Private);
             self.replica.note_change(at.id, private);
@@ -142,6 +143,17 @@ impl Inbox<'_> {
         }
         self.replica.events.stage(Order::Ownership(at.id), Event::Ownership { at, owned });
         Ok(())
+    }
+
+    /// Has an owned object's dictionaries and sets name entries by key, if the server merges them.
+    pub(crate) fn start_recording_by_key(&mut self, at: Spot) {
+        let members = self.layout(at).merged_members();
+        if members != 0
+            && self.replica.merging == Merging::ByEditedKeys
+            && let Some(pool) = self.copies.written_pool(at.kind)
+        {
+            pool.visit(at.slot, members, &mut |_, part| part.start_recording_by_key());
+        }
     }
 
     /// Reads and applies one behaviour. A failure must end the connection.
@@ -174,7 +186,9 @@ impl Inbox<'_> {
         let fields = if is_reset { layout.fields | layout.motion } else { layout.fields }
             .within(view)
             & kept;
-        let mut intake = Intake { member, fields, mode, source, deferral };
+        let merge = if never_skips { self.replica.take_merge(at, member, fields) } else { None };
+        let mut intake =
+            Intake { member, fields, mode, source, deferral, merge, drops_write: false };
         self.replica.note_change(at.id, 1 << member);
         let events = &mut self.replica.events;
         self.copies.take_in(at, &mut intake, events)?;
@@ -186,6 +200,9 @@ impl Inbox<'_> {
             );
         }
         events.charge(intake.deferral.bytes);
+        if never_skips && intake.drops_write {
+            self.replica.report_dropped_write(at.id, 1 << member);
+        }
         Ok(())
     }
 
@@ -261,6 +278,8 @@ impl Inbox<'_> {
             mode: Mode::Delta,
             source: Source::Backlog,
             deferral: Deferral { allowed: 1 << field, ..Deferral::default() },
+            merge: None,
+            drops_write: false,
         };
         self.replica.events.expand(
             Event::Backlog { at, member, field },

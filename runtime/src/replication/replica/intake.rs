@@ -8,6 +8,7 @@ use crate::collections::{Collection, Item, Key};
 use crate::encoding::{codec::Codec, error::Result};
 use crate::state::fields::{Field, Fields, Input, Report};
 use crate::state::members::{Members, VisitorMut};
+use crate::state::merge::CorrectionMerge;
 use crate::state::{Mode, format::Format, sieve::sift};
 use crate::{CustomBehaviour, Reader, Value};
 
@@ -28,6 +29,9 @@ pub struct Intake<'a, 'b> {
     pub(crate) source: Source<'a, 'b>,
     /// Its `allowed` are the fields whose changes are wanted.
     pub(crate) deferral: Deferral,
+    pub(crate) merge: Option<CorrectionMerge>,
+    /// It has overwritten something that the owner had yet to send.
+    pub(crate) drops_write: bool,
 }
 
 impl Intake<'_, '_> {
@@ -59,9 +63,20 @@ impl Intake<'_, '_> {
         } else {
             0
         };
+        let mut merged = None;
+        if const { MAY_BE_WRITTEN && B::COLLECTIONS != 0 } {
+            merged = self.merge.as_ref().map(|merge| merge.merge(member, &mut patch, overwritten));
+        }
+        if MAY_BE_WRITTEN {
+            let intact = merged.as_ref().map_or(0, |(_, intact)| *intact);
+            self.drops_write = member.pending() & overwritten & !intact != 0;
+        }
         member.apply(patch, report);
         if MAY_BE_WRITTEN {
             member.clear(overwritten, true);
+            if let Some((unsent, _)) = merged {
+                member.apply(unsent, report);
+            }
         }
         Ok(())
     }

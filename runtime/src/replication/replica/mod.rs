@@ -10,8 +10,14 @@ pub(crate) mod motion;
 mod readiness;
 pub(crate) mod requests;
 
-use super::common::{Extra, Map, id_map::IdMap, layout::Layout};
+use super::common::{
+    Extra, Map,
+    id_map::IdMap,
+    layout::{Layout, indexes},
+};
+use crate::collections::merge::Keys;
 use crate::state::info::RequestInfo;
+use crate::state::merge::CorrectionMerge;
 use crate::{NetId, NoAnswer, encoding::error::Result};
 use alloc::{boxed::Box, vec::Vec};
 use clock::ServerClock;
@@ -59,6 +65,19 @@ pub struct Pen {
     pub due: Vec<Duration>,
     /// The members whose failure to encode has been reported, and still lasts.
     pub failing: u64,
+    /// For the correction that is arriving: a member, a field's bit, and the keys that the server edited.
+    edited_keys: Vec<(usize, u64, Keys)>,
+}
+
+/// What a correction does to the owner's edits of a dictionary or a set.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Merging {
+    /// It replaces them, as the server does not merge.
+    Never,
+    /// It keeps them, but for the keys that the server lists.
+    ByEditedKeys,
+    /// It keeps those that are unsent, as the wire cannot list keys.
+    Unsent,
 }
 
 #[derive(Debug)]
@@ -72,6 +91,7 @@ pub struct Replica {
     /// The objects that may have writes to send, and for each that it may write, how it stands.
     pub lent: Marks,
     pub pens: Map<NetId, Pen>,
+    pub merging: Merging,
     pub clock: ServerClock,
     /// If the schema has motion.
     pub motion: Option<Box<dyn Follower>>,
@@ -93,6 +113,7 @@ impl Replica {
             owned,
             lent,
             pens,
+            merging: if hooks_only { Merging::ByEditedKeys } else { Merging::Never },
             clock: ServerClock::default(),
             motion,
             layouts,
@@ -155,6 +176,39 @@ impl Replica {
     pub fn set_version(&mut self, id: NetId, version: u64) {
         if self.owns(id) {
             self.pens.entry(id).or_default().version = version;
+        }
+    }
+
+    /// The next update of this field is a correction that is to be merged.
+    pub fn expect_merge(&mut self, id: NetId, member: usize, bit: u64, keys: Keys) {
+        if self.owns(id) {
+            let edited = &mut self.pens.entry(id).or_default().edited_keys;
+            edited.retain(|earlier| (earlier.0, earlier.1) != (member, bit));
+            edited.push((member, bit, keys));
+        }
+    }
+
+    /// How to merge an update of these fields, if this client's edits of them are merged at all.
+    fn take_merge(&mut self, at: Spot, member: usize, fields: u64) -> Option<CorrectionMerge> {
+        let merged = self.layouts[usize::from(at.kind)].members[member].merged & fields;
+        if merged == 0 || self.merging == Merging::Never || !self.owns(at.id) {
+            return None;
+        }
+        let listed = &mut self.pens.entry(at.id).or_default().edited_keys;
+        let taken = listed.extract_if(.., |(of, bit, _)| *of == member && *bit & merged != 0);
+        Some(CorrectionMerge {
+            edited: taken.map(|(_, bit, keys)| (bit, keys)).collect(),
+            keeps_unsent: self.merging == Merging::Unsent,
+        })
+    }
+
+    /// Tells the game that some of what it wrote to these members did not count.
+    pub fn report_dropped_write(&mut self, id: NetId, members: u64) {
+        let Some(at) = self.find_live(id) else { return };
+        let layout = &self.layouts[usize::from(at.kind)];
+        for member in indexes(members & layout.from_owner) {
+            let event = Event::WriteDropped(Box::new((id, layout.members[member].label)));
+            self.events.stage(Order::WriteDropped(id, member as u8), event);
         }
     }
 

@@ -73,7 +73,7 @@ impl Calls {
         call: &Outbound<'_>,
         (place, record): (Place, &mut Record),
         target: Option<Peer>,
-        peers: &Peers,
+        peers: &mut Peers,
         limits: Limits<'_>,
     ) -> Result<(), CallError> {
         if self.queue.len() >= MAX_CALLS
@@ -85,7 +85,12 @@ impl Calls {
         let one = target.or(wanted.owner).filter(|&peer| wanted.sees(peer));
         let skipped = wanted.owner.filter(|_| info.skip_owner);
         let one = one.filter(|&peer| Some(peer) != skipped);
-        let (everyone, exceptions) = if target.is_some() || info.target {
+        let is_direct = target.is_some() || info.target;
+        let must_hear = one.filter(|&peer| is_direct && !info.unreliable && peers[peer].is_open());
+        if must_hear.is_some_and(|peer| !peers[peer].is_ready()) {
+            return Err(CallError::NotReady);
+        }
+        let (everyone, exceptions) = if is_direct {
             (false, one.as_slice())
         } else if let Some(owner) = skipped {
             self.others.everyone = wanted.everyone;
@@ -104,6 +109,9 @@ impl Calls {
         if checked.is_err() || peers.len() == 0 || !everyone && exceptions.is_empty() {
             self.arguments.truncate(start);
             return Ok(checked.map_err(|error| call.locate(error))?);
+        }
+        if let Some(peer) = must_hear {
+            peers[peer].has_early_call = !peers[peer].is_synced();
         }
         // One that does not fit a packet goes reliably.
         let may_be_lost = info.unreliable && self.message.len() <= limits.unreliable_bytes;

@@ -4,7 +4,7 @@ use super::peers::{Peer, Ticket, allowance::Claim};
 use super::{requests::OpenRequest, world::authority::Footing};
 use crate::replication::common::{Extra, buffers::is_large};
 use crate::replication::protocol::Basis;
-use crate::{ClientId, DisconnectReason, Error, NetId, Rejection};
+use crate::{ClientId, DisconnectReason, Error, NetId, Reader, Rejection};
 use alloc::{boxed::Box, collections::VecDeque, vec::Vec};
 
 /// Once the waiting events take this much memory, no connection is taken and no encode failure is
@@ -74,6 +74,11 @@ pub struct Write {
     pub update: Vec<u8>,
     /// The sender has been sent to another level since, or has been dropped.
     pub is_outdated: bool,
+}
+
+/// The members that an update names.
+pub fn members_of(update: &[u8]) -> u64 {
+    Reader::new(update).read_packed().unwrap_or(0)
 }
 
 /// The connection that an event is about, as it was then.

@@ -1,6 +1,6 @@
 //! What clients send: counted, checked, and turned into events.
 
-use super::events::{Event, Origin, Write};
+use super::events::{Event, Origin, Write, members_of};
 use super::lobby::Lobby;
 use super::peers::{Peer, allowance::Claim, connection::Phase};
 use super::requests::OpenRequest;
@@ -59,6 +59,7 @@ impl Inbound<'_> {
             (Request::Join { credentials, wishes }, true) => {
                 lobby.peers[peer].timing.is_wanted =
                     wishes.clock || self.layouts.iter().any(Layout::has_motion);
+                lobby.peers[peer].merges_keys = wishes.merge_keys;
                 if wishes.repair && lobby.peers[peer].may_repair {
                     lobby.outbox.start_repair(peer, client);
                 }
@@ -103,6 +104,9 @@ impl Inbound<'_> {
                     };
                     lobby.raise(peer, Event::Write(write.into()), claim);
                     return Ok(());
+                }
+                if letter.is_none() {
+                    lobby.tell_write_dropped(peer, id, members_of(update));
                 }
             }
             (Request::Ack(ack), false) => lobby.outbox.acknowledge(peer, ack)?,

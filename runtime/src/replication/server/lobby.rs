@@ -4,14 +4,16 @@ use super::config::ServerConfig;
 use super::events::{Event, Events, Origin};
 use super::host::Host;
 use super::peers::connection::{Closing, Phase};
-use super::peers::{Peer, Peers, Ticket, allowance::Claim};
+use super::peers::{Peer, Peers, Ticket, allowance::Claim, seats::Seat};
 use super::post::audience::Audience;
 use super::post::outbox::{Lane, Outbox};
 use super::world::directory::Directory;
 use crate::replication::common::Extra;
 use crate::replication::protocol::{Notice, Rules, ServerProtocol};
 use crate::replication::replica::{Replica, events::Order};
-use crate::{CallError, ClientId, ConnectError, DisconnectReason, NoAnswer, RequestId, Writer};
+use crate::{
+    CallError, ClientId, ConnectError, DisconnectReason, NetId, NoAnswer, RequestId, Writer,
+};
 use alloc::vec::Vec;
 use core::time::Duration;
 
@@ -36,15 +38,24 @@ impl Lobby<'_> {
         if self.peers.find(client).is_some() {
             return Err(ConnectError::AlreadyConnected);
         }
-        // A connection that has ended keeps its slot until the next tick, and takes nobody's place.
         let most = self.config.max_clients;
-        if self.peers.len() >= most
-            || self.peers.slots_in_use() / 2 >= most
+        let may_be_returning = self.peers.has_reserved_seats();
+        let seat = if self.peers.has_free_seat(most) { Seat::Taken } else { Seat::Waiting };
+        // A connection that has ended keeps its slot until the next tick, and takes nobody's seat.
+        let max_slots =
+            if may_be_returning { most.max(16).saturating_mul(4) } else { most.saturating_mul(2) };
+        if seat == Seat::Waiting && !may_be_returning
+            || self.peers.slots_in_use() >= max_slots
             || self.events.is_full()
         {
             return Err(ConnectError::Full);
         }
-        let peer = self.peers.add(client, is_local);
+        if seat == Seat::Waiting
+            && let Some(oldest) = self.peers.surplus_waiting()
+        {
+            self.close_peer(oldest, DisconnectReason::ServerFull);
+        }
+        let peer = self.peers.add(client, is_local, seat);
         self.outbox.open(peer, client);
         Ok(peer)
     }
@@ -71,7 +82,12 @@ impl Lobby<'_> {
         if self.rules.handshake {
             match self.replica_of(peer) {
                 Some(replica) => replica.admit(),
-                None => self.wire.write_notice(Notice::Admitted, self.outbox.private(peer)),
+                None => {
+                    self.wire.write_notice(Notice::Admitted, self.outbox.private(peer));
+                    if self.peers[peer].merges_keys {
+                        self.wire.write_notice(Notice::MergesKeys, self.outbox.private(peer));
+                    }
+                }
             }
         }
         self.level.iter().for_each(|level| self.peers[peer].closing.push(level.clone()));
@@ -212,7 +228,20 @@ impl Lobby<'_> {
         }
     }
 
-    /// Ends the connections that have not become ready in time.
+    /// Gives a connection a seat if it waits for one, or else refuses it. Returns whether it has one.
+    pub(super) fn seat_or_refuse(&mut self, peer: Peer) -> bool {
+        if self.peers[peer].seat() != Seat::Waiting {
+            return true;
+        }
+        if self.peers.has_free_seat(self.config.max_clients) {
+            self.peers.set_seat(peer, Seat::Taken);
+            return true;
+        }
+        self.close_peer(peer, DisconnectReason::ServerFull);
+        false
+    }
+
+    /// Ends the connections that have not become ready in time, and those that have and find no seat.
     pub(super) fn end_overdue(&mut self, now: Duration) {
         for index in 0..self.peers.unsettled().len() {
             let peer = self.peers.unsettled()[index];
@@ -220,13 +249,9 @@ impl Lobby<'_> {
             let waited = now.saturating_sub(*connection.waiting_since.get_or_insert(now));
             if waited > self.config.join_timeout && !connection.is_ready() {
                 self.close_peer(peer, DisconnectReason::JoinTimeout);
+            } else if connection.is_ready() || connection.has_early_call {
+                self.seat_or_refuse(peer);
             }
-        }
-    }
-
-    pub fn close(&mut self, client: ClientId, reason: DisconnectReason) {
-        if let Some(peer) = self.peers.find(client) {
-            self.close_peer(peer, reason);
         }
     }
 
@@ -256,6 +281,18 @@ impl Lobby<'_> {
             Some(Ok(())) => {}
             Some(Err(error)) => self.close_peer(peer, error.into()),
             None => self.wire.write_notice(Notice::Answer(id, outcome), self.outbox.private(peer)),
+        }
+    }
+
+    /// Tells a client that its write to these members did not all count, with the next tick.
+    pub(super) fn tell_write_dropped(&mut self, peer: Peer, id: NetId, members: u64) {
+        if members == 0 || !self.peers[peer].is_open() {
+            return;
+        }
+        let notice = Notice::WriteDropped(id, members);
+        match self.replica_of(peer) {
+            Some(replica) => replica.report_dropped_write(id, members),
+            None => self.wire.write_notice(notice, self.outbox.private(peer)),
         }
     }
 

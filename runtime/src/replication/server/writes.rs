@@ -1,6 +1,6 @@
 //! Applies an owner's write as the game polls it, and tells the game.
 
-use super::events::{Event, Events, Write};
+use super::events::{Event, Events, Write, members_of};
 use super::world::authority::Authority;
 use super::world::objects::Objects;
 use super::world::record::{Place, Record};
@@ -11,7 +11,9 @@ use crate::replication::common::holder::Holder;
 use crate::replication::common::layout::{Layout, indexes};
 use crate::replication::protocol::Basis;
 use crate::replication::protocol::components::Components;
+use crate::state::merge::WriteMerge;
 use crate::{ClientId, ErrorKind, Rejection};
+use alloc::vec::Vec;
 use core::time::Duration;
 
 pub(super) struct Writes<'a> {
@@ -27,42 +29,55 @@ pub(super) struct Writes<'a> {
     pub now: Duration,
 }
 
+/// A mask of fields for each member.
+type Masks = [u64; u64::BITS as usize];
+
+/// What a write meets on the server, and what becomes of it.
+struct Outcome {
+    stale: Masks,
+    merges: Vec<(usize, WriteMerge)>,
+    written: Masks,
+    dropped: Masks,
+}
+
 impl Writes<'_> {
-    /// An error is the sender's fault.
-    pub fn apply(mut self, write: &Write) -> Result {
-        let Some(mut authority) = self.record.authority.take() else { return Ok(()) };
+    /// Returns the members of which something was dropped. An error is the sender's fault.
+    pub fn apply(mut self, write: &Write) -> Result<u64> {
+        let Some(mut authority) = self.record.authority.take() else { return Ok(0) };
         let is_current = self.record.current.owner == Some(write.peer)
             && !authority.predates_owner(write.footing);
-        let result = if is_current { self.apply_current(write, &mut authority) } else { Ok(()) };
+        let result = if is_current {
+            self.apply_current(write, &mut authority)
+        } else {
+            Ok(members_of(&write.update))
+        };
         self.record.authority = Some(authority);
         result
     }
 
-    fn apply_current(&mut self, write: &Write, authority: &mut Authority) -> Result {
+    fn apply_current(&mut self, write: &Write, authority: &mut Authority) -> Result<u64> {
         self.schedule.wake(self.record, NEXT_TICK);
         let wanted = &self.record.wanted;
         if write.is_outdated || wanted.owner != Some(write.peer) || !wanted.sees(write.peer) {
             // The game may yet change its mind within this frame.
             self.correct_everything(authority);
-            return Ok(());
+            return Ok(members_of(&write.update));
         }
-        let (mut stale, mut written) = ([0; u64::BITS as usize], [0; u64::BITS as usize]);
-        let (pool, owed) =
-            (self.objects.pool(self.place.kind), self.record.owed_to(write.peer).either());
-        pool.accept_replaced(self.place.slot);
-        pool.visit(self.place.slot, self.layout.from_owner, &mut |member, part| {
-            let unknown = if owed >> member & 1 == 1 { u64::MAX } else { 0 };
-            stale[member] = unknown | part.own_pending() | authority.stale(member, write.footing);
-        });
+        let mut outcome = self.prepare(write, authority);
         let (client, object) = (self.client, write.id);
-        let changes = match self.take(write, &stale, &mut written) {
+        let changes = match self.take(write, &mut outcome) {
             Ok(changes) => changes,
             Err(error) if self.forgives(error.kind(), write) => {
                 self.reject(write, authority);
-                return Ok(());
+                return Ok(members_of(&write.update));
             }
             Err(error) => return Err(error),
         };
+        let mut dropped = self.finish_merges(outcome.merges, authority);
+        for member in indexes(self.layout.from_owner) {
+            dropped |= u64::from(outcome.dropped[member] != 0) << member;
+        }
+        let mut written = outcome.written;
         if self.layout.components != 0 && !self.apply_components(write, &mut written)? {
             self.reject(write, authority);
         }
@@ -78,11 +93,52 @@ impl Writes<'_> {
             self.events.push_front(Event::Written { client, object, behaviour, fields });
         }
         (0..changes).for_each(|_| self.events.push_front(Event::Changed(client)));
-        Ok(())
+        Ok(dropped)
+    }
+
+    /// Finds what the server has set since the write was made. Lends the owner's copies to the merges.
+    fn prepare(&mut self, write: &Write, authority: &mut Authority) -> Outcome {
+        let mut outcome =
+            Outcome { stale: [0; 64], merges: Vec::new(), written: [0; 64], dropped: [0; 64] };
+        let owed = self.record.owed_to(write.peer).either();
+        let pool = self.objects.pool(self.place.kind);
+        pool.accept_replaced(self.place.slot);
+        pool.visit(self.place.slot, self.layout.from_owner, &mut |member, part| {
+            let unknown = if owed >> member & 1 == 1 { u64::MAX } else { 0 };
+            let replaced = unknown | authority.stale(member, write.footing);
+            let ledger = &mut authority.members[member];
+            let (pending, merged) = (part.own_pending(), ledger.copies.fields());
+            outcome.stale[member] = replaced | pending & !merged;
+            if merged != 0 {
+                // Once the write is applied, the collection passes for one that only the owner edited.
+                ledger.due |= pending & merged;
+                let merge = WriteMerge {
+                    copies: core::mem::take(&mut ledger.copies),
+                    fields: merged & !replaced,
+                    edited: ledger.due,
+                    version: write.footing.version,
+                    ..WriteMerge::default()
+                };
+                outcome.merges.push((member, merge));
+            }
+        });
+        outcome
+    }
+
+    /// Returns the members in which a merge dropped something.
+    fn finish_merges(&self, merges: Vec<(usize, WriteMerge)>, authority: &mut Authority) -> u64 {
+        let mut dropped = 0;
+        for (member, WriteMerge { copies, cut, refused, reordered, .. }) in merges {
+            authority.members[member].copies = copies;
+            authority.members[member].replace(refused);
+            authority.doubt(member, reordered, self.now);
+            dropped |= u64::from(cut | refused != 0) << member;
+        }
+        dropped
     }
 
     /// Applies all but the components, and returns how many changes the hooks reported.
-    fn take(&mut self, write: &Write, stale: &[u64], written: &mut [u64]) -> Result<usize> {
+    fn take(&mut self, write: &Write, outcome: &mut Outcome) -> Result<usize> {
         self.components.iter_mut().for_each(|components| components.begin_write());
         if write.letter.is_some() {
             return Ok(0);
@@ -90,8 +146,10 @@ impl Writes<'_> {
         let is_remote = matches!(write.basis, Basis::Dated(_));
         let update = &mut written::Write {
             update: &write.update,
-            stale,
-            written,
+            stale: &outcome.stale,
+            written: &mut outcome.written,
+            dropped: &mut outcome.dropped,
+            merges: &mut outcome.merges,
             components: if is_remote { self.layout.components } else { 0 },
             read_component: &mut |member, reader| {
                 self.components
@@ -135,6 +193,8 @@ impl Writes<'_> {
     }
 
     fn correct_everything(&self, authority: &mut Authority) {
-        indexes(self.layout.from_owner).for_each(|member| authority.members[member].due = u64::MAX);
+        for member in indexes(self.layout.from_owner) {
+            authority.members[member].replace(u64::MAX);
+        }
     }
 }

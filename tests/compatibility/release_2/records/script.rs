@@ -11,19 +11,32 @@ const BOB: ClientId = ClientId(2);
 /// It has repair, and loses a third of its unreliable packets.
 const CAT: ClientId = ClientId(3);
 /// These are each closed for another reason.
-const DOOMED: [ClientId; 8] = [ClientId(10), ClientId(11), ClientId(12), ClientId(13), ClientId(14), ClientId(15), ClientId(16), ClientId(17)];
+const DOOMED: [ClientId; 8] = [
+    ClientId(10),
+    ClientId(11),
+    ClientId(12),
+    ClientId(13),
+    ClientId(14),
+    ClientId(15),
+    ClientId(16),
+    ClientId(17),
+];
 
 fn serve(server: &mut Server<Schema>, event: ServerEvent<Schema>) -> String {
     match event {
         ServerEvent::Request { request, .. } => match request.of() {
-            Some((_, ShopBuy { price }, reply)) => format!("{:?}", server.answer(reply, u32::from(price) * 1000)),
+            Some((_, ShopBuy { price }, reply)) => {
+                format!("{:?}", server.answer(reply, u32::from(price) * 1000))
+            }
             None => "it is left to time out".into(),
         },
         ServerEvent::Command { client, command } => match command.of() {
             Some((_, ShopCommand::Say { .. })) => "said".into(),
             other => format!("{client} {other:?}"),
         },
-        ServerEvent::Left { client, reason: DisconnectReason::BadBytes(_) } => format!("{client} sent bad bytes"),
+        ServerEvent::Left { client, reason: DisconnectReason::BadBytes(_) } => {
+            format!("{client} sent bad bytes")
+        }
         other => format!("{other:?}"),
     }
 }
@@ -36,7 +49,8 @@ fn act(stage: &mut Stage<Schema>, tick: u32) {
     let server = &mut stage.server;
     match tick {
         0 => {
-            let config = ServerConfig::default().repair(true).request_timeout(Duration::from_millis(100));
+            let config =
+                ServerConfig::default().repair(true).request_timeout(Duration::from_millis(100));
             *server = Server::with_config(config.join_timeout(Duration::from_millis(300)));
             stage.serve = serve;
             stage.loses = |client, number| client == CAT && number % 3 == 1;
@@ -44,7 +58,12 @@ fn act(stage: &mut Stage<Schema>, tick: u32) {
             stage.connect(BOB);
             stage.connect_with(CAT, ClientConfig::default().repair(true));
         }
-        1 => _ = (server.spawn_owned(ANN, Stall::default()), server.spawn_owned(ANN, Scout::default())),
+        1 => {
+            _ = (
+                server.spawn_owned(ANN, Stall::default()),
+                server.spawn_owned(ANN, Scout::default()),
+            )
+        }
         2 => {
             stage.client(ANN).request(stall, ShopBuy { price: 7 }).unwrap();
             stage.client(BOB).request(stall, ShopBuy { price: 7 }).unwrap();
@@ -87,7 +106,9 @@ fn act(stage: &mut Stage<Schema>, tick: u32) {
         // A request with a number that no command has.
         13 => server.receive(BOB, Channel::Reliable, &[5, 3, 99, 1, 0, 77]),
         // Enough for receipts, and for the client to wait for them.
-        14 => (0..1010).for_each(|_| stage.client(ANN).command(stall, ShopCommand::Say { text: String::new() }).unwrap()),
+        14 => (0..1010).for_each(|_| {
+            stage.client(ANN).command(stall, ShopCommand::Say { text: String::new() }).unwrap()
+        }),
         // One more request than may be open.
         17 => (0..257_u16).for_each(|number| {
             let [high, low] = (3000 + number - 2288).to_be_bytes();
@@ -114,9 +135,17 @@ fn act(stage: &mut Stage<Schema>, tick: u32) {
 /// Plays the game. With `peers`, each side hears those packets in place of the other side's.
 pub fn play(peers: Option<&Transcript>) -> Transcript {
     let view = |client: &Client<Schema>| {
-        let stalls = client.iter::<Stall>().map(|(_, stall)| format!("a note of {}", stall.shop.note().len()));
-        let scouts = client.iter::<Scout>().map(|(_, Scout { chart })| format!("{:?} {:?} {:?}", chart.pins(), chart.tags(), chart.ranks()));
-        if client.disconnect_reason().is_some() { Vec::new() } else { stalls.chain(scouts).collect() }
+        let stalls = client
+            .iter::<Stall>()
+            .map(|(_, stall)| format!("a note of {}", stall.shop.note().len()));
+        let scouts = client.iter::<Scout>().map(|(_, Scout { chart })| {
+            format!("{:?} {:?} {:?}", chart.pins(), chart.tags(), chart.ranks())
+        });
+        if client.disconnect_reason().is_some() {
+            Vec::new()
+        } else {
+            stalls.chain(scouts).collect()
+        }
     };
     Stage::play(35, act, view, peers)
 }

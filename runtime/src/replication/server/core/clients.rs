@@ -1,11 +1,13 @@
 //! What a server is asked about its connections.
 
 use super::Core;
+use crate::replication::author;
 use crate::replication::protocol::{Batch, Notice, framing::unreliable_size};
-use crate::replication::replica::inbox::Copies;
+use crate::replication::replica::inbox::{Copies, Inbox};
+use crate::replication::server::calls::Call;
 use crate::replication::server::events::{Event, Write};
 use crate::replication::server::inbound::ReadCommand;
-use crate::replication::server::peers::allowance::Claim;
+use crate::replication::server::peers::{Peer, allowance::Claim};
 use crate::replication::server::world::objects::Objects;
 use crate::replication::server::writes::Writes;
 use crate::{Channel, ClientId, ConnectError, ConnectionConfig, DisconnectReason, Writer};
@@ -17,6 +19,7 @@ impl Core {
         self.peers[peer].may_repair = self.config.repair && self.config.unreliable;
         self.links.reset(peer.index());
         if !self.rules.handshake {
+            self.peers[peer].merges_keys = true;
             self.lobby().ask_admission(peer, &[]);
         }
         Ok(())
@@ -38,6 +41,44 @@ impl Core {
         }
         self.prepare_repair(may_repair);
         Ok(())
+    }
+
+    /// Ends a connection. `copies` is the typed half of the host's replica, if there is a host.
+    pub fn close(
+        &mut self,
+        client: ClientId,
+        reason: DisconnectReason,
+        copies: Option<&mut dyn Copies>,
+    ) {
+        if matches!(reason, DisconnectReason::Kicked(_)) {
+            self.deny_grace(client);
+        }
+        let Some(peer) = self.peers.find(client) else { return };
+        if !reason.is_loss() {
+            self.send_last_calls(peer, copies);
+        }
+        self.lobby().close_peer(peer, reason);
+    }
+
+    /// Sends a client that is about to be closed this frame's reliable rpcs on the objects that it has.
+    fn send_last_calls(&mut self, peer: Peer, mut copies: Option<&mut dyn Copies>) {
+        let Self { calls, peers, directory, wire, outbox, host, .. } = self;
+        let is_due = |call: &&Call| {
+            call.channel == Channel::Reliable
+                && peers[peer].is_synced()
+                && directory[call.place].current.sees(peer)
+                && calls.is_addressed(&call.address, peer, peers)
+        };
+        for head in calls.queue.iter().filter(is_due).map(|call| calls.head(call)) {
+            match host.as_mut().zip(copies.as_deref_mut()).filter(|_| peers[peer].is_local) {
+                // The connection ends anyway if hand-written code cannot read what it wrote.
+                Some((host, copies)) => {
+                    _ = Inbox { replica: &mut host.replica, copies }
+                        .read_rpc(head, Channel::Reliable)
+                }
+                None => wire.write_rpc(head, Channel::Reliable, outbox.private(peer)),
+            }
+        }
     }
 
     /// It is apart from `new`, so that a game with no configuration does not link repair.
@@ -109,7 +150,7 @@ impl Core {
         objects: &mut dyn Objects,
         copies: Option<&mut dyn Copies>,
     ) -> Option<Event> {
-        copies.into_iter().for_each(|copies| self.send_hosts_writes(copies));
+        copies.into_iter().for_each(|copies| self.send_hosts_writes(author::Writes::Due, copies));
         while !self.events.is_empty() {
             match self.inbound().0.poll()? {
                 Event::Write(write) => self.apply_write(&write, objects),
@@ -133,8 +174,9 @@ impl Core {
             forgives_values: self.rules.forgives_arguments,
             now: self.clock.now,
         };
-        if let Err(error) = writes.apply(write) {
-            self.lobby().close_peer(write.peer, error.into());
+        match writes.apply(write) {
+            Ok(dropped) => self.lobby().tell_write_dropped(write.peer, write.id, dropped),
+            Err(error) => self.lobby().close_peer(write.peer, error.into()),
         }
     }
 }

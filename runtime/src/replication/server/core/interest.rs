@@ -1,8 +1,9 @@
 //! What a server is asked about groups and distance.
 
 use super::{Core, Feature, feature, feature_mut};
+use crate::replication::common::Map;
 use crate::replication::server::interest::{distance::Distance, groups::Groups};
-use crate::replication::server::peers::Peer;
+use crate::replication::server::peers::{Peer, connection::Phase};
 use crate::replication::server::world::{directory::Directory, objects::Objects};
 use crate::{ClientId, Group, NetId, Sight};
 use alloc::vec::Vec;
@@ -11,6 +12,8 @@ use alloc::vec::Vec;
 struct Interest {
     groups: Groups,
     distance: Distance,
+    /// The sights of absent players, which cost a tick nothing here.
+    absent_sights: Map<Peer, Sight>,
 }
 
 impl Feature for Interest {
@@ -18,10 +21,15 @@ impl Feature for Interest {
         self.distance.update(objects, &mut core.directory);
     }
 
-    fn client_left(&mut self, core: &mut Core, peer: Peer) -> bool {
-        self.groups.forget_peer(peer);
+    fn grace_began(&mut self, core: &mut Core, peer: Peer) {
+        self.absent_sights.extend(self.distance.sight(peer).map(|sight| (peer, sight)));
         self.distance.set_sight(peer, None, &mut core.directory);
-        false
+    }
+
+    fn client_gone(&mut self, core: &mut Core, peer: Peer) {
+        self.groups.forget_peer(peer);
+        self.absent_sights.remove(&peer);
+        self.distance.set_sight(peer, None, &mut core.directory);
     }
 
     fn object_gone(&mut self, id: NetId) {
@@ -45,9 +53,12 @@ impl Core {
     }
 
     pub fn set_member(&mut self, client: ClientId, group: Group, is_member: bool) -> bool {
-        self.with_interest(self.peers.find(client), |interest, peer, directory| {
-            interest.groups.set_member(group, peer, is_member, directory)
-        })
+        self.with_interest(
+            self.peers.find_present_or_absent(client),
+            |interest, peer, directory| {
+                interest.groups.set_member(group, peer, is_member, directory)
+            },
+        )
     }
 
     pub fn set_shown(&mut self, id: NetId, group: Group, is_shown: bool) -> bool {
@@ -67,7 +78,8 @@ impl Core {
     }
 
     pub fn groups_joined(&self, client: ClientId) -> Vec<Group> {
-        self.peers.find(client).map(|peer| self.interest_of(peer).0).unwrap_or_default()
+        let found = self.peers.find(client).zip(feature::<Interest>(&self.interest));
+        found.map(|(peer, interest)| interest.groups.of(peer)).unwrap_or_default()
     }
 
     pub fn groups_shown(&self, id: NetId) -> Vec<Group> {
@@ -77,20 +89,29 @@ impl Core {
     }
 
     pub fn set_sight(&mut self, client: ClientId, sight: Option<Sight>) -> bool {
-        self.with_interest(self.peers.find(client), |interest, peer, directory| {
-            interest.distance.set_sight(peer, sight, directory)
+        let peer = self.peers.find_present_or_absent(client);
+        let is_absent = peer.is_some_and(|peer| self.peers[peer].phase() == Phase::Absent);
+        self.with_interest(peer, |interest, peer, directory| match sight {
+            _ if !is_absent => interest.distance.set_sight(peer, sight, directory),
+            Some(sight) => _ = interest.absent_sights.insert(peer, sight),
+            None => _ = interest.absent_sights.remove(&peer),
         })
     }
 
-    /// The objects of this kind have positions from now on.
-    pub fn locate_kind(&mut self, kind: usize) {
-        self.layouts[kind].is_located = self.with_interest(Some(()), |_, (), _| {});
+    /// Some objects have positions from now on.
+    pub fn use_distance(&mut self) {
+        feature_mut::<Interest>(&mut self.interest);
     }
 
-    pub(super) fn interest_of(&self, peer: Peer) -> (Vec<Group>, Option<Sight>) {
-        let interest = feature::<Interest>(&self.interest);
-        interest
-            .map(|interest| (interest.groups.of(peer), interest.distance.sight(peer)))
-            .unwrap_or_default()
+    /// Gives `new` the groups of `old`, and its sight unless it has one.
+    pub(super) fn transfer_interest(&mut self, old: Peer, new: Peer) {
+        self.with_interest(self.interest.as_ref().map(drop), |interest, (), directory| {
+            let Interest { groups, distance, absent_sights } = interest;
+            for group in groups.of(old) {
+                groups.set_member(group, new, true, directory);
+            }
+            let sight = distance.sight(new).or(distance.sight(old)).or(absent_sights.remove(&old));
+            distance.set_sight(new, sight, directory);
+        });
     }
 }

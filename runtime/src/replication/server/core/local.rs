@@ -3,6 +3,7 @@
 
 use super::Core;
 use crate::objects::call::Outbound;
+use crate::replication::author::Writes;
 use crate::replication::protocol::{Basis, Request};
 use crate::replication::replica::inbox::{Copies, Inbox};
 use crate::replication::replica::motion::Follower;
@@ -25,6 +26,7 @@ impl Core {
         }
         let peer = self.lobby().open(client, true)?;
         self.peers[peer].timing.is_wanted = motion.is_some();
+        self.peers[peer].merges_keys = true;
         (self.host, self.lingering) = (Some(Host::new(peer, self.layouts.clone(), motion)), 0);
         self.lobby().ask_admission(peer, &[]);
         self.ready_locally();
@@ -50,8 +52,8 @@ impl Core {
         }
     }
 
-    /// Hands over the writes that are due. They count against no limit, as none can be refused.
-    pub fn send_hosts_writes(&mut self, copies: &mut dyn Copies) {
+    /// Hands over the host's writes. They count against no limit, as none can be refused.
+    pub fn send_hosts_writes(&mut self, writes: Writes, copies: &mut dyn Copies) {
         let Some((peer, host)) = self.host.as_mut().and_then(|host| Some((host.peer()?, host)))
         else {
             return;
@@ -61,7 +63,7 @@ impl Core {
         }
         let mut updates = Vec::new();
         let inbox = &mut Inbox { replica: &mut host.replica, copies };
-        host.author.send_writes(inbox, self.clock, &mut |id, version, pieces| {
+        host.author.send_writes(inbox, self.clock, writes, &mut |id, version, pieces| {
             let mut update = Writer::new();
             self.wire.write_pieces(pieces, &mut update);
             updates.push((id, Basis::Version(version), update));

@@ -40,8 +40,14 @@ trait Feature: Any + Send + Sync + UnwindSafe + RefUnwindSafe {
     /// Runs at each tick, before any state is sent.
     fn begin_tick(&mut self, core: &mut Core, objects: &mut dyn Objects);
 
-    /// A connection that has ended is about to be cleaned up. Returns whether its objects are kept.
-    fn client_left(&mut self, core: &mut Core, peer: Peer) -> bool;
+    /// A connection has ended, and its player's grace time begins.
+    fn grace_began(&mut self, core: &mut Core, peer: Peer);
+
+    /// The game has kicked a player in its grace time.
+    fn end_grace(&mut self, _core: &mut Core, _peer: Peer) {}
+
+    /// A client is gone for good, and its slot is about to be freed.
+    fn client_gone(&mut self, core: &mut Core, peer: Peer);
 
     fn object_gone(&mut self, _id: NetId) {}
 
@@ -89,6 +95,8 @@ pub struct Core {
     gone: Vec<NetId>,
     /// How many of those it is known to hold.
     lingering: usize,
+    /// How many of them were there before this tick.
+    seen_gone: usize,
     bytes_by_kind: Vec<u64>,
     clock: Clock,
 }
@@ -124,6 +132,7 @@ impl Core {
             workspace: Workspace::new(rules),
             gone: Vec::new(),
             lingering: 0,
+            seen_gone: 0,
             bytes_by_kind: vec![0; layouts.len()],
             clock: Clock::default(),
             layouts,

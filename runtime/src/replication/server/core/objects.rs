@@ -4,7 +4,7 @@ use super::Core;
 use crate::objects::call::Outbound;
 use crate::replication::common::holder::Holder;
 use crate::replication::server::calls::Limits;
-use crate::replication::server::peers::Peer;
+use crate::replication::server::peers::{Peer, connection::Phase};
 use crate::replication::server::world::objects::Objects;
 use crate::replication::server::world::record::Place;
 use crate::{CallError, ClientId, NetId};
@@ -16,12 +16,7 @@ impl Core {
     }
 
     pub fn insert(&mut self, id: NetId, kind: usize, slot: u32) {
-        let place = Place { kind: kind as u32, slot };
-        self.directory.insert(id, place);
-        if self.layouts[kind].is_located {
-            // Until its first tick it is public, and yet what is said of single clients must be kept.
-            self.directory.keep_grounds(place);
-        }
+        self.directory.insert(id, Place { kind: kind as u32, slot });
     }
 
     pub fn despawn(&mut self, id: NetId, objects: &mut dyn Objects) -> bool {
@@ -36,8 +31,11 @@ impl Core {
 
     /// If the client has left, the object fares like the others that it owned.
     pub fn give_new(&mut self, id: NetId, owner: ClientId, objects: &mut dyn Objects) {
-        if !self.set_owner(id, Some(owner)) && self.config.despawn_on_leave {
-            self.despawn(id, objects);
+        let Some(place) = self.directory.find(id) else { return };
+        match self.peers.find(owner).or_else(|| self.peers.find_successor(owner)) {
+            Some(peer) => self.directory.set_owner(place, Some(peer)),
+            None if self.config.despawn_on_leave => self.despawn_at(place, objects),
+            None => {}
         }
     }
 
@@ -53,7 +51,8 @@ impl Core {
     }
 
     pub fn owner(&self, id: NetId) -> Option<ClientId> {
-        self.directory[self.directory.find(id)?].wanted.owner.map(|peer| self.peers[peer].id)
+        let owner = &self.peers[self.directory[self.directory.find(id)?].wanted.owner?];
+        (owner.phase() != Phase::Absent).then_some(owner.id)
     }
 
     pub fn owned_by(&self, client: ClientId) -> Vec<NetId> {
@@ -64,35 +63,28 @@ impl Core {
             .peers
             .find(client)
             .or_else(|| self.peers.unsettled().iter().rfind(has_left).copied());
-        let named = peer.map(|peer| self.directory.naming(peer)).unwrap_or_default();
-        let records = named.into_iter().map(|place| &self.directory[place]);
-        records
-            .filter(|record| record.wanted.owner == peer && !record.despawned)
-            .map(|record| record.id)
-            .collect()
+        peer.map(|peer| self.directory.owned_by(peer)).unwrap_or_default()
     }
 
     pub fn set_owner(&mut self, id: NetId, owner: Option<ClientId>) -> bool {
-        let peer = owner.and_then(|client| self.peers.find(client));
+        let peer = owner.and_then(|client| self.peers.find_present_or_absent(client));
         let place = self.directory.find(id).filter(|_| peer.is_some() == owner.is_some());
         place.inspect(|&place| self.directory.set_owner(place, peer)).is_some()
     }
 
     /// An earlier player stays the client's, as an ordinary object.
     pub fn set_player(&mut self, client: ClientId, id: NetId) {
-        let Some(peer) = self.peers.find(client) else { return };
+        let Some(peer) = self.peers.find(client).or_else(|| self.peers.find_successor(client))
+        else {
+            return;
+        };
         let earlier = core::mem::replace(&mut self.peers[peer].player.object, id);
         self.directory.find(earlier).into_iter().for_each(|place| self.directory.queue(place));
     }
 
-    fn find_both(&self, id: NetId, client: ClientId) -> Option<(Place, Peer)> {
-        self.directory.find(id).zip(self.peers.find(client))
-    }
-
     pub fn set_visible(&mut self, id: NetId, client: ClientId, visible: Option<bool>) -> bool {
-        self.find_both(id, client)
-            .inspect(|&(place, peer)| self.directory.set_visible(place, peer, visible))
-            .is_some()
+        let found = self.directory.find(id).zip(self.peers.find_present_or_absent(client));
+        found.inspect(|&(place, peer)| self.directory.set_visible(place, peer, visible)).is_some()
     }
 
     pub fn set_visible_to_all(&mut self, id: NetId, visible: bool) -> bool {
@@ -103,8 +95,8 @@ impl Core {
     }
 
     pub fn is_visible(&self, id: NetId, client: ClientId) -> bool {
-        self.find_both(id, client)
-            .is_some_and(|(place, peer)| self.directory[place].wanted.sees(peer))
+        let found = self.directory.find(id).zip(self.peers.find(client));
+        found.is_some_and(|(place, peer)| self.directory[place].wanted.sees(peer))
     }
 
     pub fn call(&mut self, client: Option<ClientId>, call: &Outbound<'_>) -> Result<(), CallError> {
@@ -119,6 +111,6 @@ impl Core {
             0
         };
         let limits = Limits { wire: &*self.wire, unreliable_bytes };
-        self.calls.push(call, (place, &mut self.directory[place]), target, &self.peers, limits)
+        self.calls.push(call, (place, &mut self.directory[place]), target, &mut self.peers, limits)
     }
 }

@@ -1,170 +1,129 @@
 //! Players who lose their connection, and come back within the grace time.
+//!
+//! An absent player keeps its peer slot, so its objects, groups and visibility overrides stay where
+//! they are, and every call treats them as a present client's. They move to the new slot on return.
 
 use super::{Core, Feature, feature_mut};
+use crate::replication::common::Map;
 use crate::replication::server::events::Event;
-use crate::replication::server::peers::Peer;
-use crate::replication::server::world::{objects::Objects, record::Record};
-use crate::{ClientId, DisconnectReason, Group, NetId, Sight};
+use crate::replication::server::peers::{Peer, connection::Phase, seats::Seat};
+use crate::replication::server::world::objects::Objects;
+use crate::{ClientId, DisconnectReason, NetId};
 use alloc::{collections::BTreeMap, vec::Vec};
 use core::time::Duration;
 
-/// All that a connection had.
-struct Belongings {
-    objects: Vec<NetId>,
-    player: NetId,
-    /// What `set_visible` had said.
-    visibility: Vec<(NetId, bool)>,
-    groups: Vec<Group>,
-    sight: Option<Sight>,
-}
-
-enum Presence {
-    Here(Peer),
-    /// Until this time.
-    Away(Duration, Belongings),
+struct Account {
+    peer: Peer,
+    /// While its player is absent.
+    grace_ends: Option<Duration>,
 }
 
 #[derive(Default)]
 struct Returns {
-    accounts: BTreeMap<Vec<u8>, Presence>,
-    /// By peer.
-    names: Vec<Option<Vec<u8>>>,
+    accounts: BTreeMap<Vec<u8>, Account>,
+    names: Map<Peer, Vec<u8>>,
     /// No grace time ends before this.
     next_end: Option<Duration>,
-    /// The objects whose grace time ended at the last tick.
-    abandoned: Vec<NetId>,
+    /// The slots of absent players that the next tick frees, with whatever they still own.
+    expired: Vec<Peer>,
+}
+
+impl Returns {
+    fn forget_account_of(&mut self, peer: Peer) -> Option<Vec<u8>> {
+        self.names.remove(&peer).inspect(|name| _ = self.accounts.remove(name))
+    }
 }
 
 impl Feature for Returns {
     fn begin_tick(&mut self, core: &mut Core, objects: &mut dyn Objects) {
-        for id in core::mem::take(&mut self.abandoned) {
-            if core.unowned(id).is_some() {
-                core.abandon(id, objects);
-            }
+        for peer in core::mem::take(&mut self.expired) {
+            core.forget_client(peer, objects);
+            core.peers.free_absent(peer);
         }
         let now = core.clock.now;
         if self.next_end.take_if(|end| *end <= now).is_none() {
             return;
         }
-        self.accounts.retain(|account, presence| match presence {
-            Presence::Here(_) => true,
-            Presence::Away(end, _) if *end > now => {
-                self.next_end = Some(self.next_end.map_or(*end, |next| next.min(*end)));
-                true
-            }
-            Presence::Away(_, belongings) => {
-                let objects: Vec<_> =
-                    belongings.objects.iter().filter_map(|&id| core.unowned(id)).collect();
-                self.abandoned.extend(&objects);
-                core.events.push(Event::GraceEnded { account: account.clone(), objects }, None);
-                false
-            }
-        });
-    }
-
-    fn client_left(&mut self, core: &mut Core, peer: Peer) -> bool {
-        let Some(account) = self.names.get_mut(peer.index()).and_then(Option::take) else {
-            return false;
-        };
-        if core.peers[peer].is_kicked() {
-            self.accounts.remove(&account);
-            return false;
+        let ends = self.accounts.values().filter_map(|it| Some((it.peer, it.grace_ends?)));
+        let (over, running): (Vec<_>, Vec<_>) = ends.partition(|&(_, end)| end <= now);
+        self.next_end = running.into_iter().map(|(_, end)| end).min();
+        for (peer, _) in over {
+            self.end_grace(core, peer);
         }
-        let end = core.clock.now.saturating_add(core.config.grace);
-        self.accounts.insert(account, Presence::Away(end, core.belongings(peer)));
-        self.next_end.get_or_insert(end);
-        true
     }
-}
 
-/// What `set_visible` has said of an object and a client, if that still matters.
-fn forced(record: &Record, peer: Peer) -> Option<bool> {
-    match &record.grounds {
-        Some(grounds) => grounds.of(peer)?.forced,
-        None => Some(record.wanted.sees(peer)).filter(|&sees| sees != record.wanted.everyone),
+    fn grace_began(&mut self, core: &mut Core, peer: Peer) {
+        if let Some(account) = self.names.get(&peer).and_then(|name| self.accounts.get_mut(name)) {
+            let end = core.clock.now.saturating_add(core.config.grace);
+            account.grace_ends = Some(end);
+            self.next_end.get_or_insert(end);
+        }
+    }
+
+    fn end_grace(&mut self, core: &mut Core, peer: Peer) {
+        let Some(account) = self.forget_account_of(peer) else { return };
+        let objects = core.directory.owned_by(peer);
+        core.events.push(Event::GraceEnded { account, objects }, None);
+        core.peers.set_seat(peer, Seat::None);
+        self.expired.push(peer);
+    }
+
+    fn client_gone(&mut self, _: &mut Core, peer: Peer) {
+        self.forget_account_of(peer);
     }
 }
 
 impl Core {
-    /// Returns whether the account was here, or awaited.
-    pub fn identify(&mut self, client: ClientId, account: &[u8]) -> bool {
-        let Some((peer, returns)) =
-            self.peers.find(client).zip(feature_mut::<Returns>(&mut self.returns))
-        else {
-            return false;
-        };
-        returns.names.resize(returns.names.len().max(peer.index() + 1), None);
-        if let Some(earlier) = returns.names[peer.index()].replace(account.into()) {
-            returns.accounts.remove(&earlier);
+    /// Returns whether the client got any object back.
+    pub fn identify(&mut self, client: ClientId, name: &[u8]) -> bool {
+        let Some(peer) = self.peers.find(client) else { return false };
+        let Some(returns) = feature_mut::<Returns>(&mut self.returns) else { return false };
+        returns.forget_account_of(peer);
+        let old = returns.accounts.insert(name.into(), Account { peer, grace_ends: None });
+        returns.names.insert(peer, name.into());
+        let old = old.map(|account| account.peer);
+        if let Some(old) = old {
+            returns.names.remove(&old);
+            if self.peers[old].phase() == Phase::Absent {
+                returns.expired.push(old);
+            }
         }
-        let (old, belongings) = match returns.accounts.insert(account.into(), Presence::Here(peer))
-        {
-            None => return false,
-            Some(Presence::Away(_, belongings)) => (None, belongings),
-            Some(Presence::Here(old)) => {
-                returns.names[old.index()] = None;
-                if self.peers[old].is_kicked() {
-                    return false;
+        // A player who was kicked in this frame has lost its seat.
+        match old.filter(|&old| self.peers[old].seat() == Seat::Reserved) {
+            Some(old) => self.take_over(old, peer),
+            None => {
+                if self.lobby().seat_or_refuse(peer) {
+                    self.peers.set_seat(peer, Seat::Reserved);
                 }
-                // A player often notices a dead link long before the server does.
-                self.lobby().close_peer(
-                    old,
-                    DisconnectReason::Kicked("the account has connected again".into()),
-                );
-                (Some(old), self.belongings(old))
-            }
-        };
-        self.restore(belongings, old, peer);
-        true
-    }
-
-    fn belongings(&self, peer: Peer) -> Belongings {
-        let named = self.directory.naming(peer);
-        let records =
-            named.iter().map(|&place| &self.directory[place]).filter(|record| !record.despawned);
-        let (groups, sight) = self.interest_of(peer);
-        Belongings {
-            objects: records
-                .clone()
-                .filter(|record| record.wanted.owner == Some(peer))
-                .map(|record| record.id)
-                .collect(),
-            visibility: records
-                .filter_map(|record| Some((record.id, forced(record, peer)?)))
-                .collect(),
-            player: self.peers[peer].player.object,
-            groups,
-            sight,
-        }
-    }
-
-    /// An object that the game has given to another stays with them.
-    fn restore(&mut self, belongings: Belongings, old: Option<Peer>, peer: Peer) {
-        let client = self.peers[peer].id;
-        for place in
-            belongings.objects.iter().filter_map(|&id| self.directory.find(id)).collect::<Vec<_>>()
-        {
-            if self.directory[place].wanted.owner == old {
-                self.directory.set_owner(place, Some(peer));
+                false
             }
         }
-        belongings
-            .visibility
-            .into_iter()
-            .for_each(|(id, visible)| _ = self.set_visible(id, client, Some(visible)));
-        belongings.groups.into_iter().for_each(|group| _ = self.set_member(client, group, true));
-        if belongings.sight.is_some() {
-            self.set_sight(client, belongings.sight);
-        }
-        if belongings.player != NetId::NONE {
-            self.set_player(client, belongings.player);
-        }
     }
 
-    fn unowned(&self, id: NetId) -> Option<NetId> {
-        self.directory
-            .find(id)
-            .filter(|&place| self.directory[place].wanted.owner.is_none())
-            .map(|_| id)
+    /// Moves a player from its `old` slot to its `new` one. Returns whether it owned anything.
+    fn take_over(&mut self, old: Peer, new: Peer) -> bool {
+        // A player often notices a dead link long before the server does.
+        let reason = DisconnectReason::Kicked("the account has connected again".into());
+        self.lobby().close_peer(old, reason);
+        self.peers.pass_seat(old, new);
+
+        let has_objects = !self.directory.owned_by(old).is_empty();
+        self.directory.transfer(old, new);
+        self.transfer_interest(old, new);
+        let player = self.peers[old].player.object;
+        if player != NetId::NONE {
+            self.set_player(self.peers[new].id, player);
+        }
+        has_objects
+    }
+
+    /// Takes away the grace time of a client that is kicked, be it present or absent.
+    pub(super) fn deny_grace(&mut self, client: ClientId) {
+        let Some(peer) = self.peers.find_present_or_absent(client) else { return };
+        if self.peers[peer].phase() == Phase::Absent {
+            self.with_features(|feature, core| feature.end_grace(core, peer));
+        } else {
+            self.peers.set_seat(peer, Seat::None);
+        }
     }
 }

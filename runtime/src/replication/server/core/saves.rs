@@ -4,6 +4,7 @@ use super::Core;
 use crate::encoding::error;
 use crate::encoding::stored::{Source, store_bytes};
 use crate::replication::protocol::{SaveNote, ServerProtocol};
+use crate::replication::server::world::record::DefaultSource;
 use crate::save::error::OrDamaged;
 use crate::{Group, NetId, SaveError, SaveErrorKind, Writer};
 use alloc::vec::Vec;
@@ -28,14 +29,14 @@ impl Core {
         writer.write_packed(self.directory.last_id().into());
         let may_be_special = save_note.is_some() || self.directory.has_defaults();
         let mut note = Writer::new();
-        for (kind, layout) in self.layouts.iter().enumerate().filter(|_| may_be_special) {
+        for kind in (0..self.layouts.len()).filter(|_| may_be_special) {
             for record in self
                 .directory
                 .records(kind)
                 .filter(|record| record.id != NetId::NONE && !record.despawned)
             {
                 // What distance hides, it hides again on a server that uses it.
-                let is_said = record.has_default && (record.wanted.everyone || !layout.is_located);
+                let is_said = record.default_source == DefaultSource::Game;
                 let groups = if record.grounds.is_some() {
                     self.groups_shown(record.id)
                 } else {

@@ -5,11 +5,12 @@ use crate::replication::common::buffers::release;
 use crate::replication::common::clock::Clock;
 use crate::replication::protocol::Beat;
 use crate::replication::replica::inbox::{Copies, Inbox};
+use crate::replication::server::peers::{Peer, seats::Seat};
 use crate::replication::server::post::{audience::Audience, outbox::Lane};
 use crate::replication::server::tick::{Local, Tick};
 use crate::replication::server::world::objects::Objects;
 
-use crate::{Channel, DisconnectReason, Error, NetId};
+use crate::{Channel, DisconnectReason, Error};
 use alloc::vec::Vec;
 use core::time::Duration;
 
@@ -71,24 +72,29 @@ impl Core {
             self.links.reset(peer.index());
             self.motion.iter_mut().for_each(|motion| motion.forget_peer(peer));
             self.pacer.iter_mut().for_each(|pacer| pacer.forget_peer(peer));
-            let mut is_awaited = false;
-            self.with_features(|feature, core| is_awaited |= feature.client_left(core, peer));
-            for place in self.directory.forget(peer).into_iter().filter(|_| !is_awaited) {
-                self.abandon(self.directory[place].id, objects);
+            self.directory.forget_sent(peer);
+            if self.peers[peer].seat() == Seat::Reserved {
+                self.peers[peer].is_awaited = true;
+                self.with_features(|feature, core| feature.grace_began(core, peer));
+            } else {
+                self.forget_client(peer, objects);
             }
         }
     }
 
-    /// The object's owner is gone for good.
-    pub(super) fn abandon(&mut self, id: NetId, objects: &mut dyn Objects) {
-        if self.config.despawn_on_leave && !self.wire.outlives_owner(id) {
-            self.despawn(id, objects);
+    /// Forgets all that the game said of a client that is gone for good, and despawns what it owned.
+    pub(super) fn forget_client(&mut self, peer: Peer, objects: &mut dyn Objects) {
+        self.with_features(|feature, core| feature.client_gone(core, peer));
+        for id in self.directory.forget_wanted(peer) {
+            if self.config.despawn_on_leave && !self.wire.outlives_owner(id) {
+                self.despawn(id, objects);
+            }
         }
     }
 
     #[inline]
-    fn with_features(&mut self, mut act: impl FnMut(&mut dyn Feature, &mut Self)) {
-        // A player's groups are noted before they are forgotten.
+    pub(super) fn with_features(&mut self, mut act: impl FnMut(&mut dyn Feature, &mut Self)) {
+        // Players whose grace time is over lose their objects before distance is worked out.
         if let Some(mut returns) = self.returns.take() {
             act(&mut *returns, self);
             self.returns = Some(returns);
@@ -158,6 +164,11 @@ impl Core {
 
     /// Frees the despawned objects, but for those whose events the host has yet to poll.
     fn free_despawned(&mut self, objects: &mut dyn Objects) {
+        if let Some(interest) = &mut self.interest {
+            for &id in &self.gone[self.seen_gone..] {
+                interest.object_gone(id);
+            }
+        }
         let replica = self.host.as_ref().map(|host| &host.replica);
         let is_held = |id| replica.is_some_and(|replica| replica.find(id).is_some());
         // The host lets go of all at once, so the oldest speaks for the others.
@@ -172,14 +183,13 @@ impl Core {
             } else if let Some(place) = self.directory.find_any(id) {
                 self.wire.forget(id);
                 self.components.iter_mut().for_each(|components| components.forget(id));
-                self.interest.iter_mut().for_each(|interest| interest.object_gone(id));
                 self.pacer.iter_mut().for_each(|pacer| pacer.forget_object(id));
                 self.directory.remove(place);
                 objects.pool(place.kind).free(place.slot);
             }
         }
         self.gone.truncate(kept);
-        self.lingering = kept;
+        (self.lingering, self.seen_gone) = (kept, kept);
         if kept == 0 {
             release(&mut self.gone);
         }

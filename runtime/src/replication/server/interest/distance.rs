@@ -7,6 +7,7 @@ use crate::replication::common::{buffers::recycle, id_map::IdMap, sort::small_so
 use crate::replication::server::peers::Peer;
 use crate::replication::server::world::directory::Directory;
 use crate::replication::server::world::objects::{Location, Objects};
+use crate::replication::server::world::record::DefaultSource;
 use crate::{NetId, Vec3};
 use alloc::vec::Vec;
 
@@ -64,6 +65,11 @@ fn set_near(directory: &mut Directory, id: NetId, viewer: u32, is_near: bool) ->
     })
 }
 
+#[inline]
+fn is_finite(position: Vec3) -> bool {
+    <[f32; 3]>::from(position).iter().all(|along| along.is_finite())
+}
+
 impl Distance {
     pub fn sight(&self, peer: Peer) -> Option<Sight> {
         Some(self.viewers.get(peer.index())?.as_ref()?.sight)
@@ -76,7 +82,14 @@ impl Distance {
         Some(squared / (sight.radius * sight.radius))
     }
 
-    pub fn set_sight(&mut self, peer: Peer, sight: Option<Sight>, directory: &mut Directory) {
+    pub fn set_sight(&mut self, peer: Peer, mut sight: Option<Sight>, directory: &mut Directory) {
+        // The center may come from a position that a client wrote.
+        if let (Some(new), Some(old)) = (&mut sight, self.sight(peer))
+            && new.eye == NetId::NONE
+            && !is_finite(new.center)
+        {
+            new.center = old.center;
+        }
         if self.sight(peer) == sight {
             return;
         }
@@ -175,11 +188,12 @@ impl Distance {
         let (id, cell) =
             (if id == NetId::NONE { directory[place].id } else { id }, self.scale.cell(position));
         let Some(number) = self.by_id.get(id) else {
-            directory.rule(place);
-            return self.add_body(id, position, cell);
+            directory.rule(place, DefaultSource::Distance);
+            return self.add_body(id, if is_finite(position) { position } else { NOWHERE });
         };
         let body = &mut self.bodies[number as usize];
-        if body.position == position {
+        // An owner that lost sight of its object over one NaN could never write a good position.
+        if body.position == position || !is_finite(position) {
             return;
         }
         self.moved.push((number, core::mem::replace(&mut body.position, position)));
@@ -190,7 +204,8 @@ impl Distance {
         }
     }
 
-    fn add_body(&mut self, id: NetId, position: Vec3, cell: Cell) {
+    fn add_body(&mut self, id: NetId, position: Vec3) {
+        let cell = self.scale.cell(position);
         let number = self.free.pop().unwrap_or(self.bodies.len() as u32);
         let body = Body { position, id, cell, place_in_cell: self.body_grid.add(cell, number) };
         match self.bodies.get_mut(number as usize) {
@@ -277,7 +292,7 @@ impl Distance {
         if core::mem::take(has_lost_some) || has_moved {
             near.retain(|&number| {
                 let Body { position, id, .. } = bodies[number as usize];
-                let is_kept = sight.keeps(position);
+                let is_kept = sight.keeps(position) || id == sight.eye && id != NetId::NONE;
                 if has_moved && !is_kept {
                     set_near(directory, id, peer, false);
                 }
@@ -286,6 +301,13 @@ impl Distance {
         }
         if !has_moved {
             return;
+        }
+        // An eye that has never had a finite position is at no distance from itself.
+        if !is_finite(sight.center)
+            && let Some(eye) = self.by_id.get(sight.eye)
+            && set_near(directory, sight.eye, peer, true)
+        {
+            near.push(eye);
         }
         near.iter().for_each(|&number| is_near[number as usize] = true);
         let look_at = |number: u32| {

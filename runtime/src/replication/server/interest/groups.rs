@@ -2,7 +2,9 @@
 
 use crate::NetId;
 use crate::replication::server::peers::Peer;
-use crate::replication::server::world::{directory::Directory, record::Place};
+use crate::replication::server::world::{
+    directory::Directory, record::DefaultSource, record::Place,
+};
 use alloc::{collections::BTreeSet, vec::Vec};
 
 /// Names a group of clients, such as a team or a room. You choose the number.
@@ -82,7 +84,7 @@ impl Groups {
         directory: &mut Directory,
     ) {
         if self.shown.set(group, directory[place].id.0, is_shown) {
-            directory.rule(place);
+            directory.rule(place, DefaultSource::Game);
             self.members
                 .numbers(group)
                 .for_each(|peer| count(directory, place, Peer(peer), is_shown));

@@ -1,6 +1,6 @@
 //! One connection, and how far it has come.
 
-use super::allowance::Allowance;
+use super::{allowance::Allowance, seats::Seat};
 use crate::replication::common::Extra;
 use crate::{ClientId, DisconnectReason, NetId, RequestId};
 use alloc::vec::Vec;
@@ -15,6 +15,8 @@ pub enum Phase {
     Ready,
     /// Ended, and cleaned up at the next tick.
     Closing,
+    /// Ended, and its player may return. The slot goes on owning its objects.
+    Absent,
     Free,
 }
 
@@ -25,6 +27,8 @@ pub struct Connection {
     /// Its transport has no unreliable channel, though the server's others may.
     pub is_reliable_only: bool,
     pub may_repair: bool,
+    /// Its edits of a dictionary or a set can be merged with the server's by key.
+    pub merges_keys: bool,
     /// Why it has ended, if it has.
     pub ended: Option<DisconnectReason>,
     /// It has asked for state since it was last told that it is not ready.
@@ -39,6 +43,11 @@ pub struct Connection {
     /// The requests that the game has seen and not answered, the oldest first, with when each times out.
     pub open_requests: Vec<(RequestId, Duration)>,
     pub last_request: Option<RequestId>,
+    /// An rpc for it alone waits, and it has not had its first state.
+    pub has_early_call: bool,
+    /// It has ended, and this tick has started its grace time.
+    pub is_awaited: bool,
+    pub(super) seat: Seat,
     pub(super) phase: Phase,
     /// It has had its first state, and not been told to drop it. Follows `Phase::Ready` at a tick.
     pub(super) synced: bool,
@@ -83,11 +92,17 @@ impl Connection {
     }
 
     pub fn is_open(&self) -> bool {
-        !matches!(self.phase, Phase::Closing | Phase::Free)
+        !matches!(self.phase, Phase::Closing | Phase::Absent | Phase::Free)
     }
 
-    pub fn is_kicked(&self) -> bool {
-        matches!(self.ended, Some(DisconnectReason::Kicked(_)))
+    pub fn seat(&self) -> Seat {
+        self.seat
+    }
+
+    /// Whether it is sent objects in this tick only to hear calls on them: it was ready when it was
+    /// called, and is no longer.
+    pub fn only_hears_calls(&self) -> bool {
+        self.has_early_call && self.is_open() && !self.is_ready()
     }
 
     /// Whether the server ended it, and so wants to hear no more of it.

@@ -3,6 +3,7 @@
 pub mod allowance;
 pub mod connection;
 pub mod roll;
+pub mod seats;
 
 use crate::ClientId;
 use crate::replication::common::Map;
@@ -10,6 +11,7 @@ use alloc::vec::Vec;
 use connection::{Connection, Phase};
 use core::ops::{Index, IndexMut};
 use roll::{JOINING, LEAVING, Roll, STAYING};
+use seats::{Seat, Seats};
 
 /// The slot of a connection. It is reused, but not before the tick after the connection ends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -34,6 +36,7 @@ pub struct Peers {
     connections: Vec<Connection>,
     free: Vec<Peer>,
     by_id: Map<ClientId, Peer>,
+    seats: Seats,
     serials: u64,
     /// It moves on whenever a client becomes ready or ceases to be.
     epoch: u64,
@@ -58,7 +61,7 @@ impl Peers {
         self.by_id.len()
     }
 
-    /// How many slots are taken, those of closing connections included.
+    /// How many slots are taken, those of closing connections and absent players included.
     pub fn slots_in_use(&self) -> usize {
         self.connections.len() - self.free.len()
     }
@@ -82,7 +85,7 @@ impl Peers {
         &self.roll
     }
 
-    pub fn add(&mut self, id: ClientId, is_local: bool) -> Peer {
+    pub fn add(&mut self, id: ClientId, is_local: bool, seat: Seat) -> Peer {
         self.serials += 1;
         let peer = self.free.pop().unwrap_or_else(|| {
             self.connections.push(Connection::default());
@@ -90,6 +93,8 @@ impl Peers {
         });
         self[peer] = Connection { id, is_local, serial: self.serials, ..Connection::default() };
         self.by_id.insert(id, peer);
+        self.seats.forget_former_id(id);
+        self.set_seat(peer, seat);
         self.set_phase(peer, Phase::AwaitingJoin);
         peer
     }
@@ -108,7 +113,13 @@ impl Peers {
         connection.phase = phase;
         if phase == Phase::Closing {
             self.roll_is_stale = true;
-            self.by_id.remove(&connection.id);
+            let id = connection.id;
+            self.by_id.remove(&id);
+            if connection.seat == Seat::Reserved {
+                self.seats.add_former_id(id, peer);
+            } else {
+                self.set_seat(peer, Seat::None);
+            }
         }
     }
 
@@ -123,6 +134,7 @@ impl Peers {
                     (true, true) => STAYING,
                     (false, true) => JOINING,
                     (true, false) => LEAVING,
+                    (false, false) if connection.has_early_call => JOINING,
                     (false, false) => 0,
                 }
             }));
@@ -130,13 +142,18 @@ impl Peers {
         is_stale
     }
 
-    /// Ends a tick: the ready connections are now synced, and the slots of ended ones are free.
+    /// Ends a tick: the ready connections are now synced, and the slots of ended ones are free or absent.
     pub fn settle(&mut self) {
         self.unsettled.retain(|&peer| {
             let connection = &mut self.connections[peer.index()];
             self.roll_is_stale |= connection.synced != connection.is_ready();
+            self.roll_is_stale |= core::mem::take(&mut connection.has_early_call);
             connection.synced = connection.is_ready();
-            if connection.phase == Phase::Closing {
+            if connection.phase == Phase::Closing && connection.is_awaited {
+                let Connection { id, seat, player, .. } = core::mem::take(connection);
+                *connection =
+                    Connection { id, seat, player, phase: Phase::Absent, ..Connection::default() };
+            } else if connection.phase == Phase::Closing {
                 *connection = Connection { phase: Phase::Free, ..Connection::default() };
                 self.free.push(peer);
             }

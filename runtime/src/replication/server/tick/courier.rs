@@ -2,6 +2,7 @@
 //! the host's replica.
 
 use super::subject::{Scribe, Subject};
+use crate::collections::merge::Keys;
 use crate::encoding::{Mode, error::Result};
 use crate::replication::common::layout::{Layout, Side, Sides};
 use crate::replication::protocol::{Notice, ServerProtocol, draft::Pieces};
@@ -229,6 +230,26 @@ impl Courier<'_, '_> {
             None => self.mail.confide(subject.place.kind, owner, |wire, writer| {
                 wire.write_notice(Notice::Version(subject.id, version), writer)
             }),
+        }
+    }
+
+    /// Tells an owner which keys of a collection the server edited. The correction must follow.
+    pub fn tell_edited_keys(
+        &mut self,
+        (id, kind): (NetId, u32),
+        owner: Peer,
+        (member, side, bit): (usize, Side, u64),
+        keys: Keys,
+    ) {
+        if let Some(local) = self.local.as_mut().filter(|local| local.peer == owner) {
+            return local.inbox.replica.expect_merge(id, member, bit, keys);
+        }
+        let write = |wire: &dyn ServerProtocol, writer: &mut Writer| {
+            wire.write_notice(Notice::EditedKeys(id, member, bit, &keys), writer);
+        };
+        match side {
+            Side::Public => self.mail.post(kind, (Audience::One(owner), Lane::States), write),
+            Side::Private => self.mail.confide(kind, owner, write),
         }
     }
 

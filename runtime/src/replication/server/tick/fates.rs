@@ -39,7 +39,8 @@ pub struct Fates {
     pub(super) shown: Crowd,
     pub(super) parting: Crowd,
     pub(super) removed: Crowd,
-    /// The clients whose budget keeps the object from them for now. It is set before deciding.
+    /// The clients whose budget keeps the object from them for now, and those that only hear calls. It
+    /// is set before deciding.
     pub(super) withheld: Vec<Peer>,
 }
 
@@ -148,7 +149,7 @@ impl Fates {
 
 /// Whether a client that neither had the object nor keeps it is owed a call on it.
 fn is_called(record: &Record, peer: Peer, peers: &Peers, calls: &Calls) -> bool {
-    (peers[peer].is_synced() || peers[peer].is_ready())
+    (peers[peer].is_synced() || peers[peer].is_ready() || peers[peer].has_early_call)
         && calls
             .chain(record.last_call)
             .any(|index| is_meant(record, &calls.queue[index].address, peer, peers, calls))

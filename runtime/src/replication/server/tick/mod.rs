@@ -116,7 +116,9 @@ impl Tick<'_, '_> {
         let mut world = World { layouts, clock, objects, directory, schedule };
 
         let is_in_transit = |peer: &Peer| {
-            peers[*peer].is_open() && peers[*peer].is_ready() != peers[*peer].is_synced()
+            let connection = &peers[*peer];
+            connection.is_open() && connection.is_ready() != connection.is_synced()
+                || connection.only_hears_calls()
         };
         let in_transit: Vec<Peer> =
             peers.unsettled().iter().copied().filter(is_in_transit).collect();
@@ -128,6 +130,8 @@ impl Tick<'_, '_> {
         world.flush(&mut Flush { courier, crowd, clock }, woken);
         if !in_transit.is_empty() || !world.directory.changed().is_empty() {
             let mut order = SpawnOrder::default();
+            let only_hear_calls: Vec<Peer> =
+                in_transit.iter().copied().filter(|&peer| peers[peer].only_hears_calls()).collect();
             tell_joiners(courier, crowd, Notice::SyncStarted);
             world.reconcile(
                 &mut Reconcile {
@@ -136,6 +140,7 @@ impl Tick<'_, '_> {
                     calls,
                     order: &mut order,
                     pacer: pacer.as_deref_mut(),
+                    only_hear_calls: &only_hear_calls,
                     now: clock.now,
                 },
                 gone,

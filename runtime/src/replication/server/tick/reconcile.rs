@@ -14,6 +14,7 @@ use crate::replication::server::pacing::Pacer;
 use crate::replication::server::peers::Peer;
 use crate::replication::server::post::{audience::Audience, outbox::Lane};
 use crate::replication::server::world::{authority::Authority, record::Record};
+use crate::state::merge::CopyUpdate;
 use alloc::vec::Vec;
 use core::time::Duration;
 
@@ -23,6 +24,7 @@ pub(super) struct Reconcile<'a, 'b, 'c> {
     pub calls: &'a mut Calls,
     pub order: &'a mut SpawnOrder,
     pub pacer: Option<&'a mut (dyn Pacer + 'static)>,
+    pub only_hear_calls: &'a [Peer],
     pub now: Duration,
 }
 
@@ -31,6 +33,7 @@ impl Reconcile<'_, '_, '_> {
     pub fn object(&mut self, subject: &mut Subject<'_>, record: &mut Record) -> Vec<Peer> {
         let (peers, host) = (self.courier.peers, self.courier.host());
         self.fates.withheld.clear();
+        self.fates.withheld.extend(self.only_hear_calls);
         self.pacer.iter_mut().for_each(|pacer| pacer.withheld(record, &mut self.fates.withheld));
         self.fates.decide(record, host, peers, self.calls);
         self.send_last_changes(subject, record);
@@ -52,6 +55,11 @@ impl Reconcile<'_, '_, '_> {
         }
         if let Some(old) = old.filter(|old| old.stays() && changes_hands) {
             self.tell_standing(subject, old.peer, Standing::default());
+        }
+        if let Some(old) = old.filter(|old| old.had && subject.layout.from_owner != 0)
+            && changes_hands
+        {
+            self.resync_old_owner(subject, record, old);
         }
         match new.filter(|new| new.stays()) {
             Some(new) if changes_hands => self.hand_over(
@@ -111,10 +119,35 @@ impl Reconcile<'_, '_, '_> {
         unserved
     }
 
-    /// Lets a new owner write. The old one's copy may hold writes that will now be dropped.
+    /// Sends the old owner the members that it wrote. Its copy lacks this tick's changes, and may hold
+    /// writes that will now be dropped.
+    fn resync_old_owner(&mut self, subject: &mut Subject<'_>, record: &mut Record, old: Fate) {
+        let is_host = self.courier.host() == Some(old.peer);
+        let by_wire = if is_host { Sides::NONE } else { subject.layout.component_sides() };
+        let written = subject.layout.written_sides() & Sides::PUBLIC & !by_wire;
+        let is_behind = record.authority.as_ref().is_some_and(|it| it.is_old_owner_behind);
+        if !is_behind && !(old.keeps && self.courier.scribe.rules.whole_ticks) {
+            // It has missed nothing, so this can follow with the next tick.
+            return record.owe(old.peer, if old.keeps { written } else { Sides::NONE });
+        }
+        let reader = if is_host { Reader::Host } else { Reader::Remote };
+        if is_host {
+            self.courier.note_for_host(subject.id, written);
+        }
+        let Courier { scribe, mail, local, .. } = self.courier;
+        let missing = scribe.whole(subject, reader, (written, Sides::NONE), Mode::Resend);
+        record.owe(old.peer, missing.unwrap_or(written));
+        let pieces = scribe.draft(reader).pieces(written);
+        match local.as_mut().filter(|_| is_host) {
+            Some(local) => local.read(subject.id, pieces, Mode::Delta),
+            None => mail.update_one(subject, old.peer, pieces),
+        }
+    }
+
+    /// Lets a new owner write.
     fn pass_the_pen(
         &mut self,
-        subject: &Subject<'_>,
+        subject: &mut Subject<'_>,
         record: &mut Record,
         old: Option<Fate>,
         new: Option<Fate>,
@@ -127,11 +160,16 @@ impl Reconcile<'_, '_, '_> {
         }
         let version =
             authority.change_hands(old.is_some() || new.is_some_and(|new| new.had), self.now);
-        new.into_iter().for_each(|new| self.courier.tell_version(subject, new.peer, version));
-        if let Some(old) = old.filter(|old| old.stays()) {
-            let is_host = self.courier.host() == Some(old.peer);
-            let by_wire = if is_host { Sides::NONE } else { subject.layout.component_sides() };
-            record.owe(old.peer, subject.layout.written_sides() & Sides::PUBLIC & !by_wire);
+        let Some(new) = new else { return };
+        self.courier.tell_version(subject, new.peer, version);
+        if self.courier.peers[new.peer].merges_keys {
+            let members = subject.layout.merged_members();
+            subject.pool.visit(subject.place.slot, members, &mut |member, part| {
+                // What is still pending has failed to encode, so the owner does not have it.
+                let (copies, fields) = (&mut authority.members[member].copies, !part.pending());
+                let edited = Vec::new();
+                part.update_owner_copies(&mut CopyUpdate { copies, fields, version, edited });
+            });
         }
     }
 

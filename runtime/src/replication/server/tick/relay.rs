@@ -8,6 +8,8 @@ use crate::replication::server::peers::Peer;
 use crate::replication::server::world::authority::Authority;
 use crate::replication::server::world::record::Record;
 use crate::replication::server::world::schedule::NEXT_TICK;
+use crate::state::merge::CopyUpdate;
+use alloc::vec::Vec;
 use core::time::Duration;
 
 impl Flush<'_, '_, '_> {
@@ -33,8 +35,10 @@ impl Flush<'_, '_, '_> {
         let mut dirty = subject.pool.examine(slot);
         subject.pool.visit(slot, layout.from_owner, &mut |member, part| {
             let (ledger, own) = (&mut authority.members[member], &layout.members[member]);
-            let owed = if owed.either() >> member & 1 == 1 { u64::MAX } else { 0 };
-            ledger.due = (ledger.due | owed | part.own_pending()) & own.fields.either();
+            if owed.either() >> member & 1 == 1 {
+                ledger.replace(u64::MAX);
+            }
+            ledger.due = (ledger.due | part.own_pending()) & own.fields.either();
             if is_remote && layout.is_component(member) {
                 ledger.due = 0;
             }
@@ -48,7 +52,10 @@ impl Flush<'_, '_, '_> {
             Some(owner) if is_due(&authority) => {
                 self.correct(subject, record, owner, &mut authority)
             }
-            _ => authority.members.iter_mut().for_each(|ledger| ledger.due = 0),
+            _ => {
+                authority.is_old_owner_behind = owner.is_none() && is_due(&authority);
+                authority.members.iter_mut().for_each(|ledger| ledger.due = 0);
+            }
         }
         let times = [wake_at, authority.settle_at, is_due(&authority).then_some(NEXT_TICK)];
         record.authority = Some(authority);
@@ -64,6 +71,7 @@ impl Flush<'_, '_, '_> {
         authority: &mut Authority,
     ) {
         let (courier, id, layout) = (&mut *self.courier, subject.id, subject.layout);
+        let kind = subject.place.kind;
         let reader = if courier.host() == Some(owner) { Reader::Host } else { Reader::Remote };
         courier.scribe.draft(reader).clear();
         subject.pool.visit(subject.place.slot, layout.from_owner, &mut |member, part| {
@@ -81,17 +89,31 @@ impl Flush<'_, '_, '_> {
             }
         });
         courier.report_failures(record);
-        let pieces = courier.scribe.draft(reader).pieces(Sides::ALL);
-        if pieces.is_empty() {
+        let drafted = courier.scribe.draft(reader).pieces(Sides::ALL).sides();
+        if drafted.is_empty() {
             return;
         }
         let version = authority.next_version(self.clock.now);
-        for (member, side, _) in pieces.iter() {
-            authority.note_correction(
-                member,
-                layout.members[member].fields[side] & authority.members[member].due,
-            );
-        }
+        let merges_keys = courier.peers[owner].merges_keys;
+        subject.pool.visit(subject.place.slot, drafted.either(), &mut |member, part| {
+            let (own, ledger) = (&layout.members[member], &mut authority.members[member]);
+            let sides = Side::BOTH.into_iter().filter(|&side| drafted.has(side, member));
+            let fields = ledger.due & sides.map(|side| own.fields[side]).sum::<u64>();
+            let copies = &mut ledger.copies;
+            let mut update = CopyUpdate { copies, fields, version, edited: Vec::new() };
+            if merges_keys && fields & own.merged != 0 {
+                part.update_owner_copies(&mut update);
+            }
+            let mut merged = 0;
+            for (bit, keys) in update.edited {
+                merged |= bit;
+                let side =
+                    if own.fields[Side::Public] & bit != 0 { Side::Public } else { Side::Private };
+                courier.tell_edited_keys((id, kind), owner, (member, side, bit), keys);
+            }
+            authority.note_correction(member, fields, merged);
+        });
+        let pieces = courier.scribe.draft(reader).pieces(Sides::ALL);
         match courier.local.as_mut().filter(|_| reader == Reader::Host) {
             Some(local) => local.read(id, pieces, Mode::Delta),
             None => courier.mail.update_one(subject, owner, pieces),

@@ -178,6 +178,7 @@ impl World<'_> {
                 reconcile.object(&mut Subject { id: record.id, place, layout, pool }, record);
             record.queued = false;
             if record.despawned {
+                record.is_removed = true;
                 gone.push(record.id);
                 continue;
             }

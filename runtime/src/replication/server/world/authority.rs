@@ -4,10 +4,13 @@
 //! server itself changed. A write that was on its way meanwhile must not count for those fields, as
 //! the owner's copy no longer has it. So each correction has a version, which later writes carry.
 //!
+//! Dictionaries and sets are [merged by key](crate::collections::merge) instead, where the owner can.
+//!
 //! A wire that has no versions leaves such a write in doubt. It is applied, and once the owner has
 //! been quiet for a while those fields are corrected again, in case the two had crossed.
 
 use crate::replication::protocol::{Basis, components::Dates};
+use crate::state::merge::OwnerCopies;
 use alloc::{vec, vec::Vec};
 use core::time::Duration;
 
@@ -21,11 +24,21 @@ pub struct Ledger {
     pub relayed: u64,
     /// To be corrected at the next tick.
     pub due: u64,
-    /// Fields, with the version of their last correction.
+    /// For the collections that are merged by key.
+    pub copies: OwnerCopies,
+    /// Fields, with the version of the last correction that replaced them.
     corrected: Vec<(u64, u64)>,
     /// The fields that the server has ever overwritten, and those of them that may have crossed.
     overwritten: u64,
     in_doubt: u64,
+}
+
+impl Ledger {
+    /// Has the next correction replace these fields, whatever the owner has done to them.
+    pub fn replace(&mut self, fields: u64) {
+        self.due |= fields;
+        self.copies.forget(fields);
+    }
 }
 
 #[derive(Debug)]
@@ -37,12 +50,14 @@ pub struct Authority {
     corrected_at: Option<Duration>,
     /// When the fields that are in doubt are corrected.
     pub settle_at: Option<Duration>,
+    /// The object changes hands in this tick, and its old owner has missed some of the tick's changes.
+    pub is_old_owner_behind: bool,
 }
 
 /// What a write was based on, as far as the server can tell when it arrives.
 #[derive(Clone, Copy, Debug)]
 pub struct Footing {
-    version: u64,
+    pub version: u64,
     pub is_in_doubt: bool,
 }
 
@@ -54,6 +69,7 @@ impl Authority {
             granted: 0,
             corrected_at: None,
             settle_at: None,
+            is_old_owner_behind: false,
         }
     }
 
@@ -73,11 +89,11 @@ impl Authority {
         footing.version < self.granted
     }
 
-    /// The fields of a member that are corrected after a write was made, or will be.
+    /// The fields of a member that are replaced after a write was made, or will be.
     pub fn stale(&self, member: usize, footing: Footing) -> u64 {
-        let Ledger { due, corrected, .. } = &self.members[member];
+        let Ledger { due, corrected, copies, .. } = &self.members[member];
         let later = corrected.iter().filter(|&&(_, version)| version > footing.version);
-        later.fold(*due, |stale, (fields, _)| stale | fields)
+        later.fold(due & !copies.fields(), |stale, (fields, _)| stale | fields)
     }
 
     pub fn note_write(&mut self, member: usize, fields: u64, footing: Footing, now: Duration) {
@@ -85,6 +101,14 @@ impl Authority {
         ledger.relayed |= fields;
         ledger.in_doubt |= if footing.is_in_doubt { fields & ledger.overwritten } else { 0 };
         if ledger.in_doubt & fields != 0 {
+            self.settle_at = Some(now.saturating_add(DOUBT));
+        }
+    }
+
+    /// Has these fields corrected again once the owner has been quiet for a while.
+    pub fn doubt(&mut self, member: usize, fields: u64, now: Duration) {
+        if fields != 0 {
+            self.members[member].in_doubt |= fields;
             self.settle_at = Some(now.saturating_add(DOUBT));
         }
     }
@@ -104,14 +128,16 @@ impl Authority {
         self.version
     }
 
-    pub fn note_correction(&mut self, member: usize, fields: u64) {
+    /// Those of the `fields` that are not `merged` replace the owner's.
+    pub fn note_correction(&mut self, member: usize, fields: u64, merged: u64) {
         let ledger = &mut self.members[member];
+        let replaced = fields & !merged;
         ledger.corrected.retain_mut(|(earlier, _)| {
-            *earlier &= !fields;
+            *earlier &= !replaced;
             *earlier != 0
         });
-        ledger.corrected.push((fields, self.version));
-        (ledger.due, ledger.in_doubt) = (ledger.due & !fields, ledger.in_doubt & !fields);
+        ledger.corrected.push((replaced, self.version));
+        (ledger.due, ledger.in_doubt) = (ledger.due & !fields, ledger.in_doubt & !replaced);
         ledger.overwritten |= fields;
     }
 
@@ -120,6 +146,7 @@ impl Authority {
     pub fn change_hands(&mut self, may_cross: bool, now: Duration) -> u64 {
         self.members.fill(Ledger { overwritten: u64::MAX, ..Ledger::default() });
         (self.version, self.settle_at) = (self.version + 1, None);
+        self.is_old_owner_behind = false;
         (self.granted, self.corrected_at) =
             (self.version, may_cross.then_some(now).or(self.corrected_at));
         self.version

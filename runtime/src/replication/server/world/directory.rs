@@ -1,8 +1,9 @@
 //! The records of all objects, and the lists that find the few that something is about.
 
 use super::access::Access;
-use super::grounds::{Grounds, Reasons};
-use super::record::{Place, Record};
+use super::grounds::Reasons;
+use super::overrides::Overrides;
+use super::record::{DefaultSource, Place, Record};
 use super::roster::Roster;
 use crate::NetId;
 use crate::replication::common::sort::sort;
@@ -38,7 +39,7 @@ impl Records {
 pub struct Directory {
     records: Records,
     last_id: u32,
-    /// Some record has, or had, `has_default`.
+    /// Some record has, or had, a `default_source`.
     #[cfg_attr(not(feature = "save"), allow(dead_code))]
     has_defaults: bool,
     /// The objects whose wanted access may differ from their current one.
@@ -155,58 +156,52 @@ impl Directory {
 
     /// With `None`, the object's default, its groups and its position decide again.
     pub fn set_visible(&mut self, place: Place, peer: Peer, visible: Option<bool>) {
-        if self[place].grounds.is_some() {
-            self.revise(place, peer, |reasons| reasons.forced = visible);
-        } else {
-            self.want(place, peer, visible.unwrap_or(self[place].wanted.everyone));
+        let record = &mut self[place];
+        let was_named = record.overrides.contains(peer);
+        match visible {
+            Some(_) => _ = record.overrides.insert(peer),
+            None => record.overrides.remove(peer),
         }
-    }
-
-    fn want(&mut self, place: Place, peer: Peer, visible: bool) {
-        let wanted = &mut self[place].wanted;
-        if wanted.set_visible(peer, visible) {
-            if visible != wanted.everyone {
-                self.name(peer, place);
-            }
+        let is_visible = visible.unwrap_or_else(|| record.is_shown_by_rules(peer));
+        if record.wanted.set_visible(peer, is_visible) {
             self.queue(place);
+        }
+        if visible.is_some() && !was_named {
+            self.name(peer, place);
         }
     }
 
     pub fn set_visible_to_all(&mut self, place: Place, visible: bool) {
         self.has_defaults = true;
-        let Record { wanted, grounds, has_default, .. } = &mut self[place];
-        *has_default = true;
-        grounds.iter_mut().for_each(|grounds| grounds.forget_forced());
-        if wanted.everyone != visible || !wanted.exceptions.is_empty() || grounds.is_some() {
-            wanted.everyone = visible;
-            wanted.exceptions.clear();
-            grounds.iter().for_each(|grounds| grounds.apply_to(wanted));
+        let record = &mut self[place];
+        record.default_source = DefaultSource::Game;
+        record.overrides = Overrides::default();
+        let wanted = &record.wanted;
+        if wanted.everyone != visible || !wanted.exceptions.is_empty() || record.grounds.is_some() {
+            record.set_default(visible);
             self.queue(place);
         }
-    }
-
-    /// From now on the reasons for seeing the object are kept.
-    pub fn keep_grounds(&mut self, place: Place) {
-        let Record { wanted, grounds, .. } = &mut self[place];
-        grounds.get_or_insert_with(|| Grounds::new(wanted).into());
     }
 
     /// Lets groups and distance decide who sees the object, unless the game has said that all do.
-    pub fn rule(&mut self, place: Place) {
+    pub fn rule(&mut self, place: Place, source: DefaultSource) {
         self.has_defaults = true;
-        self.keep_grounds(place);
-        let Record { wanted, grounds, has_default, .. } = &mut self[place];
-        if !core::mem::replace(has_default, true) {
-            wanted.everyone = false;
-            grounds.iter().for_each(|grounds| grounds.apply_to(wanted));
+        let record = &mut self[place];
+        record.grounds.get_or_insert_default();
+        let was_unset = record.default_source == DefaultSource::Unset;
+        record.default_source = record.default_source.max(source);
+        if was_unset {
+            record.set_default(false);
             self.queue(place);
         }
     }
 
-    /// Changes a client's reasons for seeing an object whose grounds are kept. Returns whether they
+    /// Changes a client's reasons for seeing an object that is [ruled](Self::rule). Returns whether they
     /// changed.
     pub fn revise(&mut self, place: Place, peer: Peer, change: impl FnOnce(&mut Reasons)) -> bool {
-        let Record { wanted, grounds: Some(grounds), .. } = &mut self[place] else { return false };
+        let Record { wanted, overrides, grounds: Some(grounds), .. } = &mut self[place] else {
+            return false;
+        };
         let old = grounds.of(peer);
         let mut new = old.unwrap_or_default();
         change(&mut new);
@@ -214,7 +209,8 @@ impl Directory {
             return false;
         }
         grounds.set(peer, new);
-        let is_changed = wanted.set_visible(peer, new.shows(wanted.everyone));
+        let is_shown = wanted.everyone || new != Reasons::default();
+        let is_changed = !overrides.contains(peer) && wanted.set_visible(peer, is_shown);
         if old.is_none() {
             self.name(peer, place);
         }
@@ -248,7 +244,8 @@ impl Directory {
 
     /// Has the next tick compare the object's wanted access with its current one.
     pub fn queue(&mut self, place: Place) {
-        if !core::mem::replace(&mut self[place].queued, true) {
+        let record = &mut self[place];
+        if !record.is_removed && !core::mem::replace(&mut record.queued, true) {
             self.changed.push(place);
         }
     }
@@ -281,26 +278,65 @@ impl Directory {
         }
     }
 
-    /// Takes a connection that has ended out of every record. Returns what it owned.
-    pub fn forget(&mut self, peer: Peer) -> Vec<Place> {
-        let mut named = self.named.get_mut(peer.index()).map(core::mem::take).unwrap_or_default();
-        let mut orphans = Vec::new();
-        for &id in named.pruned(|id| self.records.names(id, peer)) {
-            let Some(place) = self.find_any(id) else { continue };
+    /// Forgets what a connection that has ended was sent. What the game said of it stays.
+    pub fn forget_sent(&mut self, peer: Peer) {
+        for place in self.naming(peer) {
             let record = &mut self[place];
-            let is_orphan = record.wanted.owner == Some(peer);
-            record.wanted.forget(peer);
             record.current.forget(peer);
-            record.grounds.iter_mut().for_each(|grounds| grounds.set(peer, Reasons::default()));
             record.settle_debts(
                 |debt| if debt.peer == peer { Default::default() } else { debt.owed },
             );
             if !record.despawned {
-                orphans.extend(is_orphan.then_some(place));
                 self.queue(place);
             }
         }
+    }
+
+    /// Forgets what the game said of a client, after [`forget_sent`](Self::forget_sent). Returns what
+    /// it owned.
+    pub fn forget_wanted(&mut self, peer: Peer) -> Vec<NetId> {
+        let mut orphans = Vec::new();
+        for place in self.naming(peer) {
+            let record = &mut self[place];
+            if record.wanted.owner == Some(peer) && !record.despawned {
+                orphans.push(record.id);
+            }
+            record.wanted.forget(peer);
+            record.overrides.remove(peer);
+            if let Some(grounds) = &mut record.grounds {
+                grounds.set(peer, Reasons::default());
+            }
+            if !record.despawned {
+                self.queue(place);
+            }
+        }
+        if let Some(named) = self.named.get_mut(peer.index()) {
+            *named = Roster::default();
+        }
         orphans
+    }
+
+    /// The objects that a client owns, by id.
+    pub fn owned_by(&self, peer: Peer) -> Vec<NetId> {
+        let records = self.naming(peer).into_iter().map(|place| &self[place]);
+        let owned = records.filter(|record| record.wanted.owner == Some(peer) && !record.despawned);
+        owned.map(|record| record.id).collect()
+    }
+
+    /// Gives `new` the objects and the overrides of `old`. An override that `new` has already stays.
+    pub fn transfer(&mut self, old: Peer, new: Peer) {
+        for place in self.naming(old) {
+            let record = &self[place];
+            if record.despawned {
+                continue;
+            }
+            if record.overrides.contains(old) && !record.overrides.contains(new) {
+                self.set_visible(place, new, Some(record.wanted.sees(old)));
+            }
+            if self[place].wanted.owner == Some(old) {
+                self.set_owner(place, Some(new));
+            }
+        }
     }
 }
 

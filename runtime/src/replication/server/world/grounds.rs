@@ -1,6 +1,5 @@
 //! Why each client sees an object that groups or distance decide on.
 
-use super::access::Access;
 use crate::replication::server::peers::Peer;
 use alloc::vec::Vec;
 
@@ -9,14 +8,6 @@ pub struct Reasons {
     /// How many of the client's groups the object is shown to.
     pub groups: u32,
     pub is_near: bool,
-    /// What `set_visible` said, which outweighs all else.
-    pub forced: Option<bool>,
-}
-
-impl Reasons {
-    pub fn shows(self, to_everyone: bool) -> bool {
-        self.forced.unwrap_or(to_everyone || self.is_near || self.groups > 0)
-    }
 }
 
 #[derive(Debug, Default)]
@@ -26,12 +17,6 @@ pub struct Grounds {
 }
 
 impl Grounds {
-    /// Keeps what `set_visible` has said so far.
-    pub fn new(access: &Access) -> Self {
-        let forced = Reasons { forced: Some(!access.everyone), ..Reasons::default() };
-        Self { reasons: access.exceptions.iter().map(|&peer| (peer, forced)).collect() }
-    }
-
     pub fn of(&self, peer: Peer) -> Option<Reasons> {
         self.find(peer).ok().map(|index| self.reasons[index].1)
     }
@@ -45,21 +30,9 @@ impl Grounds {
         }
     }
 
-    pub fn forget_forced(&mut self) {
-        self.reasons.retain_mut(|(_, reasons)| {
-            reasons.forced = None;
-            *reasons != Reasons::default()
-        });
-    }
-
-    /// Makes `access` what these reasons and its default add up to.
-    pub fn apply_to(&self, access: &mut Access) {
-        let differing = self
-            .reasons
-            .iter()
-            .filter(|(_, reasons)| reasons.shows(access.everyone) != access.everyone);
-        access.exceptions.clear();
-        access.exceptions.extend(differing.map(|&(peer, _)| peer));
+    /// The clients that have a reason, in order.
+    pub fn peers(&self) -> impl Iterator<Item = Peer> {
+        self.reasons.iter().map(|&(peer, _)| peer)
     }
 
     fn find(&self, peer: Peer) -> Result<usize, usize> {

@@ -5,6 +5,7 @@ pub mod authority;
 pub mod directory;
 pub mod grounds;
 pub mod objects;
+pub mod overrides;
 pub mod record;
 mod roster;
 pub mod schedule;

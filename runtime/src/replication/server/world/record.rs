@@ -1,6 +1,6 @@
 //! What the server knows about one object.
 
-use super::{access::Access, authority::Authority, grounds::Grounds};
+use super::{access::Access, authority::Authority, grounds::Grounds, overrides::Overrides};
 use crate::NetId;
 use crate::replication::common::layout::{Layout, Sides};
 use crate::replication::server::peers::Peer;
@@ -12,6 +12,18 @@ use core::time::Duration;
 pub struct Place {
     pub kind: u32,
     pub slot: u32,
+}
+
+/// What has decided whether clients see an object by default.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum DefaultSource {
+    /// Nothing, so it is public.
+    #[default]
+    Unset,
+    /// It has a position.
+    Distance,
+    /// `set_visible_to_all`, or `show_to_group`.
+    Game,
 }
 
 #[derive(Debug, Default)]
@@ -27,8 +39,11 @@ pub struct Record {
     /// No tick has passed since it was spawned.
     pub is_new: bool,
     pub despawned: bool,
-    /// The game has said whether everyone sees it.
-    pub has_default: bool,
+    /// The clients have been told of its despawn. It only waits for the host to poll that, and no tick
+    /// may look at it again.
+    pub is_removed: bool,
+    pub default_source: DefaultSource,
+    pub overrides: Overrides,
     /// It is in the directory's list of changed objects.
     pub queued: bool,
     /// The latest of the rpcs that were called on it since the last tick.
@@ -116,9 +131,30 @@ impl Record {
             && self.debts().iter().all(|debt| (debt.owed & Sides::PUBLIC).is_empty())
     }
 
+    /// Whether a client sees it if there is no override.
+    pub fn is_shown_by_rules(&self, peer: Peer) -> bool {
+        self.wanted.everyone
+            || self.grounds.as_ref().is_some_and(|grounds| grounds.of(peer).is_some())
+    }
+
+    /// Changes the default, and keeps what the overrides, the groups and distance say.
+    pub fn set_default(&mut self, everyone: bool) {
+        let overridden: Vec<_> =
+            self.overrides.iter().map(|peer| (peer, self.wanted.sees(peer))).collect();
+        self.wanted.everyone = everyone;
+        self.wanted.exceptions.clear();
+        if let Some(grounds) = self.grounds.as_ref().filter(|_| !everyone) {
+            self.wanted.exceptions.extend(grounds.peers());
+        }
+        for (peer, is_visible) in overridden {
+            self.wanted.set_visible(peer, is_visible);
+        }
+    }
+
     pub fn names(&self, peer: Peer) -> bool {
         self.wanted.names(peer)
             || self.current.names(peer)
+            || self.overrides.contains(peer)
             || !self.owed_to(peer).is_empty()
             || self.grounds.as_ref().is_some_and(|grounds| grounds.of(peer).is_some())
     }

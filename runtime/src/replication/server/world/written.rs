@@ -4,6 +4,7 @@ use crate::collections::hooks::Deferral;
 use crate::encoding::error::{Error, Result};
 use crate::state::fields::Fields;
 use crate::state::members::{MemberInput, MemberPatch, Members};
+use crate::state::merge::WriteMerge;
 use crate::state::{Mode, format::Format, sieve::sift};
 use crate::{ErrorKind, Reader};
 use core::marker::PhantomData;
@@ -13,8 +14,11 @@ pub struct Write<'a> {
     pub update: &'a [u8],
     /// What the server has overwritten since. The owner's values for these are thrown away.
     pub stale: &'a [u64],
-    /// What was applied.
+    /// What was applied, and what was thrown away.
     pub written: &'a mut [u64],
+    pub dropped: &'a mut [u64],
+    /// For the members that have collections which are merged by key.
+    pub merges: &'a mut [(usize, WriteMerge)],
     /// The members that are components in the wire's own form, and what reads one of them.
     pub components: u64,
     pub read_component: &'a mut dyn FnMut(usize, &mut Reader<'_>) -> Result,
@@ -62,12 +66,20 @@ impl<W: Format> MemberInput for Staging<'_, '_, '_, W> {
             let read = &mut |reader: &mut Reader<'_>| (self.write.read_component)(index, reader);
             return W::read_framed(B::LAYOUT.name, self.reader, read).map(|()| None);
         }
-        let (ignored, mut patch) = (self.write.stale[index], B::Patch::default());
+        let (stale, mut patch) = (self.write.stale[index], B::Patch::default());
+        let merge = self.write.merges.iter_mut().find(|(of, _)| *of == index).map(|(_, it)| it);
+        let ignored = stale | merge.as_ref().map_or(0, |merge| merge.fields);
         let deferral = &mut Deferral { ignored, never_skips: true, ..Deferral::default() };
         W::read_framed(B::LAYOUT.name, self.reader, &mut |reader| {
             W::read(member, B::ALL, Mode::Delta, reader, deferral, &mut patch)
         })?;
-        self.write.written[index] = sift(member, &mut patch, Some(ignored));
+        self.write.dropped[index] = sift(member, &mut patch, None) & stale;
+        if const { B::COLLECTIONS != 0 }
+            && let Some(merge) = merge
+        {
+            member.read(merge, &mut patch)?;
+        }
+        self.write.written[index] = sift(member, &mut patch, Some(stale));
         Ok(Some(patch))
     }
 }
