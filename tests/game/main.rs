@@ -6,8 +6,12 @@ mod common;
 mod answers;
 mod arithmetic;
 mod behaviours;
+mod calls;
 mod interest;
+mod merges;
 mod returns;
+mod seats;
+mod visibility;
 mod writes;
 
 /// What every module here uses.
