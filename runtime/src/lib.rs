@@ -48,7 +48,7 @@ pub use encoding::value::{
 pub use encoding::writer::Writer;
 #[cfg(feature = "replication")]
 #[doc(hidden)]
-pub use endpoint::bridge;
+pub use endpoint::{bridge, transport};
 #[cfg(feature = "replication")]
 pub use endpoint::{
     client::Client,

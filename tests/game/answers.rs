@@ -119,3 +119,26 @@ fn bad_arguments_and_a_number_that_is_used_again_end_the_connection() {
         ));
     }
 }
+
+#[test]
+fn an_answer_to_a_client_that_is_not_ready_has_its_ticks_time() {
+    let mut net = Net::new(|_| {});
+    net.connect_with(A, |config| (config.clock, config.auto_ready) = (true, false));
+    net.settle();
+    net.client(A).ready();
+    net.upload();
+    let stall = net.server.spawn(Stall::default());
+    net.settle();
+    net.client(A).request(stall, ROPE).unwrap();
+    let [reply] = replies(&mut net)[..] else { panic!() };
+    net.server.set_not_ready(A);
+    // Longer than a stamp can count from its pulse.
+    for _ in 0..300 {
+        net.tick();
+    }
+    net.server.answer(reply, Err(Refusal::SoldOut)).unwrap();
+    net.tick();
+    assert!(matches!(net.events(A).last(), Some(ClientEvent::Answered(_))));
+    assert_eq!(net.clients[&A].server_tick(), Some(net.server.tick_number()));
+    assert_eq!(net.clients[&A].server_time(), Some(net.now));
+}

@@ -31,6 +31,24 @@ fn probe(schema: &str, game: &[&str]) -> String {
     run(Command::new("mono").arg(program))
 }
 
+/// The first block of code in that language on the manual's page that has these words.
+fn from_the_manual(language: &str, words: &str) -> &'static str {
+    let blocks = include_str!("../../docs/unity.md").split("```");
+    blocks.filter_map(|block| block.strip_prefix(language)).find(|it| it.contains(words)).unwrap()
+}
+
+fn compile_the_manuals_csharp() {
+    let folder = tempfile::tempdir().unwrap();
+    let write = |name: &str, text: &str| {
+        std::fs::write(folder.path().join(name), text).unwrap();
+        folder.path().join(name).display().to_string()
+    };
+    let schema = write("page.sync", from_the_manual("sync", "behaviour Score"));
+    let score = write("Score.cs", from_the_manual("csharp", "class Score"));
+    let print_ids = write("PrintIds.cs", from_the_manual("csharp", "class PrintIds"));
+    assert!(probe(&schema, &[&score, &print_ids]).contains("TargetTooFast"));
+}
+
 #[test]
 fn the_generated_csharp_compiles_and_has_the_schemas_signatures_order_and_defaults() {
     if Command::new("mcs").arg("--version").output().is_err() {
@@ -42,6 +60,7 @@ fn the_generated_csharp_compiles_and_has_the_schemas_signatures_order_and_defaul
         )
         .unwrap();
     }
+    compile_the_manuals_csharp();
     let signatures = probe("tests/fixtures/schemas/signatures.sync", &[]);
     for line in include_str!("../recordings/mirror/function_hashes.txt").lines() {
         assert!(signatures.contains(&line[7..]), "{line} is not in\n{signatures}");

@@ -134,3 +134,36 @@ fn a_scene_object_is_spawned_by_its_scene_id() {
     );
     assert!(net.client(B).get(tower).is_none() && net.client(B).disconnect_reason().is_none());
 }
+
+#[test]
+fn a_scene_objects_destroy_goes_before_its_next_spawn() {
+    let place = |net: &mut Net| {
+        let (player, mut placement) = (net.server.spawn(Player::default()), Placement::default());
+        placement.scene_id = 7;
+        net.server.set_placement(player, placement);
+        player
+    };
+    let hit = |net: &mut Net, id| net.server.rpc_by_id(id, LivingRpc::Hit { health: 1 }).unwrap();
+    for is_despawned in [true, false] {
+        let mut net = Net::with(&[A]);
+        let first = place(&mut net);
+        net.settle();
+        let second = place(&mut net);
+        hit(&mut net, second);
+        if is_despawned {
+            hit(&mut net, first);
+            net.server.despawn(first);
+        } else {
+            net.server.set_visible_to_all(first, false);
+        }
+        net.tick();
+        // Each message's kind, and the id of its object.
+        let starts: Vec<_> = told(&net, A).iter().map(|message| message[..6].to_owned()).collect();
+        let expected: &[_] = if is_despawned {
+            &["2e9d01", "61ad01", "648802", "2e9d02"]
+        } else {
+            &["f17f01", "648802", "2e9d02"]
+        };
+        assert_eq!(starts, expected);
+    }
+}

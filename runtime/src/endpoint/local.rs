@@ -2,7 +2,7 @@
 
 use super::{copies::TypedCopies, motion, server::read_command};
 use crate::objects::call::{AnyCall, Outbound};
-use crate::replication::author::Writes;
+use crate::replication::protocol::Writes;
 use crate::replication::replica::inbox::Inbox;
 use crate::replication::server::world::record::Place;
 use crate::{

@@ -35,11 +35,12 @@ impl<S: Replicated<Wire = Mirror>> Server<S> {
     /// Sets where clients put the object when they are next sent its spawn. False if it is gone.
     ///
     /// If the object has a NetworkTransform of its own, that says where it is. The placement then fills
-    /// in those of its position, rotation and scale that were never set.
+    /// in those of its position, rotation and scale that were never set. What the placement leaves at its
+    /// default, such as the scale of [`Placement::at`], stays as the prefab has it.
     pub fn set_placement(&mut self, object: impl Into<NetId>, placement: Placement) -> bool {
         let id = object.into();
         let Some(mut holder) = self.core.holder(id, &mut self.pools) else { return false };
-        components::place(&mut holder, placement.pose());
+        components::place(&mut holder, placement.pose(), placement.given());
         self.core.wire_mut::<server::Server>().map(|wire| wire.place(id, placement)).is_some()
     }
 

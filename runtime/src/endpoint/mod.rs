@@ -19,6 +19,7 @@ mod saves;
 mod search;
 pub(crate) mod server;
 pub(crate) mod side;
+pub mod transport;
 mod walks;
 
 use crate::replication::common::layout::Layout;

@@ -175,10 +175,10 @@ impl Transform {
         (self.pose, self.known) = (pose, self.known | part);
     }
 
-    /// Takes the parts that were never set from the object's placement.
+    /// Takes those `parts` of the object's placement that were never set.
     #[cfg(feature = "replication")]
-    pub(super) fn place(&mut self, pose: Pose) {
-        self.set(0, pose.with(self.known, self.pose));
+    pub(super) fn place(&mut self, pose: Pose, parts: u64) {
+        self.set(0, self.pose.with(parts & !self.known, pose));
     }
 
     /// Takes what a peer has sent.

@@ -2,6 +2,7 @@
 
 use super::common::clock::Clock;
 use super::common::layout::{Side, Sides, indexes};
+use super::protocol::Writes;
 use super::protocol::draft::{Draft, Pieces};
 use super::replica::{events::Event, inbox::Inbox};
 use crate::encoding::{Mode, error::Result};
@@ -10,15 +11,6 @@ use alloc::{boxed::Box, vec::Vec};
 
 /// Sends the pieces of an object with its version, or says why they are too large.
 pub(super) type Send<'a> = &'a mut dyn FnMut(NetId, u64, Pieces<'_>) -> Result;
-
-/// Which writes to send.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Writes {
-    /// Those whose interval has passed.
-    Due,
-    /// All, as a call follows that must see them.
-    All,
-}
 
 #[derive(Debug, Default)]
 pub struct Author {

@@ -13,7 +13,7 @@ pub(crate) mod replica;
 
 pub(crate) mod protocol;
 
-pub(crate) mod author;
+mod author;
 
 pub(crate) mod client;
 pub(crate) mod server;

@@ -18,7 +18,10 @@ const C: ClientId = ClientId(3);
 fn player() -> (Net, Handle<Player>) {
     let mut net = Net::with(&[A, B]);
     let player = net.server.spawn_player(A, Player::default());
-    net.server.set_placement(player, Placement::at(HERE));
+    net.server.set_placement(player, Placement::at(Vec3::ZERO));
+    net.run(3);
+    // An owner's first move also rounds the rotation to what the wire can carry.
+    net.body(A, player).set_position(HERE);
     net.run(10);
     (net, player)
 }
@@ -115,8 +118,9 @@ fn moves_that_cross_a_teleport_do_not_undo_it_or_set_the_owner_apart() {
         net.run(3);
         net.assert_all_have(player, FAR);
 
+        // The late moves have shown jitter, so the others now get the owner's a few ticks later.
         net.body(A, player).set_position(FAR + HERE);
-        net.run(2);
+        net.run(6);
         net.assert_all_have(player, FAR + HERE);
     }
 }
@@ -310,4 +314,28 @@ fn an_object_that_returns_before_its_teleport_was_followed_up_is_seen_to() {
     }
     net.run(3);
     assert_eq!(net.client(A).get(moon).unwrap().orbit.position(), HERE);
+}
+
+#[test]
+fn a_placement_changes_only_what_the_game_gave() {
+    let (mut net, player) = player();
+    assert_eq!(net.client(B).placement(player).unwrap().scale, Vec3::splat(2.0));
+
+    let mut placement = Placement::default();
+    placement.rotation = TURNED;
+    let other = net.server.spawn(Player::default());
+    net.server.set_placement(other, Placement::at(HERE));
+    net.server.set_placement(other, placement);
+    let body = &net.server.get(other).unwrap().body;
+    assert_eq!((body.position(), body.rotation(), body.scale()), (HERE, TURNED, Vec3::splat(2.0)));
+}
+
+#[test]
+fn a_command_sees_the_move_before_it() {
+    let (mut net, player) = player();
+    net.body(A, player).set_position(FAR);
+    net.client(A).command(player, HealthCommand::Heal { whom: Default::default() }).unwrap();
+    net.upload();
+    while !matches!(net.server.poll_event().unwrap(), ServerEvent::Command { .. }) {}
+    assert!(net.server.get(player).unwrap().body.position().distance(FAR) < 0.02);
 }

@@ -6,3 +6,4 @@ mod cast;
 mod decoding;
 mod encoding;
 mod numbers;
+mod relaying;

@@ -6,6 +6,8 @@ namespace UnityEngine
 {
     public class Object { public string name; }
     public class GameObject : Object { }
+    public class MonoBehaviour : Object { public T GetComponent<T>() => default(T); }
+    public static class Debug { public static void Log(object message) { } }
     public struct Vector2 { public float x, y; public Vector2(float x, float y) { this.x = x; this.y = y; } }
     public struct Vector3 { public float x, y, z; public Vector3(float x, float y, float z) { this.x = x; this.y = y; this.z = z; } }
     public struct Vector2Int { public int x, y; public Vector2Int(int x, int y) { this.x = x; this.y = y; } }
@@ -27,7 +29,7 @@ namespace Mirror
     public enum SyncDirection { ServerToClient, ClientToServer }
     public enum SyncMode { Observers, Owner }
     public static class Channels { public const int Reliable = 0, Unreliable = 1; }
-    public class NetworkIdentity : UnityEngine.Object { }
+    public class NetworkIdentity : UnityEngine.Object { public uint assetId; public ulong sceneId; }
     public class NetworkConnectionToClient { }
     public class NetworkReader { }
 

@@ -16,10 +16,10 @@ use crate::replication::common::clock::Clock as Times;
 use crate::replication::common::{Extra, Map, buffers::remove_and_shrink, layout::indexes};
 use crate::replication::protocol::components::Post;
 use crate::replication::protocol::framing::{Emit, pack_whole};
-use crate::replication::protocol::{ClientProtocol, Received, draft::Pieces};
+use crate::replication::protocol::{ClientProtocol, Received, Writes, draft::Pieces};
 use crate::replication::replica::events::{Order, Spot};
 use crate::replication::replica::{Replica, inbox::Inbox};
-use crate::state::{Mode, View};
+use crate::state::{Mode, View, component::Pose};
 use crate::{Channel, NetId, Reader, Writer};
 use core::time::Duration;
 
@@ -64,8 +64,14 @@ impl ClientProtocol for Client {
         write_state(id, pieces, writer);
     }
 
-    fn write_components(&mut self, inbox: &mut Inbox<'_>, clock: Times, post: &mut dyn Post) {
-        self.rigs.send(inbox, clock, post);
+    fn write_components(
+        &mut self,
+        inbox: &mut Inbox<'_>,
+        clock: Times,
+        writes: Writes,
+        post: &mut dyn Post,
+    ) {
+        self.rigs.send(inbox, clock, writes, post);
     }
 
     fn write_extra(&self, extra: &Extra, writer: &mut Writer) {
@@ -120,6 +126,16 @@ impl ClientProtocol for Client {
             if !self.clock.receive(message.id, &mut message.fields)? {
                 inbox.replica.events.charge_packet(message.len);
                 self.apply(message.id, &mut message.fields, (channel, time), inbox)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn receive_receipts(&mut self, _: Channel, bytes: &[u8]) -> Received {
+        for message in read_batch(bytes)?.1 {
+            let mut message = message?;
+            if message.id == id::PONG {
+                self.probe.answer(message.fields.read()?);
             }
         }
         Ok(())
@@ -225,7 +241,7 @@ impl Client {
                 at
             }
         };
-        let placement = Placement { position, rotation, scale, scene_id };
+        let placement = Placement::new(Pose { position, rotation, scale }, scene_id);
         self.rigs.place(at, placement.pose(), inbox);
         if payload.remaining() > 0 {
             self.read_state(at, Mode::Initial, &mut payload, inbox)?;

@@ -16,6 +16,7 @@ use crate::replication::protocol::{
     ClientProtocol, Links, Part, Rules, SaveNote, ServerProtocol, Types, components::Components,
 };
 use crate::schema::Wire;
+use crate::state::component::Pose;
 use crate::{NetId, Reader};
 use alloc::boxed::Box;
 use core::any::Any;
@@ -66,7 +67,7 @@ impl Wire for Mirror {
         if let Some(server) = <dyn Any>::downcast_mut::<server::Server>(server)
             && let Ok((position, rotation, scale, scene_id)) = Reader::new(note).read()
         {
-            server.place(id, types::Placement { position, rotation, scale, scene_id });
+            server.place(id, types::Placement::new(Pose { position, rotation, scale }, scene_id));
         }
     }
 }

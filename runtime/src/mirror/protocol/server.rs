@@ -59,9 +59,8 @@ impl ServerProtocol for Server {
         (self.now, self.batch_time) = (now, Some(is_repeat.map_or(time, f64::next_up)));
     }
 
-    /// A client would only deactivate it, and nothing could bring it back.
-    fn outlives_owner(&self, id: NetId) -> bool {
-        self.placements.get(&id).is_some_and(|placement| placement.scene_id != 0)
+    fn built_in_id(&self, id: NetId) -> Option<u64> {
+        self.placements.get(&id).map(|placement| placement.scene_id).filter(|&id| id != 0)
     }
 
     fn forget(&mut self, id: NetId) {

@@ -9,7 +9,7 @@ use crate::{Error, Quat, Reader, Value, Vec3, Writer};
 use alloc::string::String;
 
 /// Where a Unity client puts an object when it spawns it.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Placement {
     /// The local position.
@@ -21,13 +21,24 @@ pub struct Placement {
     /// The `sceneId` of an object that is part of the scene, or 0 to use the type's prefab.
     /// Such an object only loses its owner when that client leaves.
     pub scene_id: u64,
+    /// It was made by `at`, so its position counts even if that is the origin.
+    has_position: bool,
 }
 
 impl Placement {
     /// A prefab at `position`, unrotated and at scale one.
     #[must_use]
     pub const fn at(position: Vec3) -> Self {
-        Self { position, rotation: Quat::IDENTITY, scale: Vec3::new(1.0, 1.0, 1.0), scene_id: 0 }
+        Self::new(Pose { position, ..Pose::ORIGIN }, 0)
+    }
+
+    pub(crate) const fn new(Pose { position, rotation, scale }: Pose, scene_id: u64) -> Self {
+        Self { position, rotation, scale, scene_id, has_position: true }
+    }
+
+    /// The parts of the pose that the game gave, and did not leave at their defaults.
+    pub(crate) fn given(&self) -> u64 {
+        self.pose().differences(&Pose::ORIGIN) | (Pose::POSITION * u64::from(self.has_position))
     }
 
     pub(crate) fn pose(&self) -> Pose {
@@ -37,7 +48,15 @@ impl Placement {
 
 impl Default for Placement {
     fn default() -> Self {
-        Self::at(Vec3::default())
+        let Pose { position, rotation, scale } = Pose::ORIGIN;
+        Self { position, rotation, scale, scene_id: 0, has_position: false }
+    }
+}
+
+impl PartialEq for Placement {
+    fn eq(&self, other: &Self) -> bool {
+        let parts = |it: &Self| (it.position, it.rotation, it.scale, it.scene_id);
+        parts(self) == parts(other)
     }
 }
 

@@ -40,7 +40,11 @@ impl Client {
         Self { types, max_tick, stream, scanned, has_had_a_tick, receipts, max_message }
     }
 
-    fn receive_reliable(&mut self, bytes: &[u8], inbox: &mut Inbox<'_>) -> Received {
+    fn receive_reliable(
+        &mut self,
+        bytes: &[u8],
+        apply_tick: &mut dyn FnMut(&[u8]) -> Received,
+    ) -> Received {
         self.stream.extend_from_slice(bytes);
         let mut tick_start = 0;
         while let Some((header, body)) = split_header(&self.stream[self.scanned..]) {
@@ -54,7 +58,7 @@ impl Client {
             }
             self.scanned = body_start + (header >> 2) as usize;
             if header & 3 != segment::RECORDS {
-                apply_tick(&self.stream[tick_start..self.scanned], inbox)?;
+                apply_tick(&self.stream[tick_start..self.scanned])?;
                 (tick_start, self.has_had_a_tick) = (self.scanned, true);
             } else if header == 0 && self.has_had_a_tick {
                 self.receipts += 1;
@@ -147,9 +151,16 @@ impl ClientProtocol for Client {
         out.write_bytes(messages);
     }
 
+    fn receive_receipts(&mut self, channel: Channel, bytes: &[u8]) -> Received {
+        match channel {
+            Channel::Reliable => self.receive_reliable(bytes, &mut |_| Ok(())),
+            Channel::Unreliable => Ok(()),
+        }
+    }
+
     fn receive(&mut self, channel: Channel, bytes: &[u8], inbox: &mut Inbox<'_>) -> Received {
         if channel == Channel::Reliable {
-            return self.receive_reliable(bytes, inbox);
+            return self.receive_reliable(bytes, &mut |tick| apply_tick(tick, inbox));
         }
         let mut reader = Reader::new(bytes);
         while reader.remaining() > 0 {

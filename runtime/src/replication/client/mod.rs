@@ -3,9 +3,10 @@
 mod backlog;
 pub(crate) mod config;
 mod mending;
+pub(crate) mod parting;
 mod window;
 
-use super::author::{Author, Writes};
+use super::author::Author;
 use super::common::reasons::{CallError, DisconnectReason};
 use super::common::{
     Channel, Extra,
@@ -14,7 +15,7 @@ use super::common::{
 use super::common::{clock::Clock, layout::Layout};
 use super::protocol::components::{Post, To};
 use super::protocol::framing::unreliable_size;
-use super::protocol::{ClientProtocol, Rules, Wishes};
+use super::protocol::{ClientProtocol, Rules, Wishes, Writes};
 use super::replica::inbox::{Copies, Inbox};
 use super::replica::{Merging, Replica, events::Event, motion::Follower};
 use crate::objects::call::Outbound;
@@ -46,6 +47,8 @@ pub struct Core {
     /// The number of the last write among the reliable messages.
     last_write: u64,
     window: Window,
+    /// The transport has a backlog, so messages wait here, where their number is bounded.
+    pub is_held: bool,
     author: Author,
     clock: Clock,
     request_timeout: Duration,
@@ -94,6 +97,7 @@ impl Core {
             unreliable: Backlog::default(),
             last_write: 0,
             window: Window::default(),
+            is_held: false,
             author: Author::remote(),
             clock: Clock::default(),
             request_timeout: config.request_timeout,
@@ -206,6 +210,16 @@ impl Core {
         );
     }
 
+    fn queue_components(&mut self, writes: Writes, copies: &mut dyn Copies) {
+        let before = self.reliable.pushed();
+        let inbox = &mut Inbox { replica: &mut self.replica, copies };
+        let backlogs = &mut [&mut self.reliable, &mut self.unreliable];
+        self.wire.write_components(inbox, self.clock, writes, backlogs);
+        if self.reliable.pushed() > before {
+            self.last_write = self.reliable.pushed();
+        }
+    }
+
     /// A call goes after the writes before it, so that it is judged by them.
     fn write_arguments(
         &mut self,
@@ -217,6 +231,7 @@ impl Core {
         }
         self.begin_message()?;
         self.queue_writes(Writes::All, copies);
+        self.queue_components(Writes::All, copies);
         self.message.clear();
         self.arguments.clear();
         Ok(call.write(&mut self.arguments)?)
@@ -286,33 +301,40 @@ impl Core {
             self.keep_time(now);
             self.queue_writes(Writes::Due, copies);
             if self.reliable.len() + self.unreliable.len() < MAX_MESSAGE_BYTES {
-                let inbox = &mut Inbox { replica: &mut self.replica, copies };
-                self.wire.write_components(
-                    inbox,
-                    self.clock,
-                    &mut [&mut self.reliable, &mut self.unreliable],
-                );
+                self.queue_components(Writes::Due, copies);
             }
-            self.window.advance(now, self.wire.confirmed());
-            self.reliable.release(&mut self.leaving, 0, |units| self.window.take(units));
-            if self.window.wants_receipt() {
-                self.wire.ask_for_receipt(self.window.sent(), now, &mut self.leaving);
-            }
-            self.frame(Channel::Reliable, Channel::Reliable, now);
-
-            self.acknowledge();
-            let mut released = 0;
-            self.unreliable.release(&mut self.leaving, self.reliable.released(), |units| {
-                if self.rules.mixes_channels {
-                    return self.window.take(units);
-                }
-                released += units;
-                released == units || released <= UNRELIABLE_PER_TICK
-            });
-            self.wire.write_beat(now, &mut self.leaving);
-            let carrier = if self.has_unreliable { Channel::Unreliable } else { Channel::Reliable };
-            self.frame(Channel::Unreliable, carrier, now);
+            self.release(now);
         }
+        self.packets()
+    }
+
+    /// Makes packets of as much as the server has room for.
+    fn release(&mut self, now: Duration) {
+        self.window.advance(now, self.wire.confirmed());
+        self.reliable
+            .release(&mut self.leaving, 0, |units| !self.is_held && self.window.take(units));
+        if self.window.wants_receipt() && !self.is_held {
+            self.wire.ask_for_receipt(self.window.sent(), now, &mut self.leaving);
+        }
+        self.frame(Channel::Reliable, Channel::Reliable, now);
+
+        self.acknowledge();
+        let mut released = 0;
+        self.unreliable.release(&mut self.leaving, self.reliable.released(), |units| {
+            if self.is_held {
+                return false;
+            } else if self.rules.mixes_channels {
+                return self.window.take(units);
+            }
+            released += units;
+            released == units || released <= UNRELIABLE_PER_TICK
+        });
+        self.wire.write_beat(now, &mut self.leaving);
+        let carrier = if self.has_unreliable { Channel::Unreliable } else { Channel::Reliable };
+        self.frame(Channel::Unreliable, carrier, now);
+    }
+
+    fn packets(&self) -> Packets<'_> {
         let (bytes, size) = (self.packet_bytes.as_bytes(), self.packet_size);
         Packets { ranges: self.packets.iter(), bytes, size, rest: (Channel::Reliable, &[]) }
     }

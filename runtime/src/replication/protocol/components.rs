@@ -39,6 +39,8 @@ pub struct Turn {
     pub clock: Clock,
     pub tick: u64,
     pub is_new: bool,
+    /// It is despawned.
+    pub is_last: bool,
     pub changes_hands: bool,
     /// A remote client owns it, and will go on doing so.
     pub has_remote_owner: bool,

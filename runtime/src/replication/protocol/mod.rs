@@ -136,6 +136,15 @@ pub struct Wishes {
     pub merge_keys: bool,
 }
 
+/// Which writes to send.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Writes {
+    /// Those whose interval has passed.
+    Due,
+    /// All, as a call follows that must see them.
+    All,
+}
+
 /// A client message.
 #[derive(Debug)]
 pub enum Request<'a> {
@@ -222,9 +231,16 @@ pub trait Links: Send + Sync + UnwindSafe + RefUnwindSafe {
 pub trait ServerProtocol: Any + Send + Sync + UnwindSafe + RefUnwindSafe {
     fn begin_tick(&mut self, _now: Duration) {}
 
-    /// Whether the object stays when its owner leaves, whatever the configuration says.
-    fn outlives_owner(&self, _id: NetId) -> bool {
-        false
+    /// If clients have the object built in: which of their objects it is. That can stand for only one of
+    /// the server's at a time.
+    fn built_in_id(&self, _id: NetId) -> Option<u64> {
+        None
+    }
+
+    /// Whether the object stays when its owner leaves, whatever the configuration says. A client would
+    /// only deactivate one that is built in, and nothing could bring it back.
+    fn outlives_owner(&self, id: NetId) -> bool {
+        self.built_in_id(id).is_some()
     }
 
     /// The object is gone.
@@ -320,7 +336,14 @@ pub trait ClientProtocol: Any + Send + Sync + UnwindSafe + RefUnwindSafe {
     fn write_state(&self, id: NetId, version: u64, pieces: Pieces<'_>, writer: &mut Writer);
 
     /// Posts what is due of the components that the client writes.
-    fn write_components(&mut self, _inbox: &mut Inbox<'_>, _clock: Clock, _post: &mut dyn Post) {}
+    fn write_components(
+        &mut self,
+        _inbox: &mut Inbox<'_>,
+        _clock: Clock,
+        _writes: Writes,
+        _post: &mut dyn Post,
+    ) {
+    }
 
     fn write_extra(&self, _extra: &Extra, _writer: &mut Writer) {}
 
@@ -348,6 +371,9 @@ pub trait ClientProtocol: Any + Send + Sync + UnwindSafe + RefUnwindSafe {
 
     /// Applies a server's packet.
     fn receive(&mut self, channel: Channel, bytes: &[u8], inbox: &mut Inbox<'_>) -> Received;
+
+    /// Takes only the receipts from a server's packet, for a client whose game has gone.
+    fn receive_receipts(&mut self, channel: Channel, bytes: &[u8]) -> Received;
 
     /// The game is about to poll, so a wire that marks no end of a tick releases what it can.
     fn before_polling(&self, _replica: &mut Replica) {}

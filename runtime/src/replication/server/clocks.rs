@@ -54,6 +54,24 @@ impl Clocks {
         if is_due || roll_changed || peers.has_echoes {
             self.pulse(is_due, peers, wire, outbox);
         }
+        if !peers.answered_while_not_ready.is_empty() {
+            self.stamp_answers(peers, wire, outbox);
+        }
+    }
+
+    /// A client that is not ready gets the time only in a tick that answers one of its requests.
+    #[cold]
+    fn stamp_answers(&self, peers: &mut Peers, wire: &dyn ServerProtocol, outbox: &mut Outbox) {
+        for ticket in core::mem::take(&mut peers.answered_while_not_ready) {
+            let Some(connection) = peers.redeem(ticket).filter(|it| it.is_open()) else { continue };
+            let round_trip = connection.timing.round_trip_micros();
+            if peers.roll().class(ticket.peer) == 0 {
+                let pulse = Pulse { epoch: self.epoch, round_trip, wants_answer: false };
+                let writer = outbox.private(ticket.peer);
+                wire.write_notice(Notice::Pulse(pulse), writer);
+                self.write(Some(Block::Common), &|_| {}, wire, writer);
+            }
+        }
     }
 
     fn pulse(
@@ -84,10 +102,9 @@ impl Clocks {
                     Some((timing.round_trip.unwrap_or(now - asked_at) + (now - asked_at)) / 2);
             }
             if is_due || is_joining || timing.round_trip.is_some() != was_known {
-                let round_trip = timing.round_trip.map_or(0, |time| time.as_micros().max(1) as u64);
                 let pulse = Pulse {
                     epoch: self.epoch,
-                    round_trip,
+                    round_trip: timing.round_trip_micros(),
                     wants_answer: timing.asked_at.is_none(),
                 };
                 timing.asked_at.get_or_insert(now);

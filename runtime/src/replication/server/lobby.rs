@@ -280,7 +280,13 @@ impl Lobby<'_> {
         match self.replica_of(peer).map(|replica| replica.answer(id, outcome)) {
             Some(Ok(())) => {}
             Some(Err(error)) => self.close_peer(peer, error.into()),
-            None => self.wire.write_notice(Notice::Answer(id, outcome), self.outbox.private(peer)),
+            None => {
+                self.wire.write_notice(Notice::Answer(id, outcome), self.outbox.private(peer));
+                if self.peers[peer].timing.is_wanted && !self.peers[peer].is_ready() {
+                    let ticket = self.peers.ticket(peer);
+                    self.peers.answered_while_not_ready.push(ticket);
+                }
+            }
         }
     }
 

@@ -14,6 +14,7 @@ use crate::replication::common::{
     clock::Clock,
     layout::{Layout, indexes},
 };
+use crate::replication::protocol::Writes;
 use crate::replication::protocol::components::{Post, To};
 use crate::replication::replica::{events::Spot, inbox::Inbox};
 use crate::state::Mode;
@@ -168,8 +169,15 @@ impl Rigs {
         Ok(())
     }
 
-    pub fn send(&mut self, inbox: &mut Inbox<'_>, clock: Clock, post: &mut dyn Post) {
-        self.tick += 1;
+    pub fn send(
+        &mut self,
+        inbox: &mut Inbox<'_>,
+        clock: Clock,
+        writes: Writes,
+        post: &mut dyn Post,
+    ) {
+        self.tick += u64::from(writes == Writes::Due);
+        let cue = if writes == Writes::All { Cue::Now } else { Cue::Interval };
         for (&id, waiting) in &mut self.owned {
             let object = inbox.replica.find_live(id).and_then(|at| inbox.holder(at));
             let (Some(object), Some(rig)) = (&mut { object }, self.all.get_mut(&id)) else {
@@ -188,13 +196,11 @@ impl Rigs {
                         resets.then_some((track.member, clock.now.saturating_add(ECHO_TIMEOUT))),
                     );
                 }
-                if waiting.iter().all(|&(member, _)| member != track.member) {
-                    due_hybrids |= u64::from(track.send(
-                        &transform.pose,
-                        (Cue::Interval, clock),
-                        To::Owner,
-                        outlet,
-                    )) << track.member;
+                let is_wanted = writes == Writes::Due || track.has_changed(&transform.pose);
+                if is_wanted && waiting.iter().all(|&(member, _)| member != track.member) {
+                    due_hybrids |=
+                        u64::from(track.send(&transform.pose, (cue, clock), To::Owner, outlet))
+                            << track.member;
                 }
             }
             if waiting.is_empty() {
@@ -202,7 +208,7 @@ impl Rigs {
             }
             for animation in rig.animations.iter_mut().filter(|animation| animation.from_owner) {
                 if let Some(animator) = object.get(animation.member) {
-                    animation.send(animator, (Cue::Interval, clock), To::Owner, outlet);
+                    animation.send(animator, (cue, clock), To::Owner, outlet);
                 }
             }
             object.pool.visit(object.slot, object.layout.components, &mut |_, part| {

@@ -4,6 +4,7 @@
 //! a game assigns can upset them.
 
 // From the bottom up.
+mod jitter_buffer;
 mod numbers;
 mod outlet;
 

@@ -93,7 +93,7 @@ pub enum Cue {
 /// Keeps an interval in whole ticks, as a stock client expects a snapshot in every so many.
 #[derive(Clone, Copy, Debug)]
 pub struct Rhythm {
-    interval: Duration,
+    pub interval: Duration,
     pub due: Duration,
 }
 

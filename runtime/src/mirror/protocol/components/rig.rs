@@ -36,16 +36,18 @@ fn root_of(object: &mut Holder<'_>) -> Option<usize> {
         .find(|&member| object.get::<Transform>(member).is_some_and(|it| !it.settings.is_child))
 }
 
-/// Gives a server's object the parts of its pose that were never set.
-pub fn place(object: &mut Holder<'_>, pose: Pose) {
+/// Gives a server's object those `parts` of a pose that were never set.
+pub fn place(object: &mut Holder<'_>, pose: Pose, parts: u64) {
     if let Some(root) = root_of(object).and_then(|member| object.get::<Transform>(member)) {
-        root.place(pose);
+        root.place(pose, parts);
         object.touch();
     }
 }
 
+/// The pose to send.
 pub fn pose_of(object: &mut Holder<'_>, track: &Track) -> Pose {
-    object.get::<Transform>(track.member).map_or(Pose::ORIGIN, |transform| transform.pose)
+    let own = object.get::<Transform>(track.member).map(|transform| transform.pose);
+    track.relayed.or(own).unwrap_or(Pose::ORIGIN)
 }
 
 #[derive(Debug)]

@@ -104,24 +104,31 @@ impl Components for Server {
                 ward.iter_mut().for_each(|ward| ward.was_reset = true);
             }
             let mut cue = own_cue;
+            let mut waits_for_owner = track.from_owner && turn.has_remote_owner;
+            let was_behind = track.relayed.take().is_some();
             if let Some(ward) = ward.as_mut().filter(|_| turn.has_remote_owner) {
                 let was_dropped = turn.dropped >> track.member & 1 == 1;
                 let is_overruled =
                     ward.overrule(track, (pose, teleport), (was_dropped, clock.now), outlet);
-                cue = if core::mem::take(&mut ward.is_heard) || is_overruled {
-                    Cue::Now
-                } else {
-                    Cue::NotNow
+                let is_heard = core::mem::take(&mut ward.is_heard);
+                waits_for_owner = !ward.relay(track, clock, is_overruled || turn.is_last);
+                cue = match waits_for_owner {
+                    false => Cue::Interval,
+                    true if is_heard || is_overruled || was_behind => Cue::Now,
+                    true if track.has_changed(&pose) && turn.is_last => Cue::Now,
+                    true => Cue::NotNow,
                 };
                 wake(ward.deadline());
+                wake(track.relayed.map(|_| Duration::ZERO));
             }
+            let pose = track.relayed.unwrap_or(pose);
             due_hybrids |=
                 u64::from(track.send(&pose, (cue, clock), observers(track.from_owner), outlet))
                     << track.member;
             // Its spawn goes reliably.
             track.rest_at.take_if(|_| turn.is_new);
             wake(track.rest_at);
-            wake(track.next_due(&pose).filter(|_| !(track.from_owner && turn.has_remote_owner)));
+            wake(track.next_due(&pose).filter(|_| !waits_for_owner));
         }
         if is_baseline_void {
             rig.renew_baseline(object, turn.tick, outlet);

@@ -21,6 +21,8 @@ pub struct Track {
     /// It is the object's own transform, whose pose is in the spawn.
     pub is_root: bool,
 
+    /// On a server that is playing an owner's moves back: the pose to pass on, which trails the object's.
+    pub relayed: Option<Pose>,
     /// What the other end has. For the hybrid kind that is its baseline.
     pub sent: Pose,
     /// Its steps as it was written, and as the other end has read them. They differ only far from 0.
@@ -54,6 +56,7 @@ impl Track {
             settings,
             from_owner,
             is_root,
+            relayed: None,
             sent: Pose::ORIGIN,
             written,
             baseline,
@@ -70,6 +73,10 @@ impl Track {
 
     pub fn kind(&self) -> Kind {
         self.settings.kind
+    }
+
+    pub fn interval(&self) -> Duration {
+        self.rhythm.interval
     }
 
     /// A teleport is in world space, which a child's own values are not.
@@ -150,7 +157,7 @@ impl Track {
         angle_between(self.sent.rotation, pose.rotation) > self.settings.rotation_sensitivity
     }
 
-    fn has_changed(&self, pose: &Pose) -> bool {
+    pub fn has_changed(&self, pose: &Pose) -> bool {
         if self.kind() == Kind::Unreliable {
             return self.flags(pose) & !flag::IS_PACKED != 0;
         }

@@ -10,11 +10,13 @@
 //!   older updates from the newer, and the pose is then worked out again from the newer alone.
 //! - If the doubt is not settled in time, the owner is teleported again.
 
+use super::jitter_buffer::JitterBuffer;
 use super::numbers::distance;
 use super::outlet::{Call, Outlet};
 use super::payload::{Steps, Update, stepped_parts, write_delta, write_record};
 use super::track::Track;
 use crate::mirror::transform::{Teleport, Transform, TransformKind as Kind};
+use crate::replication::common::clock::Clock;
 use crate::replication::protocol::components::{Dates, NewOwner, Shift, To};
 use crate::state::component::Pose;
 use crate::{Channel, Vec3};
@@ -48,6 +50,7 @@ pub struct Ward {
     last_heard: Pose,
     /// The owner has sent something since the last tick.
     pub is_heard: bool,
+    pub moves: JitterBuffer,
     doubt: Option<Doubt>,
     /// The number of the last marker, and when the owner answered it, on its own clock.
     serial: u16,
@@ -68,6 +71,7 @@ impl Ward {
             agreed,
             last_heard,
             is_heard,
+            moves: JitterBuffer::default(),
             doubt,
             serial,
             marked_at: f64::NEG_INFINITY,
@@ -124,6 +128,7 @@ impl Ward {
             self.last_heard = pose;
         }
         self.accept(transform, pose, !older_parts);
+        self.moves.push(dates.sent_at, transform.pose);
         true
     }
 
@@ -175,6 +180,8 @@ impl Ward {
             return;
         };
         (self.marked_at, track.their_baseline) = (sent_at, baseline);
+        // Some of the moves in it crossed the teleport.
+        self.moves.clear();
         for (_, update) in log.iter().filter(|(time, _)| *time >= sent_at) {
             pose = update.apply(track.settings, &track.their_baseline, pose);
             track.advance(update, &pose);
@@ -195,6 +202,24 @@ impl Ward {
 
     fn watch(&mut self, watch: Watch, now: Duration) {
         self.doubt = Some(Doubt { since: now, watch, is_unsettled: false });
+    }
+
+    /// Sets the pose that the other clients get in this tick. Returns whether that is played back from
+    /// the jitter buffer, and so is sent at the transform's own interval.
+    pub fn relay(&mut self, track: &mut Track, clock: Clock, must_catch_up: bool) -> bool {
+        let interval = track.interval().as_secs_f64();
+        self.moves.measure(clock, interval);
+        if must_catch_up || self.doubt.is_some() {
+            self.moves.clear();
+            return false;
+        }
+        // The hybrid kind sends its baseline whether or not the owner has just moved.
+        if !self.moves.is_needed(track.kind() == Kind::Hybrid) {
+            self.moves.skip_to_end();
+            return false;
+        }
+        track.relayed = self.moves.play(clock, interval);
+        true
     }
 
     /// When the owner is teleported again, unless the doubt is settled by then.
@@ -307,6 +332,7 @@ impl Ward {
         self.owners.extend((!has_owned).then_some(owner.connection));
         (self.agreed, self.last_heard, self.reading) = (pose, pose, track.baseline);
         (self.doubt, self.marked_at) = (None, f64::NEG_INFINITY);
+        self.moves = JitterBuffer::default();
         let is_as_spawned = owner.is_newcomer && track.is_root && !shift.is_built_in;
         if track.can_teleport() && track.settings.sync_position && !is_as_spawned {
             return self.pin(track, pose, shift.now, outlet);

@@ -1,7 +1,7 @@
 //! What a server is asked about its connections.
 
 use super::Core;
-use crate::replication::author;
+use crate::replication::protocol;
 use crate::replication::protocol::{Batch, Notice, framing::unreliable_size};
 use crate::replication::replica::inbox::{Copies, Inbox};
 use crate::replication::server::calls::Call;
@@ -88,6 +88,10 @@ impl Core {
         }
     }
 
+    pub fn finish_repair(&mut self, client: ClientId) {
+        self.outbox.finish_repair(client);
+    }
+
     /// The packet that tells a client why it is not connected at all.
     pub fn refusal(&self, reason: &DisconnectReason) -> Vec<u8> {
         let (mut notice, mut packet) = (Writer::new(), Writer::new());
@@ -150,7 +154,7 @@ impl Core {
         objects: &mut dyn Objects,
         copies: Option<&mut dyn Copies>,
     ) -> Option<Event> {
-        copies.into_iter().for_each(|copies| self.send_hosts_writes(author::Writes::Due, copies));
+        copies.into_iter().for_each(|copies| self.send_hosts_writes(protocol::Writes::Due, copies));
         while !self.events.is_empty() {
             match self.inbound().0.poll()? {
                 Event::Write(write) => self.apply_write(&write, objects),

@@ -3,7 +3,7 @@
 
 use super::Core;
 use crate::objects::call::Outbound;
-use crate::replication::author::Writes;
+use crate::replication::protocol::Writes;
 use crate::replication::protocol::{Basis, Request};
 use crate::replication::replica::inbox::{Copies, Inbox};
 use crate::replication::replica::motion::Follower;

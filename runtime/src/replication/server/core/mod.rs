@@ -97,6 +97,8 @@ pub struct Core {
     lingering: usize,
     /// How many of them were there before this tick.
     seen_gone: usize,
+    /// The objects that the last tick despawned because their owner had left.
+    pub despawned_with_owners: Vec<NetId>,
     bytes_by_kind: Vec<u64>,
     clock: Clock,
 }
@@ -133,6 +135,7 @@ impl Core {
             gone: Vec::new(),
             lingering: 0,
             seen_gone: 0,
+            despawned_with_owners: Vec::new(),
             bytes_by_kind: vec![0; layouts.len()],
             clock: Clock::default(),
             layouts,

@@ -26,6 +26,7 @@ impl Core {
         self.clocks.advance(now);
         self.wire.begin_tick(now);
         let has_unsettled = !self.peers.unsettled().is_empty();
+        self.despawned_with_owners.clear();
         if has_unsettled {
             self.lobby().end_overdue(now);
             self.forget_departed(objects);
@@ -88,6 +89,7 @@ impl Core {
         for id in self.directory.forget_wanted(peer) {
             if self.config.despawn_on_leave && !self.wire.outlives_owner(id) {
                 self.despawn(id, objects);
+                self.despawned_with_owners.push(id);
             }
         }
     }

@@ -75,6 +75,13 @@ pub struct Timing {
     pub round_trip: Option<Duration>,
 }
 
+impl Timing {
+    /// As a pulse has it: 0 until it is known.
+    pub fn round_trip_micros(&self) -> u64 {
+        self.round_trip.map_or(0, |time| time.as_micros().max(1) as u64)
+    }
+}
+
 #[derive(Debug, Default)]
 pub struct Player {
     pub asked: bool,

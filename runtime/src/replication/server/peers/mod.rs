@@ -46,6 +46,8 @@ pub struct Peers {
     roll_is_stale: bool,
     /// Some client has answered a pulse since the last tick.
     pub has_echoes: bool,
+    /// The clients with a clock whose requests were answered since then, though they are not ready.
+    pub answered_while_not_ready: Vec<Ticket>,
     /// Some connection is or was reliable only.
     pub are_mixed: bool,
 }

@@ -21,18 +21,21 @@ pub enum Lane {
     Motion,
     Calls,
     Removals,
+    /// All about a built-in object whose place another leaves in this tick.
+    Respawns,
     /// What must be a client's last of the tick.
     Closing,
     Unreliable,
 }
 
 impl Lane {
-    const ALL: [Self; 7] = [
+    const ALL: [Self; 8] = [
         Self::Spawns,
         Self::States,
         Self::Motion,
         Self::Calls,
         Self::Removals,
+        Self::Respawns,
         Self::Closing,
         Self::Unreliable,
     ];
@@ -40,7 +43,9 @@ impl Lane {
     fn part(self) -> Option<Part> {
         match self {
             Self::Spawns | Self::States => Some(Part::View),
-            Self::Motion | Self::Calls | Self::Removals | Self::Closing => Some(Part::Tail),
+            Self::Motion | Self::Calls | Self::Removals | Self::Respawns | Self::Closing => {
+                Some(Part::Tail)
+            }
             Self::Unreliable => None,
         }
     }
@@ -116,6 +121,12 @@ impl Outbox {
         if let Some(repair) = &mut self.repair {
             repair.open(peer, client);
             self.mailboxes.mark_repaired(peer);
+        }
+    }
+
+    pub fn finish_repair(&mut self, client: ClientId) {
+        if let Some(repair) = &mut self.repair {
+            repair.close(client, true);
         }
     }
 

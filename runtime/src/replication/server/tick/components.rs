@@ -35,6 +35,7 @@ impl Courier<'_, '_> {
             clock,
             tick: self.clocks.now.tick,
             is_new: record.is_new,
+            is_last: record.despawned,
             changes_hands,
             has_remote_owner: record.lasting_owner().filter(is_remote).is_some(),
             dropped: indexes(subject.layout.components)

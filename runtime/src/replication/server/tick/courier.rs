@@ -50,6 +50,8 @@ pub(super) struct Mail<'a> {
     pub private_apart: bool,
     pub outbox: &'a mut Outbox,
     pub bytes_by_kind: &'a mut [u64],
+    /// The present object's reliable messages must follow the tick's removals.
+    pub is_respawning: bool,
 }
 
 impl Mail<'_> {
@@ -60,6 +62,8 @@ impl Mail<'_> {
         (to, lane): (Audience, Lane),
         write: impl FnOnce(&dyn ServerProtocol, &mut Writer) -> T,
     ) -> T {
+        let lane =
+            if self.is_respawning && lane != Lane::Unreliable { Lane::Respawns } else { lane };
         let (result, bytes) = self.outbox.post(to, lane, |writer| write(self.wire, writer));
         self.bytes_by_kind[kind as usize] += bytes;
         result

@@ -38,7 +38,7 @@ use crate::replication::common::clock::Clock;
 use crate::replication::common::layout::Layout;
 use crate::replication::protocol::{Notice, Rules, ServerProtocol, components::Components};
 use crate::{Channel, NetId};
-use alloc::vec::Vec;
+use alloc::{collections::BTreeSet, vec::Vec};
 use courier::{Courier, Mail};
 use fates::Fates;
 use flush::Flush;
@@ -103,7 +103,13 @@ impl Tick<'_, '_> {
             distance,
             ..
         } = self;
-        let mail = Mail { wire, private_apart: rules.private_apart, outbox, bytes_by_kind };
+        let mail = Mail {
+            wire,
+            private_apart: rules.private_apart,
+            outbox,
+            bytes_by_kind,
+            is_respawning: false,
+        };
         let courier = &mut Courier {
             scribe: Scribe { wire, rules, drafts, components },
             mail,
@@ -128,8 +134,12 @@ impl Tick<'_, '_> {
         world.stream(courier, pacer.as_deref_mut(), distance);
         let synced = pacer.as_deref_mut().map(|pacer| world.admit(courier, pacer, calls, distance));
         world.flush(&mut Flush { courier, crowd, clock }, woken);
+        let mut respawned = BTreeSet::new();
         if !in_transit.is_empty() || !world.directory.changed().is_empty() {
             let mut order = SpawnOrder::default();
+            if !rules.whole_ticks {
+                respawned = world.find_respawns(wire);
+            }
             let only_hear_calls: Vec<Peer> =
                 in_transit.iter().copied().filter(|&peer| peers[peer].only_hears_calls()).collect();
             tell_joiners(courier, crowd, Notice::SyncStarted);
@@ -141,6 +151,7 @@ impl Tick<'_, '_> {
                     order: &mut order,
                     pacer: pacer.as_deref_mut(),
                     only_hear_calls: &only_hear_calls,
+                    respawned: &respawned,
                     now: clock.now,
                 },
                 gone,
@@ -155,7 +166,7 @@ impl Tick<'_, '_> {
             }
         }
         if !calls.queue.is_empty() {
-            post_calls(courier, crowd, calls, world.directory);
+            post_calls(courier, crowd, calls, world.directory, &respawned);
         }
         if let Some(local) = &mut courier.local {
             for id in core::mem::take(&mut local.leaving) {
@@ -188,10 +199,12 @@ fn post_calls(
     crowd: &mut Crowd,
     calls: &mut Calls,
     directory: &mut Directory,
+    respawned: &BTreeSet<Place>,
 ) {
     let peers = courier.peers;
     for call in &calls.queue {
         directory[call.place].last_call = None;
+        courier.mail.is_respawning = respawned.contains(&call.place);
         // Without a route, those who have the object are those who had it all along.
         let route = call.route.unwrap_or_else(|| {
             let address = &call.address;
@@ -229,5 +242,6 @@ fn post_calls(
             local.with(head.id, |inbox, _| inbox.read_rpc(head, channel).map(drop));
         }
     }
+    courier.mail.is_respawning = false;
     calls.clear();
 }

@@ -13,9 +13,9 @@ use crate::replication::server::motion::{Outcome, Parting};
 use crate::replication::server::pacing::Pacer;
 use crate::replication::server::peers::Peer;
 use crate::replication::server::post::{audience::Audience, outbox::Lane};
-use crate::replication::server::world::{authority::Authority, record::Record};
+use crate::replication::server::world::{authority::Authority, record::Place, record::Record};
 use crate::state::merge::CopyUpdate;
-use alloc::vec::Vec;
+use alloc::{collections::BTreeSet, vec::Vec};
 use core::time::Duration;
 
 pub(super) struct Reconcile<'a, 'b, 'c> {
@@ -25,6 +25,7 @@ pub(super) struct Reconcile<'a, 'b, 'c> {
     pub order: &'a mut SpawnOrder,
     pub pacer: Option<&'a mut (dyn Pacer + 'static)>,
     pub only_hear_calls: &'a [Peer],
+    pub respawned: &'a BTreeSet<Place>,
     pub now: Duration,
 }
 
@@ -41,6 +42,7 @@ impl Reconcile<'_, '_, '_> {
         let is_player =
             record.wanted.owner.is_some_and(|owner| peers[owner].player.object == subject.id);
         let standing = Standing { owned: true, player: is_player };
+        self.courier.mail.is_respawning = self.respawned.contains(&subject.place);
         let unserved = self.show(subject, record, standing);
         let (old, new) = (self.fates.of(record.current.owner), self.fates.of(record.wanted.owner));
         let changes_hands = record.current.owner != record.wanted.owner;
@@ -78,6 +80,7 @@ impl Reconcile<'_, '_, '_> {
             self.pass_the_pen(subject, record, old, new.filter(|new| new.keeps));
         }
         self.courier.report_failures(record);
+        self.courier.mail.is_respawning = false;
         self.post_removals(subject, record);
         self.fates.route(record, peers, self.calls, self.courier.mail.outbox);
 
@@ -126,7 +129,8 @@ impl Reconcile<'_, '_, '_> {
         let by_wire = if is_host { Sides::NONE } else { subject.layout.component_sides() };
         let written = subject.layout.written_sides() & Sides::PUBLIC & !by_wire;
         let is_behind = record.authority.as_ref().is_some_and(|it| it.is_old_owner_behind);
-        if !is_behind && !(old.keeps && self.courier.scribe.rules.whole_ticks) {
+        let needs_state_now = is_behind || old.keeps && self.courier.scribe.rules.whole_ticks;
+        if !needs_state_now {
             // It has missed nothing, so this can follow with the next tick.
             return record.owe(old.peer, if old.keeps { written } else { Sides::NONE });
         }

@@ -10,6 +10,7 @@ use crate::replication::common::buffers::recycle;
 use crate::replication::common::clock::Clock;
 use crate::replication::common::layout::{Layout, Sides};
 use crate::replication::common::sort::sort;
+use crate::replication::protocol::ServerProtocol;
 use crate::replication::server::calls::Calls;
 use crate::replication::server::interest::distance::Distance;
 use crate::replication::server::motion::Step;
@@ -20,7 +21,7 @@ use crate::replication::server::world::directory::Directory;
 use crate::replication::server::world::objects::Objects;
 use crate::replication::server::world::record::Place;
 use crate::replication::server::world::schedule::{NEXT_TICK, Schedule};
-use alloc::vec::Vec;
+use alloc::{collections::BTreeSet, vec::Vec};
 
 /// How many objects are looked up at once.
 const BATCH: usize = 32;
@@ -157,6 +158,17 @@ impl World<'_> {
         }
         slots.clear();
         *self.objects.pool(kind).touched() = slots;
+    }
+
+    /// The changed objects that stand for the same built-in object as another changed one. A client must
+    /// lose the one before it gets the other.
+    pub fn find_respawns(&self, wire: &dyn ServerProtocol) -> BTreeSet<Place> {
+        let with_id = |&place: &Place| Some((wire.built_in_id(self.directory[place].id)?, place));
+        let mut built_in: Vec<_> = self.directory.changed().iter().filter_map(with_id).collect();
+        sort(&mut built_in);
+        let shared = built_in.chunk_by(|a, b| a.0 == b.0).filter(|alike| alike.len() > 1);
+        let places = shared.flatten().map(|&(_, place)| place);
+        places.filter(|&place| !self.directory[place].despawned).collect()
     }
 
     pub fn reconcile(&mut self, reconcile: &mut Reconcile<'_, '_, '_>, gone: &mut Vec<NetId>) {

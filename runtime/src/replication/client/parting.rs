@@ -1,0 +1,55 @@
+//! What is left of a client whose game has gone: the commands that wait for room at the server.
+
+use super::Core;
+use crate::replication::common::Channel;
+use crate::replication::protocol::Writes;
+use crate::replication::replica::inbox::Copies;
+use core::{fmt, time::Duration};
+
+/// Sends a client's last commands at the pace that the server takes them. It has no objects, so it can
+/// move to a transport's thread.
+pub struct Parting(Core);
+
+impl Parting {
+    pub(crate) fn new(mut core: Core, copies: &mut dyn Copies) -> Self {
+        core.queue_writes(Writes::All, copies);
+        core.queue_components(Writes::All, copies);
+        core.replica.forget_objects();
+        core.is_held = false;
+        Self(core)
+    }
+
+    /// Whether nothing is left to send, or nobody is left to hear it.
+    #[must_use]
+    pub fn is_done(&self) -> bool {
+        self.0.reliable.len() == 0 || self.0.ended.is_some()
+    }
+
+    /// Takes a packet from the server.
+    pub fn receive(&mut self, channel: Channel, bytes: &[u8]) {
+        let Core { wire, mender, window, ended, .. } = &mut self.0;
+        window.hear();
+        let mut deliver = |channel, bytes: &[u8]| wire.receive_receipts(channel, bytes);
+        let received = match mender {
+            Some(mender) => mender.receive(channel, bytes, &mut deliver),
+            None => deliver(channel, bytes),
+        };
+        if let Err(reason) = received {
+            *ended = Some(reason);
+        }
+    }
+
+    /// The packets to send.
+    pub fn tick(&mut self, now: Duration) -> impl Iterator<Item = (Channel, &[u8])> {
+        self.0.packet_bytes.clear();
+        self.0.packets.clear();
+        self.0.release(now);
+        self.0.packets()
+    }
+}
+
+impl fmt::Debug for Parting {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Parting").field("waiting", &self.0.reliable.len()).finish_non_exhaustive()
+    }
+}
