@@ -1,7 +1,7 @@
 //! The URLs of servers.
 
-use crate::NetError;
-use std::net::{Ipv4Addr, Ipv6Addr, SocketAddr, ToSocketAddrs};
+use crate::{NetError, system};
+use std::net::{Ipv4Addr, Ipv6Addr, SocketAddr};
 use std::{fmt, io};
 
 /// The SHA-256 hash of a certificate.
@@ -50,6 +50,7 @@ impl Address {
         };
         let (authority, path) = rest.split_at(rest.find(['/', '?', '#']).unwrap_or(rest.len()));
         let (host, port) = match authority.rsplit_once(':').filter(|_| !authority.ends_with(']')) {
+            Some((host, "")) if scheme == Scheme::Ws => (host, 80),
             Some((host, port)) => {
                 (host, port.parse().map_err(|_| "its port must be a number up to 65535")?)
             }
@@ -79,7 +80,7 @@ impl Address {
 
     /// It waits if the host is a name. IPv4 comes first, as more networks carry that.
     pub fn resolve(&self) -> io::Result<Vec<SocketAddr>> {
-        let mut all: Vec<_> = (self.host.as_str(), self.port).to_socket_addrs()?.collect();
+        let mut all = system::resolve(&self.host, self.port)?;
         all.sort_by_key(SocketAddr::is_ipv6);
         if all.is_empty() { Err(io::Error::other("the host has no address")) } else { Ok(all) }
     }
@@ -92,6 +93,13 @@ impl Address {
             _ => Ipv6Addr::LOCALHOST.into(),
         };
         Self { host: host.to_string(), port: local.port(), pin, ..self }
+    }
+
+    /// The URL that a WebSocket asks for. Its path is never empty, and a fragment is not sent.
+    pub fn request_url(&self) -> String {
+        let target = self.path.split('#').next().unwrap_or_default();
+        let path = format!("/{}", target.strip_prefix('/').unwrap_or(target));
+        Self { path, ..self.clone() }.to_string()
     }
 
     pub fn problem(&self, problem: &str) -> NetError {

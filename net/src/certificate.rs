@@ -1,9 +1,9 @@
 //! What a QUIC server proves itself with.
 
 use crate::NetError;
-use crate::address::Pin;
 use rustls::pki_types::{CertificateDer, PrivateKeyDer, pem::PemObject};
-use std::fmt;
+use std::io::{ErrorKind, Write};
+use std::{fmt, fs, path::Path};
 
 /// A certificate, with its chain and its private key.
 #[derive(Clone)]
@@ -15,7 +15,7 @@ pub fn unusable(problem: impl fmt::Display) -> NetError {
     NetError::Certificate(problem.to_string())
 }
 
-pub fn pin_of(certificate: &CertificateDer<'_>) -> Pin {
+pub fn pin_of(certificate: &CertificateDer<'_>) -> [u8; 32] {
     let digest = ring::digest::digest(&ring::digest::SHA256, certificate);
     std::array::from_fn(|at| digest.as_ref()[at])
 }
@@ -53,6 +53,24 @@ impl Certificate {
     #[must_use]
     pub fn as_pem(&self) -> &str {
         &self.pem
+    }
+
+    /// Reads the certificate in a file, or else makes one and writes it there. So a server keeps its
+    /// URL from one start to the next. On Unix, only the file's owner can read a new one.
+    ///
+    /// # Errors
+    /// If the file cannot be read or written, or holds no certificate.
+    pub fn load_or_generate(path: impl AsRef<Path>) -> Result<Self, NetError> {
+        match fs::read_to_string(&path) {
+            Err(error) if error.kind() == ErrorKind::NotFound => {}
+            read => return Self::from_pem(read?),
+        }
+        let certificate = Self::generate()?;
+        let mut options = fs::OpenOptions::new();
+        #[cfg(unix)]
+        std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
+        options.write(true).create_new(true).open(path)?.write_all(certificate.pem.as_bytes())?;
+        Ok(certificate)
     }
 
     pub(crate) fn parts(

@@ -1,18 +1,21 @@
 //! A client with a socket and a clock.
 
 use crate::address::Address;
-use crate::io::{Terms, pipe::Pipe, worker::Worker};
-use crate::{Direction, LinkStats, NetConfig, NetError, SimulatedLink, transports};
+use crate::io::worker::{DROP_WAIT, Worker};
+use crate::io::{Terms, last_commands::LastCommands, pipe::Pipe};
+use crate::{Direction, LinkStats, NetConfig, NetError, SimulatedLink, system, transports};
 use bytes::Bytes;
 use std::ops::{Deref, DerefMut};
 use std::time::{Duration, Instant};
 use std::{fmt, sync::Arc};
-use syncgen_runtime::{Client, ClientConfig, ClientSide, DisconnectReason, Replicated, Server};
+use syncgen_runtime::transport::{hold_output, part};
+use syncgen_runtime::{
+    Channel, Client, ClientConfig, ClientSide, DisconnectReason, Replicated, Server,
+};
 
 /// How much the game is given in one frame, so that a fast server cannot keep it there.
 const BYTES_PER_FRAME: usize = 8 << 20;
-/// While this much waits to be sent, the client does not tick. So what it says waits in its own queue,
-/// which is bounded.
+/// While this much waits to be sent, what the client says waits in its own queue, which is bounded.
 const MAX_BACKLOG: usize = 1 << 20;
 
 /// A [`Client`] on the network, which it derefs to. One `NetClient` is one connection: make a new one
@@ -21,14 +24,18 @@ const MAX_BACKLOG: usize = 1 << 20;
 /// Each frame, call [`receive_all`](Self::receive_all), poll its events, and call
 /// [`send_all`](Self::send_all). That ticks the client, so do not call `tick` yourself.
 ///
-/// Dropping it sends what is queued and says goodbye, and waits up to 300 ms for that to leave.
+/// Dropping it sends what is queued and says goodbye. The drop waits up to 300 ms, and the rest is sent in
+/// the background. Before the process exits, [`shut_down`](Self::shut_down) can wait for longer.
 pub struct NetClient<S: Replicated> {
     client: Client<S>,
     pipe: Arc<Pipe>,
     worker: Worker,
+    /// Over TCP. A transport on UDP has it under its socket.
     link: Option<SimulatedLink>,
+    stall_timeout: Duration,
     started: Instant,
     has_parted: bool,
+    is_stopped: bool,
 }
 
 impl<S: Replicated> NetClient<S> {
@@ -54,20 +61,32 @@ impl<S: Replicated> NetClient<S> {
         let address = Address::parse(url)?;
         game.unreliable_size = transports::datagram_size(address.scheme);
         game.unreliable &= game.unreliable_size.is_some();
-        let (has_datagrams, link) = (game.unreliable, net.simulate.map(SimulatedLink::new));
+        let has_datagrams = game.unreliable;
+        let link = net.simulate.filter(|_| game.unreliable_size.is_none()).map(SimulatedLink::new);
         let client = Client::with_config(game.clock(true).repair(true));
         let terms = Terms {
             config: net.within_reason(),
             is_server: false,
             is_stream: Server::<S>::IS_STREAM,
             packet_size: client.packet_size(),
+            max_clients: 1,
         };
         let pipe = Arc::new(Pipe::new(&terms, has_datagrams));
+        let stall_timeout = terms.config.stall_timeout;
         let worker = transports::connect(address, terms, pipe.clone())?;
-        Ok(Self { client, pipe, worker, link, started: Instant::now(), has_parted: false })
+        Ok(Self {
+            client,
+            pipe,
+            worker,
+            link,
+            stall_timeout,
+            started: system::now(),
+            has_parted: false,
+            is_stopped: false,
+        })
     }
 
-    /// How the connection is doing. A simulated link shows only in the round trip.
+    /// How the connection is doing. Over TCP, a simulated link shows only in the round trip.
     #[must_use]
     pub fn stats(&self) -> LinkStats {
         let stats = self.pipe.flow().stats;
@@ -79,10 +98,10 @@ impl<S: Replicated> NetClient<S> {
     /// Takes in all that has arrived.
     ///
     /// # Errors
-    /// Only if the connection's thread has failed. A connection that ends is a `Disconnected` event.
+    /// Once, if the connection's thread has failed. A connection that ends is a `Disconnected` event.
     pub fn receive_all(&mut self) -> Result<(), NetError> {
-        self.worker.arrivals()?;
-        let (now, mut taken, mut ended) = (self.started.elapsed(), 0, None);
+        let health = self.worker.check();
+        let (now, mut taken, mut ended) = (system::now() - self.started, 0, None);
         while taken < BYTES_PER_FRAME {
             let Ok(Some((channel, bytes))) =
                 self.pipe.receive().map_err(|reason| ended = Some(reason))
@@ -102,6 +121,7 @@ impl<S: Replicated> NetClient<S> {
             ended.take_if(|_| link.in_flight(Direction::ToClient) > 0);
         }
         ended.into_iter().for_each(|reason| self.client.disconnect_with(reason));
+        health?;
         self.wake_if(self.pipe.wants_waking())
     }
 
@@ -110,24 +130,16 @@ impl<S: Replicated> NetClient<S> {
     /// # Errors
     /// Only if the connection's thread cannot be woken.
     pub fn send_all(&mut self) -> Result<(), NetError> {
-        self.flush(false)
-    }
-
-    fn flush(&mut self, is_last: bool) -> Result<(), NetError> {
-        let (instant, now) = (Instant::now(), self.started.elapsed());
-        let ended = self
-            .client
-            .disconnect_reason()
-            .cloned()
-            .or(is_last.then_some(DisconnectReason::Closed));
-        let is_backed_up = self.pipe.flow().stats.backlog > MAX_BACKLOG;
+        let instant = system::now();
+        let now = instant - self.started;
+        let ended = self.client.disconnect_reason().cloned();
+        hold_output(&mut self.client, self.pipe.flow().stats.backlog > MAX_BACKLOG);
         let mut has_news = false;
         let mut queue = |channel, bytes| {
             self.pipe.send(channel, bytes, &mut false, instant);
             has_news = true;
         };
-        for (channel, bytes) in (!is_backed_up).then(|| self.client.tick(now)).into_iter().flatten()
-        {
+        for (channel, bytes) in self.client.tick(now) {
             match &mut self.link {
                 Some(link) => link.send(Direction::ToServer, now, channel, bytes),
                 None => queue(channel, Bytes::copy_from_slice(bytes)),
@@ -141,10 +153,55 @@ impl<S: Replicated> NetClient<S> {
         }
         if let Some(reason) = ended.filter(|_| !self.has_parted) {
             tracing::info!(%reason, "disconnected");
-            self.pipe.close(DisconnectReason::Closed, instant);
+            self.pipe.close(DisconnectReason::Closed);
             (self.has_parted, has_news) = (true, true);
         }
         self.wake_if(has_news)
+    }
+
+    /// Sends all that is queued and says goodbye, as a drop does, but waits up to `timeout` for that.
+    /// Returns whether it all got through in time.
+    #[must_use = "the last commands may not have arrived"]
+    pub fn shut_down(mut self, timeout: Duration) -> bool {
+        self.stop(timeout)
+    }
+
+    fn stop(&mut self, timeout: Duration) -> bool {
+        self.is_stopped = true;
+        let now = system::now();
+        let last_commands = (!std::thread::panicking()).then(|| self.take_last_commands(now));
+        self.worker.stop(self.stall_timeout, last_commands);
+        self.pipe.is_established() && self.worker.wait(now, timeout)
+    }
+
+    /// Ticks for the last time, and empties the simulated link.
+    fn take_last_commands(&mut self, now: Instant) -> LastCommands {
+        // There is nobody left to tell of an error.
+        _ = self.send_all();
+        let mut client = part(std::mem::take(&mut self.client));
+        if let Some(link) = &mut self.link {
+            while let Some((channel, bytes)) = link.receive(Direction::ToServer, Duration::MAX) {
+                self.pipe.send(channel, bytes.into(), &mut false, now);
+            }
+            while let Some((channel, bytes)) = link.receive(Direction::ToClient, Duration::MAX) {
+                client.receive(channel, &bytes);
+            }
+        }
+        LastCommands { client, started: self.started }
+    }
+
+    /// Not for a `NetClient`: the packets would never be sent.
+    #[doc(hidden)]
+    #[deprecated = "`send_all` ticks the client, and sends its packets"]
+    pub fn tick(&mut self, now: Duration) -> impl Iterator<Item = (Channel, &[u8])> {
+        self.client.tick(now)
+    }
+
+    /// Not for a `NetClient`, whose packets come from its socket.
+    #[doc(hidden)]
+    #[deprecated = "`receive_all` gives the client its packets"]
+    pub fn receive(&mut self, channel: Channel, bytes: &[u8]) {
+        self.client.receive(channel, bytes);
     }
 
     fn wake_if(&self, is_needed: bool) -> Result<(), NetError> {
@@ -154,13 +211,8 @@ impl<S: Replicated> NetClient<S> {
 
 impl<S: Replicated> Drop for NetClient<S> {
     fn drop(&mut self) {
-        if !std::thread::panicking() {
-            // There is nobody left to tell of an error.
-            _ = self.flush(true);
-        }
-        self.worker.stop();
-        if self.pipe.is_established() {
-            self.worker.wait();
+        if !self.is_stopped {
+            self.stop(DROP_WAIT);
         }
     }
 }

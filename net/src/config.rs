@@ -23,10 +23,11 @@ pub enum Congestion {
 pub struct NetConfig {
     /// How long connecting may take, up to the client's first whole message. Default 10 seconds.
     pub handshake_timeout: Duration,
-    /// How many connections of one listener may be opening or closing at once. Past it, the oldest
-    /// makes way. Default 256.
+    /// How many connections of one listener may stay half open. For a few seconds there is room for the
+    /// server's `max_clients` beside them, so that all its players can come at once. Default 256.
     pub max_handshakes: usize,
-    /// How long the peer's machine may be silent. A game that is merely busy is not. Default 10 seconds.
+    /// How long the peer's machine may be silent. A game that is merely busy is not. Over QUIC the
+    /// lesser of the two sides' settings counts. Default 10 seconds.
     pub idle_timeout: Duration,
     /// How long a client may take none of what waits for it, and how long last words may take. On
     /// Mirror's wire, also how long the peer's game may be silent. Default 30 seconds.
@@ -35,7 +36,7 @@ pub struct NetConfig {
     pub max_backlog: usize,
     /// For QUIC.
     pub congestion: Congestion,
-    /// For a client: a bad link to put between the game and the real one. Default none.
+    /// For a client: a bad link to put on top of the real one. Default none.
     pub simulate: Option<Conditions>,
     /// For a QUIC server. By default it makes a new one, and so has a new URL at each start.
     #[cfg(feature = "quic")]
@@ -78,6 +79,12 @@ chained_setters!(NetConfig {
 chained_setters!(NetConfig { certificate: crate::Certificate = Some, authorities: String = Some });
 
 impl NetConfig {
+    /// The silence that ends a connection. The slack lets one recover from an outage just short of
+    /// `idle_timeout`.
+    pub(crate) fn longest_silence(&self) -> Duration {
+        self.idle_timeout + self.idle_timeout / 10
+    }
+
     /// With timeouts that every clock and every socket option can hold.
     pub(crate) fn within_reason(mut self) -> Self {
         for timeout in

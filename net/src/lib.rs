@@ -9,18 +9,25 @@ mod error;
 mod simulated;
 mod ticker;
 
-mod address;
 #[cfg(feature = "quic")]
 mod certificate;
 
 mod config;
 
+// The tests of this crate run on a network and a clock that are simulated.
+#[cfg_attr(test, path = "simulation/system/mod.rs")]
+mod system;
+
+mod address;
 mod io;
 
 mod transports;
 
 mod client;
 mod server;
+
+#[cfg(all(test, feature = "kcp", feature = "quic", feature = "tcp", feature = "ws"))]
+mod simulation;
 
 #[cfg(feature = "quic")]
 pub use certificate::Certificate;

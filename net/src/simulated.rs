@@ -164,6 +164,11 @@ impl SimulatedLink {
         (first.key().0 <= now).then(|| first.remove())
     }
 
+    /// When the next packet arrives, in either direction.
+    pub(crate) fn next_arrival(&self) -> Option<Duration> {
+        self.ways.iter().filter_map(|way| Some(way.packets.first_key_value()?.0.0)).min()
+    }
+
     /// How many packets are on their way.
     #[must_use]
     pub fn in_flight(&self, direction: Direction) -> usize {

@@ -70,3 +70,13 @@ fn half_a_certificate_is_an_error() {
     }
     assert!(!format!("{whole:?}").contains("PRIVATE"));
 }
+
+#[test]
+fn a_certificate_that_is_kept_in_a_file_is_its_owners_alone() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("server.pem");
+    let [made, read] = [(); 2].map(|()| Certificate::load_or_generate(&path).unwrap());
+    assert_eq!(made.as_pem(), read.as_pem());
+    #[cfg(unix)]
+    assert_eq!(std::os::unix::fs::MetadataExt::mode(&path.metadata().unwrap()) & 0o077, 0);
+}

@@ -7,6 +7,8 @@ mod common;
 mod certificates;
 mod foreign;
 mod kcp;
+mod listeners;
+mod proxies;
 mod simple_web_transport;
 mod stage;
 mod suite;
@@ -21,6 +23,7 @@ macro_rules! suites {
                 a_full_server_says_so
                 dropping_either_side_says_goodbye
                 a_killed_peer_is_noticed
+                a_killed_server_is_not_taken_for_one_that_closed
                 a_stalled_reader_is_held_and_then_dropped
                 two_hundred_clients_come_and_go
                 failing_to_connect_is_an_event

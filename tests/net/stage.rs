@@ -5,53 +5,9 @@ use std::time::{Duration, Instant};
 use syncgen_net::{NetClient, NetConfig, NetServer};
 use syncgen_runtime::{DisconnectReason, Replicated, ServerConfig, prelude::*};
 
+pub use fixtures::boards::Board;
+
 pub const DEADLINE: Duration = Duration::from_secs(60);
-
-/// The one game, in each wire's generated code.
-pub trait Board: Replicated {
-    fn post(server: &mut Server<Self>, text: &str) -> NetId;
-    fn edit(server: &mut Server<Self>, note: NetId, text: &str);
-    fn flash(server: &mut Server<Self>, note: NetId);
-    /// Carries a command out.
-    fn obey(server: &mut Server<Self>, command: &Self::Command);
-    fn write(client: &mut Client<Self>, note: NetId, text: &str);
-    fn read(client: &Client<Self>, note: NetId) -> Option<&str>;
-}
-
-macro_rules! boards {
-    ($($module:ident)*) => {$(const _: () = {
-        use fixtures::$module::*;
-        impl Board for Schema {
-            fn post(server: &mut Server<Self>, text: &str) -> NetId {
-                let note = server.spawn(Note::default()).id();
-                Self::edit(server, note, text);
-                note
-            }
-
-            fn edit(server: &mut Server<Self>, note: NetId, text: &str) {
-                server.behaviour_mut::<Page>(note).unwrap().set_text(text);
-            }
-
-            fn flash(server: &mut Server<Self>, note: NetId) {
-                server.rpc_by_id(note, PageRpc::Flash).unwrap();
-            }
-
-            fn obey(server: &mut Server<Self>, command: &AnyCommand) {
-                let (note, PageCommand::Write { text }) = command.of().unwrap();
-                Self::edit(server, note, &text);
-            }
-
-            fn write(client: &mut Client<Self>, note: NetId, text: &str) {
-                client.command_by_id(note, PageCommand::Write { text: text.into() }).unwrap();
-            }
-
-            fn read(client: &Client<Self>, note: NetId) -> Option<&str> {
-                client.behaviour::<Page>(note).map(Page::text)
-            }
-        }
-    };)*};
-}
-boards!(board board_mirror);
 
 pub struct Guest<S: Replicated> {
     pub client: NetClient<S>,
@@ -134,7 +90,10 @@ impl<S: Board> Stage<S> {
         self.server.receive_all().unwrap();
         while let Some(event) = self.server.poll_event() {
             match event {
-                ServerEvent::Command { command, .. } => S::obey(&mut self.server, &command),
+                ServerEvent::Command { command, .. } => {
+                    let (note, text) = S::written(&command);
+                    S::edit(&mut self.server, note, &text);
+                }
                 ServerEvent::Left { client, reason } => self.left.push((client, reason)),
                 _ => {}
             }

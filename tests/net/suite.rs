@@ -1,6 +1,7 @@
 //! What every transport must do.
 
 use crate::stage::{Board, Guest, Stage, alone, until};
+use std::io::{BufRead, BufReader};
 use std::net::{TcpListener, UdpSocket};
 use std::process::{Child, Command, Stdio};
 use std::time::Duration;
@@ -121,6 +122,29 @@ pub fn a_killed_peer_is_noticed<S: Board>(scheme: &str) {
     assert_eq!(stage.left, [(ClientId(1), reason)]);
 }
 
+/// The victim is a server this time.
+pub fn a_killed_server_is_not_taken_for_one_that_closed<S: Board>(scheme: &str) {
+    const IS_VICTIM: &str = "SYNCGEN_VICTIM_SERVES";
+    if std::env::var(IS_VICTIM).is_ok() {
+        let mut stage = Stage::<S>::new(scheme);
+        println!("\n{}", stage.server.url());
+        return stage.until(|_| false);
+    }
+    let mut command = Command::new(std::env::current_exe().unwrap());
+    command.args(["--nocapture", "--exact", std::thread::current().name().unwrap()]);
+    let mut victim = Victim(command.env(IS_VICTIM, "1").stdout(Stdio::piped()).spawn().unwrap());
+    let mut lines = BufReader::new(victim.0.stdout.take().unwrap()).lines().map(Result::unwrap);
+    let url = lines.find(|line| line.contains("://")).unwrap();
+    let net = NetConfig::default().idle_timeout(Duration::from_secs(3));
+    let mut guest =
+        Guest::<S>::new(NetClient::connect_with(&url, ClientConfig::default(), net).unwrap());
+    until(|| (guest.frame(), S::read(&guest.client, NetId(1)).is_some()).1);
+    drop(victim);
+    let reason = guest.end();
+    assert_eq!(as_heard::<S>(scheme, reason.clone()), reason);
+    assert!(matches!(reason, Network(_)) || as_heard::<S>(scheme, TooSlow) == Closed, "{reason}");
+}
+
 pub fn a_stalled_reader_is_held_and_then_dropped<S: Board>(scheme: &str) {
     let _alone = alone();
     let mut stage = Stage::<S>::with(
@@ -199,4 +223,8 @@ pub fn a_bad_link_can_be_put_under_a_client<S: Board>(scheme: &str) {
     });
     stage.until_all_read(stage.note, &round.to_string());
     assert!(stage.guests[0].client.stats().round_trip >= Some(Duration::from_millis(60)));
+    stage.until(|stage| {
+        let stats = stage.server.stats(ClientId(1)).unwrap();
+        stats.round_trip >= Some(Duration::from_millis(60)) && stats.loss != Some(0.0)
+    });
 }

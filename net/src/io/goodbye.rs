@@ -12,6 +12,8 @@ pub fn encode(reason: &DisconnectReason, max_text: usize) -> (u16, &str) {
         JoinTimeout => (6, ""),
         ServerFull => (7, ""),
         TooSlow => (8, ""),
+        // A client of release 2 takes this for `Closed`.
+        Network(text) => (9, text.as_str()),
         _ => (0, ""),
     };
     (code, (0..=max_text).rev().find_map(|len| text.get(..len.min(text.len()))).unwrap_or_default())
@@ -28,6 +30,7 @@ pub fn decode(code: u64, text: &[u8]) -> DisconnectReason {
         6 => JoinTimeout,
         7 => ServerFull,
         8 => TooSlow,
+        9 => Network(text),
         _ => Closed,
     }
 }

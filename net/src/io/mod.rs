@@ -1,6 +1,9 @@
 //! The threads that do the I/O, and how the game's thread talks with them.
 
+mod dial;
+mod event_loop;
 pub mod goodbye;
+pub mod last_commands;
 pub mod pipe;
 pub mod table;
 pub mod worker;
@@ -16,6 +19,7 @@ pub struct Terms {
     /// The reliable channel is a plain stream. Otherwise this is Mirror's wire.
     pub is_stream: bool,
     pub packet_size: usize,
+    pub max_clients: usize,
 }
 
 /// No lock here is held across anything that can leave its data half changed.

@@ -17,6 +17,8 @@ const PACKET_MEMORY: usize = 64;
 const STALE: Duration = Duration::from_millis(200);
 /// Last words do not wait behind a backlog that is older.
 const PATIENCE: Duration = Duration::from_secs(1);
+/// How much is read of a peer that nobody listens to any more, to see whether it closes.
+const MAX_DISCARDED: usize = 256 << 10;
 
 /// How a connection is doing.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -49,7 +51,7 @@ pub struct Flow {
 #[derive(Clone, Debug)]
 pub struct Farewell {
     pub reason: DisconnectReason,
-    /// Ticks were dropped so that the reason comes sooner.
+    /// The reason does not wait for what is queued.
     pub is_hurried: bool,
 }
 
@@ -66,7 +68,10 @@ struct State {
     greeting: (Vec<u8>, u64),
     is_established: bool,
     farewell: Option<Farewell>,
+    discarded: usize,
     ended: Option<DisconnectReason>,
+    /// A client will try another of the server's addresses if this one fails.
+    may_redial: bool,
 }
 
 #[derive(Debug)]
@@ -115,7 +120,8 @@ impl Pipe {
     pub fn receive(&self) -> Result<Option<(Channel, Bytes)>, DisconnectReason> {
         let mut state = lock(&self.state);
         let Some(packet) = state.incoming.pop_front() else {
-            return state.ended.clone().map_or(Ok(None), Err);
+            let is_final = state.is_established || !state.may_redial;
+            return state.ended.clone().filter(|_| is_final).map_or(Ok(None), Err);
         };
         state.incoming_bytes -= packet.1.len() + PACKET_MEMORY;
         Ok(Some(packet))
@@ -126,22 +132,31 @@ impl Pipe {
         std::mem::take(&mut lock(&self.state).wants_waking)
     }
 
-    /// Ends the connection once the last tick is out. Far behind, it skips the whole ticks before that.
-    pub fn close(&self, reason: DisconnectReason, now: Instant) {
-        let state = &mut *lock(&self.state);
-        let is_late = state
-            .flow
-            .behind_since
-            .is_some_and(|since| now.saturating_duration_since(since) > PATIENCE);
-        let is_hurried = self.is_server && (is_late || reason == DisconnectReason::TooSlow);
-        let mut starts =
-            state.reliable.iter().enumerate().filter(|(_, packet)| packet.1).map(|(at, _)| at);
-        if let Some((first, last)) = starts.next().zip(starts.next_back()).filter(|_| is_hurried) {
-            state.flow.stats.backlog -=
-                state.reliable.drain(first..last).map(|packet| packet.0.len()).sum::<usize>();
-        }
+    /// Ends the connection once all that is queued is out.
+    pub fn close(&self, reason: DisconnectReason) {
+        let mut state = lock(&self.state);
         (state.incoming, state.incoming_bytes) = Default::default();
-        state.farewell.get_or_insert(Farewell { reason, is_hurried });
+        state.farewell.get_or_insert(Farewell { reason, is_hurried: false });
+    }
+
+    /// Whether a reason to close should not wait for the backlog.
+    pub fn is_far_behind(&self, now: Instant) -> bool {
+        self.flow()
+            .behind_since
+            .is_some_and(|since| now.saturating_duration_since(since) > PATIENCE)
+    }
+
+    /// Ends the connection once the tick that has begun to leave is out, with `last_words` after it. A
+    /// client must get no tick after one that it has missed, so all the later ones are dropped.
+    pub fn close_in_a_hurry(&self, reason: DisconnectReason, last_words: Option<Bytes>) {
+        let state = &mut *lock(&self.state);
+        let begun = state.reliable.iter().take_while(|(_, is_first)| !is_first).count();
+        state.reliable.truncate(begun);
+        state.reliable.extend(last_words.map(|bytes| (bytes, true)));
+        state.unreliable.clear();
+        state.flow.stats.backlog = state.reliable.iter().map(|(bytes, _)| bytes.len()).sum();
+        (state.incoming, state.incoming_bytes) = Default::default();
+        state.farewell.get_or_insert(Farewell { reason, is_hurried: true });
     }
 }
 
@@ -150,7 +165,8 @@ impl Pipe {
     /// After a no, the I/O thread stops reading until it is woken.
     pub fn has_room(&self) -> bool {
         let mut state = lock(&self.state);
-        let has_room = state.incoming_bytes < MAX_INCOMING[usize::from(!self.is_server)];
+        let has_room = state.incoming_bytes < MAX_INCOMING[usize::from(!self.is_server)]
+            && !(self.is_server && state.discarded > MAX_DISCARDED);
         state.wants_waking |= !has_room;
         has_room
     }
@@ -167,6 +183,7 @@ impl Pipe {
     pub fn deliver(&self, channel: Channel, bytes: Bytes) {
         let state = &mut *lock(&self.state);
         if state.farewell.is_some() || state.ended.is_some() {
+            state.discarded += bytes.len() + PACKET_MEMORY;
             return;
         }
         state.incoming_bytes += bytes.len() + PACKET_MEMORY;
@@ -183,6 +200,11 @@ impl Pipe {
                 !self.is_stream || is_whole || state.incoming_bytes >= MAX_INCOMING[0];
         }
         state.incoming.push_back((channel, bytes));
+    }
+
+    /// Counts bytes that were read after this side's goodbye.
+    pub fn discard(&self, len: usize) {
+        lock(&self.state).discarded += len;
     }
 
     pub fn next_reliable(&self) -> Option<Bytes> {
@@ -220,6 +242,11 @@ impl Pipe {
 
     pub fn note_path(&self, address: SocketAddr, round_trip: Option<Duration>, loss: Option<f32>) {
         let stats = &mut lock(&self.state).flow.stats;
+        // A socket for both families gives an IPv4 peer an IPv6 address.
+        let address = match address.ip().to_canonical() {
+            ip if ip.is_ipv4() => SocketAddr::new(ip, address.port()),
+            _ => address,
+        };
         *stats = LinkStats { address: Some(address), round_trip, loss, ..*stats };
     }
 
@@ -230,6 +257,17 @@ impl Pipe {
     pub fn is_closing(&self) -> bool {
         let state = lock(&self.state);
         state.farewell.is_some() || state.ended.is_some()
+    }
+
+    /// Whether the peer or the transport has ended it.
+    pub fn ended(&self) -> Option<DisconnectReason> {
+        lock(&self.state).ended.clone()
+    }
+
+    /// Starts an attempt to connect. The game hears nothing of its failure, unless it `is_last`.
+    pub fn begin_attempt(&self, is_last: bool) {
+        let mut state = lock(&self.state);
+        (state.ended, state.may_redial) = (None, !is_last);
     }
 
     /// The first reason counts.

@@ -1,6 +1,6 @@
 //! The connections of one I/O thread, and which of them need looking at.
 
-use super::pipe::Pipe;
+use super::{goodbye::failure, pipe::Pipe};
 use slab::Slab;
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -29,8 +29,10 @@ pub struct Table<C> {
     pub slots: Slab<Slot<C>>,
     dirty: Vec<usize>,
     timers: BTreeSet<(Instant, usize)>,
-    /// Those that are opening or closing, which no limit of the game's counts. The oldest is first.
-    strangers: BTreeSet<(Instant, usize)>,
+    /// The connections of each stage, the oldest first.
+    by_stage: [BTreeSet<(Instant, usize)>; 3],
+    /// How many connections there is room for, while the process is short of file descriptors.
+    pub max_sockets: Option<usize>,
 }
 
 impl<C> Table<C> {
@@ -39,7 +41,8 @@ impl<C> Table<C> {
             slots: Slab::new(),
             dirty: Vec::new(),
             timers: BTreeSet::new(),
-            strangers: BTreeSet::new(),
+            by_stage: Default::default(),
+            max_sockets: None,
         }
     }
 
@@ -52,7 +55,7 @@ impl<C> Table<C> {
             timer: None,
             is_dirty: false,
         });
-        self.strangers.insert((now, key));
+        self.by_stage[Stage::Opening as usize].insert((now, key));
         self.touch(key);
         key
     }
@@ -60,23 +63,28 @@ impl<C> Table<C> {
     pub fn remove(&mut self, key: usize) -> Slot<C> {
         self.set_timer(key, None);
         let slot = self.slots.remove(key);
-        self.strangers.remove(&(slot.since, key));
+        self.by_stage[slot.stage as usize].remove(&(slot.since, key));
         slot
     }
 
     pub fn set_stage(&mut self, key: usize, stage: Stage, now: Instant) {
         let slot = &mut self.slots[key];
-        self.strangers.remove(&(slot.since, key));
+        self.by_stage[slot.stage as usize].remove(&(slot.since, key));
         (slot.stage, slot.since) = (stage, now);
-        self.strangers.extend((stage != Stage::Open).then_some((now, key)));
+        self.by_stage[stage as usize].insert((now, key));
     }
 
-    pub fn strangers(&self) -> usize {
-        self.strangers.len()
+    pub fn count(&self, stage: Stage) -> usize {
+        self.by_stage[stage as usize].len()
     }
 
-    pub fn oldest_stranger(&self) -> Option<usize> {
-        self.strangers.first().map(|&(_, key)| key)
+    /// The connection that has been at a stage for longest, and since when.
+    pub fn oldest(&self, stage: Stage) -> Option<(Instant, usize)> {
+        self.by_stage[stage as usize].first().copied()
+    }
+
+    pub fn is_short_of_sockets(&self) -> bool {
+        self.max_sockets.is_some_and(|most| self.slots.len() > most)
     }
 
     pub fn set_timer(&mut self, key: usize, time: Option<Instant>) {
@@ -115,5 +123,14 @@ impl<C> Table<C> {
             self.slots.get_mut(key).is_some_and(|slot| std::mem::take(&mut slot.is_dirty))
         };
         due.extend(self.dirty.drain(..).filter(is_there));
+    }
+}
+
+/// Connections are left in it only if the thread has failed.
+impl<C> Drop for Table<C> {
+    fn drop(&mut self) {
+        for (_, slot) in &self.slots {
+            slot.pipe.end(failure("the network's thread failed"));
+        }
     }
 }

@@ -1,21 +1,27 @@
-//! An I/O thread: the loop that all transports share, and the game's handle on it.
+//! The game's handle on an I/O thread, and what such a thread asks of a transport.
 
-use super::goodbye::failure;
+use super::dial::Dialer;
+use super::event_loop::EventLoop;
+use super::last_commands::LastCommands;
 use super::pipe::Pipe;
-use super::table::{Stage, Table};
+use super::table::Table;
 use super::{Terms, lock};
-use mio::{Events, Poll, Registry, Token, Waker};
+use crate::NetError;
+use crate::address::Address;
+use crate::system::{self, Poller, Registry, Task, Token, Waker};
 use std::io::{self, ErrorKind};
-use std::sync::{Arc, Condvar, Mutex};
+use std::net::SocketAddr;
+use std::sync::{Arc, Mutex, Weak};
 use std::time::{Duration, Instant};
-use syncgen_runtime::DisconnectReason;
 
 /// A connection's token is its key in the table.
 pub const MAIN_SOCKET: Token = Token(usize::MAX - 1);
-const WAKER: Token = Token(usize::MAX - 2);
-/// How long last words may take once the game has dropped its side, and how long that drop waits.
-const LAST_WORDS: Duration = Duration::from_millis(200);
-const DROP_WAIT: Duration = Duration::from_millis(300);
+pub(super) const WAKER: Token = Token(usize::MAX - 2);
+/// How long dropping a server or a client waits for its last words to leave.
+pub const DROP_WAIT: Duration = Duration::from_millis(300);
+
+/// The threads of dropped servers that may still be sending last words, each with its port.
+static STOPPING: Mutex<Vec<(u16, Weak<Shared>)>> = Mutex::new(Vec::new());
 
 /// What becomes of a connection after a round of work.
 #[derive(Clone, Copy, Debug)]
@@ -36,7 +42,7 @@ pub struct Context<'a> {
     pub now: Instant,
 }
 
-pub trait Transport: Sized {
+pub trait Transport: Sized + 'static {
     type Connection;
 
     /// Takes a bounded share of what waits at the main socket, and at most `room` new connections.
@@ -48,6 +54,14 @@ pub trait Transport: Sized {
         context: &Context<'_>,
     ) -> Option<Instant>;
 
+    /// When `take_arrivals` has something to do that no socket will announce.
+    fn next_due(&self) -> Option<Instant> {
+        None
+    }
+
+    /// Takes no more connections.
+    fn stop_listening(&mut self) {}
+
     /// Reads and writes a bounded share.
     fn service(
         &mut self,
@@ -56,7 +70,7 @@ pub trait Transport: Sized {
         context: &Context<'_>,
     ) -> Step;
 
-    /// Lets go of the connection that had this key, whatever state it is in.
+    /// Lets go of the connection that had this key, whatever state it is in. Its pipe has ended.
     fn release(
         &mut self,
         key: usize,
@@ -66,19 +80,22 @@ pub trait Transport: Sized {
     );
 }
 
+/// What the two threads tell each other.
 #[derive(Debug, Default)]
-struct Desk {
+pub(super) struct Desk {
     /// Established connections that the game has not yet taken.
-    arrivals: Vec<Arc<Pipe>>,
-    stop_by: Option<Instant>,
+    pub arrivals: Vec<Arc<Pipe>>,
+    pub stop_by: Option<Instant>,
+    pub last_commands: Option<LastCommands>,
+    /// Since it was told to stop, some connection has ended without a goodbye.
+    pub has_lost_words: bool,
     is_done: bool,
     failure: Option<String>,
 }
 
 #[derive(Debug)]
-struct Shared {
-    desk: Mutex<Desk>,
-    done: Condvar,
+pub(super) struct Shared {
+    pub desk: Mutex<Desk>,
     waker: Waker,
 }
 
@@ -96,49 +113,55 @@ impl Drop for Obituary {
         if std::thread::panicking() {
             desk.failure = Some("the network's thread panicked".into());
         }
-        self.0.done.notify_all();
     }
 }
 
 impl Worker {
-    /// `open` runs on the new thread, so it may wait. If it makes no transport, the thread ends.
-    pub fn start<T: Transport>(
-        terms: Terms,
-        open: impl FnOnce(&mut Table<T::Connection>, &Context<'_>) -> io::Result<Option<T>>
-        + Send
-        + 'static,
+    fn start(
+        open: impl FnOnce(Arc<Shared>, &Registry) -> io::Result<Box<dyn Task>> + Send + 'static,
     ) -> io::Result<Self> {
-        let poll = Poll::new()?;
-        let waker = Waker::new(poll.registry(), WAKER)?;
-        let shared = Arc::new(Shared { desk: Mutex::default(), done: Condvar::new(), waker });
-        let (obituary, span) = (Obituary(shared.clone()), tracing::Span::current());
-        std::thread::Builder::new().name("syncgen-net".into()).spawn(move || {
-            let (_entered, shared, mut table) = (span.enter(), &obituary.0, Table::new());
-            let opened = open(
-                &mut table,
-                &Context { terms: &terms, registry: poll.registry(), now: Instant::now() },
-            );
-            let run = |transport| Loop { transport, table, terms: &terms, shared }.run(poll);
-            if let Err(error) = opened.and_then(|transport| transport.map_or(Ok(()), run)) {
+        let (poller, waker) = Poller::new(WAKER)?;
+        let shared = Arc::new(Shared { desk: Mutex::default(), waker });
+        let (theirs, obituary) = (shared.clone(), Obituary(shared.clone()));
+        let on_end = move |result: io::Result<()>| {
+            if let Err(error) = result {
                 tracing::error!(%error, "the network's thread failed");
-                lock(&shared.desk).failure = Some(error.to_string());
+                lock(&obituary.0.desk).failure = Some(error.to_string());
             }
-        })?;
+            drop(obituary);
+        };
+        poller.spawn(move |registry| open(theirs, registry), on_end)?;
         Ok(Self(shared))
     }
 
-    /// Starts a client's thread. If `dial` fails, the game hears why through its pipe.
-    pub fn dial<T: Transport, E: std::fmt::Display>(
+    /// Starts a server's thread, on which `open` runs.
+    pub fn listen<T: Transport>(
+        terms: Terms,
+        open: impl FnOnce(&Context<'_>) -> io::Result<T> + Send + 'static,
+    ) -> io::Result<Self> {
+        Self::start(move |shared, registry| {
+            let transport = open(&Context { terms: &terms, registry, now: system::now() })?;
+            Ok(Box::new(EventLoop::new(transport, Table::new(), terms, shared)))
+        })
+    }
+
+    /// Starts a client's thread, which tries each of the server's addresses in turn. If all fail, the
+    /// game hears why through its pipe.
+    pub fn dial<T: Transport>(
+        address: Address,
         terms: Terms,
         pipe: Arc<Pipe>,
-        dial: impl FnOnce(Arc<Pipe>, &mut Table<T::Connection>, &Context<'_>) -> Result<T, E>
+        dial: impl Fn(
+            (&Address, SocketAddr),
+            Arc<Pipe>,
+            &mut Table<T::Connection>,
+            &Context<'_>,
+        ) -> Result<T, NetError>
         + Send
         + 'static,
     ) -> io::Result<Self> {
-        Self::start(terms, move |table, context| {
-            Ok(dial(pipe.clone(), table, context)
-                .inspect_err(|error| pipe.end(failure(error)))
-                .ok())
+        Self::start(move |shared, _| {
+            Ok(Box::new(Dialer::new(address, terms, pipe, Box::new(dial), shared)))
         })
     }
 
@@ -147,124 +170,55 @@ impl Worker {
         self.0.waker.wake()
     }
 
-    /// The new connections, or why the thread has failed.
-    pub fn arrivals(&self) -> io::Result<Vec<Arc<Pipe>>> {
-        let mut desk = lock(&self.0.desk);
-        desk.failure.clone().map_or_else(
-            || Ok(std::mem::take(&mut desk.arrivals)),
-            |failure| Err(io::Error::other(failure)),
-        )
+    /// The new connections.
+    pub fn arrivals(&self) -> Vec<Arc<Pipe>> {
+        std::mem::take(&mut lock(&self.0.desk).arrivals)
     }
 
-    /// Has the thread say goodbye on every connection, and end.
-    pub fn stop(&self) {
-        lock(&self.0.desk).stop_by.get_or_insert(Instant::now() + LAST_WORDS);
+    /// Says once why the thread has failed, if it has.
+    pub fn check(&self) -> io::Result<()> {
+        lock(&self.0.desk).failure.take().map_or(Ok(()), |failure| Err(io::Error::other(failure)))
+    }
+
+    /// Has the thread send what is queued, say goodbye on every connection and end, all `within` this time.
+    pub fn stop(&self, within: Duration, last_commands: Option<LastCommands>) {
+        let mut desk = lock(&self.0.desk);
+        (desk.stop_by, desk.last_commands) = (Some(system::now() + within), last_commands);
+        drop(desk);
         // If this fails, the thread has ended already.
         _ = self.wake();
     }
 
-    /// Waits a moment for that, as the process may be about to exit.
-    pub fn wait(&self) {
-        drop(self.0.done.wait_timeout_while(lock(&self.0.desk), DROP_WAIT, |desk| !desk.is_done));
-    }
-}
-
-struct Loop<'a, T: Transport> {
-    transport: T,
-    table: Table<T::Connection>,
-    terms: &'a Terms,
-    shared: &'a Shared,
-}
-
-impl<T: Transport> Loop<'_, T> {
-    fn run(mut self, mut poll: Poll) -> io::Result<()> {
-        let (mut events, mut due, mut main_due) =
-            (Events::with_capacity(256), Vec::new(), Some(Instant::now()));
+    /// Waits for the thread to end. Returns whether it has, with all said.
+    pub fn wait(&self, since: Instant, timeout: Duration) -> bool {
         loop {
-            let now = Instant::now();
-            let next = self.table.next_due(now).into_iter().chain(main_due).min();
-            match poll.poll(&mut events, next.map(|time| time.saturating_duration_since(now))) {
-                Err(error) if error.kind() != ErrorKind::Interrupted => return Err(error),
-                _ => {}
+            let desk = lock(&self.0.desk);
+            if desk.is_done || system::now().saturating_duration_since(since) >= timeout {
+                return desk.is_done && !desk.has_lost_words;
             }
-            let mut context =
-                Context { terms: self.terms, registry: poll.registry(), now: Instant::now() };
-            for event in &events {
-                match event.token() {
-                    WAKER => self.table.touch_all(),
-                    MAIN_SOCKET => main_due = Some(context.now),
-                    Token(key) => self.table.touch(key),
-                }
-            }
-            let (unclaimed, stop_by) = {
-                let desk = lock(&self.shared.desk);
-                (desk.arrivals.len(), desk.stop_by)
-            };
-            let most = self.terms.config.max_handshakes.max(1);
-            if main_due.is_some_and(|time| time <= context.now) {
-                // Half at most, so that each newcomer is read before others can push it out.
-                let room = if stop_by.is_some() {
-                    0
-                } else {
-                    most.saturating_sub(unclaimed).min(most.div_ceil(2))
-                };
-                main_due = self.transport.take_arrivals(&mut self.table, room, &context);
-            }
-            self.table.take_due(context.now, &mut due);
-            for key in due.drain(..) {
-                context.now = Instant::now();
-                self.service(key, stop_by, &context);
-            }
-            while let Some(key) =
-                self.table.oldest_stranger().filter(|_| self.table.strangers() > most)
-            {
-                self.remove(key, failure("too many connections were opening or closing"), &context);
-            }
-            if self.table.slots.is_empty() && (stop_by.is_some() || !self.terms.is_server) {
-                return Ok(());
-            }
+            drop(desk);
+            system::sleep(Duration::from_micros(500));
         }
     }
 
-    fn service(&mut self, key: usize, stop_by: Option<Instant>, context: &Context<'_>) {
-        let (slot, now) = (&mut self.table.slots[key], context.now);
-        if stop_by.is_some() && !slot.pipe.is_closing() {
-            slot.pipe.close(DisconnectReason::Closed, now);
-        }
-        let step = self.transport.service(&mut slot.connection, &slot.pipe, context);
-        let (pipe, mut stage) = (slot.pipe.clone(), slot.stage);
-        if stage == Stage::Opening && pipe.is_established() {
-            stage = Stage::Open;
-            lock(&self.shared.desk).arrivals.extend(self.terms.is_server.then(|| pipe.clone()));
-        }
-        let stage = if pipe.is_closing() { Stage::Closing } else { stage };
-        if stage != self.table.slots[key].stage {
-            self.table.set_stage(key, stage, now);
-        }
-        let (since, config) = (self.table.slots[key].since, &self.terms.config);
-        let deadline = match stage {
-            Stage::Opening => Some(since + config.handshake_timeout),
-            Stage::Open => None,
-            Stage::Closing if !pipe.is_established() => Some(now),
-            Stage::Closing => stop_by.into_iter().chain([since + config.stall_timeout]).min(),
-        };
-        match step {
-            _ if deadline.is_some_and(|deadline| deadline <= now) => {
-                self.remove(key, failure("it timed out"), context)
-            }
-            Step::Wait(time) => self.table.set_timer(key, time.into_iter().chain(deadline).min()),
-            Step::Again => self.table.touch(key),
-            Step::Linger(time) if stop_by.is_none() => self.table.set_timer(key, Some(time)),
-            Step::Linger(_) | Step::Done => self.remove(key, DisconnectReason::Closed, context),
-        }
+    /// Lets a later server take the port from this one, which has been told to stop.
+    pub fn yield_port(&self, port: u16) {
+        let mut stopping = lock(&STOPPING);
+        stopping.retain(|(_, shared)| shared.strong_count() > 0);
+        stopping.push((port, Arc::downgrade(&self.0)));
     }
+}
 
-    fn remove(&mut self, key: usize, reason: DisconnectReason, context: &Context<'_>) {
-        let slot = self.table.remove(key);
-        if self.terms.is_server && !slot.pipe.is_established() {
-            tracing::debug!(address = ?slot.pipe.flow().stats.address, %reason, "a handshake was not finished");
-        }
-        self.transport.release(key, slot.connection, &slot.pipe, context);
-        slot.pipe.end(reason);
+/// Binds a port, if need be by cutting short the last words of a dropped server that has it.
+pub fn bind_port<T>(port: u16, bind: impl Fn() -> io::Result<T>) -> io::Result<T> {
+    match bind() {
+        Err(error) if error.kind() == ErrorKind::AddrInUse => {}
+        bound => return bound,
     }
+    let holders: Vec<_> = lock(&STOPPING).extract_if(.., |holder| holder.0 == port).collect();
+    for worker in holders.iter().filter_map(|(_, shared)| shared.upgrade()).map(Worker) {
+        worker.stop(Duration::ZERO, None);
+        worker.wait(system::now(), DROP_WAIT);
+    }
+    bind()
 }

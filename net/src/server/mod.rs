@@ -1,41 +1,60 @@
 //! A server with sockets and a clock.
 
+mod intake;
 mod throttle;
 
 use crate::address::Address;
-use crate::io::{Terms, pipe::Pipe, worker::Worker};
-use crate::{LinkStats, NetConfig, NetError, transports};
+use crate::io::worker::{DROP_WAIT, Worker};
+use crate::io::{Terms, pipe::Pipe};
+use crate::{LinkStats, NetConfig, NetError, system, transports};
 use bytes::Bytes;
+use intake::{Intake, Quota};
 use std::collections::BTreeMap;
 use std::ops::{Deref, DerefMut};
 use std::time::{Duration, Instant};
 use std::{fmt, sync::Arc};
+use syncgen_runtime::transport::finish_repair;
 use syncgen_runtime::{
-    Channel, ClientId, ConnectError, ConnectionConfig, DisconnectReason, Replicated, Server,
-    ServerConfig,
+    Channel, ClientId, ConnectError, ConnectionConfig, DisconnectReason, Outgoing, Replicated,
+    Server, ServerConfig,
 };
 use throttle::Throttle;
-
-/// How many of a client's packets the game is given between two ticks. The rest wait, so that what
-/// piles up in a stall is not taken for a flood.
-const PACKETS_PER_TICK: usize = 256;
-/// A stock Mirror client does not pace itself, and each of its packets has a message for each thing that
-/// it moves.
-const STOCK_PACKETS_PER_TICK: usize = 64;
 
 struct Listener {
     worker: Worker,
     url: String,
+    port: u16,
     carries: ConnectionConfig,
 }
 
 struct Seat {
     pipe: Arc<Pipe>,
     throttle: Throttle,
-    /// Since the last tick began: the packets that the game was given, and the bytes that it queued.
-    received: usize,
+    intake: Intake,
+    /// Its transport closes with a reason, and its stream has repair's framing.
+    has_datagrams: bool,
+    /// The bytes that the last tick queued.
     queued: usize,
     is_tick_new: bool,
+}
+
+impl Seat {
+    /// What tells the client why it is closed, where that goes in a plain stream.
+    fn close_record<S: Replicated>(
+        &self,
+        server: &Server<S>,
+        reason: &DisconnectReason,
+    ) -> Option<Bytes> {
+        (Server::<S>::IS_STREAM && !self.has_datagrams).then(|| server.refusal(reason).into())
+    }
+
+    /// Closes without a reason, in a way that the client can tell from a killed server.
+    fn say_goodbye<S: Replicated>(&self, server: &Server<S>, now: Instant) {
+        if let Some(record) = self.close_record(server, &DisconnectReason::Closed) {
+            self.pipe.send(Channel::Reliable, record, &mut true, now);
+        }
+        self.pipe.close(DisconnectReason::Closed);
+    }
 }
 
 /// A [`Server`] on the network, which it derefs to. `S` is the generated `Schema`.
@@ -44,14 +63,18 @@ struct Seat {
 /// [`send_all`](Self::send_all). That ticks the server, so do not call `tick` yourself. Clients are
 /// numbered from 1, which leaves `ClientId(0)` for a host.
 ///
-/// Dropping it sends a last tick and says goodbye, and waits up to 300 ms for that to leave.
+/// Dropping it sends a last tick and says goodbye. The drop waits up to 300 ms, and the rest is sent in
+/// the background. Before the process exits, [`shut_down`](Self::shut_down) can wait for longer.
 pub struct NetServer<S: Replicated> {
     server: Server<S>,
     terms: Terms,
     listeners: Vec<Listener>,
     seats: BTreeMap<ClientId, Seat>,
+    /// On Mirror's wire.
+    quota: Option<Quota>,
     last_id: u64,
     started: Instant,
+    is_stopped: bool,
 }
 
 impl<S: Replicated> NetServer<S> {
@@ -69,20 +92,25 @@ impl<S: Replicated> NetServer<S> {
     /// # Errors
     /// As for `listen`, or if the certificate cannot be used.
     pub fn listen_with(url: &str, game: ServerConfig, net: NetConfig) -> Result<Self, NetError> {
+        let quota = (!Server::<S>::IS_STREAM).then(|| Quota::of(&game));
+        let max_clients = game.max_clients;
         let server = Server::with_config(game);
         let terms = Terms {
             config: net.within_reason(),
             is_server: true,
             is_stream: Server::<S>::IS_STREAM,
             packet_size: server.packet_size(),
+            max_clients,
         };
         let mut this = Self {
             server,
             terms,
             listeners: Vec::new(),
             seats: BTreeMap::new(),
+            quota,
             last_id: 0,
-            started: Instant::now(),
+            started: system::now(),
+            is_stopped: false,
         };
         this.also_listen(url)?;
         Ok(this)
@@ -97,7 +125,7 @@ impl<S: Replicated> NetServer<S> {
         let (url, mut carries) = (bound.to_string(), ConnectionConfig::default().repair(true));
         carries.unreliable_size = transports::datagram_size(bound.scheme);
         tracing::info!(url, "listening");
-        self.listeners.push(Listener { worker, url: url.clone(), carries });
+        self.listeners.push(Listener { worker, url: url.clone(), port: bound.port, carries });
         Ok(url)
     }
 
@@ -111,7 +139,7 @@ impl<S: Replicated> NetServer<S> {
     /// The time on the server's clock, which started with it.
     #[must_use]
     pub fn now(&self) -> Duration {
-        self.started.elapsed()
+        system::now() - self.started
     }
 
     /// How a remote client's connection is doing.
@@ -129,34 +157,32 @@ impl<S: Replicated> NetServer<S> {
     /// Takes in all that has arrived: new connections, packets, and goodbyes.
     ///
     /// # Errors
-    /// Only if a listener's thread has failed. Nothing that a client does causes that.
+    /// Once, if a listener's thread has failed. Its clients have then left, and the other listeners go
+    /// on. Nothing that a client does causes that.
     pub fn receive_all(&mut self) -> Result<(), NetError> {
         for index in 0..self.listeners.len() {
-            for pipe in self.listeners[index].worker.arrivals()? {
+            for pipe in self.listeners[index].worker.arrivals() {
                 self.seat(pipe, self.listeners[index].carries);
             }
         }
-        let most = if self.terms.is_stream { PACKETS_PER_TICK } else { STOCK_PACKETS_PER_TICK };
         self.seats.retain(|&client, seat| {
-            while seat.received < most {
-                match seat.pipe.receive() {
+            loop {
+                match seat.intake.next(&seat.pipe, self.quota) {
                     Ok(Some((channel, bytes))) => self.server.receive(client, channel, &bytes),
-                    Ok(None) => break,
+                    Ok(None) => return true,
                     Err(reason) => {
                         tracing::info!(client = client.0, %reason, "a client left");
                         self.server.disconnect_with(client, reason);
                         return false;
                     }
                 }
-                seat.received += 1;
             }
-            true
         });
-        Ok(())
+        Ok(self.listeners.iter().try_for_each(|listener| listener.worker.check())?)
     }
 
     fn seat(&mut self, pipe: Arc<Pipe>, carries: ConnectionConfig) {
-        let (address, now) = (pipe.flow().stats.address, Instant::now());
+        let (address, now) = (pipe.flow().stats.address, system::now());
         loop {
             self.last_id += 1;
             match self.server.connect_with(ClientId(self.last_id), carries) {
@@ -169,13 +195,19 @@ impl<S: Replicated> NetServer<S> {
                     refusal.into_iter().for_each(|bytes| {
                         pipe.send(Channel::Reliable, bytes.into(), &mut true, now)
                     });
-                    return pipe.close(DisconnectReason::ServerFull, now);
+                    return pipe.close(DisconnectReason::ServerFull);
                 }
             }
         }
         tracing::info!(client = self.last_id, ?address, "a client connected");
-        let seat =
-            Seat { pipe, throttle: Throttle::new(now), received: 0, queued: 0, is_tick_new: true };
+        let seat = Seat {
+            pipe,
+            throttle: Throttle::new(now),
+            intake: Intake::default(),
+            has_datagrams: carries.unreliable_size.is_some(),
+            queued: 0,
+            is_tick_new: true,
+        };
         self.seats.insert(ClientId(self.last_id), seat);
     }
 
@@ -184,7 +216,7 @@ impl<S: Replicated> NetServer<S> {
     /// # Errors
     /// Only if a listener's thread cannot be woken.
     pub fn send_all(&mut self) -> Result<(), NetError> {
-        let now = Instant::now();
+        let now = system::now();
         self.mind_the_slow(now);
         let outgoing = self.server.tick(now - self.started);
         for packet in outgoing.multicasts() {
@@ -195,20 +227,76 @@ impl<S: Replicated> NetServer<S> {
                 seat.pipe.send(packet.channel, bytes.clone(), &mut seat.is_tick_new, now);
             }
         }
-        for (client, reason) in outgoing.closed_with_reasons() {
+        for (client, reason) in self.server.outgoing().closed_with_reasons() {
             let Some(seat) = self.seats.remove(&client) else { continue };
             tracing::info!(client = client.0, %reason, "a client was removed");
-            seat.pipe.close(reason.clone(), now);
+            let is_urgent = matches!(reason, DisconnectReason::TooSlow | DisconnectReason::Flood);
+            if seat.pipe.is_far_behind(now) || is_urgent && seat.pipe.flow().behind_since.is_some()
+            {
+                seat.pipe.close_in_a_hurry(reason.clone(), seat.close_record(&self.server, reason));
+            } else {
+                seat.pipe.close(reason.clone());
+            }
         }
         // The game may have called `disconnect`.
         self.seats.retain(|&client, seat| {
             let is_connected = self.server.bytes_sent(client).is_some();
             if !is_connected {
-                seat.pipe.close(DisconnectReason::Closed, now);
+                seat.say_goodbye(&self.server, now);
             }
             is_connected
         });
-        Ok(self.listeners.iter().try_for_each(|listener| listener.worker.wake())?)
+        let mut woken = Ok(());
+        for listener in &self.listeners {
+            woken = woken.and(listener.worker.wake());
+        }
+        Ok(woken?)
+    }
+
+    /// Sends a last tick and says goodbye, as a drop does, but waits up to `timeout` for all that is
+    /// queued to leave. Returns whether it all got through in time.
+    #[must_use = "some clients may not have had their last ticks"]
+    pub fn shut_down(mut self, timeout: Duration) -> bool {
+        self.stop(timeout)
+    }
+
+    fn stop(&mut self, timeout: Duration) -> bool {
+        self.is_stopped = true;
+        let now = system::now();
+        if !std::thread::panicking() {
+            // There is nobody left to tell of an error.
+            _ = self.send_all();
+            // No later tick will repeat what this one loses, so one more sends that reliably.
+            if self.terms.is_stream && self.seats.values().any(|seat| seat.has_datagrams) {
+                for &client in self.seats.keys() {
+                    finish_repair(&mut self.server, client);
+                }
+                _ = self.send_all();
+            }
+            for seat in self.seats.values() {
+                seat.say_goodbye(&self.server, now);
+            }
+        }
+        for listener in &self.listeners {
+            listener.worker.stop(self.terms.config.stall_timeout, None);
+            listener.worker.yield_port(listener.port);
+        }
+        let cut_short = self.listeners.iter().filter(|it| !it.worker.wait(now, timeout));
+        cut_short.count() == 0
+    }
+
+    /// Not for a `NetServer`: the packets would never be sent.
+    #[doc(hidden)]
+    #[deprecated = "`send_all` ticks the server, and sends its packets"]
+    pub fn tick(&mut self, now: Duration) -> Outgoing<'_> {
+        self.server.tick(now)
+    }
+
+    /// Not for a `NetServer`, whose packets come from its sockets.
+    #[doc(hidden)]
+    #[deprecated = "`receive_all` gives the server its packets"]
+    pub fn receive(&mut self, client: ClientId, channel: Channel, bytes: &[u8]) {
+        self.server.receive(client, channel, bytes);
     }
 
     fn mind_the_slow(&mut self, now: Instant) {
@@ -225,19 +313,17 @@ impl<S: Replicated> NetServer<S> {
                 );
                 self.server.set_capacity(client, seat.throttle.capacity);
             }
-            (seat.received, seat.queued, seat.is_tick_new) = (0, 0, true);
+            seat.intake.begin_tick();
+            (seat.queued, seat.is_tick_new) = (0, true);
         }
     }
 }
 
 impl<S: Replicated> Drop for NetServer<S> {
     fn drop(&mut self) {
-        if !std::thread::panicking() {
-            // There is nobody left to tell of an error.
-            _ = self.send_all();
+        if !self.is_stopped {
+            self.stop(DROP_WAIT);
         }
-        self.listeners.iter().for_each(|listener| listener.worker.stop());
-        self.listeners.iter().for_each(|listener| listener.worker.wait());
     }
 }
 

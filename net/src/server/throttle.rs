@@ -11,6 +11,8 @@ const LATE: Duration = Duration::from_millis(250);
 const RELIEF: f64 = 0.7;
 const GROWTH: f64 = 1.4;
 const LEAST_CAPACITY: f64 = 2000.0;
+/// A link that stalls again so soon after an outage is a narrow one, which takes bytes in bursts.
+const BETWEEN_OUTAGES: Duration = Duration::from_secs(5);
 
 #[derive(Debug)]
 pub struct Throttle {
@@ -20,11 +22,23 @@ pub struct Throttle {
     taken: u64,
     /// Of the ticks that may still be waiting. It may be a first sync, which is no sign of slowness.
     largest_tick: usize,
+    /// The capacity when the client last kept up, and whether its link has been down since.
+    kept_up_with: Option<u32>,
+    has_had_outage: bool,
+    recovered_at: Option<Instant>,
 }
 
 impl Throttle {
     pub fn new(now: Instant) -> Self {
-        Self { capacity: None, since: now, taken: 0, largest_tick: 0 }
+        Self {
+            capacity: None,
+            since: now,
+            taken: 0,
+            largest_tick: 0,
+            kept_up_with: None,
+            has_had_outage: false,
+            recovered_at: None,
+        }
     }
 
     /// `last_tick` is how many bytes that added to the backlog.
@@ -44,6 +58,19 @@ impl Throttle {
 
     /// Returns whether the capacity has changed.
     pub fn adjust(&mut self, flow: &Flow, now: Instant) -> bool {
+        let is_long = |since: Option<Instant>, long| {
+            since.is_some_and(|since| now.saturating_duration_since(since) > long)
+        };
+        self.has_had_outage |= is_long(flow.stalled_since, LATE)
+            && (self.recovered_at.is_none() || is_long(self.recovered_at, BETWEEN_OUTAGES));
+        if flow.behind_since.is_none() {
+            // An outage says nothing about how fast the link is.
+            if std::mem::take(&mut self.has_had_outage) {
+                (self.since, self.taken, self.recovered_at) = (now, flow.taken, Some(now));
+                return std::mem::replace(&mut self.capacity, self.kept_up_with) != self.capacity;
+            }
+            self.kept_up_with = self.capacity;
+        }
         let passed = now.saturating_duration_since(self.since);
         if passed < PERIOD {
             return false;
@@ -51,12 +78,7 @@ impl Throttle {
         let rate = (flow.taken - self.taken) as f64 / passed.as_secs_f64();
         (self.since, self.taken) = (now, flow.taken);
         let capacity = match self.capacity.map(f64::from) {
-            _ if flow
-                .behind_since
-                .is_some_and(|since| now.saturating_duration_since(since) > LATE) =>
-            {
-                Some((rate * RELIEF).max(LEAST_CAPACITY))
-            }
+            _ if is_long(flow.behind_since, LATE) => Some((rate * RELIEF).max(LEAST_CAPACITY)),
             Some(capacity) if rate > capacity / 2.0 => Some(capacity * GROWTH),
             _ => None,
         };

@@ -1,85 +1,78 @@
-//! A UDP socket that sends and receives in batches, where the system can.
+//! What `quic://` and `kcp://` share: the socket, and on a client the simulated link under it.
 
 use crate::io::goodbye::failure;
 use crate::io::worker::{Context, MAIN_SOCKET};
 use crate::io::{pipe::Pipe, table::Table};
-use mio::{Interest, net::UdpSocket};
-use quinn_udp::{RecvMeta, Transmit, UdpSocketState};
-use socket2::SockRef;
-use std::io::{self, ErrorKind, IoSliceMut};
-use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr};
-use std::time::Instant;
+use crate::{Direction, SimulatedLink, system};
+use std::cell::RefCell;
+use std::io::{self, ErrorKind};
+use std::net::SocketAddr;
+use std::time::{Duration, Instant};
+use syncgen_runtime::Channel;
 
-/// What is asked of the system, which may give less.
-const BUFFER_BYTES: usize = 4 << 20;
-const MAX_DATAGRAM: usize = 1500;
-/// How many datagrams are read at once, and how many such batches in one turn.
-const BATCH: usize = 8;
-const TURN: usize = 32;
-
-/// A peer, and which of this machine's addresses it knows.
-#[derive(Clone, Copy, Debug)]
-pub struct Route {
-    pub to: SocketAddr,
-    pub from: Option<IpAddr>,
-}
+pub use system::udp::Route;
 
 pub struct Socket {
-    udp: UdpSocket,
-    state: UdpSocketState,
+    udp: system::udp::Socket,
+    /// It is under the transport, so both ends measure its delay and its loss.
+    simulated: Option<Simulated>,
+}
+
+struct Simulated {
+    link: RefCell<SimulatedLink>,
+    server: Route,
+    started: Instant,
+}
+
+impl Simulated {
+    fn now(&self) -> Duration {
+        system::now().saturating_duration_since(self.started)
+    }
+
+    fn send(&self, direction: Direction, datagram: &[u8]) {
+        self.link.borrow_mut().send(direction, self.now(), Channel::Unreliable, datagram);
+    }
+
+    fn receive(&self, direction: Direction, by: Duration) -> Option<Vec<u8>> {
+        self.link.borrow_mut().receive(direction, by).map(|(_, datagram)| datagram)
+    }
 }
 
 impl Socket {
     pub fn bind(address: SocketAddr) -> io::Result<Self> {
-        let udp = UdpSocket::bind(address)?;
-        _ = SockRef::from(&udp).set_recv_buffer_size(BUFFER_BYTES);
-        _ = SockRef::from(&udp).set_send_buffer_size(BUFFER_BYTES);
-        Ok(Self { state: UdpSocketState::new((&udp).into())?, udp })
+        Ok(Self { udp: system::udp::Socket::bind(address)?, simulated: None })
     }
 
     /// A client's socket.
-    pub fn towards(server: SocketAddr) -> io::Result<Self> {
-        let local = match server.ip() {
-            ip if ip.is_loopback() => ip,
-            IpAddr::V4(_) => Ipv4Addr::UNSPECIFIED.into(),
-            IpAddr::V6(_) => Ipv6Addr::UNSPECIFIED.into(),
-        };
-        let socket = Self::bind((local, 0).into())?;
-        // Then it hears at once if nothing listens there. Other systems would refuse to send.
-        if cfg!(target_os = "linux") {
-            socket.udp.connect(server)?;
-        }
-        Ok(socket)
+    pub fn towards(server: SocketAddr, context: &Context<'_>) -> io::Result<Self> {
+        let simulated = context.terms.config.simulate.map(|conditions| Simulated {
+            link: SimulatedLink::new(conditions).into(),
+            server: Route { to: server, from: None },
+            started: context.now,
+        });
+        Ok(Self { udp: system::udp::Socket::towards(server)?, simulated })
     }
 
     pub fn local_address(&self) -> io::Result<SocketAddr> {
-        self.udp.local_addr()
+        self.udp.local_address()
     }
 
     pub fn register(&mut self, context: &Context<'_>) -> io::Result<()> {
-        context.registry.register(&mut self.udp, MAIN_SOCKET, Interest::READABLE)
+        self.udp.register(context.registry, MAIN_SOCKET)
     }
 
     /// How many datagrams one `send` takes.
     pub fn max_segments(&self) -> usize {
-        self.state.max_gso_segments().min(16)
+        if self.simulated.is_some() { 1 } else { self.udp.max_segments() }
     }
 
     /// With a `segment_size`, the bytes are several datagrams.
-    pub fn send(
-        &self,
-        route: Route,
-        contents: &[u8],
-        segment_size: Option<usize>,
-    ) -> io::Result<()> {
-        let transmit = Transmit {
-            destination: route.to,
-            ecn: None,
-            contents,
-            segment_size,
-            src_ip: route.from,
+    pub fn send(&self, route: Route, bytes: &[u8], segment_size: Option<usize>) -> io::Result<()> {
+        let Some(simulated) = &self.simulated else {
+            return self.udp.send(route, bytes, segment_size);
         };
-        self.udp.try_io(|| self.state.try_send((&self.udp).into(), &transmit))
+        simulated.send(Direction::ToServer, bytes);
+        Ok(())
     }
 
     /// Shows one turn's datagrams. It is `WouldBlock` if those were all.
@@ -88,23 +81,37 @@ impl Socket {
         memory: &mut Vec<u8>,
         show: &mut dyn FnMut(Route, &[u8]),
     ) -> io::Result<()> {
-        let size = (MAX_DATAGRAM * self.state.gro_segments()).min(u16::MAX.into());
-        memory.resize(BATCH * size, 0);
-        let (mut parts, mut metas) = (memory.chunks_mut(size), [RecvMeta::default(); BATCH]);
-        let mut buffers: [_; BATCH] =
-            std::array::from_fn(|_| IoSliceMut::new(parts.next().unwrap_or_default()));
-        for _ in 0..TURN {
-            let count = self
-                .udp
-                .try_io(|| self.state.recv((&self.udp).into(), &mut buffers, &mut metas))?;
-            for (meta, buffer) in metas.iter().zip(&buffers).take(count) {
-                let route = Route { to: meta.addr, from: meta.dst_ip };
-                buffer[..meta.len.min(size)]
-                    .chunks(meta.stride.max(1))
-                    .for_each(|datagram| show(route, datagram));
-            }
+        let Some(simulated) = &self.simulated else { return self.udp.receive(memory, show) };
+        self.pass_on(simulated.now());
+        let turn = self
+            .udp
+            .receive(memory, &mut |_, datagram| simulated.send(Direction::ToClient, datagram));
+        while let Some(datagram) = simulated.receive(Direction::ToClient, simulated.now()) {
+            show(simulated.server, &datagram);
         }
-        Ok(())
+        turn
+    }
+
+    /// When the simulated link next has a datagram for [`receive`](Self::receive) to move on.
+    pub fn next_due(&self) -> Option<Instant> {
+        let simulated = self.simulated.as_ref()?;
+        simulated.started.checked_add(simulated.link.borrow().next_arrival()?)
+    }
+
+    /// Sends what has come through the simulated link `by` then.
+    fn pass_on(&self, by: Duration) {
+        let Some(simulated) = &self.simulated else { return };
+        while let Some(datagram) = simulated.receive(Direction::ToServer, by) {
+            // What the system does not take is lost, as it might be further on.
+            _ = self.udp.send(simulated.server, &datagram, None);
+        }
+    }
+}
+
+/// A goodbye must not be lost with the simulated link.
+impl Drop for Socket {
+    fn drop(&mut self) {
+        self.pass_on(Duration::MAX);
     }
 }
 

@@ -83,7 +83,7 @@ impl Connection {
         if let Some(farewell) = farewell.as_ref().filter(|_| self.session.is_idle()) {
             return Err(farewell.reason.clone());
         }
-        let machine = self.instant(self.session.heard_at()) + config.idle_timeout;
+        let machine = self.instant(self.session.heard_at()) + config.longest_silence();
         let game = self.game_heard_at + config.stall_timeout;
         match () {
             () if !self.session.is_open() => Ok(next),

@@ -4,8 +4,9 @@ use std::hash::{BuildHasher, RandomState};
 use std::net::SocketAddr;
 use std::time::{Duration, Instant};
 
-/// A cookie is good in the period in which it was made, and in the next.
-const PERIOD_SECONDS: u64 = 5;
+/// A cookie is good in the period in which it was made, and in the next. So it outlasts the 10 s for which
+/// a stock client waits.
+const PERIOD_SECONDS: u64 = 10;
 pub const LIFETIME: Duration = Duration::from_secs(2 * PERIOD_SECONDS);
 
 pub struct Cookies {
@@ -49,6 +50,11 @@ mod tests {
         let cookie = cookies.issue(address(1), start + LIFETIME / 3);
         assert!(cookies.is_good(cookie, address(1), start + LIFETIME * 9 / 10));
         assert!(!cookies.is_good(cookie, address(1), start + LIFETIME));
+        for second in 0..40 {
+            let issued = start + Duration::from_secs(second);
+            let returned = issued + Duration::from_secs(10);
+            assert!(cookies.is_good(cookies.issue(address(1), issued), address(1), returned));
+        }
         assert!(!cookies.is_good(cookie, address(2), start));
         assert!(!Cookies::new(start).is_good(cookie, address(1), start));
     }

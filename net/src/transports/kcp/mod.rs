@@ -13,7 +13,7 @@ pub use session::Session;
 use super::udp::{self, Route, Socket};
 use crate::NetError;
 use crate::address::Address;
-use crate::io::worker::{Context, Step, Transport, Worker};
+use crate::io::worker::{Context, Step, Transport, Worker, bind_port};
 use crate::io::{Terms, pipe::Pipe, table::Table};
 use connection::Connection;
 use cookies::Cookies;
@@ -47,24 +47,24 @@ fn check_packet_size(address: &Address, terms: &Terms) -> Result<(), NetError> {
 
 pub fn listen(address: Address, terms: Terms) -> Result<(Worker, Address), NetError> {
     check_packet_size(&address, &terms)?;
-    let socket = Socket::bind(address.resolve()?[0])?;
+    let local = address.resolve()?[0];
+    let socket = bind_port(local.port(), || Socket::bind(local))?;
     let bound = address.bound(socket.local_address()?, None);
-    Ok((Worker::start(terms, move |_, context| Kcp::new(socket, context).map(Some))?, bound))
+    Ok((Worker::listen(terms, move |context| Kcp::new(socket, context))?, bound))
 }
 
 pub fn connect(address: Address, terms: Terms, pipe: Arc<Pipe>) -> Result<Worker, NetError> {
     check_packet_size(&address, &terms)?;
-    Ok(Worker::dial(terms, pipe, move |pipe, table, context| dial(&address, pipe, table, context))?)
+    Ok(Worker::dial(address, terms, pipe, dial)?)
 }
 
 fn dial(
-    address: &Address,
+    (_, to): (&Address, SocketAddr),
     pipe: Arc<Pipe>,
     table: &mut Table<Connection>,
     context: &Context<'_>,
-) -> io::Result<Kcp> {
-    let to = address.resolve()?[0];
-    let (mut kcp, now) = (Kcp::new(Socket::towards(to)?, context)?, Instant::now());
+) -> Result<Kcp, NetError> {
+    let (mut kcp, now) = (Kcp::new(Socket::towards(to, context)?, context)?, context.now);
     kcp.keys.insert(
         to,
         table.insert(Connection::new(Route { to, from: None }, Session::client(), now), pipe, now),
@@ -125,6 +125,10 @@ impl Transport for Kcp {
         };
         let turn = socket.receive(received, &mut take);
         udp::conclude(turn, table, context)
+    }
+
+    fn next_due(&self) -> Option<Instant> {
+        self.socket.next_due()
     }
 
     fn service(&mut self, connection: &mut Connection, pipe: &Pipe, context: &Context<'_>) -> Step {

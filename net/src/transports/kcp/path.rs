@@ -10,7 +10,8 @@ const FIRST_TIMEOUT: Millis = 200;
 const LEAST_TIMEOUT: Millis = 30;
 pub const GREATEST_TIMEOUT: Millis = 2000;
 /// How many segments may be unacknowledged.
-const LEAST_FLIGHT: usize = 32;
+const USUAL_FLIGHT: usize = 32;
+const LEAST_FLIGHT: usize = 4;
 const GREATEST_FLIGHT: usize = 512;
 /// A stock client acknowledges once a frame, so this much delay is no sign of a queue.
 const SLACK: Millis = 50;
@@ -20,6 +21,7 @@ struct Round {
     start: Millis,
     sent: usize,
     repeated: usize,
+    is_answered: bool,
     was_full: bool,
 }
 
@@ -34,6 +36,8 @@ pub struct Path {
     pub loss: f32,
     flight_limit: usize,
     round: Round,
+    /// An ack came in the round before this one.
+    was_answered: bool,
 }
 
 impl Path {
@@ -45,12 +49,14 @@ impl Path {
             least_round_trip: Millis::MAX,
             queueing: 0,
             loss,
-            flight_limit: LEAST_FLIGHT,
+            flight_limit: USUAL_FLIGHT,
             round,
+            was_answered: true,
         }
     }
 
     pub fn note_round_trip(&mut self, sample: Millis) {
+        self.round.is_answered = true;
         let sample = sample.min(10 * GREATEST_TIMEOUT);
         (self.round_trip, self.variation) = match self.round_trip {
             None => (Some(sample), sample / 2),
@@ -87,14 +93,19 @@ impl Path {
             return;
         }
         let round = std::mem::replace(&mut self.round, Round { start: now, ..Round::default() });
-        let limit =
-            if 3 * round.repeated > round.sent || self.queueing > self.least_round_trip + SLACK {
-                self.flight_limit * 3 / 4
-            } else if round.was_full && self.queueing < SLACK {
-                self.flight_limit * 3 / 2
-            } else {
-                self.flight_limit
-            };
-        self.flight_limit = limit.clamp(LEAST_FLIGHT, GREATEST_FLIGHT);
+        let was_answered = std::mem::replace(&mut self.was_answered, round.is_answered);
+        let is_lossy = 3 * round.repeated > round.sent;
+        let has_queue = self.queueing > self.least_round_trip + SLACK;
+        // Either sign alone may be no more than a wireless link, or a peer's long frame.
+        let is_full = is_lossy && has_queue || 3 * round.repeated > 2 * round.sent;
+        let least = if is_full { LEAST_FLIGHT } else { USUAL_FLIGHT.min(self.flight_limit) };
+        let limit = match () {
+            // An outage says nothing about how much the path takes.
+            () if !round.is_answered || !was_answered => self.flight_limit,
+            () if is_lossy || has_queue => self.flight_limit * 3 / 4,
+            () if round.was_full && self.queueing < SLACK => self.flight_limit * 3 / 2,
+            () => self.flight_limit,
+        };
+        self.flight_limit = limit.clamp(least, GREATEST_FLIGHT);
     }
 }

@@ -12,9 +12,11 @@ const FIRST_WINDOW: u16 = 128;
 const MAX_SPAN: u16 = 1024;
 /// How many segments leave in one millisecond.
 const BURST: usize = 64;
-/// A segment is repeated early once one that left this much later has arrived, but only so many times.
+/// A segment is repeated early once one that left this much later has arrived.
 const OVERTAKEN_BY: Millis = 5;
-const EARLY_SENDINGS: u8 = 5;
+/// The oldest segment does not back off further than this. After an outage it is the first to arrive, and
+/// so overtakes all the others.
+const PROBE_INTERVAL: Millis = 250;
 /// How often a peer whose window is shut is asked about it.
 const ASK_INTERVAL: Millis = 500;
 
@@ -148,15 +150,18 @@ impl Sender {
             self.burst = (now, 0);
         }
         let mut next = None::<Millis>;
+        let mut longest_wait = self.path.timeout().max(PROBE_INTERVAL);
         for (index, slot) in self.flight.iter_mut().enumerate() {
             let (Some(piece), number) = (slot, self.oldest.wrapping_add(index as u32)) else {
                 continue;
             };
             let is_skipped =
                 piece.sendings == 1 && self.highest_arrived.wrapping_sub(number) as i32 > 2;
-            let is_overtaken = piece.sendings <= EARLY_SENDINGS
-                && piece.sent_at + OVERTAKEN_BY <= self.arrived_from;
-            let deadline = |piece: &Piece| piece.sent_at.max(self.acknowledged_at) + piece.timeout;
+            let is_overtaken = piece.sent_at + OVERTAKEN_BY <= self.arrived_from;
+            let longest = std::mem::replace(&mut longest_wait, Millis::MAX);
+            let deadline = |piece: &Piece| {
+                piece.sent_at.max(self.acknowledged_at) + piece.timeout.min(longest)
+            };
             let is_late = piece.sendings == 0 || deadline(piece) <= now;
             if is_skipped || is_overtaken || is_late {
                 if self.burst.1 == BURST {

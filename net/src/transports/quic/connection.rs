@@ -1,11 +1,14 @@
 //! One QUIC connection.
 
 use super::super::QUIC_DATAGRAM;
+use super::{goodbye::Goodbye, probe::Prober};
 use crate::io::goodbye::{self, failure};
 use crate::io::pipe::Pipe;
-use crate::transports::udp::{Socket, note_error};
+use crate::transports::udp::{Route, Socket, note_error};
 use bytes::{Buf, Bytes};
-use quinn_proto::{ConnectionError, ConnectionHandle, Dir, Event, StreamEvent, StreamId};
+use quinn_proto::{
+    ConnectionError, ConnectionHandle, ConnectionStats, Dir, Event, StreamEvent, StreamId,
+};
 use std::time::Instant;
 use syncgen_runtime::{Channel, DisconnectReason};
 
@@ -28,7 +31,8 @@ pub struct Connection {
     idle_room: usize,
     last_datagram: usize,
     is_finishing: bool,
-    has_said_goodbye: bool,
+    pub prober: Prober,
+    pub goodbye: Option<Goodbye>,
     /// The packets sent and lost, at two earlier times.
     counts: [(u64, u64); 2],
 }
@@ -39,17 +43,23 @@ impl Connection {
             handle,
             idle_room: quinn.datagrams().send_buffer_space(),
             last_datagram: 0,
+            prober: Prober::new(&quinn),
             quinn,
             stream: None,
             unwritten: Bytes::new(),
             is_finishing: false,
-            has_said_goodbye: false,
+            goodbye: None,
             counts: Default::default(),
         }
     }
 
     pub fn close(&mut self, pipe: &Pipe, now: Instant) {
-        let reason = pipe.farewell().map_or(DisconnectReason::Closed, |farewell| farewell.reason);
+        let reason = match (pipe.farewell(), pipe.ended()) {
+            (Some(farewell), _) if farewell.reason != DisconnectReason::Closed => farewell.reason,
+            // What was left to say is lost, so this is no plain goodbye.
+            (_, Some(failure @ DisconnectReason::Network(_))) => failure,
+            _ => DisconnectReason::Closed,
+        };
         let (code, text) = goodbye::encode(&reason, MAX_REASON);
         self.quinn.close(now, code.into(), text.to_owned().into());
     }
@@ -160,30 +170,48 @@ impl Connection {
         now: Instant,
     ) -> bool {
         let (mut taken, mut turns) = (0, 0..TURN);
+        if self.prober.due().is_some_and(|due| due <= now) {
+            // An acknowledgement may have come just now.
+            self.prober.watch(&self.quinn, &self.quinn.stats(), now);
+        }
+        let mut is_probing = self.prober.take_due(now);
+        if is_probing {
+            self.quinn.ping();
+        }
         for _ in &mut turns {
             taken += self.fill(pipe, now);
             buffer.clear();
-            let Some(transmit) = self.quinn.poll_transmit(now, socket.max_segments(), buffer)
-            else {
-                break;
+            let transmit = if std::mem::take(&mut is_probing) || self.quinn.is_closed() {
+                self.prober.past_the_window(|| self.quinn.poll_transmit(now, 1, buffer))
+            } else {
+                self.quinn.poll_transmit(now, socket.max_segments(), buffer)
             };
-            // Nothing acknowledges a goodbye, and the process may be about to exit.
-            let is_goodbye =
-                self.quinn.is_closed() && pipe.is_established() && !self.has_said_goodbye;
-            self.has_said_goodbye |= is_goodbye;
-            for _ in 0..if is_goodbye { 3 } else { 1 } {
-                super::send(socket, &transmit, buffer)
-                    .unwrap_or_else(|error| note_error(&error, pipe));
+            let Some(transmit) = transmit else { break };
+            if self.quinn.is_closed() && pipe.is_established() && self.goodbye.is_none() {
+                let route = Route { to: transmit.destination, from: transmit.src_ip };
+                let is_hurried = pipe.farewell().is_some_and(|farewell| farewell.is_hurried);
+                let packet = &buffer[..transmit.size];
+                self.goodbye = Some(Goodbye::say(route, packet, is_hurried, socket, now));
+            } else if let Err(error) = super::send(socket, &transmit, buffer) {
+                note_error(&error, pipe);
             }
         }
         let has_datagrams = self.quinn.datagrams().send_buffer_space() < self.idle_room;
-        pipe.note_sending(taken, !self.unwritten.is_empty() || has_datagrams, now);
-        self.note_path(pipe);
+        let is_behind = !self.unwritten.is_empty() || has_datagrams;
+        if self.prober.is_probing() {
+            // Nothing that is sent into a silent path ends a stall.
+            pipe.note_sending(0, is_behind || pipe.flow().behind_since.is_some(), now);
+        } else {
+            pipe.note_sending(taken, is_behind, now);
+        }
+        let stats = self.quinn.stats();
+        self.prober.watch(&self.quinn, &stats, now);
+        self.note_path(&stats, pipe);
         turns.is_empty()
     }
 
-    fn note_path(&mut self, pipe: &Pipe) {
-        let path = self.quinn.stats().path;
+    fn note_path(&mut self, stats: &ConnectionStats, pipe: &Pipe) {
+        let path = stats.path;
         if path.sent_packets >= self.counts[1].0 + LOSS_SPAN {
             self.counts = [self.counts[1], (path.sent_packets, path.lost_packets)];
         }

@@ -1,20 +1,24 @@
 //! `quic://`: one stream for the reliable channel, and datagrams for the other.
 
+mod congestion;
 mod connection;
-mod headroom;
+mod goodbye;
+mod probe;
 mod settings;
 
 use super::udp::{self, Route, Socket};
 use crate::NetError;
 use crate::address::Address;
 use crate::certificate::read_certificates;
-use crate::io::worker::{Context, Step, Transport, Worker};
-use crate::io::{Terms, pipe::Pipe, table::Table};
+use crate::io::worker::{Context, Step, Transport, Worker, bind_port};
+use crate::io::{Terms, pipe::Pipe, table::Stage, table::Table};
+use crate::system;
 use connection::Connection;
 use quinn_proto::{
     ConnectionHandle, DatagramEvent, Endpoint, EndpointEvent, Incoming, ServerConfig, Transmit,
 };
 use std::collections::HashMap;
+use std::net::SocketAddr;
 use std::sync::Arc;
 use std::time::Instant;
 
@@ -34,27 +38,27 @@ pub fn listen(address: Address, terms: Terms) -> Result<(Worker, Address), NetEr
         ));
     }
     let (config, pin) = settings::for_server(&terms.config)?;
-    let socket = Socket::bind(address.resolve()?[0])?;
+    let local = address.resolve()?[0];
+    let socket = bind_port(local.port(), || Socket::bind(local))?;
     let bound = address.bound(socket.local_address()?, Some(pin));
-    let worker =
-        Worker::start(terms, move |_, context| Quic::new(socket, Some(config), context).map(Some))?;
+    let worker = Worker::listen(terms, move |context| Quic::new(socket, Some(config), context))?;
     Ok((worker, bound))
 }
 
 pub fn connect(address: Address, terms: Terms, pipe: Arc<Pipe>) -> Result<Worker, NetError> {
     terms.config.authorities.as_deref().map(read_certificates).transpose()?;
-    Ok(Worker::dial(terms, pipe, move |pipe, table, context| dial(&address, pipe, table, context))?)
+    Ok(Worker::dial(address, terms, pipe, dial)?)
 }
 
 fn dial(
-    address: &Address,
+    (address, remote): (&Address, SocketAddr),
     pipe: Arc<Pipe>,
     table: &mut Table<Connection>,
     context: &Context<'_>,
 ) -> Result<Quic, NetError> {
-    let (remote, config) =
-        (address.resolve()?[0], settings::for_client(address, &context.terms.config)?);
-    let (mut quic, now) = (Quic::new(Socket::towards(remote)?, None, context)?, Instant::now());
+    let config = settings::for_client(address, &context.terms.config)?;
+    let mut quic = Quic::new(Socket::towards(remote, context)?, None, context)?;
+    let now = system::now();
     let connected = quic.endpoint.connect(now, config, remote, &address.host);
     let (handle, quinn) = connected.map_err(|error| address.problem(&error.to_string()))?;
     quic.keys.insert(handle, table.insert(Connection::new(handle, quinn), pipe, now));
@@ -68,7 +72,7 @@ impl Quic {
         context: &Context<'_>,
     ) -> std::io::Result<Self> {
         socket.register(context)?;
-        let endpoint = Endpoint::new(Arc::default(), config.map(Arc::new), false, None);
+        let endpoint = Endpoint::new(settings::for_endpoint(), config.map(Arc::new), false, None);
         Ok(Self {
             socket,
             endpoint,
@@ -112,7 +116,7 @@ impl Door<'_> {
     fn admit(&mut self, incoming: Incoming, out: &mut Vec<u8>) -> Option<Transmit> {
         let Context { terms, now, .. } = *self.context;
         // In a crowd, a stranger first proves its address, so forged ones cannot push anybody out.
-        if self.table.strangers() >= terms.config.max_handshakes / 4
+        if self.table.count(Stage::Opening) >= terms.config.max_handshakes / 4
             && !incoming.remote_address_validated()
         {
             return self
@@ -157,7 +161,7 @@ impl Transport for Quic {
         let turn = socket.receive(received, &mut |route, datagram| {
             sending.clear();
             let event = door.endpoint.handle(
-                Instant::now(),
+                system::now(),
                 route.to,
                 route.from,
                 None,
@@ -169,6 +173,10 @@ impl Transport for Quic {
             }
         });
         udp::conclude(turn, table, context)
+    }
+
+    fn next_due(&self) -> Option<Instant> {
+        self.socket.next_due()
     }
 
     fn service(&mut self, connection: &mut Connection, pipe: &Pipe, context: &Context<'_>) -> Step {
@@ -183,11 +191,14 @@ impl Transport for Quic {
                 .flatten();
             has_news |= answer.map(|answer| connection.quinn.handle_event(answer)).is_some();
         }
+        let repeat =
+            connection.goodbye.as_mut().and_then(|it| it.repeat(&self.socket, context.now));
         match connection.quinn.poll_timeout() {
+            _ if repeat.is_some() => Step::Wait(repeat),
             _ if connection.quinn.is_drained() => Step::Done,
             _ if has_more || has_news => Step::Again,
             time if connection.quinn.is_closed() => time.map_or(Step::Done, Step::Linger),
-            time => Step::Wait(time),
+            time => Step::Wait(time.into_iter().chain(connection.prober.due()).min()),
         }
     }
 

@@ -2,14 +2,15 @@
 
 use crate::address::{Address, Pin};
 use crate::certificate::{pin_of, read_certificates, unusable};
-use crate::{Certificate, Congestion, NetConfig, NetError};
-use quinn_proto::congestion::CubicConfig;
+use crate::{Certificate, NetConfig, NetError};
 use quinn_proto::crypto::rustls::{QuicClientConfig, QuicServerConfig};
-use quinn_proto::{ClientConfig, ServerConfig, TransportConfig, VarInt};
+use quinn_proto::{ClientConfig, EndpointConfig, ServerConfig, TransportConfig};
+use quinn_proto::{RandomConnectionIdGenerator, VarInt};
 use rustls::client::danger::{HandshakeSignatureValid, ServerCertVerified, ServerCertVerifier};
 use rustls::crypto::{CryptoProvider, WebPkiSupportedAlgorithms, verify_tls13_signature};
 use rustls::pki_types::{CertificateDer, ServerName, UnixTime};
 use rustls::{DigitallySignedStruct, RootCertStore, SignatureScheme, version::TLS13};
+use rustls_platform_verifier::BuilderVerifierExt;
 use std::{sync::Arc, time::Duration};
 
 const ALPN: &[u8] = b"syncgen";
@@ -36,16 +37,23 @@ fn transport(config: &NetConfig, is_server: bool) -> Arc<TransportConfig> {
         .receive_window(window.into())
         .datagram_receive_buffer_size(Some(window as usize))
         .datagram_send_buffer_size(DATAGRAM_QUEUE)
-        .max_idle_timeout(Some(VarInt::from_u32(config.idle_timeout.as_millis() as u32).into()))
-        .keep_alive_interval(Some(config.idle_timeout / 5))
+        .max_idle_timeout(Some(
+            VarInt::from_u32(config.longest_silence().as_millis() as u32).into(),
+        ))
+        .keep_alive_interval(Some(config.idle_timeout / 10))
         .initial_rtt(Duration::from_millis(100))
         // Random loss would pass for a path that has shrunk.
         .mtu_discovery_config(None)
-        .congestion_controller_factory(match config.congestion {
-            Congestion::Bbr => Arc::new(super::headroom::Factory),
-            Congestion::Cubic => Arc::new(CubicConfig::default()),
-        });
+        .congestion_controller_factory(Arc::new(super::congestion::Factory(config.congestion)));
     transport.into()
+}
+
+pub fn for_endpoint() -> Arc<EndpointConfig> {
+    let mut endpoint = EndpointConfig::default();
+    // quinn's default ids have only 24 random bits. In a wave of joins two clients then get the same id
+    // now and then, and neither gets in.
+    endpoint.cid_generator(|| Box::new(RandomConnectionIdGenerator::new(8)));
+    endpoint.into()
 }
 
 pub fn for_server(config: &NetConfig) -> Result<(ServerConfig, Pin), NetError> {
@@ -71,13 +79,13 @@ pub fn for_client(address: &Address, config: &NetConfig) -> Result<ClientConfig,
     let builder = if let Some(pin) = address.pin {
         let algorithms = provider().signature_verification_algorithms;
         builder.dangerous().with_custom_certificate_verifier(Arc::new(Pinned { pin, algorithms }))
-    } else {
+    } else if let Some(authorities) = &config.authorities {
         let mut roots = RootCertStore::empty();
-        let given = config.authorities.as_deref().map(read_certificates).transpose()?;
-        roots.add_parsable_certificates(
-            given.unwrap_or_else(|| rustls_native_certs::load_native_certs().certs),
-        );
+        roots.add_parsable_certificates(read_certificates(authorities)?);
         builder.with_root_certificates(roots)
+    } else {
+        // Windows loads its roots only when it is asked to verify, so a copy of them would lack some.
+        builder.with_platform_verifier().map_err(unusable)?
     };
     let mut tls = builder.with_no_client_auth();
     tls.alpn_protocols = vec![ALPN.into()];

@@ -4,10 +4,9 @@ use super::Framing;
 use crate::io::goodbye::failure;
 use crate::io::pipe::Pipe;
 use crate::io::worker::{Context, Step};
-use mio::net::TcpStream;
-use std::io::{self, ErrorKind, Read, Write};
-use std::net::Shutdown;
-use std::time::Instant;
+use crate::system::tcp::Stream;
+use std::io::{self, ErrorKind};
+use std::time::{Duration, Instant};
 use syncgen_runtime::DisconnectReason;
 
 /// How much is written at once, and how many reads and writes make one turn.
@@ -23,28 +22,33 @@ enum Parting {
 }
 
 pub struct Connection {
-    pub socket: TcpStream,
+    socket: Stream,
     framing: Box<dyn Framing>,
     out: Vec<u8>,
     heard_at: Instant,
+    pinged_at: Instant,
     parting: Parting,
     /// Nothing more can be written. What the peer said before that is still to be read.
     is_broken: bool,
 }
 
-fn reason_of(error: &io::Error) -> DisconnectReason {
-    // A peer that closes with bytes unread resets the connection.
-    match error.kind() {
-        ErrorKind::ConnectionReset | ErrorKind::ConnectionAborted | ErrorKind::BrokenPipe => {
-            DisconnectReason::Closed
-        }
-        _ => failure(error),
-    }
+/// A peer that closes with bytes unread resets the connection.
+fn is_reset(error: &io::Error) -> bool {
+    use ErrorKind::{BrokenPipe, ConnectionAborted, ConnectionReset};
+    matches!(error.kind(), ConnectionReset | ConnectionAborted | BrokenPipe)
 }
 
 impl Connection {
-    pub fn new(socket: TcpStream, framing: Box<dyn Framing>, out: Vec<u8>, now: Instant) -> Self {
-        Self { socket, framing, out, heard_at: now, parting: Parting::No, is_broken: false }
+    pub fn new(socket: Stream, framing: Box<dyn Framing>, out: Vec<u8>, now: Instant) -> Self {
+        Self {
+            socket,
+            framing,
+            out,
+            heard_at: now,
+            pinged_at: now,
+            parting: Parting::No,
+            is_broken: false,
+        }
     }
 
     pub fn service(
@@ -53,22 +57,72 @@ impl Connection {
         buffer: &mut [u8],
         context: &Context<'_>,
     ) -> Result<Step, DisconnectReason> {
-        let has_more = self.read(pipe, buffer, context.now)?;
+        let has_more = self.read(pipe, buffer, context)?;
         if self.framing.is_open() {
             pipe.connected();
         }
+        let next_ping = self.ping(context);
         let may_write_more = !self.is_broken
             && self.write(pipe, context.now).unwrap_or_else(|_| {
                 (self.is_broken, self.out) = (true, Vec::new());
                 true
             });
-        // On Mirror's wire both sides ping ten times a second.
-        let silence = (!context.terms.is_stream && self.parting == Parting::No)
-            .then(|| self.heard_at + context.terms.config.stall_timeout);
+        let silence = self.longest_silence(context).map(|longest| self.heard_at + longest);
         if silence.is_some_and(|deadline| deadline <= context.now) {
             return Err(failure("the peer fell silent"));
         }
-        Ok(if has_more || may_write_more { Step::Again } else { Step::Wait(silence) })
+        Ok(if has_more || may_write_more {
+            Step::Again
+        } else {
+            Step::Wait(silence.into_iter().chain(next_ping).min())
+        })
+    }
+
+    /// Pings if it is time, and returns when it next is. A proxy answers TCP's keepalives by itself, and
+    /// closes a connection that carries nothing.
+    fn ping(&mut self, context: &Context<'_>) -> Option<Instant> {
+        if !self.framing.has_ping() || self.parting != Parting::No {
+            return None;
+        }
+        let interval = context.terms.config.idle_timeout / 3;
+        if self.pinged_at + interval <= context.now {
+            self.pinged_at = context.now;
+            if self.out.is_empty() {
+                self.framing.ping(&mut self.out);
+            } else if context.terms.is_server {
+                // A client that takes nothing is for the stall timeout to judge.
+                self.heard_at = context.now;
+            }
+        }
+        Some(self.pinged_at + interval)
+    }
+
+    fn longest_silence(&self, context: &Context<'_>) -> Option<Duration> {
+        let config = &context.terms.config;
+        if self.parting != Parting::No {
+            None
+        } else if self.framing.has_ping() {
+            // TCP may take as long again as an outage to notice its end.
+            Some(2 * config.idle_timeout + config.idle_timeout / 3)
+        } else {
+            // On Mirror's wire both games ping ten times a second.
+            (!context.terms.is_stream).then_some(config.stall_timeout)
+        }
+    }
+
+    /// Why the connection is over, now that the peer has closed or reset it. A goodbye has come first, if
+    /// the peer said one.
+    fn reason_for_end(&self, context: &Context<'_>) -> DisconnectReason {
+        if !self.framing.is_open() {
+            failure("the peer closed during the handshake")
+        } else if context.terms.is_server
+            || self.parting != Parting::No
+            || !self.framing.has_goodbye()
+        {
+            DisconnectReason::Closed
+        } else {
+            failure("the server closed without a goodbye")
+        }
     }
 
     /// Returns whether there may be more.
@@ -76,8 +130,9 @@ impl Connection {
         &mut self,
         pipe: &Pipe,
         buffer: &mut [u8],
-        now: Instant,
+        context: &Context<'_>,
     ) -> Result<bool, DisconnectReason> {
+        let now = context.now;
         for _ in 0..TURN {
             // A peer that asks for pongs and does not read them is not heard either.
             if !pipe.has_room() || self.out.len() > 4 * BATCH {
@@ -85,9 +140,8 @@ impl Connection {
                 return Ok(false);
             }
             match self.socket.read(buffer) {
-                Ok(0) if self.framing.is_open() => return Err(DisconnectReason::Closed),
-                Ok(0) => return Err(failure("the peer closed during the handshake")),
-                Ok(_) if self.parting != Parting::No => {}
+                Ok(0) => return Err(self.reason_for_end(context)),
+                Ok(len) if self.parting != Parting::No => pipe.discard(len),
                 Ok(len) => {
                     self.heard_at = now;
                     self.framing
@@ -96,7 +150,8 @@ impl Connection {
                 }
                 Err(error) if error.kind() == ErrorKind::WouldBlock => return Ok(false),
                 Err(error) if error.kind() == ErrorKind::Interrupted => {}
-                Err(error) => return Err(reason_of(&error)),
+                Err(error) if is_reset(&error) => return Err(self.reason_for_end(context)),
+                Err(error) => return Err(failure(error)),
             }
         }
         Ok(true)
@@ -121,7 +176,7 @@ impl Connection {
         pipe.note_sending(taken, !self.out.is_empty(), now);
         if self.out.is_empty() && self.parting == Parting::Said {
             self.parting = Parting::Shut;
-            self.socket.shutdown(Shutdown::Write)?;
+            self.socket.finish_writing()?;
         }
         Ok(!is_full && !self.out.is_empty())
     }

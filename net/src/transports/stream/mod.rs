@@ -8,21 +8,20 @@ pub mod websocket;
 
 use crate::NetError;
 use crate::address::Address;
-use crate::io::worker::{Context, MAIN_SOCKET, Step, Transport, Worker};
+use crate::io::worker::{Context, MAIN_SOCKET, Step, Transport, Worker, bind_port};
 use crate::io::{Terms, pipe::Pipe, table::Table};
+use crate::system::Token;
+use crate::system::tcp::{Listener, Stream};
 use bytes::Bytes;
 use connection::Connection;
-use mio::net::{TcpListener, TcpStream};
-use mio::{Interest, Token};
-use socket2::{SockRef, TcpKeepalive};
 use std::io::{self, ErrorKind};
+use std::net::SocketAddr;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 use syncgen_runtime::DisconnectReason;
 
 /// When there is no room for a connection, or no descriptor, it is tried again after this.
 const ACCEPT_PAUSE: Duration = Duration::from_millis(10);
-const LISTEN_QUEUE: i32 = 1024;
 
 /// How packets go in a stream of bytes. It does no I/O: what it has to say, it appends to `out`.
 pub trait Framing {
@@ -41,13 +40,25 @@ pub trait Framing {
 
     fn encode(&mut self, packet: Bytes, out: &mut Vec<u8>);
 
+    /// Whether a server that closes says so first. If it does not, a killed one looks the same.
+    fn has_goodbye(&self) -> bool {
+        true
+    }
+
     fn say_goodbye(&mut self, _reason: &DisconnectReason, _out: &mut Vec<u8>) {}
+
+    /// Whether it has a ping that the peer's I/O thread answers.
+    fn has_ping(&self) -> bool {
+        false
+    }
+
+    fn ping(&mut self, _out: &mut Vec<u8>) {}
 }
 
 pub type MakeFraming = fn(&Address, &Terms, &mut Vec<u8>) -> io::Result<Box<dyn Framing>>;
 
 struct Streams {
-    listener: Option<TcpListener>,
+    listener: Option<Listener>,
     address: Address,
     make_framing: MakeFraming,
     buffer: Vec<u8>,
@@ -58,12 +69,12 @@ pub fn listen(
     terms: Terms,
     make_framing: MakeFraming,
 ) -> Result<(Worker, Address), NetError> {
-    let mut listener = TcpListener::bind(address.resolve()?[0])?;
-    SockRef::from(&listener).listen(LISTEN_QUEUE)?;
-    let bound = address.clone().bound(listener.local_addr()?, None);
-    let worker = Worker::start(terms, move |_, context| {
-        context.registry.register(&mut listener, MAIN_SOCKET, Interest::READABLE)?;
-        Ok(Some(Streams::new(Some(listener), address, make_framing)))
+    let local = address.resolve()?[0];
+    let mut listener = bind_port(local.port(), || Listener::bind(local))?;
+    let bound = address.clone().bound(listener.local_address()?, None);
+    let worker = Worker::listen(terms, move |context| {
+        listener.register(context.registry, MAIN_SOCKET)?;
+        Ok(Streams::new(Some(listener), address, make_framing))
     })?;
     Ok((worker, bound))
 }
@@ -74,66 +85,44 @@ pub fn connect(
     pipe: Arc<Pipe>,
     make_framing: MakeFraming,
 ) -> Result<Worker, NetError> {
-    Ok(Worker::dial(terms, pipe, move |pipe, table, context| {
-        let streams = Streams::new(None, address, make_framing);
-        let socket = dial(&streams.address, context.terms.config.handshake_timeout)?;
-        streams.add(socket, pipe, table, context).map(|()| streams)
+    Ok(Worker::dial(address, terms, pipe, move |(address, to), pipe, table, context| {
+        let streams = Streams::new(None, address.clone(), make_framing);
+        let socket = Stream::connect(to, context.terms.config.handshake_timeout)?;
+        let context = Context { now: crate::system::now(), ..*context };
+        streams.add((socket, to), pipe, table, &context)?;
+        Ok(streams)
     })?)
 }
 
-fn dial(address: &Address, timeout: Duration) -> io::Result<TcpStream> {
-    let all = address.resolve()?;
-    let attempt = |to| std::net::TcpStream::connect_timeout(to, timeout / all.len() as u32);
-    let socket =
-        all[1..].iter().fold(attempt(&all[0]), |socket, to| socket.or_else(|_| attempt(to)))?;
-    socket.set_nonblocking(true)?;
-    Ok(TcpStream::from_std(socket))
-}
-
-/// None of these is needed for the connection to work.
-fn tune(socket: &TcpStream, terms: &Terms) {
-    let (options, pause) = (
-        SockRef::from(socket),
-        (terms.config.idle_timeout / 3).clamp(Duration::from_secs(1), Duration::from_secs(3600)),
-    );
-    let keepalive = TcpKeepalive::new().with_time(pause);
-    #[cfg(any(target_os = "linux", target_os = "android", target_os = "macos", windows))]
-    let keepalive = keepalive.with_interval(pause).with_retries(2);
-    _ = options.set_tcp_nodelay(true);
-    _ = options.set_tcp_keepalive(&keepalive);
-    #[cfg(any(target_os = "linux", target_os = "android"))]
-    {
-        // The system would queue megabytes, and so hide that a client is behind.
-        _ = options.set_tcp_notsent_lowat(64 << 10);
-        _ = options
-            .set_tcp_user_timeout(Some(terms.config.idle_timeout + 2 * terms.config.stall_timeout));
-    }
-}
-
 impl Streams {
-    fn new(listener: Option<TcpListener>, address: Address, make_framing: MakeFraming) -> Self {
+    fn new(listener: Option<Listener>, address: Address, make_framing: MakeFraming) -> Self {
         Self { listener, address, make_framing, buffer: vec![0; 16 << 10] }
     }
 
     fn add(
         &self,
-        mut socket: TcpStream,
+        (mut socket, peer): (Stream, SocketAddr),
         pipe: Arc<Pipe>,
         table: &mut Table<Connection>,
         context: &Context<'_>,
     ) -> io::Result<()> {
-        tune(&socket, context.terms);
-        pipe.note_path(socket.peer_addr()?, None, None);
+        socket.tune(&context.terms.config);
+        pipe.note_path(peer, None, None);
         let mut out = Vec::new();
         let framing = (self.make_framing)(&self.address, context.terms, &mut out)?;
-        context.registry.register(
-            &mut socket,
-            Token(table.slots.vacant_key()),
-            Interest::READABLE | Interest::WRITABLE,
-        )?;
+        socket.register(context.registry, Token(table.slots.vacant_key()))?;
         table.insert(Connection::new(socket, framing, out, context.now), pipe, context.now);
         Ok(())
     }
+}
+
+/// Whether an error of `accept` is about one connection, and not about the process.
+fn is_about_one(error: &io::Error) -> bool {
+    use ErrorKind::*;
+    matches!(
+        error.kind(),
+        ConnectionAborted | ConnectionReset | Interrupted | HostUnreachable | NetworkUnreachable
+    )
 }
 
 impl Transport for Streams {
@@ -147,19 +136,34 @@ impl Transport for Streams {
     ) -> Option<Instant> {
         let listener = self.listener.as_ref()?;
         for _ in 0..room {
-            let added = listener.accept().and_then(|(socket, _)| {
-                self.add(socket, Pipe::new(context.terms, false).into(), table, context)
-            });
-            match added {
-                Ok(()) => {}
+            if table.is_short_of_sockets() {
+                break;
+            }
+            match listener.accept() {
+                Ok((socket, peer)) => {
+                    if socket.is_short_of_descriptors() {
+                        table.max_sockets = Some(table.slots.len());
+                    }
+                    let pipe = Pipe::new(context.terms, false).into();
+                    if let Err(error) = self.add((socket, peer), pipe, table, context) {
+                        tracing::debug!(%error, "a connection could not be taken");
+                    }
+                }
                 Err(error) if error.kind() == ErrorKind::WouldBlock => return None,
+                Err(error) if is_about_one(&error) => {}
                 Err(error) => {
-                    tracing::debug!(%error, "a connection could not be taken");
-                    break;
+                    tracing::debug!(%error, "no connection can be taken");
+                    table.max_sockets = Some(table.slots.len().saturating_sub(1));
+                    return Some(context.now + ACCEPT_PAUSE);
                 }
             }
         }
-        Some(context.now + ACCEPT_PAUSE)
+        let must_wait = room == 0 || table.is_short_of_sockets();
+        Some(context.now + if must_wait { ACCEPT_PAUSE } else { Duration::ZERO })
+    }
+
+    fn stop_listening(&mut self) {
+        self.listener = None;
     }
 
     fn service(&mut self, connection: &mut Connection, pipe: &Pipe, context: &Context<'_>) -> Step {
@@ -169,8 +173,6 @@ impl Transport for Streams {
         })
     }
 
-    fn release(&mut self, _: usize, mut connection: Connection, _: &Pipe, context: &Context<'_>) {
-        // Closing the socket does it too.
-        _ = context.registry.deregister(&mut connection.socket);
-    }
+    /// Closing the socket takes it out of the registry.
+    fn release(&mut self, _: usize, _: Connection, _: &Pipe, _: &Context<'_>) {}
 }

@@ -12,6 +12,7 @@ pub fn framing(_: &Address, terms: &Terms, _: &mut Vec<u8>) -> io::Result<Box<dy
     Ok(if terms.is_stream { Box::new(Plain) } else { Box::new(Deframer::new(terms.packet_size)) })
 }
 
+/// Its goodbye is the stream's own record for closing.
 struct Plain;
 
 impl Framing for Plain {
@@ -44,5 +45,9 @@ impl Framing for Deframer {
 
     fn encode(&mut self, packet: Bytes, out: &mut Vec<u8>) {
         write_frame(&packet, out);
+    }
+
+    fn has_goodbye(&self) -> bool {
+        false
     }
 }

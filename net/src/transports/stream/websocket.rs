@@ -1,6 +1,6 @@
 //! `ws://`: each binary message is a packet, or on the native wire a stretch of the stream.
 //!
-//! Mirror's own client disconnects on a ping and on a close without a code, so neither is ever sent.
+//! Mirror's own client disconnects on a ping and on a close without a code, so it is sent neither.
 
 use super::Framing;
 use crate::address::Address;
@@ -10,6 +10,7 @@ use bytes::Bytes;
 use std::collections::VecDeque;
 use std::io::{self, ErrorKind, Read, Write};
 use syncgen_runtime::{Channel, DisconnectReason};
+use tungstenite::error::ProtocolError;
 use tungstenite::handshake::client::ClientHandshake;
 use tungstenite::handshake::server::{NoCallback, ServerHandshake};
 use tungstenite::handshake::{HandshakeError, HandshakeRole, MidHandshake};
@@ -56,6 +57,9 @@ enum State {
 struct Messages {
     state: State,
     max_message: usize,
+    is_native: bool,
+    /// How a server's client began, to tell a health check from noise.
+    request_start: Vec<u8>,
 }
 
 pub fn framing(
@@ -73,13 +77,14 @@ pub fn framing(
         State::Accepting(ServerHandshake::start(Buffers::default(), NoCallback, Some(config)))
     } else {
         let asking = tungstenite::client::client_with_config(
-            address.to_string(),
+            address.request_url(),
             Buffers::default(),
             Some(config),
         );
         advance(asking, |(socket, _)| socket, State::Asking).map_err(io::Error::other)?
     };
-    let mut messages = Messages { state, max_message };
+    let mut messages =
+        Messages { state, max_message, is_native: terms.is_stream, request_start: Vec::new() };
     messages.flush(out);
     Ok(Box::new(messages))
 }
@@ -110,10 +115,30 @@ impl Messages {
         self.buffers().into_iter().for_each(|buffers| out.append(&mut buffers.output));
     }
 
-    fn read(&mut self, pipe: &Pipe) -> Result<(), DisconnectReason> {
+    /// What a request that opens no WebSocket is told. A load balancer's health check wants a 200.
+    fn http_answer(&self, error: &Error) -> String {
+        use ProtocolError::*;
+        let is_plain = matches!(
+            error,
+            Error::Protocol(
+                MissingConnectionUpgradeHeader
+                    | MissingUpgradeWebSocketHeader
+                    | WrongHttpMethod
+                    | WrongHttpVersion
+            )
+        );
+        let only_asks = ["GET ", "HEAD ", "OPTIONS "]
+            .iter()
+            .any(|method| self.request_start.starts_with(method.as_bytes()));
+        let status = if is_plain && only_asks { "200 OK" } else { "400 Bad Request" };
+        format!("HTTP/1.1 {status}\r\nContent-Length: 0\r\nConnection: close\r\n\r\n")
+    }
+
+    fn read(&mut self, pipe: &Pipe, out: &mut Vec<u8>) -> Result<(), DisconnectReason> {
         self.state = match std::mem::replace(&mut self.state, State::Failed) {
             State::Accepting(handshake) => {
                 advance(handshake.handshake(), |socket| socket, State::Accepting)
+                    .inspect_err(|error| out.extend(self.http_answer(error).bytes()))
             }
             State::Asking(handshake) => {
                 advance(handshake.handshake(), |(socket, _)| socket, State::Asking)
@@ -168,13 +193,25 @@ impl Framing for Messages {
         out: &mut Vec<u8>,
     ) -> Result<(), DisconnectReason> {
         self.buffers().into_iter().for_each(|buffers| buffers.input.extend(bytes));
-        let result = self.read(pipe);
+        let is_accepting = matches!(self.state, State::Accepting(_));
+        if is_accepting {
+            self.request_start.extend(bytes.iter().take(8 - self.request_start.len()));
+        }
+        let result = self.read(pipe, out);
         self.flush(out);
         result
     }
 
     fn is_open(&self) -> bool {
         matches!(self.state, State::Open(_))
+    }
+
+    fn has_ping(&self) -> bool {
+        self.is_native && self.is_open()
+    }
+
+    fn ping(&mut self, out: &mut Vec<u8>) {
+        self.send(Message::Ping(Bytes::new()), out);
     }
 
     fn encode(&mut self, mut packet: Bytes, out: &mut Vec<u8>) {

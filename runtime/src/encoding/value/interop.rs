@@ -32,6 +32,17 @@ convert! { "glam":
     Quat = glam::Quat, [f32; 4], Self::from_array;
 }
 
+// The version that Bevy 0.19 has.
+convert! { "glam032":
+    Vec2 = glam032::Vec2, [f32; 2], Self::from_array;
+    Vec3 = glam032::Vec3, [f32; 3], Self::from_array;
+    Vec3 = glam032::Vec3A, [f32; 3], Self::from_array;
+    Vec4 = glam032::Vec4, [f32; 4], Self::from_array;
+    IVec2 = glam032::IVec2, [i32; 2], Self::from_array;
+    IVec3 = glam032::IVec3, [i32; 3], Self::from_array;
+    Quat = glam032::Quat, [f32; 4], Self::from_array;
+}
+
 convert! { "mint":
     Vec2 = mint::Vector2<f32>, [f32; 2], Self::from;
     Vec2 = mint::Point2<f32>, [f32; 2], Self::from;

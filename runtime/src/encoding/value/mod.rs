@@ -2,7 +2,7 @@
 
 mod arithmetic;
 mod compound;
-#[cfg(any(feature = "glam", feature = "mint"))]
+#[cfg(any(feature = "glam", feature = "glam032", feature = "mint"))]
 mod interop;
 mod math;
 mod standard;
