@@ -4,6 +4,7 @@
 use crate::events::Written;
 use crate::objects::{Link, ObjectId};
 use crate::support::{BevyObject, BevySchema, Mutable, Part, Parts, Registry};
+use crate::unfiltered::Unfiltered;
 use bevy_ecs::{prelude::*, query::QueryFilter};
 use std::{any::TypeId, marker::PhantomData, sync::Arc};
 use syncgen_runtime::bridge::{Edits, End, Tie};
@@ -12,9 +13,9 @@ use syncgen_runtime::{ClientId, Holds, NetId, Server};
 pub struct Member<S: BevySchema> {
     pub name: &'static str,
     /// Ties the entity's component to this member of an object.
-    pub tie: fn(&mut World, Entity, NetId, usize),
-    pub push: fn(&mut World, Entity, End<'_, S>),
-    pub pull: fn(&mut World, Entity, End<'_, S>, Edits),
+    pub tie: fn(&mut EntityMut<'_>, NetId, usize),
+    pub push: fn(&mut EntityMut<'_>, End<'_, S>),
+    pub pull: fn(&mut EntityMut<'_>, End<'_, S>, Edits),
     /// Triggers `Written` with the owner and the fields.
     pub announce: fn(&mut World, Entity, Entity, u64),
 }
@@ -30,10 +31,11 @@ pub struct Entry<S: BevySchema> {
 
 impl<S: BevySchema> Entry<S> {
     pub fn tie(&self, world: &mut World, entity: Entity, id: NetId) {
-        self.members
-            .iter()
-            .enumerate()
-            .for_each(|(index, member)| (member.tie)(world, entity, id, index));
+        let Ok(entity) = world.get_entity_mut(entity) else { return };
+        let mut entity = EntityMut::from(entity);
+        for (index, member) in self.members.iter().enumerate() {
+            (member.tie)(&mut entity, id, index);
+        }
     }
 }
 
@@ -91,16 +93,16 @@ impl<S: BevySchema> Parts for Vec<Member<S>> {
     fn add<B: Part>(&mut self) {
         self.push(Member {
             name: "",
-            tie: |world, entity, id, member| {
-                with_link::<B>(world, entity, |part, tie| *tie = Tie::new(id, member, &*part));
+            tie: |entity, id, member| {
+                with_link::<B>(entity, |part, tie| *tie = Tie::new(id, member, &*part));
             },
-            push: |world, entity, end| {
-                with_link::<B>(world, entity, |mut part, tie| {
+            push: |entity, end| {
+                with_link::<B>(entity, |mut part, tie| {
                     end.push_all(part.bypass_change_detection(), tie)
                 });
             },
-            pull: |world, entity, end, edits| {
-                with_link::<B>(world, entity, |mut part, tie| end.pull(&mut *part, tie, edits));
+            pull: |entity, end, edits| {
+                with_link::<B>(entity, |mut part, tie| end.pull(&mut *part, tie, edits));
             },
             announce: |world, entity, client, fields| {
                 world.trigger(Written::<B> { entity, client, fields, behaviour: PhantomData });
@@ -110,11 +112,9 @@ impl<S: BevySchema> Parts for Vec<Member<S>> {
 }
 
 /// A game may have taken either away.
-fn with_link<B: Part>(world: &mut World, entity: Entity, act: impl FnOnce(Mut<'_, B>, &mut Tie)) {
-    if let Ok(mut entity) = world.get_entity_mut(entity)
-        && let Ok((part, mut link)) = entity.get_components_mut::<(&mut B, &mut Link<B>)>()
-    {
-        act(part, &mut link.bypass_change_detection().0);
+fn with_link<B: Part>(entity: &mut EntityMut<'_>, act: impl FnOnce(Mut<'_, B>, &mut Tie)) {
+    if let Ok((part, mut link)) = entity.get_components_mut::<(&mut B, &mut Link<B>)>() {
+        act(part, &mut link.bypass_change_detection().tie);
     }
 }
 
@@ -124,25 +124,25 @@ pub trait Keeper<S: BevySchema>: Resource + Component<Mutability = Mutable> {
 }
 
 type ChangedParts<'w, 's, B, F> =
-    Query<'w, 's, (&'static mut B, &'static mut Link<B>), (Changed<B>, F)>;
+    Unfiltered<'w, 's, (&'static mut B, &'static mut Link<B>), (Changed<B>, F)>;
 
 /// Hands what the game has changed in its `B`s to the keeper's own.
-pub fn gather<S: BevySchema, K: Keeper<S>, B: Part, F: QueryFilter>(
+pub fn gather<S: BevySchema, K: Keeper<S>, B: Part, F: QueryFilter + 'static>(
     keeper: If<ResMut<K>>,
     mut parts: ChangedParts<'_, '_, B, F>,
 ) {
     let keeper = keeper.0.into_inner();
     parts.iter_mut().for_each(|(mut part, mut link)| {
-        keeper.end().push(part.bypass_change_detection(), &mut link.bypass_change_detection().0);
+        keeper.end().push(part.bypass_change_detection(), &mut link.bypass_change_detection().tie);
     });
 }
 
 /// A hand-written behaviour keeps its own note of what was sent, which a tick has just changed.
-pub fn copy_back<S: BevySchema, K: Keeper<S>, B: Part, F: QueryFilter>(
+pub fn copy_back<S: BevySchema, K: Keeper<S>, B: Part, F: QueryFilter + 'static>(
     mut keeper: If<ResMut<K>>,
     mut parts: ChangedParts<'_, '_, B, F>,
 ) {
-    for (mut part, mut link) in &mut parts {
-        keeper.end().pull(part.bypass_change_detection(), &mut link.0, Edits::Keep);
+    for (mut part, mut link) in parts.iter_mut() {
+        keeper.end().pull(part.bypass_change_detection(), &mut link.tie, Edits::Keep);
     }
 }

@@ -5,6 +5,7 @@ mod events;
 mod schedule;
 #[doc(hidden)]
 pub mod support;
+mod unfiltered;
 
 mod objects;
 

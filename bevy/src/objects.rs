@@ -43,18 +43,37 @@ impl<T: BevyObject> Component for Is<T> {
         _: ComponentId,
         required: &mut RequiredComponentsRegistrator<'_, '_>,
     ) {
-        required.register_required(|| Kind(TypeId::of::<T>()));
+        required.register_required(Kind::of::<T>);
         T::list(required);
     }
 
+    fn on_add() -> Option<ComponentHook> {
+        Some(|world, context| warn_of_second_kind(&world, context.entity, Kind::of::<T>()))
+    }
+
     fn on_remove() -> Option<ComponentHook> {
-        Some(|mut world, HookContext { entity, .. }| {
-            world.commands().entity(entity).try_remove::<(Kind, ObjectId)>();
-        })
+        Some(|world, context| stop_replicating(world, context.entity, Kind::of::<T>()))
     }
 
     fn clone_behavior() -> ComponentCloneBehavior {
         ComponentCloneBehavior::clone::<Self>()
+    }
+}
+
+fn warn_of_second_kind(world: &World, entity: Entity, added: Kind) {
+    if let Some(first) = world.get::<Kind>(entity).filter(|first| first.type_id != added.type_id) {
+        let (first, added) = (first.name, added.name);
+        tracing::warn!(
+            %entity,
+            "`Is<{added}>` is ignored, as the entity has `Is<{first}>`. To change an entity's type, \
+             remove the old marker before you insert the new one"
+        );
+    }
+}
+
+fn stop_replicating(mut world: DeferredWorld<'_>, entity: Entity, removed: Kind) {
+    if world.get::<Kind>(entity).is_none_or(|kind| kind.type_id == removed.type_id) {
+        world.commands().entity(entity).try_remove::<(Kind, ObjectId)>();
     }
 }
 
@@ -68,11 +87,25 @@ impl Parts for RequiredComponentsRegistrator<'_, '_> {
 /// The `T` of an entity's `Is<T>`.
 #[derive(Component, Clone, Copy, Debug)]
 #[component(immutable)]
-pub struct Kind(pub TypeId);
+pub struct Kind {
+    pub type_id: TypeId,
+    name: &'static str,
+}
+
+impl Kind {
+    fn of<T: BevyObject>() -> Self {
+        Self { type_id: TypeId::of::<T>(), name: T::INFO.name }
+    }
+}
 
 /// Ties an entity's `B` to the one that the server or the client keeps.
 #[derive(Component, Default)]
-pub struct Link<B: Part>(pub Tie, PhantomData<B>);
+pub struct Link<B: Part> {
+    pub tie: Tie,
+    /// The client has been warned that it may not edit this component.
+    pub has_warned: bool,
+    behaviour: PhantomData<B>,
+}
 
 /// An object's id, which is the same on the server and its clients. The plugins add it.
 ///

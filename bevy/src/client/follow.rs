@@ -4,6 +4,7 @@ use super::SyncClient;
 use crate::catalog::Keeper;
 use crate::objects::{Link, Objects};
 use crate::support::{BevySchema, Part};
+use crate::unfiltered::Unfiltered;
 use bevy_ecs::prelude::*;
 use std::{any::TypeId, marker::PhantomData};
 use syncgen_runtime::NetId;
@@ -60,11 +61,11 @@ impl<S: BevySchema> Follower<S> {
 fn pull<S: BevySchema, B: Part>(
     (InRef(entities), In(edits)): (InRef<[Entity]>, In<Edits>),
     client: ResMut<SyncClient<S>>,
-    mut parts: Query<(&mut B, &mut Link<B>)>,
+    mut parts: Unfiltered<(&mut B, &mut Link<B>)>,
 ) {
     let (client, mut parts) = (client.into_inner(), parts.iter_many_mut(entities));
     while let Some((part, mut link)) = parts.fetch_next() {
-        client.end().pull(part.into_inner(), &mut link.bypass_change_detection().0, edits);
+        client.end().pull(part.into_inner(), &mut link.bypass_change_detection().tie, edits);
     }
 }
 

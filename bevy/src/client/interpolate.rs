@@ -4,6 +4,7 @@ use super::SyncClient;
 use crate::objects::ObjectId;
 use crate::schedule::SyncSystems;
 use crate::support::{BevySchema, Mutable, Part};
+use crate::unfiltered::Unfiltered;
 use bevy_app::{App, PreUpdate};
 use bevy_ecs::{entity::EntityHashMap, prelude::*};
 use std::time::Duration;
@@ -18,8 +19,8 @@ pub(super) fn add<S: BevySchema, B: Part + Clone, C: Component<Mutability = Muta
     // The entities that are not at rest, each with the server's time of its last change.
     let mut moving = EntityHashMap::<Duration>::default();
     let drive = move |client: Option<Res<SyncClient<S>>>,
-                      changed: Query<Entity, (Changed<B>, With<C>)>,
-                      mut driven: Query<(Option<&ObjectId>, &B, &mut C)>| {
+                      changed: Unfiltered<Entity, (Changed<B>, With<C>)>,
+                      mut driven: Unfiltered<(Option<&ObjectId>, &B, &mut C)>| {
         let client = client.as_deref().map(|client| &**client);
         let latest = client.and_then(ClientSide::server_time).unwrap_or_default();
         moving.extend(changed.iter().map(|entity| (entity, latest)));

@@ -3,6 +3,7 @@
 mod calls;
 mod follow;
 mod interpolate;
+mod mistakes;
 mod receive;
 mod resource;
 
@@ -107,8 +108,14 @@ impl<S: BevySchema> Registry<S> for Setup<'_, S> {
 
 impl<S: BevySchema> Parts for Setup<'_, S> {
     fn add<B: Part>(&mut self) {
+        if !self.follower.add_member::<B>() {
+            return;
+        }
+        let system =
+            mistakes::warn_of_edits::<S, B>.in_set(Step::Gather).ambiguous_with(Step::Gather);
+        self.app.add_systems(PostUpdate, system);
         // Only its object says whether a hand-written behaviour is the owner's to write.
-        if self.follower.add_member::<B>() && const { B::INFO.from_owner || B::INFO.custom } {
+        if const { B::INFO.from_owner || B::INFO.custom } {
             let system = gather::<S, SyncClient<S>, B, With<Owned>>
                 .in_set(Step::Gather)
                 .ambiguous_with(Step::Gather);

@@ -47,7 +47,8 @@ pub(super) fn receive<S: BevySchema>(world: &mut World) -> Result {
         poll_host::<S>(world);
         return Ok(());
     };
-    client.receive_all()?;
+    // After a failure there is still the `Disconnected` event to trigger.
+    let health = client.receive_all();
     if !std::mem::replace(&mut client.is_started, true) {
         world.insert_resource(Following);
     }
@@ -86,7 +87,7 @@ pub(super) fn receive<S: BevySchema>(world: &mut World) -> Result {
             despawn_copies(world);
         }
     }
-    Ok(())
+    health
 }
 
 fn despawn_copies(world: &mut World) {

@@ -4,6 +4,7 @@ use super::{SyncServer, connections::Connection};
 use crate::events::{Answer, CallFailed, ToClients};
 use crate::objects::ObjectId;
 use crate::support::{BevySchema, Shared};
+use crate::unfiltered::Unfiltered;
 use bevy_ecs::prelude::*;
 use syncgen_runtime::support::{Call, Payload, Rpcs};
 use syncgen_runtime::{CallError, Request};
@@ -11,7 +12,7 @@ use syncgen_runtime::{CallError, Request};
 pub(super) fn send_rpc<S: BevySchema, C: Payload<Kind = Rpcs> + Call + Shared>(
     call: On<ToClients<C>>,
     server: Option<ResMut<SyncServer<S>>>,
-    (ids, connections): (Query<&ObjectId>, Query<&Connection>),
+    (ids, connections): (Unfiltered<&ObjectId>, Unfiltered<&Connection>),
     mut commands: Commands,
 ) {
     // A game that is played alone has nobody to tell.

@@ -3,6 +3,7 @@
 use super::{SyncServer, interest::Groups};
 use crate::objects::{ObjectId, Objects};
 use crate::support::BevySchema;
+use crate::unfiltered::Unfiltered;
 use bevy_ecs::prelude::*;
 use syncgen_runtime::{ClientId, bridge};
 
@@ -65,8 +66,10 @@ pub(super) fn give_back<S: BevySchema>(world: &mut World) {
     }
 }
 
-type Ownership<'w, 's> =
-    (Query<'w, 's, (&'static ObjectId, &'static Owner)>, Query<'w, 's, &'static Connection>);
+type Ownership<'w, 's> = (
+    Unfiltered<'w, 's, (&'static ObjectId, &'static Owner)>,
+    Unfiltered<'w, 's, &'static Connection>,
+);
 
 pub(super) fn on_owner_inserted<S: BevySchema>(
     inserted: On<Insert, Owner>,
@@ -97,24 +100,12 @@ pub(super) fn on_owner_removed<S: BevySchema>(
 pub(super) fn on_connection_removed<S: BevySchema>(
     removed: On<Remove, Connection>,
     server: Option<ResMut<SyncServer<S>>>,
-    connections: Query<(&Connection, Option<&Owns>)>,
-    ids: Query<&ObjectId>,
+    connections: Unfiltered<&Connection>,
 ) {
-    let (Some(mut server), Ok((&Connection(client), owns))) =
-        (server, connections.get(removed.entity))
-    else {
-        return;
-    };
-    let owned = owns
-        .into_iter()
-        .flat_map(|owns| &owns.0)
-        .filter_map(|&entity| ids.get(entity).ok())
-        .map(ObjectId::get);
-    let owned: Vec<_> = owned.collect();
-    server.books.orphans.extend(&owned);
-    if server.connection(client) == Some(removed.entity) {
+    if let (Some(mut server), Ok(&Connection(client))) = (server, connections.get(removed.entity))
+        && server.connection(client) == Some(removed.entity)
+    {
         server.books.connections.remove(&client);
-        server.books.owned_by_kicked.insert(client, owned);
         server.kick(client, "removed by the server");
     }
 }

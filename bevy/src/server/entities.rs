@@ -1,11 +1,12 @@
 //! Keeps an object for each entity, and an entity for each object.
 
 use super::connections::{self, Connection, Owner};
-use super::{SyncServer, interest};
+use super::{SyncServer, interest, resource};
 use crate::catalog::{Keeper, Tables};
 use crate::objects::{Kind, Link, ObjectId, Objects};
 use crate::support::{BevySchema, Part};
-use bevy_ecs::prelude::*;
+use crate::unfiltered::Unfiltered;
+use bevy_ecs::{prelude::*, query::QueryFilter, system::SystemState};
 use syncgen_runtime::{NetId, bridge};
 
 /// Says that the entities' ids are a server's of this app.
@@ -22,16 +23,19 @@ fn serve<S: BevySchema>(world: &mut World, entity: Entity) -> Option<()> {
     world.get_resource::<SyncServer<S>>().filter(|server| server.books.is_started)?;
     adopt::<S>(world);
     let (tables, found) = (Tables::<S>::of(world), world.get_entity(entity).ok()?);
-    let entry = tables.entry(found.get::<Kind>().filter(|_| !found.contains::<ObjectId>())?.0)?;
+    let entry =
+        tables.entry(found.get::<Kind>().filter(|_| !found.contains::<ObjectId>())?.type_id)?;
     let owner = found.get::<Owner>().and_then(|owner| world.get(owner.0)).map(Connection::id);
-    let id = world.try_resource_scope(|world, mut server: Mut<SyncServer<S>>| {
-        let id = (entry.spawn_object)(&mut server, owner);
-        server.books.last_id = id.0;
-        entry.tie(world, entity, id);
-        entry.members.iter().for_each(|member| (member.push)(world, entity, server.end()));
-        world.get(entity).into_iter().for_each(|groups| interest::show(&mut server, id, groups));
-        id
-    })?;
+    let (server, mut components) = resource::server_and_entity::<S>(world, entity)?;
+    let id = (entry.spawn_object)(server, owner);
+    server.books.last_id = id.0;
+    for (index, member) in entry.members.iter().enumerate() {
+        (member.tie)(&mut components, id, index);
+        (member.push)(&mut components, server.end());
+    }
+    if let Some(groups) = components.get() {
+        interest::show(server, id, groups);
+    }
     world.entity_mut(entity).insert(ObjectId(id));
     Some(())
 }
@@ -63,18 +67,24 @@ fn adopt_one<S: BevySchema>(world: &mut World, id: NetId) -> Option<()> {
     Some(())
 }
 
+type Search<F> = SystemState<Unfiltered<'static, 'static, Entity, F>>;
+
+fn find<F: QueryFilter + 'static>(search: &mut Search<F>, world: &World) -> Vec<Entity> {
+    search.get(world).map(|found| found.iter().collect()).unwrap_or_default()
+}
+
 /// Sees to all that no observer was there for, as when the server has just been inserted or removed.
 pub(super) fn catch_up<S: BevySchema>(
     world: &mut World,
-    unserved: &mut QueryState<Entity, (With<Kind>, Without<ObjectId>)>,
-    connections: &mut QueryState<Entity, With<Connection>>,
+    unserved: &mut Search<(With<Kind>, Without<ObjectId>)>,
+    connections: &mut Search<With<Connection>>,
 ) {
     let is_started = world.get_resource::<SyncServer<S>>().map(|server| server.books.is_started);
     if is_started != Some(true) && world.remove_resource::<Serving>().is_some() {
         for entity in world.resource::<Objects>().entities() {
             world.entity_mut(entity).remove::<ObjectId>();
         }
-        for connection in Vec::from_iter(connections.iter(world)) {
+        for connection in find(connections, world) {
             _ = world.try_despawn(connection);
         }
     }
@@ -84,7 +94,7 @@ pub(super) fn catch_up<S: BevySchema>(
     }
     adopt::<S>(world);
     connections::give_back::<S>(world);
-    for entity in Vec::from_iter(unserved.iter(world)) {
+    for entity in find(unserved, world) {
         serve::<S>(world, entity);
     }
 }
@@ -92,18 +102,18 @@ pub(super) fn catch_up<S: BevySchema>(
 pub(super) fn send_last_changes<S: BevySchema, B: Part>(
     removed: On<Remove, Link<B>>,
     server: Option<ResMut<SyncServer<S>>>,
-    mut parts: Query<(&mut B, &mut Link<B>), With<ObjectId>>,
+    mut parts: Unfiltered<(&mut B, &mut Link<B>), With<ObjectId>>,
 ) {
     if let (Some(mut server), Ok((mut part, mut link))) =
         (server.filter(|server| server.books.is_started), parts.get_mut(removed.entity))
     {
-        server.end().push(part.bypass_change_detection(), &mut link.0);
+        server.end().push(part.bypass_change_detection(), &mut link.tie);
     }
 }
 
 pub(super) fn on_removed<S: BevySchema>(
     removed: On<Remove, ObjectId>,
-    ids: Query<&ObjectId>,
+    ids: Unfiltered<&ObjectId>,
     mut commands: Commands,
 ) {
     let Ok((entity, id)) = ids.get(removed.entity).map(|id| (removed.entity, id.get())) else {
@@ -124,16 +134,12 @@ pub(super) fn on_removed<S: BevySchema>(
 
 /// The server itself despawns the objects of those who have left.
 pub(super) fn despawn_orphans<S: BevySchema>(
-    mut server: If<ResMut<SyncServer<S>>>,
+    server: If<Res<SyncServer<S>>>,
     objects: Res<Objects>,
     mut commands: Commands,
 ) {
-    let orphans = std::mem::take(&mut server.books.orphans);
-    for entity in orphans
-        .into_iter()
-        .filter(|&id| server.find(id).is_none())
-        .filter_map(|id| objects.entity(id))
-    {
+    let despawned = bridge::despawned_with_owners(&server);
+    for entity in despawned.iter().filter_map(|&id| objects.entity(id)) {
         commands.entity(entity).try_despawn();
     }
 }

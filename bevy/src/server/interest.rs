@@ -3,6 +3,7 @@
 use super::{SyncServer, connections::Connection};
 use crate::objects::ObjectId;
 use crate::support::BevySchema;
+use crate::unfiltered::Unfiltered;
 use bevy_ecs::prelude::*;
 use std::collections::BTreeSet;
 use syncgen_runtime::{ClientId, Group, NetId, Server, Vec3, bridge};
@@ -51,7 +52,7 @@ fn enrol<S: BevySchema>(server: &mut Server<S>, client: ClientId, groups: &Group
 }
 
 type Grouped<'w, 's> =
-    Query<'w, 's, (&'static Groups, AnyOf<(&'static ObjectId, &'static Connection)>)>;
+    Unfiltered<'w, 's, (&'static Groups, AnyOf<(&'static ObjectId, &'static Connection)>)>;
 
 fn set_groups<S: BevySchema>(
     server: &mut Server<S>,
@@ -123,10 +124,10 @@ impl Sight {
 
 pub(super) fn set_sights<S: BevySchema>(
     mut server: If<ResMut<SyncServer<S>>>,
-    sights: Query<(&Connection, Ref<Sight>)>,
-    ids: Query<Ref<ObjectId>>,
+    sights: Unfiltered<(&Connection, Ref<Sight>)>,
+    ids: Unfiltered<Ref<ObjectId>>,
 ) {
-    for (connection, sight) in &sights {
+    for (connection, sight) in sights.iter() {
         let plain = match sight.eye {
             // An entity may become an object after it was named here.
             Eye::Object(eye) => match ids.get(eye) {
@@ -151,7 +152,7 @@ pub(super) fn set_sights<S: BevySchema>(
 pub(super) fn on_sight_removed<S: BevySchema>(
     removed: On<Remove, Sight>,
     server: Option<ResMut<SyncServer<S>>>,
-    connections: Query<&Connection>,
+    connections: Unfiltered<&Connection>,
 ) {
     if let (Some(mut server), Ok(connection)) = (server, connections.get(removed.entity))
         && removed.trigger().new_archetype.is_some()

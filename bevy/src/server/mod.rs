@@ -4,6 +4,7 @@ mod calls;
 pub(crate) mod connections;
 mod entities;
 pub(crate) mod interest;
+mod mistakes;
 mod receive;
 mod resource;
 
@@ -45,7 +46,9 @@ impl<S> ServerPlugin<S> {
 impl<S: BevySchema> Plugin for ServerPlugin<S> {
     fn build(&self, app: &mut App) {
         schedule::configure(app, self.send_in);
-        app.init_resource::<Objects>().init_resource::<Catalog<S>>();
+        app.init_resource::<Objects>()
+            .init_resource::<Catalog<S>>()
+            .init_resource::<mistakes::Removals>();
         let mut setup = Setup {
             app,
             send_in: self.send_in,
@@ -63,7 +66,9 @@ impl<S: BevySchema> Plugin for ServerPlugin<S> {
             )
             .add_systems(
                 self.send_in,
-                (entities::catch_up::<S>, interest::set_sights::<S>).chain().in_set(Step::Prepare),
+                (entities::catch_up::<S>, mistakes::warn_of_removals, interest::set_sights::<S>)
+                    .chain()
+                    .in_set(Step::Prepare),
             )
             .add_systems(
                 self.send_in,
@@ -117,6 +122,9 @@ impl<S: BevySchema> Parts for Setup<'_, S> {
         self.app
             .add_systems(self.send_in, system)
             .add_observer(entities::send_last_changes::<S, B>);
+        let world = self.app.world_mut();
+        let component = world.register_component::<B>();
+        world.spawn(mistakes::watch_removals(component, B::INFO.name));
         if const { B::INFO.custom } {
             let system = copy_back::<S, SyncServer<S>, B, ()>
                 .in_set(Step::CopyBack)

@@ -1,14 +1,14 @@
 //! Turns a server's events into Bevy's. Each is triggered before the next is polled, so that the next is
 //! judged by what its observers have done.
 
-use super::{SyncServer, connections};
-use crate::catalog::{Keeper, Tables};
+use super::{SyncServer, connections, resource};
+use crate::catalog::Tables;
 use crate::events::{Asked, FromClient, JoinRequest, Left, Ready, ServerNotice};
 use crate::objects::{Kind, Objects};
 use crate::support::{BevySchema, Routed, Router, Shared};
 use bevy_ecs::prelude::*;
 use std::{marker::PhantomData, sync::Arc};
-use syncgen_runtime::bridge::Edits;
+use syncgen_runtime::bridge::{Edits, End};
 use syncgen_runtime::{NetId, OpenRequest, Request, ServerEvent};
 
 /// Triggers a request of one type for a client's entity. Returns whether it was of that type.
@@ -48,7 +48,8 @@ impl Router for ToGame<'_> {
 
 pub(super) fn receive<S: BevySchema>(world: &mut World) -> Result {
     let Some(mut server) = world.get_resource_mut::<SyncServer<S>>() else { return Ok(()) };
-    server.receive_all()?;
+    // One listener's failure must not hold up the events of the others.
+    let health = server.receive_all();
     let mut hooks = Vec::new();
     // An observer may remove the server, or put a new one in its place.
     while let Some(event) = world
@@ -60,7 +61,7 @@ pub(super) fn receive<S: BevySchema>(world: &mut World) -> Result {
         world.flush();
         connections::give_back::<S>(world);
     }
-    Ok(())
+    health
 }
 
 /// The `hooks` of a write wait until its component has the new values.
@@ -91,22 +92,16 @@ fn trigger<S: BevySchema>(world: &mut World, event: ServerEvent<S>, hooks: &mut 
         }
         ServerEvent::Left { client: id, reason } => {
             let client = entity_of(world, id);
-            let books = &mut world.resource_mut::<SyncServer<S>>().into_inner().books;
-            books.connections.remove(&id);
-            books.orphans.extend(books.owned_by_kicked.remove(&id).into_iter().flatten());
+            if let Some(mut server) = world.get_resource_mut::<SyncServer<S>>() {
+                server.books.connections.remove(&id);
+            }
             world.trigger(Left { client, id, reason });
             world.flush();
             _ = world.try_despawn(client);
         }
         event => {
-            match &event {
-                ServerEvent::GraceEnded { objects, .. } => {
-                    world.resource_mut::<SyncServer<S>>().books.orphans.extend(objects)
-                }
-                ServerEvent::EncodeFailed { object, error } => {
-                    tracing::warn!(%object, %error, "a component cannot be sent")
-                }
-                _ => {}
+            if let ServerEvent::EncodeFailed { object, error } = &event {
+                tracing::warn!(%object, %error, "a component cannot be sent");
             }
             world.trigger(ServerNotice(event));
         }
@@ -121,13 +116,12 @@ fn follow_write<S: BevySchema>(
 ) -> Option<()> {
     let (tables, entity) = (Tables::<S>::of(world), world.resource::<Objects>().entity(object)?);
     let member = tables
-        .entry(world.get::<Kind>(entity)?.0)?
+        .entry(world.get::<Kind>(entity)?.type_id)?
         .members
         .iter()
         .find(|member| member.name == behaviour)?;
-    world.try_resource_scope(|world, mut server: Mut<SyncServer<S>>| {
-        (member.pull)(world, entity, server.end(), Edits::Keep)
-    })?;
+    let (server, mut components) = resource::server_and_entity::<S>(world, entity)?;
+    (member.pull)(&mut components, End::Server(server), Edits::Keep);
     hooks.into_iter().for_each(|change| change.route(ToGame(world, client)));
     (member.announce)(world, entity, client, fields);
     Some(())

@@ -25,11 +25,7 @@ pub(crate) struct Books {
     /// No object with a later id has an entity.
     pub last_id: u32,
     pub connections: foldhash::HashMap<ClientId, Entity>,
-    /// Objects that the next tick may despawn.
-    pub orphans: Vec<NetId>,
-    /// What the clients that the game removed had owned, until they have left.
-    pub owned_by_kicked: foldhash::HashMap<ClientId, Vec<NetId>>,
-    /// Clients that have just been given their objects back.
+    /// Clients that have just been identified, and so may have got objects and groups back.
     pub returned: Vec<ClientId>,
     /// With a host: the entities of the objects whose last events it has yet to poll.
     pub departed: foldhash::HashMap<NetId, Entity>,
@@ -84,9 +80,8 @@ impl<S: BevySchema> SyncServer<S> {
 
     /// As [`Server::identify`]. The objects of a player who returns get their [`Owner`](crate::Owner) back.
     pub fn identify(&mut self, client: ClientId, account: impl AsRef<[u8]>) -> bool {
-        let has_returned = self.deref_mut().identify(client, account);
-        self.books.returned.extend(has_returned.then_some(client));
-        has_returned
+        self.books.returned.push(client);
+        self.deref_mut().identify(client, account)
     }
 
     /// The entity with a client's [`Connection`](crate::Connection).
@@ -102,6 +97,17 @@ impl<S: BevySchema> SyncServer<S> {
             Transport::Own(..) => Ok(()),
         }
     }
+}
+
+/// Borrows the server and an entity at once. `resource_scope` would do so by removing the server for a
+/// moment, which the game's observers would take for a stop.
+pub(super) fn server_and_entity<S: BevySchema>(
+    world: &mut World,
+    entity: Entity,
+) -> Option<(&mut SyncServer<S>, EntityMut<'_>)> {
+    let holder = world.resource_entities().get(world.component_id::<SyncServer<S>>()?)?;
+    let [holder, entity] = world.get_entity_mut([holder, entity]).ok()?;
+    Some((holder.into_mut::<SyncServer<S>>()?.into_inner(), entity))
 }
 
 pub(super) fn tick<S: BevySchema>(

@@ -28,11 +28,13 @@ mod tests {
     mod calls;
     mod compatibility;
     mod connections;
+    mod disabled;
     mod edits;
     mod host;
     mod interest;
     mod interpolation;
     mod lives;
+    mod mistakes;
     mod simulation;
     mod unity;
 }

@@ -79,8 +79,7 @@ impl<'a, S: Replicated> End<'a, S> {
     fn may_edit(&self, tie: &Tie) -> bool {
         match self {
             Self::Server(_) => true,
-            Self::Client(client) => writable(client.core.replica(), tie.id)
-                .is_some_and(|(_, members)| members >> tie.member & 1 == 1),
+            Self::Client(client) => may_write(client, tie),
         }
     }
 
@@ -179,6 +178,29 @@ pub fn spawned_since<S: Replicated>(server: &Server<S>, last_id: &mut u32) -> Ve
     let mut ids: Vec<_> = (0..directory.kinds()).flat_map(|kind| directory.ids(kind)).collect();
     ids.sort_unstable();
     ids
+}
+
+/// The objects that the last tick despawned because their owner had left.
+#[must_use]
+pub fn despawned_with_owners<S: Replicated>(server: &Server<S>) -> &[NetId] {
+    &server.core.despawned_with_owners
+}
+
+/// Whether a twin has edits that this client may not make.
+#[inline]
+#[must_use]
+pub fn has_forbidden_edits<S: Replicated>(
+    client: &Client<S>,
+    outer: &impl Behaviour,
+    tie: &Tie,
+) -> bool {
+    let is_edited = outer.pending() != 0 || tie.stamp != outer.mask().stamp.get();
+    is_edited && client.core.replica().find_live(tie.id).is_some() && !may_write(client, tie)
+}
+
+fn may_write<S: Replicated>(client: &Client<S>, tie: &Tie) -> bool {
+    writable(client.core.replica(), tie.id)
+        .is_some_and(|(_, members)| members >> tie.member & 1 == 1)
 }
 
 /// The groups that an object is shown to.

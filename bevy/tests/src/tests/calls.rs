@@ -113,7 +113,7 @@ fn a_call_that_cannot_leave_or_is_refused_says_why() {
             .trigger(ToServer::new(entity, CombatCommand::Attack { target: player }));
     }
     stage.run(2);
-    assert_eq!(stage.client(A).take_log(), ["the object is gone"]);
+    assert_eq!(stage.client(A).take_log(), [syncgen_runtime::CallError::NoSuchObject.to_string()]);
     let log = stage.server.take_log();
     assert!(
         log.len() == 2 && log[0] == "the object is gone" && log[1].contains("NotOwner"),

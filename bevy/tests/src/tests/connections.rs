@@ -104,3 +104,56 @@ fn an_object_that_is_given_to_a_client_who_has_just_gone_has_no_owner() {
         [0, 0, 1]
     );
 }
+
+fn stage_with_accounts() -> Stage {
+    let mut stage = Stage::new(ServerConfig::default().auto_admit(false));
+    stage.server.add_observer(|join: On<JoinRequest>, mut server: ResMut<SyncServer<Schema>>| {
+        server.admit(join.id);
+        server.identify(join.id, "ann");
+    });
+    stage.connect(A);
+    stage.run(3);
+    stage
+}
+
+#[test]
+fn a_player_who_returns_without_objects_has_its_groups_again() {
+    let mut stage = stage_with_accounts();
+    let connection = stage.connection(A);
+    stage.server.world_mut().entity_mut(connection).insert(Groups::new([Group(1)]));
+    stage.sync().disconnect(A);
+    stage.connect(B);
+    stage.run(3);
+    let connection = stage.connection(B);
+    assert_eq!(stage.server.world().get(connection), Some(&Groups::new([Group(1)])));
+}
+
+#[test]
+fn the_entities_of_a_player_who_is_kicked_in_its_grace_time_go() {
+    let mut stage = stage_with_accounts();
+    stage.spawn_owned(A, Is::<Player>::default());
+    stage.sync().disconnect(A);
+    stage.run(3);
+    stage.sync().spawn_owned(A, Stall::default());
+    stage.run(1);
+    assert_eq!([stage.server.count::<ObjectId>(), stage.server.count::<Connection>()], [2, 0]);
+    stage.sync().kick(A, "banned");
+    stage.run(1);
+    assert_eq!(stage.server.count::<ObjectId>(), 0);
+}
+
+#[test]
+fn the_servers_resource_stays_in_place_while_it_runs() {
+    let mut stage = Stage::with(&[A]);
+    stage.server.add_observer(|_: On<Remove, SyncServer<Schema>>, mut log: ResMut<Log>| {
+        log.0.push("stopped".into());
+    });
+    let (_, id) = stage.spawn_owned(A, Is::<Player>::default());
+    stage.run(1);
+    stage.client(A).edit::<Aim>(id).set_yaw(1.0);
+    stage.run(2);
+    assert_eq!(stage.server.get::<Aim>(id).unwrap().yaw(), 1.0);
+    assert_eq!(stage.server.take_log(), [""; 0]);
+    stage.server.world_mut().remove_resource::<SyncServer<Schema>>();
+    assert_eq!(stage.server.take_log(), ["stopped"]);
+}

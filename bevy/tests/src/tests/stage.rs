@@ -97,7 +97,10 @@ impl Stage {
 
 impl<S: BevySchema> Stage<S> {
     pub fn new(config: ServerConfig) -> Self {
-        let mut server = app();
+        Self::on(app(), config)
+    }
+
+    pub fn on(mut server: App, config: ServerConfig) -> Self {
         server.add_plugins(ServerPlugin::<S>::default());
         server.insert_resource(SyncServer::from(Server::<S>::with_config(config)));
         let (clients, now, bytes, schema) = default();

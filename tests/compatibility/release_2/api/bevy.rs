@@ -110,7 +110,7 @@ const _: () = {
     fn get(this: &sb::ObjectId) -> rt::NetId { <sb::ObjectId>::get(this) }
     fn traits_0(it: sb::ObjectId) -> impl Eq + Ord + PartialEq + PartialOrd + Send + Sync + Unpin + std::fmt::Debug + std::hash::Hash + std::panic::RefUnwindSafe + std::panic::UnwindSafe { it }
     fn traits_1(it: sb::ObjectId) -> impl bevy::prelude::Component where sb::ObjectId: Send + Sync + 'static { it }
-    fn traits_2(it: rt::NetId) -> impl From<&sb::ObjectId> { it }
+    fn traits_2(it: rt::NetId) -> impl for<'a> From<&'a sb::ObjectId> { it }
 };
 
 // sb::Objects
