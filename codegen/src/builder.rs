@@ -4,7 +4,7 @@ use crate::Diagnostics;
 use crate::diagnostic::render_warnings;
 use crate::model::Schema;
 use crate::output::{self, Difference, Generated, Layout, Memo};
-use crate::package::{in_build_script, library_name};
+use crate::package::{self, in_build_script, library_name};
 use crate::source::{Loaded, Loader, Sources};
 use crate::{Error, check, csharp, names, rust};
 use annotate_snippets::Renderer;
@@ -76,7 +76,8 @@ impl Builder {
     }
 
     /// Writes here, and not into Cargo's `OUT_DIR`: one file if the path ends in `.rs` (or `.cs`),
-    /// else a folder with a file for each schema.
+    /// else a folder with a file for each schema. Cargo runs a build script again if one of them is edited
+    /// or deleted.
     pub fn output(self, path: impl AsRef<Path>) -> Self {
         Self { output: Some(path.as_ref().into()), ..self }
     }
@@ -114,7 +115,14 @@ impl Builder {
     /// generate is in the way. Earlier output is then left as it was.
     pub fn generate(&self) -> Result<(), Error> {
         if self.output.is_some() || self.language != Language::Rust {
-            return output::apply(&self.differences(&mut Memo::default())?);
+            let differences = self.differences(&mut Memo::default())?;
+            output::apply(&differences)?;
+            if self.watches_output() {
+                for difference in &differences {
+                    package::backdate(&difference.path);
+                }
+            }
+            return Ok(());
         }
         // Cargo's folder is ours, so a file can be left beside the output.
         let path = self.output_path()?.with_extension("printed");
@@ -150,10 +158,7 @@ impl Builder {
                 .iter()
                 .filter(|path| !self.inputs.iter().any(|input| is_inside(path, input)));
             for path in self.inputs.iter().chain(imported) {
-                println!(
-                    "cargo::rerun-if-changed={}",
-                    path.display().to_string().replace('\n', "")
-                );
+                package::watch(path);
             }
         }
         let loaded = loaded?;
@@ -164,6 +169,10 @@ impl Builder {
 
     fn talks_to_cargo(&self) -> bool {
         self.terminal.is_none() && in_build_script()
+    }
+
+    fn watches_output(&self) -> bool {
+        self.output.is_some() && self.talks_to_cargo()
     }
 
     fn warn(&self, schema: &Schema, loaded: &Loaded) {
@@ -220,7 +229,13 @@ impl Builder {
             }
             _ => Layout::Folder,
         };
-        output::compare(&path, layout, extension, self.render(layout, memo)?)
+        let files = self.render(layout, memo)?;
+        if self.watches_output() {
+            for file in &files {
+                package::watch(&file.path(&path, layout));
+            }
+        }
+        output::compare(&path, layout, extension, files)
     }
 
     fn output_path(&self) -> Result<PathBuf, Error> {

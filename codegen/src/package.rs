@@ -8,6 +8,19 @@ pub fn in_build_script() -> bool {
     env::var_os("OUT_DIR").is_some() && env::var_os("TARGET").is_some()
 }
 
+/// Has Cargo run the build script again when `path` changes, or is missing.
+pub fn watch(path: &Path) {
+    println!("cargo::rerun-if-changed={}", path.display().to_string().replace('\n', ""));
+}
+
+/// Dates a watched file that the build script has written to the start of its run. Otherwise Cargo takes
+/// it for an edit, and builds once more. That is also all that happens if this fails.
+pub fn backdate(path: &Path) -> Option<()> {
+    let marker = Path::new(&env::var_os("OUT_DIR")?).with_file_name("invoked.timestamp");
+    let started = fs::metadata(marker).ok()?.modified().ok()?;
+    fs::File::options().write(true).open(path).ok()?.set_modified(started).ok()
+}
+
 /// The name by which other code imports the package that `path` is in, if it has a library.
 pub fn library_name(path: &Path) -> Option<String> {
     let path = std::path::absolute(path).ok()?;

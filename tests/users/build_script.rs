@@ -8,6 +8,14 @@ pub const RUNTIME: &str = "[dependencies]\nsyncgen-runtime = { path = \"ROOT/run
 const GENERATOR: &str =
     "[build-dependencies]\nsyncgen = { path = \"ROOT/codegen\", default-features = false }";
 
+fn runs_build_script(project: &Project, name: &str) -> bool {
+    project.cargo("build -v").lines().any(|line| {
+        line.contains("Running")
+            && line.contains(&format!("{name}-"))
+            && line.ends_with("build-script-build`")
+    })
+}
+
 #[test]
 fn a_library_named_like_its_schema_is_warned_and_can_be_globbed_with_private_modules() {
     let project = Project::new("duel", "2024", &format!("{RUNTIME}{GENERATOR}"));
@@ -29,13 +37,7 @@ fn the_build_script_reruns_exactly_when_an_input_an_import_or_the_folder_changes
     project.write("shared/b.sync", "struct B { n: u8 = 1; }");
     let main = "mod game { syncgen_runtime::include_schemas!(); }\nfn main() { println!(\"n is {}\", game::A::default().b().n); }";
     project.write("src/main.rs", main);
-    let reruns = || {
-        project.cargo("build -v").lines().any(|line| {
-            line.contains("Running")
-                && line.contains("watcher-")
-                && line.ends_with("build-script-build`")
-        })
-    };
+    let reruns = || runs_build_script(&project, "watcher");
     assert!(reruns() && !reruns());
 
     let edits = [
@@ -61,6 +63,25 @@ fn the_build_script_reruns_exactly_when_an_input_an_import_or_the_folder_changes
             && !errors.contains("panicked"),
         "{errors}"
     );
+}
+
+#[test]
+fn an_output_that_is_edited_or_deleted_is_generated_again_once() {
+    let project = Project::new("restorer", "2024", &format!("{RUNTIME}{GENERATOR}"));
+    let builder = "syncgen::Builder::new().input(\"schemas\").output(\"src/game\")";
+    project.write("build.rs", format!("fn main() {{ {builder}.generate().unwrap(); }}"));
+    project.write("schemas/a.sync", "struct A { n: u8; }");
+    project.write("src/lib.rs", "pub mod game;");
+    let reruns_once = || [(); 2].map(|()| runs_build_script(&project, "restorer")) == [true, false];
+    assert!(reruns_once());
+
+    let path = project.path("src/game/a.rs");
+    let generated = std::fs::read_to_string(&path).unwrap();
+    std::fs::remove_file(&path).unwrap();
+    assert!(reruns_once());
+    project.write("src/game/a.rs", format!("{generated}not Rust"));
+    assert!(reruns_once());
+    assert_eq!(std::fs::read_to_string(&path).unwrap(), generated);
 }
 
 #[test]

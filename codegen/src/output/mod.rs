@@ -26,6 +26,12 @@ pub struct Generated {
     pub text: String,
 }
 
+impl Generated {
+    pub fn path(&self, output: &Path, layout: Layout) -> PathBuf {
+        if layout == Layout::Folder { output.join(&self.name) } else { output.into() }
+    }
+}
+
 /// The first line of every generated file. Only a file that says it is part of its folder can be an
 /// orphan there, so the output of another run can share that folder.
 pub fn marker(layout: Layout) -> String {
@@ -50,15 +56,15 @@ pub fn compare(
 ) -> Result<Vec<Difference>, Error> {
     let mut differences = Vec::new();
     let mut wanted = Vec::new();
-    for Generated { name, text } in files {
-        let path = if layout == Layout::Folder { output.join(name) } else { output.into() };
+    for file in files {
+        let path = file.path(output, layout);
         let old = read(&path)?;
         if old.as_ref().is_some_and(|old| !old.starts_with(MARK)) {
             return Err(Error::NotGenerated(path));
         }
         wanted.push(path.clone());
-        if old.as_ref() != Some(&text) {
-            differences.push(Difference { path, old, new: Some(text) });
+        if old.as_ref() != Some(&file.text) {
+            differences.push(Difference { path, old, new: Some(file.text) });
         }
     }
     if layout == Layout::Folder && output.exists() {
