@@ -16,7 +16,10 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         server.receive_all()?;
         while let Some(event) = server.poll_event() {
             match event {
-                ServerEvent::Ready(id) => _ = server.spawn_owned(id, Player::default()),
+                // A client is ready again after each change of level.
+                ServerEvent::Ready(id) if server.owned_by(id).is_empty() => {
+                    server.spawn_owned(id, Player::default());
+                }
                 ServerEvent::Command { command, .. } => {
                     if let Some((_, CombatCommand::Attack { target })) = command.of()
                         && let Some(victim) = server.behaviour_mut::<Combat>(target)
