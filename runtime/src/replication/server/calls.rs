@@ -1,8 +1,9 @@
 //! Rpcs: written and addressed when they are called, and sent after the tick's state.
 
-use super::peers::{Peer, Peers};
+use super::peers::{Peer, Peers, Ticket, connection::Phase};
 use super::post::audience::Audience;
 use super::world::access::Access;
+use super::world::directory::Directory;
 use super::world::record::{Place, Record};
 use crate::objects::call::{CallHead, Outbound};
 use crate::replication::common::buffers::release;
@@ -48,9 +49,23 @@ pub struct Call {
     arguments: Range<usize>,
 }
 
+/// A reliable rpc for one client whose request to join has not arrived yet.
+#[derive(Debug)]
+struct HeldCall {
+    target: Ticket,
+    id: NetId,
+    member: u8,
+    code: u16,
+    arguments: Vec<u8>,
+}
+
 #[derive(Debug, Default)]
 pub struct Calls {
     pub queue: Vec<Call>,
+    held: Vec<HeldCall>,
+    held_bytes: usize,
+    /// The peers' epoch when the held calls were last looked at.
+    held_epoch: u64,
     arguments: Writer,
     exceptions: Vec<Peer>,
     /// These only keep their memory from one call to the next.
@@ -76,9 +91,8 @@ impl Calls {
         peers: &mut Peers,
         limits: Limits<'_>,
     ) -> Result<(), CallError> {
-        if self.queue.len() >= MAX_CALLS
-            || self.arguments.len() + size_of_val(&self.exceptions[..]) >= MAX_BYTES
-        {
+        let bytes = self.arguments.len() + size_of_val(&self.exceptions[..]) + self.held_bytes;
+        if self.queue.len() + self.held.len() >= MAX_CALLS || bytes >= MAX_BYTES {
             return Err(CallError::QueueFull);
         }
         let (info, wanted) = (call.call.info(), &record.wanted);
@@ -87,8 +101,8 @@ impl Calls {
         let one = one.filter(|&peer| Some(peer) != skipped);
         let is_direct = target.is_some() || info.target;
         let must_hear = one.filter(|&peer| is_direct && !info.unreliable && peers[peer].is_open());
-        if must_hear.is_some_and(|peer| !peers[peer].is_ready()) {
-            return Err(CallError::NotReady);
+        if let Some(peer) = must_hear.filter(|&peer| !peers[peer].is_ready()) {
+            return self.hold(call, peer, peers);
         }
         let (everyone, exceptions) = if is_direct {
             (false, one.as_slice())
@@ -128,6 +142,68 @@ impl Calls {
             arguments: start..self.arguments.len(),
         });
         Ok(())
+    }
+
+    /// A game cannot know when a new connection's join arrives, so its calls wait. Once the client is
+    /// known to be loading, the game can wait for `Ready` itself.
+    fn hold(&mut self, call: &Outbound<'_>, peer: Peer, peers: &Peers) -> Result<(), CallError> {
+        if peers[peer].phase() != Phase::AwaitingJoin {
+            return Err(CallError::NotReady);
+        }
+        let mut arguments = Writer::new();
+        call.write(&mut arguments)?;
+        self.held_bytes += arguments.len();
+        self.held.push(HeldCall {
+            target: peers.ticket(peer),
+            id: call.id,
+            member: call.member,
+            code: call.call.info().code,
+            arguments: arguments.into_bytes(),
+        });
+        Ok(())
+    }
+
+    /// Whether some client may have become ready since the held calls were last looked at.
+    pub fn may_release(&self, peers: &Peers) -> bool {
+        self.held_epoch != peers.epoch() && self.has_held()
+    }
+
+    pub fn has_held(&self) -> bool {
+        !self.held.is_empty()
+    }
+
+    /// Queues the held calls whose clients are now ready. Drops those whose client or object is gone.
+    #[cold]
+    pub fn release_held(&mut self, peers: &mut Peers, directory: &mut Directory) {
+        self.held_epoch = peers.epoch();
+        for call in core::mem::take(&mut self.held) {
+            let peer = call.target.peer;
+            let is_open = peers.redeem(call.target).is_some_and(|target| target.is_open());
+            let place = directory.find(call.id).filter(|_| is_open);
+            if place.is_some() && !peers[peer].is_ready() {
+                self.held.push(call);
+                continue;
+            }
+            self.held_bytes -= call.arguments.len();
+            let Some(place) = place.filter(|&place| directory[place].wanted.sees(peer)) else {
+                continue;
+            };
+            peers[peer].has_early_call = !peers[peer].is_synced();
+            let start = self.arguments.len();
+            self.arguments.write_bytes(&call.arguments);
+            let exceptions = keep(&mut self.exceptions, &self.queue, &[peer], None);
+            self.queue.push(Call {
+                place,
+                channel: Channel::Reliable,
+                address: Address { everyone: false, exceptions, epoch: peers.epoch() },
+                previous: directory[place].last_call.replace(self.queue.len() as u32),
+                route: None,
+                id: call.id,
+                member: call.member,
+                code: call.code,
+                arguments: start..self.arguments.len(),
+            });
+        }
     }
 
     pub fn exceptions(&self, address: &Address) -> &[Peer] {

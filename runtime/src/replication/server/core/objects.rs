@@ -110,6 +110,9 @@ impl Core {
         } else {
             0
         };
+        if self.calls.may_release(&self.peers) {
+            self.calls.release_held(&mut self.peers, &mut self.directory);
+        }
         let limits = Limits { wire: &*self.wire, unreliable_bytes };
         self.calls.push(call, (place, &mut self.directory[place]), target, &mut self.peers, limits)
     }

@@ -34,6 +34,9 @@ impl Core {
         if self.next_timeout.is_some_and(|deadline| deadline < now) {
             self.next_timeout = self.lobby().end_overdue_requests(now);
         }
+        if self.calls.has_held() {
+            self.calls.release_held(&mut self.peers, &mut self.directory);
+        }
         self.with_features(|feature, core| feature.begin_tick(core, objects));
         if let Some(host) = &mut self.host {
             host.replica.forget_changes();
