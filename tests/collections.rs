@@ -1,8 +1,6 @@
 //! Collections in generated code, against plain std models.
 
-mod common;
-
-use common::{apply, hex, initial, join, replay, sync, take_delta};
+use crate::common::{apply, hex, initial, join, replay, sync, take_delta};
 use fastrand::Rng;
 use fixtures::model::{Cell, Holder, HolderChange, Item};
 use std::collections::BTreeSet;

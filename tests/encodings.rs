@@ -1,8 +1,6 @@
 //! `#[zigzag]`, `#[fixed]`, `#[quantize]` and `#[max_len]`.
 
-mod common;
-
-use common::{hex, initial, join, take_delta, unhex};
+use crate::common::{hex, initial, join, take_delta, unhex};
 use fastrand::Rng;
 use fixtures::model::{Compact, Limited, Pose};
 use syncgen_runtime::{ErrorKind, prelude::*};

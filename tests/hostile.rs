@@ -5,7 +5,7 @@ use fixtures::hostile;
 use std::{fs, path::Path};
 
 fn inputs(target: &str) -> Vec<std::path::PathBuf> {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fuzz_inputs").join(target);
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("fuzz_inputs").join(target);
     let mut paths: Vec<_> =
         fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()).collect();
     paths.sort();

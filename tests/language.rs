@@ -1,9 +1,7 @@
 //! What the forms of `language.sync` become, and their bytes on each wire.
 
-mod common;
-
-use common::net::{A, Net};
-use common::{hex, initial, join, sync, unhex};
+use crate::common::net::{A, Net};
+use crate::common::{hex, initial, join, sync, unhex};
 use fixtures::{language::*, language_mirror as mirror};
 use std::time::Duration;
 use syncgen_runtime::{

@@ -13,7 +13,7 @@ const LAYERED: [&str; 4] =
 type Module = Vec<String>;
 
 fn root() -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("runtime/src")
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("../runtime/src")
 }
 
 fn files(folder: &Path) -> Vec<PathBuf> {

@@ -1,7 +1,5 @@
 //! Whatever a client accepts arrives, on both wires.
 
-mod common;
-
 macro_rules! on_wire {
     ($wire:ident, $schema:ident) => {
         mod $wire {
@@ -103,15 +101,15 @@ on_wire!(mirror, world_mirror);
 fn a_command_that_the_server_would_not_take_is_refused_at_the_call() {
     use fixtures::world::*;
     let upload = |limit: Option<usize>| {
-        let mut net = common::net::Net::<Schema>::new(|config| {
+        let mut net = crate::common::net::Net::<Schema>::new(|config| {
             config.max_message_bytes = limit.unwrap_or(config.max_message_bytes);
         });
-        net.connect(common::net::A);
-        let tower = net.server.spawn_owned(common::net::A, Tower::default());
+        net.connect(crate::common::net::A);
+        let tower = net.server.spawn_owned(crate::common::net::A, Tower::default());
         net.settle();
         let command =
             AnyCommand::TowerNorth(tower, BellCommand::Engrave { picture: vec![0; 100_000] });
-        let is_accepted = net.client(common::net::A).send_command(command).is_ok();
+        let is_accepted = net.client(crate::common::net::A).send_command(command).is_ok();
         net.upload();
         (is_accepted, net.server_events().len(), net.server.clients().count())
     };

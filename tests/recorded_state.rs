@@ -1,8 +1,6 @@
 //! Generated code against the state recorded from UNET and from Mirror.
 
-mod common;
-
-use common::{apply, hex, initial, join, take_delta, unhex};
+use crate::common::{apply, hex, initial, join, take_delta, unhex};
 use fixtures::{Judge, Step};
 use std::fmt::Debug;
 use syncgen_runtime::prelude::*;

@@ -1,9 +1,7 @@
 //! What saving and loading refuse, and what a loaded server does next. `compatibility/saves.rs` has the
 //! conversions, and `users/schema_changes` random ones.
 
-mod common;
-
-use common::net::{A, Net};
+use crate::common::net::{A, Net};
 use fixtures::{after, before, custom::Token, hostile::sealed, language, language_mirror, saved};
 use std::time::Duration;
 use syncgen_runtime::mirror::Placement;

@@ -1,8 +1,6 @@
 //! Behaviours and objects: masks, hooks, audiences, assignment, custom serializers and metadata.
 
-mod common;
-
-use common::{apply, hex, initial, join, sync, take_delta};
+use crate::common::{apply, hex, initial, join, sync, take_delta};
 use fastrand::Rng;
 use fixtures::custom::{self, Token};
 use fixtures::model::*;

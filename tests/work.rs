@@ -1,9 +1,7 @@
 //! What must take no more work than the job needs. These count steps, and never time.
 
-mod common;
-
-use common::net::{A, Net};
-use common::{initial, join, sync};
+use crate::common::net::{A, Net};
+use crate::common::{initial, join, sync};
 use fixtures::custom::ODOMETERS_ASKED;
 use fixtures::simulated::*;
 use syncgen_runtime::prelude::*;
@@ -16,7 +14,7 @@ fn objects_that_wait_for_an_interval_are_not_looked_at() {
     net.server.iter_mut::<Player>().for_each(|(_, player)| player.slow.set_x(50.0));
     let looks = [(); 6].map(|()| {
         ODOMETERS_ASKED.set(0);
-        net.now += common::net::TICK;
+        net.now += crate::common::net::TICK;
         let _ = net.server.tick(net.now);
         ODOMETERS_ASKED.get() > 0
     });

@@ -33,6 +33,16 @@ impl Error {
     }
 }
 
+#[doc(hidden)]
+impl From<syncgen_schema::Error> for Error {
+    fn from(error: syncgen_schema::Error) -> Self {
+        match error {
+            syncgen_schema::Error::Schema(diagnostics) => Self::Schema(diagnostics),
+            syncgen_schema::Error::Io { path, source } => Self::Io { path, source },
+        }
+    }
+}
+
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {

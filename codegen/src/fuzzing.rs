@@ -3,16 +3,16 @@
 use crate::diagnostic::render_warnings;
 use crate::output::{Layout, Memo};
 use crate::source::Loader;
-use crate::syntax::format::format;
 use crate::{Error, check, csharp, rust};
 use annotate_snippets::Renderer;
 use std::path::Path;
+use syncgen_schema::syntax::format::format;
 
 fn generate(bytes: &[u8]) -> Result<(String, Result<String, Error>), Error> {
     let mut loader = Loader::default();
     let file = loader.add(Path::new("fuzz.sync"), bytes);
     let loaded = loader.finish()?;
-    let code = check::check(&loaded).map(|schema| {
+    let code = check::check(&loaded).map_err(Error::from).map(|schema| {
         let warnings = check::warnings(&schema, &loaded, Some("fuzz"));
         let drawn = render_warnings(&warnings, &loaded.sources, &Renderer::plain());
         assert!(drawn.contains("fuzz.sync"));

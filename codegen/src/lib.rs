@@ -1,14 +1,9 @@
 #![doc = include_str!("../README.md")]
 
-// The stages, in order.
-mod source;
+// The front end: finding, parsing and checking the schemas.
+use syncgen_schema::{check, diagnostic, model, names, source};
 
-mod syntax;
-
-mod check;
-
-mod model;
-
+// The back ends, and then the disk.
 mod csharp;
 mod rust;
 
@@ -19,16 +14,13 @@ mod builder;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
-mod diagnostic;
 mod error;
 #[cfg(fuzzing)]
 #[doc(hidden)]
 pub mod fuzzing;
-mod limits;
-mod names;
 mod package;
 mod text;
 
 pub use builder::{Builder, Language, build};
-pub use diagnostic::Diagnostics;
 pub use error::Error;
+pub use syncgen_schema::Diagnostics;

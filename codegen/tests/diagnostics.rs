@@ -1,9 +1,7 @@
 //! Each schema in `errors/` sits beside the exact text that it must give. After changing a message
 //! on purpose, run with `SYNCGEN_BLESS=1` and read the diff.
 
-mod common;
-
-use common::{Scratch, run_in};
+use crate::common::{Scratch, run_in};
 use std::fs;
 use std::path::Path;
 

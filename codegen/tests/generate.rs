@@ -1,8 +1,6 @@
 //! `syncgen generate`, and what it does to the disk.
 
-mod common;
-
-use common::{Scratch, run_in};
+use crate::common::{Scratch, run_in};
 use std::fs;
 use std::path::Path;
 use std::time::SystemTime;

@@ -1,8 +1,6 @@
 //! `inspect`, `fmt`, `completions`, and the manners of the command line.
 
-mod common;
-
-use common::{Scratch, command};
+use crate::common::{Scratch, command};
 use serde_json::{Value, json};
 use std::process::Stdio;
 
@@ -241,7 +239,7 @@ fn a_range_that_cannot_carry_zero_or_its_steps_gets_a_warning() {
     let warnings = |range: &str| {
         let schema = format!("struct Body {{ #[quantize({range})] speed: f32; }}");
         let scratch = Scratch::with(&[("game.sync", &schema)]);
-        let run = common::run_in(&scratch.path(""), "check game.sync");
+        let run = crate::common::run_in(&scratch.path(""), "check game.sync");
         assert_eq!(run.code, Some(0));
         run.err
     };

@@ -1,11 +1,17 @@
 //! A user's crate outside the workspace, built with the real Cargo.
+//!
+//! All such crates share one target folder, so that syncgen and its dependencies are built once.
 
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 use tempfile::TempDir;
 
-pub const ROOT: &str = env!("CARGO_MANIFEST_DIR");
+pub const ROOT: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/..");
+
+/// With the features that `syncgen-net` turns on, so that every project can use the same build.
+pub const RUNTIME: &str =
+    "[dependencies]\nsyncgen-runtime = { path = \"ROOT/runtime\", features = [\"mirror\"] }\n";
 
 pub struct Project {
     folder: TempDir,

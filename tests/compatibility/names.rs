@@ -72,7 +72,7 @@ fn names_in(code: &str) -> BTreeSet<String> {
 fn generated(schema: &str) -> String {
     let folder = tempfile::tempdir().unwrap();
     let output = folder.path().join("out.rs");
-    let input = format!("{}/tests/compatibility/{schema}", env!("CARGO_MANIFEST_DIR"));
+    let input = format!("{}/compatibility/{schema}", env!("CARGO_MANIFEST_DIR"));
     Builder::new().input(input).output(&output).generate().unwrap();
     std::fs::read_to_string(output).unwrap()
 }

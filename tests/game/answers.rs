@@ -1,6 +1,6 @@
 //! Commands that return a value.
 
-use crate::setting::*;
+use crate::game::setting::*;
 use std::time::Duration;
 use syncgen_runtime::{NoAnswer, Reply};
 

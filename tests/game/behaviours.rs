@@ -1,6 +1,6 @@
 //! Access, calls and changes by behaviour.
 
-use crate::setting::*;
+use crate::game::setting::*;
 use syncgen_runtime::ClientSide;
 
 fn healths(all: impl Iterator<Item = (NetId, i32)>) -> Vec<(u32, i32)> {

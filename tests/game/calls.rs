@@ -1,6 +1,6 @@
 //! What a call can rely on: that it arrives, and what has arrived before it.
 
-use crate::setting::*;
+use crate::game::setting::*;
 
 fn hits(net: &mut Net, client: ClientId) -> usize {
     net.events(client).iter().filter(|event| matches!(event, ClientEvent::Rpc(_))).count()
@@ -13,6 +13,25 @@ fn an_rpc_to_a_client_that_is_loading_is_an_error() {
     let hit = || CombatRpc::Hit { amount: 1 };
     assert_eq!(net.server.rpc_to(A, player, hit()), Err(CallError::NotReady));
     assert_eq!(net.server.rpc(player, hit()), Ok(()));
+}
+
+#[test]
+fn an_rpc_to_a_client_whose_join_is_on_its_way_arrives_with_its_first_state() {
+    let mut net = Net::with(&[B]);
+    net.server.connect(A).unwrap();
+    let player = net.server.spawn_owned(A, Player::default());
+    net.server.rpc_to(A, player, CombatRpc::Hit { amount: 1 }).unwrap();
+    net.tick();
+    net.clients.insert(A, Client::new());
+    net.upload();
+    net.server.rpc_to(A, player, CombatRpc::Hit { amount: 2 }).unwrap();
+    net.tick();
+    let hit = |event| match event {
+        ClientEvent::Rpc(AnyRpc::PlayerCombat(_, CombatRpc::Hit { amount })) => Some(amount),
+        _ => None,
+    };
+    assert_eq!(Vec::from_iter(net.events(A).into_iter().filter_map(hit)), [1, 2]);
+    assert_eq!(hits(&mut net, B), 0);
 }
 
 #[test]

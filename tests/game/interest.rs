@@ -1,6 +1,6 @@
 //! Groups and distance.
 
-use crate::setting::*;
+use crate::game::setting::*;
 use std::collections::BTreeSet;
 use syncgen_runtime::{Group, Sight};
 

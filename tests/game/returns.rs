@@ -1,6 +1,6 @@
 //! Players who reconnect.
 
-use crate::setting::*;
+use crate::game::setting::*;
 use std::time::Duration;
 use syncgen_runtime::{Group, ServerConfig};
 

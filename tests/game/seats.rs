@@ -1,6 +1,6 @@
 //! Who gets into a full server.
 
-use crate::setting::*;
+use crate::game::setting::*;
 use std::time::Duration;
 use syncgen_runtime::ConnectError;
 

@@ -1,6 +1,6 @@
 //! Every order of the calls that show and hide, judged by the list in the manual.
 
-use crate::setting::*;
+use crate::game::setting::*;
 use std::time::Duration;
 use syncgen_runtime::{Group, Sight};
 

@@ -1,6 +1,6 @@
 //! Behaviours that their owner writes.
 
-use crate::setting::*;
+use crate::game::setting::*;
 
 fn aim(net: &mut Net, client: ClientId, player: Handle<Player>) -> &mut Aim {
     net.client(client).behaviour_mut(player).unwrap()

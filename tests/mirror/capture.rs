@@ -2,7 +2,7 @@
 
 use crate::common::hex;
 use crate::common::messages;
-use crate::recording::{lines, packets, ticks};
+use crate::mirror::recording::{lines, packets, ticks};
 use fixtures::capture::*;
 use std::collections::BTreeMap;
 use syncgen_runtime::mirror::Placement;

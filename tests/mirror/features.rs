@@ -4,7 +4,7 @@ use crate::common::{
     hex, messages,
     net::{A, B},
 };
-use crate::{Net, batch};
+use crate::mirror::{Net, batch};
 use fixtures::world_mirror::*;
 use syncgen_runtime::mirror::telepathy;
 use syncgen_runtime::{DisconnectReason, ErrorKind, Rejection, prelude::*};

@@ -2,7 +2,7 @@
 
 use crate::common::net::{A, B};
 use crate::common::{hex, messages};
-use crate::recording::{lines, packets, ticks};
+use crate::mirror::recording::{lines, packets, ticks};
 use fixtures::state_client::*;
 use std::collections::BTreeMap;
 use syncgen_runtime::{Rejection, prelude::*};

@@ -2,7 +2,7 @@
 
 use crate::common::net::{A, B};
 use crate::common::{hex, messages, unhex};
-use crate::{Net, batch};
+use crate::mirror::{Net, batch};
 use fixtures::world_mirror::*;
 use syncgen_runtime::mirror::{Placement, Scene};
 use syncgen_runtime::prelude::*;

@@ -1,7 +1,7 @@
 //! Clients that cannot have everything at once.
 
-use crate::World;
 use crate::common::net::{A, B, TICK};
+use crate::motion::World;
 use fastrand::Rng;
 use fixtures::moving::*;
 use syncgen_runtime::{Priority, Sight, prelude::*};

@@ -1,7 +1,7 @@
 //! The server's time on a client, round trips, and the playback clock.
 
 use crate::common::net::{A, B, Net, TICK};
-use crate::east;
+use crate::motion::east;
 use fastrand::Rng;
 use fixtures::{moving, world};
 use std::{collections::VecDeque, time::Duration};

@@ -2,7 +2,7 @@
 
 use crate::common::net::{A, B, TICK};
 use crate::common::{initial, join, sync};
-use crate::{World, east, turned};
+use crate::motion::{World, east, turned};
 use fastrand::Rng;
 use fixtures::moving::*;
 use std::time::Duration;

@@ -1,7 +1,7 @@
 //! Faults that other libraries' motion has had.
 
 use crate::common::net::{A, B, TICK};
-use crate::{World, east, turned};
+use crate::motion::{World, east, turned};
 use fastrand::Rng;
 use fixtures::moving::*;
 use std::time::Duration;
@@ -122,7 +122,7 @@ fn no_motion_comes_before_its_object() {
     net.connect_with(B, |config| config.auto_ready = false);
     net.shake(&barrels, rng);
     net.shake(&barrels, rng);
-    assert_eq!(net.bytes_to(B), []);
+    assert_eq!(net.bytes_to(B), [0_u8; 0]);
 
     net.client(B).ready();
     net.upload();

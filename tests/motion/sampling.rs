@@ -1,7 +1,7 @@
 //! Values between ticks.
 
 use crate::common::net::{A, B, TICK};
-use crate::{World, east, turned};
+use crate::motion::{World, east, turned};
 use fixtures::moving::*;
 use std::time::Duration;
 use syncgen_runtime::{Vec4, prelude::*};

@@ -1,6 +1,6 @@
 //! What no client can get out of the server.
 
-use crate::{Game, far};
+use crate::repair::{Game, far};
 use fixtures::moving::*;
 use syncgen_net::Direction::ToClient;
 use syncgen_runtime::prelude::*;

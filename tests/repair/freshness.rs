@@ -1,7 +1,7 @@
 //! What arrives, and how soon.
 
 use crate::common::net::{A, Net};
-use crate::{Game, TICK, far};
+use crate::repair::{Game, TICK, far};
 use fixtures::moving::*;
 use syncgen_net::Direction::ToClient;
 use syncgen_runtime::{DisconnectReason, prelude::*};

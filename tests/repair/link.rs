@@ -1,6 +1,6 @@
 //! The simulated link does what its conditions say.
 
-use crate::far;
+use crate::repair::far;
 use std::time::Duration;
 use syncgen_net::{Conditions, Direction::ToClient, SimulatedLink};
 use syncgen_runtime::Channel::{self, Reliable, Unreliable};

@@ -1,6 +1,6 @@
 //! Taking, swapping and putting back the parts of an object that a server holds.
 
-use crate::setting::*;
+use crate::replication::setting::*;
 use std::mem::swap;
 
 #[test]

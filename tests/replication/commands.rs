@@ -1,6 +1,6 @@
 //! Commands and rpcs.
 
-use crate::setting::*;
+use crate::replication::setting::*;
 
 fn rejected(client: ClientId, object: impl Into<NetId>, reason: Rejection) -> ServerEvent<Schema> {
     ServerEvent::Rejected { client, object: object.into(), reason }

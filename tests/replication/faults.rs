@@ -1,6 +1,6 @@
 //! Bad bytes, floods, and the bounds on queues.
 
-use crate::setting::*;
+use crate::replication::setting::*;
 
 fn left(net: &mut Net) -> Option<(ClientId, DisconnectReason)> {
     net.server_events().into_iter().find_map(|event| match event {

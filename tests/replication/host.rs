@@ -1,6 +1,6 @@
 //! The local client. The simulation compares its events with a remote one's.
 
-use crate::setting::*;
+use crate::replication::setting::*;
 use fixtures::custom::TOKENS_WRITTEN;
 use syncgen_runtime::ConnectError;
 

@@ -1,7 +1,7 @@
 //! How often a behaviour with an interval is sent.
 
 use crate::common::net::TICK;
-use crate::setting::*;
+use crate::replication::setting::*;
 use std::time::Duration;
 
 /// Changes `Slow`, whose interval is 100 ms, before each of these ticks. Returns those that sent it.

@@ -1,6 +1,6 @@
 //! Joining, admission, readiness and leaving.
 
-use crate::setting::*;
+use crate::replication::setting::*;
 use std::time::Duration;
 use syncgen_runtime::ConnectError;
 

@@ -1,6 +1,6 @@
 //! Faults that other libraries have shipped.
 
-use crate::setting::*;
+use crate::replication::setting::*;
 
 /// A push whose interval has not passed, and a client that joined meanwhile.
 fn joined_while_pending() -> (Net, Handle<Player>) {

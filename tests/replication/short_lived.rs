@@ -1,6 +1,6 @@
 //! Calls on objects that a client sees for less than a tick.
 
-use crate::setting::*;
+use crate::replication::setting::*;
 
 fn flash(rock: Handle<Rock>) -> [ClientEvent<Schema>; 3] {
     let rpc = AnyRpc::RockLiving(rock, LivingRpc::Hit { health: 0 });

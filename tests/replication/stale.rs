@@ -1,6 +1,6 @@
 //! Nothing that was meant for an old connection, or an old level, passes for a new one.
 
-use crate::setting::*;
+use crate::replication::setting::*;
 
 #[test]
 fn a_new_connection_gets_no_packet_and_no_closing_of_the_old_one_with_its_id() {

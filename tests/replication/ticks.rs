@@ -1,6 +1,6 @@
 //! Spawns, batching, order, intervals and counters.
 
-use crate::setting::*;
+use crate::replication::setting::*;
 use fixtures::custom::TOKENS_WRITTEN;
 use std::time::Duration;
 

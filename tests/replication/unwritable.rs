@@ -1,6 +1,6 @@
 //! Values that fail to encode.
 
-use crate::setting::*;
+use crate::replication::setting::*;
 use fixtures::custom::Token;
 
 fn reports(net: &mut Net) -> Vec<(NetId, String)> {
@@ -77,7 +77,7 @@ fn a_failing_owner_only_behaviour_shows_others_nothing() {
     net.player(player).bag.set_note("short");
     (0..3).for_each(|_| {
         net.tick();
-        assert_eq!(net.bytes_to(A), []);
+        assert_eq!(net.bytes_to(A), [0_u8; 0]);
     });
     assert_eq!(net.seen(B, player).bag.note(), "short");
 }

@@ -1,6 +1,6 @@
 //! Observers and owners.
 
-use crate::setting::*;
+use crate::replication::setting::*;
 
 #[test]
 fn a_client_hears_nothing_of_what_it_cannot_see_and_then_gets_a_fresh_snapshot() {

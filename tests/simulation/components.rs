@@ -5,7 +5,7 @@
 
 use crate::common::net::TICK;
 use crate::common::poses::{Pose, Posed};
-use crate::hunt::seeds;
+use crate::simulation::hunt::seeds;
 use fastrand::Rng;
 use fixtures::stock::*;
 use std::{collections::BTreeMap, time::Duration};
@@ -228,7 +228,17 @@ impl Game {
 
 #[test]
 fn everybody_ends_with_the_servers_poses_and_parameters() {
-    for seed in seeds(1000) {
+    play(100);
+}
+
+#[test]
+#[ignore = "long: a thousand games"]
+fn everybody_does_so_in_many_games() {
+    play(1000);
+}
+
+fn play(games: u64) {
+    for seed in seeds(games) {
         let mut game = Game::new(seed);
         let (ticks, pace) = (game.rng.u32(20..150), game.rng.u32(2..12));
         for _ in 0..ticks {

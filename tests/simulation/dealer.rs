@@ -1,6 +1,6 @@
 //! Makes a game from a seed. Each has its own leanings, so that rare moves meet.
 
-use crate::moves::*;
+use crate::simulation::moves::*;
 use fastrand::Rng;
 use syncgen_runtime::Priority;
 
@@ -153,7 +153,7 @@ impl Dealer {
     }
 
     fn act(&mut self) {
-        use {crate::moves::Shift::*, MirrorMove::*, Move::*};
+        use {crate::simulation::moves::Shift::*, MirrorMove::*, Move::*};
         let (who, which, flag, number) =
             (self.rng.u64(..CLIENTS), self.rng.usize(..6), self.rng.bool(), self.rng.u16(..));
         let (owner, kind, parts) = (self.owner(), self.kind(), self.parts);

@@ -1,7 +1,7 @@
 //! Plays many games, and shortens the first that fails.
 
-use crate::dealer::Dealer;
-use crate::moves::{Move, Settings};
+use crate::simulation::dealer::Dealer;
+use crate::simulation::moves::{Move, Settings};
 use std::cell::RefCell;
 use std::{env, ops::Range, panic, sync::Once};
 
@@ -55,13 +55,17 @@ pub fn seeds(games: u64) -> Range<u64> {
     first..first + setting("SYNCGEN_GAMES", games)
 }
 
-pub fn hunt(judge: Judge) {
-    play_all(judge, seeds(3000), Dealer::deal);
+/// How many games the quick tests play, and how many the long ones.
+pub const QUICK: u64 = 300;
+pub const LONG: u64 = 3000;
+
+pub fn hunt(judge: Judge, games: u64) {
+    play_all(judge, seeds(games), Dealer::deal);
 }
 
 /// A game with crowds takes as long as hundreds of the others.
-pub fn hunt_crowds(judge: Judge) {
-    let seeds = seeds(3000);
+pub fn hunt_crowds(judge: Judge, games: u64) {
+    let seeds = seeds(games);
     play_all(judge, seeds.start..seeds.start + seeds.count() as u64 / 150, Dealer::deal_crowds);
 }
 

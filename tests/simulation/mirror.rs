@@ -3,7 +3,8 @@
 #[path = "game/mod.rs"]
 mod game;
 
-use crate::moves::{Call, MirrorMove, Which, Who};
+use super::hunt::{LONG, QUICK, hunt, hunt_crowds};
+use crate::simulation::moves::{Call, MirrorMove, Which, Who};
 use fixtures::simulated_mirror as schema;
 use schema::{AnyHandle, Player};
 use syncgen_runtime::mirror::{Placement, Scene};
@@ -61,7 +62,7 @@ impl game::Game {
                 );
             }
             // The host has no way to send one.
-            MirrorMove::ClientMessage(crate::moves::TWIN) => {}
+            MirrorMove::ClientMessage(crate::simulation::moves::TWIN) => {}
             MirrorMove::ClientMessage(who) => {
                 if let Some(client) = self.seats.get_mut(&who).and_then(|seat| seat.client.as_mut())
                 {
@@ -77,10 +78,17 @@ impl game::Game {
 
 #[test]
 fn no_game_breaks_a_rule() {
-    crate::hunt::hunt(game::judge);
+    hunt(game::judge, QUICK);
 }
 
 #[test]
 fn no_game_with_crowds_breaks_a_rule() {
-    crate::hunt::hunt_crowds(game::judge);
+    hunt_crowds(game::judge, QUICK);
+}
+
+#[test]
+#[ignore = "long: thousands of games"]
+fn none_of_many_games_breaks_a_rule() {
+    hunt(game::judge, LONG);
+    hunt_crowds(game::judge, LONG);
 }

@@ -5,6 +5,7 @@ mod game;
 #[path = "native_moves.rs"]
 mod native_moves;
 
+use super::hunt::{LONG, QUICK, hunt, hunt_crowds};
 use fixtures::simulated_motion as schema;
 use native_moves::{GARBAGE, NATIVE, Replies, read_answer};
 
@@ -12,10 +13,17 @@ const MOTION: bool = true;
 
 #[test]
 fn no_game_breaks_a_rule() {
-    crate::hunt::hunt(game::judge);
+    hunt(game::judge, QUICK);
 }
 
 #[test]
 fn no_game_with_crowds_breaks_a_rule() {
-    crate::hunt::hunt_crowds(game::judge);
+    hunt_crowds(game::judge, QUICK);
+}
+
+#[test]
+#[ignore = "long: thousands of games"]
+fn none_of_many_games_breaks_a_rule() {
+    hunt(game::judge, LONG);
+    hunt_crowds(game::judge, LONG);
 }

@@ -1,7 +1,7 @@
 //! The moves that only the native wire has.
 
 use super::schema::{AnyHandle, HeroBeg, LivingAsk, Schema};
-use crate::moves::{Call, MirrorMove, Which, Who};
+use crate::simulation::moves::{Call, MirrorMove, Which, Who};
 use syncgen_runtime::{Answer, CallError, ClientSide, NoAnswer, OpenRequest, Reply, RequestId};
 
 pub const NATIVE: bool = true;

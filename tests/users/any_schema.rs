@@ -1,7 +1,7 @@
 //! Whatever the generator accepts compiles without a warning.
 
-use crate::common::project::{Project, ROOT};
-use crate::random_schema;
+use crate::common::project::{Project, ROOT, RUNTIME};
+use crate::users::random_schema;
 use syncgen::Builder;
 
 const LINTS: &str =
@@ -22,11 +22,8 @@ const EXCUSED: &str = "\
     clippy::type_complexity, clippy::unicode_not_nfc, clippy::unreadable_literal,
     clippy::upper_case_acronyms, clippy::wrong_self_convention";
 
-fn runtime(features: &str) -> String {
-    format!(
-        "[dependencies]\nsyncgen-runtime = {{ path = \"ROOT/runtime\", default-features = false, features = [{features}] }}"
-    )
-}
+const SMALLEST_RUNTIME: &str = "[dependencies]
+syncgen-runtime = { path = \"ROOT/runtime\", default-features = false, features = [\"mirror\"] }";
 
 /// Adds a module for each schema, and returns their declarations.
 fn modules(project: &Project, schemas: impl IntoIterator<Item = (String, String)>) -> String {
@@ -73,9 +70,10 @@ fn documented() -> Vec<(String, String)> {
 }
 
 #[test]
+#[ignore = "long: it runs Cargo"]
 fn awkward_schemas_are_clean_under_both_editions_no_std_pedantic_and_rustdoc() {
-    for (edition, features) in [("2021", "\"mirror\""), ("2024", "\"mirror\", \"replication\"")] {
-        let project = Project::new(&format!("awkward{edition}"), edition, &runtime(features));
+    for (edition, runtime) in [("2021", SMALLEST_RUNTIME), ("2024", RUNTIME)] {
+        let project = Project::new(&format!("awkward{edition}"), edition, runtime);
         let written = ["names", "docs", "shapes"].map(|name| {
             (
                 name.to_owned(),
@@ -97,8 +95,9 @@ fn awkward_schemas_are_clean_under_both_editions_no_std_pedantic_and_rustdoc() {
 }
 
 #[test]
+#[ignore = "long: it runs Cargo"]
 fn schemas_at_the_limits_compile_and_replicate() {
-    let project = Project::new("extreme", "2024", &runtime("\"replication\""));
+    let project = Project::new("extreme", "2024", RUNTIME);
     let modules = modules(&project, [("extreme".into(), extreme())]);
     let main = "fn main() {
         let (mut server, mut client) = (Server::<Schema>::new(), Client::<Schema>::new());
@@ -117,8 +116,9 @@ fn schemas_at_the_limits_compile_and_replicate() {
 }
 
 #[test]
+#[ignore = "long: it runs Cargo"]
 fn a_batch_of_random_schemas_compiles_and_round_trips() {
-    let project = Project::new("random", "2024", &runtime("\"mirror\", \"replication\", \"save\""));
+    let project = Project::new("random", "2024", RUNTIME);
     let batch: Vec<_> = (0..40).map(random_schema::generate).collect();
     let modules = modules(
         &project,

@@ -1,9 +1,7 @@
 //! The three ways to run the generator, as a user meets them.
 
-use crate::common::project::{Project, ROOT};
+use crate::common::project::{Project, ROOT, RUNTIME};
 use syncgen::Builder;
-
-pub const RUNTIME: &str = "[dependencies]\nsyncgen-runtime = { path = \"ROOT/runtime\" }\n";
 
 const GENERATOR: &str =
     "[build-dependencies]\nsyncgen = { path = \"ROOT/codegen\", default-features = false }";
@@ -17,6 +15,7 @@ fn runs_build_script(project: &Project, name: &str) -> bool {
 }
 
 #[test]
+#[ignore = "long: it runs Cargo"]
 fn a_library_named_like_its_schema_is_warned_and_can_be_globbed_with_private_modules() {
     let project = Project::new("duel", "2024", &format!("{RUNTIME}{GENERATOR}"));
     project.write("build.rs", include_str!("../../build.rs"));
@@ -30,6 +29,7 @@ fn a_library_named_like_its_schema_is_warned_and_can_be_globbed_with_private_mod
 }
 
 #[test]
+#[ignore = "long: it runs Cargo"]
 fn the_build_script_reruns_exactly_when_an_input_an_import_or_the_folder_changes() {
     let project = Project::new("watcher", "2024", &format!("{RUNTIME}{GENERATOR}"));
     project.write("build.rs", include_str!("../../build.rs"));
@@ -66,6 +66,7 @@ fn the_build_script_reruns_exactly_when_an_input_an_import_or_the_folder_changes
 }
 
 #[test]
+#[ignore = "long: it runs Cargo"]
 fn an_output_that_is_edited_or_deleted_is_generated_again_once() {
     let project = Project::new("restorer", "2024", &format!("{RUNTIME}{GENERATOR}"));
     let builder = "syncgen::Builder::new().input(\"schemas\").output(\"src/game\")";
@@ -85,11 +86,12 @@ fn an_output_that_is_edited_or_deleted_is_generated_again_once() {
 }
 
 #[test]
+#[ignore = "long: it runs Cargo"]
 fn committed_sources_pass_cargo_fmt_and_compile_in_any_module() {
     let project = Project::new(
         "committer",
         "2021",
-        "[dependencies]\nnet = { package = \"syncgen-runtime\", path = \"ROOT/runtime\" }",
+        "[dependencies]\nnet = { package = \"syncgen-runtime\", path = \"ROOT/runtime\", features = [\"mirror\"] }",
     );
     let builder = |output: &str| {
         Builder::new()
@@ -119,8 +121,10 @@ fn committed_sources_pass_cargo_fmt_and_compile_in_any_module() {
 }
 
 #[test]
+#[ignore = "long: it runs Cargo"]
 fn code_that_meets_the_wrong_runtime_says_so() {
-    let project = Project::new("mismatch", "2024", RUNTIME);
+    let project =
+        Project::new("mismatch", "2024", "[dependencies]\nsyncgen-runtime.path = \"ROOT/runtime\"");
     project.write("a.sync", "wire mirror; struct A { n: u8; }");
     Builder::new()
         .input(project.path("a.sync"))

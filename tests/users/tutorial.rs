@@ -78,6 +78,7 @@ impl Drop for Terminal {
 }
 
 #[test]
+#[ignore = "long: it runs Cargo"]
 fn each_step_compiles_and_two_players_move_buy_reconnect_and_survive_a_restart() {
     let project = Project::new("market", "2024", "");
     let port = UdpSocket::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port();

@@ -4,8 +4,8 @@ use super::deny_differences;
 use crate::Error;
 use crate::output::{self, Difference};
 use crate::source::{Loader, schema_files};
-use crate::syntax::format::format;
 use std::path::PathBuf;
+use syncgen_schema::syntax::format::format;
 
 /// Format schemas in place, keeping their comments
 #[derive(clap::Args)]
@@ -22,10 +22,10 @@ pub struct Fmt {
 impl Fmt {
     pub fn run(self) -> anyhow::Result<()> {
         let mut loader = Loader::default();
-        for path in schema_files(&self.inputs)? {
-            loader.read(&path)?;
+        for path in schema_files(&self.inputs).map_err(Error::from)? {
+            loader.read(&path).map_err(Error::from)?;
         }
-        let sources = loader.finish()?.sources;
+        let sources = loader.finish().map_err(Error::from)?.sources;
         let mut differences = Vec::new();
         for (file, path) in loader.paths.into_iter().enumerate() {
             let (old, mut new) = (sources[file].text.clone(), format(&sources[file].text));

@@ -1,7 +1,7 @@
 //! Both sides of the two recordings of a NetworkAnimator.
 
 use crate::common::{hex, messages};
-use crate::recording::{lines, packets, ticks};
+use crate::mirror::recording::{lines, packets, ticks};
 use std::collections::BTreeMap;
 use syncgen_runtime::mirror::animator_hash;
 use syncgen_runtime::prelude::*;

@@ -158,7 +158,7 @@ fn a_client_cannot_move_what_the_server_or_another_client_does() {
     assert!(net.client(A).behaviour_mut::<Orbit>(moon).is_none());
     // A teleport, as a command to its first member.
     let teleport = [&[0xd4, 0x98, moon.id().0 as u8, 0, 0x04, 0x2c, 13][..], &[0x42; 12]].concat();
-    net.server.receive(A, Channel::Reliable, &crate::batch(&teleport));
+    net.server.receive(A, Channel::Reliable, &crate::mirror::batch(&teleport));
     net.run(1);
     assert_eq!(net.server.get(moon).unwrap().orbit.position(), Vec3::ZERO);
     assert_eq!(net.server.clients().count(), 2);

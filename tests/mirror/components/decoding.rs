@@ -2,7 +2,7 @@
 
 use super::cast::{Cast, Note, attend, direct, notes, one_by_one};
 use crate::common::poses::Pose;
-use crate::recording::{packets, ticks};
+use crate::mirror::recording::{packets, ticks};
 use fixtures::*;
 use std::collections::{BTreeMap, BTreeSet};
 use syncgen_runtime::prelude::*;

@@ -4,7 +4,7 @@ use super::cast::{Cast, attend, direct, notes};
 use crate::common::net::{A, Net};
 use crate::common::poses::Pose;
 use crate::common::{hex, messages, unhex};
-use crate::recording::{packets, ticks};
+use crate::mirror::recording::{packets, ticks};
 use fixtures::*;
 use std::collections::BTreeMap;
 use std::time::Duration;

@@ -4,7 +4,7 @@
 //! its grace time ends. So here it only changes its name.
 
 use super::Game;
-use crate::moves::{Account, CLIENTS, Who};
+use crate::simulation::moves::{Account, CLIENTS, Who};
 use std::collections::{BTreeMap, VecDeque};
 use std::time::Duration;
 use syncgen_runtime::{DisconnectReason, prelude::*};

@@ -1,9 +1,9 @@
 //! Rpcs, commands, and the server's events.
 
 use super::schema::*;
-use super::seat::Promise;
+use super::seat::{Promise, Seat};
 use super::{Game, NATIVE};
-use crate::moves::{Call, Which, Who};
+use crate::simulation::moves::{Call, Which, Who};
 use syncgen_runtime::{CallError, ClientSide, DisconnectReason, prelude::*};
 
 /// Returns the kind of call that it made.
@@ -27,6 +27,11 @@ fn command(
 impl Game {
     pub(super) fn rpc(&mut self, which: Which, call: Call, to: Option<Who>) {
         let Some(wish) = self.wishes.pick(which) else { return };
+        // An rpc for a client whose join is on its way waits for it, which `tests/game/calls.rs` covers.
+        let is_joining = |seat: &Seat| seat.is_open && !seat.has_asked_to_join;
+        if to.or(wish.owner).and_then(|who| self.seats.get(&who)).is_some_and(is_joining) {
+            return;
+        }
         self.serial += 1;
         let (serial, client) = (self.serial, to.map(ClientId));
         let living = if call == Call::NotForOwner {

@@ -4,7 +4,7 @@ use super::schema::*;
 use super::seat::Seat;
 use super::things::{Thing, copy_of, view_of};
 use super::{GARBAGE, Game, NATIVE, packet_size};
-use crate::moves::{SPECTATOR, TWIN, Who};
+use crate::simulation::moves::{SPECTATOR, TWIN, Who};
 use syncgen_runtime::{ClientConfig, ConnectError, ConnectionConfig, DisconnectReason, prelude::*};
 
 fn is_of_repair(has_repair: bool, packet: &Option<(Channel, Vec<u8>)>) -> bool {

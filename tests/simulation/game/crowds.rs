@@ -2,7 +2,7 @@
 
 use super::Game;
 use super::schema::Body;
-use crate::moves::{Kind, Who};
+use crate::simulation::moves::{Kind, Who};
 use syncgen_runtime::prelude::*;
 
 impl Game {

@@ -1,7 +1,7 @@
 //! The moves that write to objects.
 
 use super::{schema::*, things::Lent};
-use crate::moves::{Part, Shift};
+use crate::simulation::moves::{Part, Shift};
 use fixtures::custom::{Odometer, Token};
 use std::mem;
 use syncgen_runtime::prelude::*;

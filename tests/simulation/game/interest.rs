@@ -3,7 +3,7 @@
 use super::Game;
 use super::schema::Body;
 use super::wishes::{Eye, MARGIN};
-use crate::moves::{Team, Which, Who};
+use crate::simulation::moves::{Team, Which, Who};
 use syncgen_runtime::{Group, Sight, prelude::*};
 
 impl Game {

@@ -15,8 +15,8 @@ mod witness;
 mod writes;
 
 use super::{GARBAGE, MOTION, NATIVE, Replies, schema};
-use crate::dealer::ALL;
-use crate::moves::{CLIENTS, Kind, Move, Part, SPECTATOR, Settings, TWIN, Who};
+use crate::simulation::dealer::ALL;
+use crate::simulation::moves::{CLIENTS, Kind, Move, Part, SPECTATOR, Settings, TWIN, Who};
 use absences::{Absences, GRACE};
 use edits::Shelf;
 use schema::*;

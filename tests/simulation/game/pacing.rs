@@ -3,7 +3,7 @@
 use super::schema::*;
 use super::things::{Thing, View};
 use super::{Game, MOTION, NATIVE};
-use crate::moves::{CLIENTS, Which, Who};
+use crate::simulation::moves::{CLIENTS, Which, Who};
 use std::time::Duration;
 use syncgen_runtime::{ClientSide, Priority, prelude::*};
 

@@ -76,7 +76,11 @@ impl Seat {
             ClientEvent::Disconnected(reason) => {
                 assert!(!self.is_open && self.requests.is_empty(), "dropped: {reason}");
                 if matches!(reason, DisconnectReason::Kicked(_)) {
-                    assert_eq!(self.reliable_rpcs, [], "rpcs that were called before the kick");
+                    assert!(
+                        self.reliable_rpcs.is_empty(),
+                        "rpcs that were called before the kick: {:?}",
+                        self.reliable_rpcs
+                    );
                 }
             }
             ClientEvent::EncodeFailed { error, .. } => {
@@ -158,7 +162,7 @@ impl Seat {
             outline(&allowed),
             "the objects that it holds and owns, and those that it should"
         );
-        assert_eq!(self.reliable_rpcs, [], "rpcs that never came");
+        assert!(self.reliable_rpcs.is_empty(), "rpcs that never came: {:?}", self.reliable_rpcs);
         // The host reads the server's own objects, which may have changed since.
         if self.client.is_none() {
             return;

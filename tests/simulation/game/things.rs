@@ -52,7 +52,7 @@ pub fn view_of(client: &impl ClientSide<Schema>) -> View {
         client.iter::<Chest>().count(),
         client.iter::<Pilot>().count(),
     ];
-    assert_eq!(view.len(), typed.into_iter().sum());
+    assert_eq!(view.len(), typed.into_iter().sum::<usize>());
     view
 }
 

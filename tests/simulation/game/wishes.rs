@@ -1,7 +1,7 @@
 //! What the game has asked for, kept apart from the server's own books.
 
 use super::schema::AnyHandle;
-use crate::moves::{CLIENTS, Team, Which, Who};
+use crate::simulation::moves::{CLIENTS, Team, Which, Who};
 use std::collections::{BTreeMap, BTreeSet};
 use syncgen_runtime::{NetId, Vec2};
 

@@ -4,8 +4,8 @@ use super::Game;
 use super::edits::edit_written;
 use super::schema::*;
 use super::witness::Witness;
-use crate::dealer::ALL;
-use crate::moves::{Part, Who};
+use crate::simulation::dealer::ALL;
+use crate::simulation::moves::{Part, Who};
 use std::collections::BTreeSet;
 use syncgen_runtime::ClientSide;
 

@@ -8,7 +8,7 @@ mod dice;
 mod model;
 mod text;
 
-use crate::common::project::Project;
+use crate::common::project::{Project, RUNTIME};
 use dice::Dice;
 use model::{Field, Fields, Name, Outcome};
 use syncgen::Builder;
@@ -92,6 +92,7 @@ fn case(dice: &mut Dice, [old, new]: &mut [String; 2]) -> String {
 }
 
 #[test]
+#[ignore = "long: it runs Cargo"]
 fn old_saves_load_as_the_model_predicts() {
     let seed = std::env::var("SYNCGEN_SEED").map_or(0, |seed| seed.parse().unwrap());
     let (mut dice, mut schemas) = (Dice::new(seed), [String::new(), String::new()]);
@@ -99,8 +100,7 @@ fn old_saves_load_as_the_model_predicts() {
         .map(|_| format!("(|| {{ {} }})();\n", case(&mut dice, &mut schemas)))
         .collect();
 
-    let project =
-        Project::new("changes", "2024", "[dependencies]\nsyncgen-runtime.path = \"ROOT/runtime\"");
+    let project = Project::new("changes", "2024", RUNTIME);
     for (name, schema) in ["old", "new"].into_iter().zip(schemas) {
         let input = format!("{name}.sync");
         project.write(&input, schema);

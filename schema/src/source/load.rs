@@ -81,8 +81,8 @@ impl Loader {
         let file = self.paths.len();
         let too_large = bytes.len() as u64 > limits::FILE_BYTES;
         let (text, garbled) = decode(if too_large { &[] } else { bytes });
-        let parsed = match garbled {
-            _ if too_large => Err(Diagnostic::new(
+        let unreadable = match garbled {
+            _ if too_large => Some(Diagnostic::new(
                 Span::new(file, 0..0),
                 format!("this file is larger than {} MiB", limits::FILE_BYTES >> 20),
                 "split it, and `import` the parts",
@@ -90,14 +90,16 @@ impl Loader {
             Some(garbled) => {
                 let len = text[garbled.offset..].chars().next().map_or(0, char::len_utf8);
                 let span = Span::new(file, garbled.offset..garbled.offset + len);
-                Err(Diagnostic::new(span, garbled.message, garbled.help))
+                Some(Diagnostic::new(span, garbled.message, garbled.help))
             }
+            None => None,
+        };
+        let (tree, errors) = match unreadable {
+            Some(error) => (ast::File::default(), vec![error]),
             None => syntax::parse(file, &text),
         };
-        self.loaded.files.push(parsed.unwrap_or_else(|error| {
-            self.errors.push(error);
-            ast::File::default()
-        }));
+        self.loaded.files.push(tree);
+        self.errors.extend(errors);
         let stem = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
         self.loaded.sources.0.push(Arc::new(Source {
             display_path: path.display().to_string(),

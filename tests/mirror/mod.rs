@@ -1,8 +1,5 @@
 //! `Server` and `Client` on Mirror's wire.
 
-#[path = "../common/mod.rs"]
-mod common;
-
 mod capture;
 mod components;
 mod csharp;
@@ -26,6 +23,6 @@ impl Net {
     fn told(&self, client: ClientId) -> Vec<Vec<u8>> {
         let packets =
             self.sent.iter().filter(|packet| packet.0 == client && packet.1 == Channel::Reliable);
-        packets.flat_map(|packet| common::messages(&packet.2)).collect()
+        packets.flat_map(|packet| crate::common::messages(&packet.2)).collect()
     }
 }

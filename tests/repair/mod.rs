@@ -1,8 +1,5 @@
 //! State over a link that loses packets.
 
-#[path = "../common/mod.rs"]
-mod common;
-
 mod bounds;
 mod freshness;
 mod link;

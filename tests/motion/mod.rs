@@ -1,15 +1,12 @@
 //! `#[motion]`, the clock, and budgets.
 
-#[path = "../common/mod.rs"]
-mod common;
-
 mod budgets;
 mod clock;
 mod exact;
 mod known_faults;
 mod sampling;
 
-use common::net::Net;
+use crate::common::net::Net;
 use fixtures::moving::{Barrel, Schema};
 use syncgen_runtime::prelude::*;
 

@@ -3,13 +3,10 @@
 
 #![allow(clippy::duplicate_mod, reason = "one program runs against several generated modules")]
 
-#[path = "../common/mod.rs"]
-mod common;
-
-mod conversations;
+pub mod conversations;
 mod names;
 mod saves;
-mod transcript;
+pub mod transcript;
 
 #[path = "release_2/api"]
 #[rustfmt::skip]
@@ -18,8 +15,6 @@ mod api_2 {
     mod net;
     mod runtime;
 }
-
-use fixtures::custom;
 
 macro_rules! release {
     ($module:ident in $folder:literal, $stored:literal: $($schema:item)*) => {

@@ -4,9 +4,7 @@ mod decode;
 mod discover;
 mod load;
 
-#[cfg(feature = "cli")]
-pub use discover::schema_files;
-pub use discover::sorted_entries;
+pub use discover::{schema_files, sorted_entries};
 pub use load::{Loaded, Loader};
 
 use std::ops::{Index, Range};
@@ -26,6 +24,10 @@ pub struct Span {
 impl Span {
     pub fn new(file: FileId, range: Range<usize>) -> Self {
         Self { file, start: range.start, end: range.end }
+    }
+
+    pub(crate) fn shifted(self, offset: usize) -> Self {
+        Self::new(self.file, self.start + offset..self.end + offset)
     }
 
     pub fn range(self) -> Range<usize> {

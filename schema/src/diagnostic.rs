@@ -31,6 +31,15 @@ impl Diagnostic {
         self
     }
 
+    /// For an error in a part of a file that starts at `offset`.
+    pub(crate) fn shifted(mut self, offset: usize) -> Self {
+        self.span = self.span.shifted(offset);
+        for (span, _) in &mut self.related {
+            *span = span.shifted(offset);
+        }
+        self
+    }
+
     fn group<'a>(&'a self, level: Level<'a>, sources: &'a Sources) -> Group<'a> {
         let snippet = |span: Span| {
             let file = &sources[span.file];
@@ -63,7 +72,8 @@ pub struct Diagnostics {
 
 impl Diagnostics {
     /// Fails if there are any `errors`.
-    pub(crate) fn deny(sources: &Sources, mut errors: Vec<Diagnostic>) -> Result<(), Error> {
+    #[doc(hidden)]
+    pub fn deny(sources: &Sources, mut errors: Vec<Diagnostic>) -> Result<(), Error> {
         if errors.is_empty() {
             return Ok(());
         }
@@ -80,7 +90,8 @@ impl Diagnostics {
         self.errors.len()
     }
 
-    pub(crate) fn render(&self, renderer: &Renderer) -> String {
+    #[doc(hidden)]
+    pub fn render(&self, renderer: &Renderer) -> String {
         let shown = self.errors.iter().take(limits::ERRORS);
         let mut parts: Vec<_> = shown
             .map(|error| renderer.render(&[error.group(Level::ERROR, &self.sources)]))

@@ -8,9 +8,6 @@
     reason = "the same game is played with each schema's generated code"
 )]
 
-#[path = "../common/mod.rs"]
-mod common;
-
 mod components;
 mod dealer;
 mod hunt;

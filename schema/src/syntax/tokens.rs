@@ -48,7 +48,12 @@ pub fn tokens(text: &str) -> impl Iterator<Item = Token<'_>> {
         rest = rest.trim_start_matches([' ', '\t', '\n']);
         let (kind, len) = first_token(rest, follows_value)?;
         let token = Token { kind, text: &rest[..len], start: text.len() - rest.len() };
-        rest = &rest[len..];
+        rest = match (kind, token.text) {
+            // What follows is inside it: up to the end of the line for a string, and of the text for a comment.
+            (Kind::Unclosed, "\"") => rest.find('\n').map_or("", |end| &rest[end..]),
+            (Kind::Unclosed, _) => "",
+            _ => &rest[len..],
+        };
         if !token.is_comment() {
             follows_value = matches!(kind, Kind::Word | Kind::String) || token.closes();
         }

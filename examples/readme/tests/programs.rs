@@ -7,6 +7,15 @@ use std::process::{Command, Stdio};
 fn program(name: &str) -> Command {
     // With the whole workspace, the features are those of the test command, which has built it already.
     let mut cargo = Command::new(env!("CARGO"));
+    // ring's build script watches the variables that Cargo sets for a test, and would run again.
+    for (name, _) in std::env::vars() {
+        if name.starts_with("CARGO_PKG_")
+            || name.starts_with("CARGO_MANIFEST_")
+            || name == "OUT_DIR"
+        {
+            cargo.env_remove(name);
+        }
+    }
     let built = cargo
         .args(["build", "--workspace", "--example", name, "--message-format", "json"])
         .output()
@@ -36,9 +45,8 @@ fn basics_shows_the_bytes_and_the_clients_state() {
 
 #[test]
 fn the_readmes_server_and_client_play_in_two_processes() {
-    let readme = include_str!("../README.md");
-    let [server, client] =
-        [include_str!("../examples/server.rs"), include_str!("../examples/client.rs")];
+    let readme = include_str!("../../../README.md");
+    let [server, client] = [include_str!("../server.rs"), include_str!("../client.rs")];
     assert!(
         [server, client].iter().all(|source| readme.contains(source.split_once("\n\n").unwrap().1))
     );

@@ -17,12 +17,20 @@ struct Node<'a> {
     text: &'a str,
     span: Span,
     children: Pairs<'a, Rule>,
+    /// Where in the file the text starts that pest was given.
+    offset: usize,
 }
 
 impl<'a> Node<'a> {
-    fn new(file: FileId, pair: Pair<'a, Rule>) -> Self {
-        let span = Span::new(file, pair.as_span().start()..pair.as_span().end());
-        Self { rule: pair.as_rule(), text: pair.as_str(), span, children: pair.into_inner() }
+    fn new(file: FileId, offset: usize, pair: Pair<'a, Rule>) -> Self {
+        let span = Span::new(file, pair.as_span().start()..pair.as_span().end()).shifted(offset);
+        Self {
+            rule: pair.as_rule(),
+            text: pair.as_str(),
+            span,
+            children: pair.into_inner(),
+            offset,
+        }
     }
 
     fn peek(&mut self) -> Option<Rule> {
@@ -37,7 +45,7 @@ impl<'a> Node<'a> {
 
     fn next(&mut self) -> Option<Self> {
         self.peek()?;
-        self.children.next().map(|pair| Self::new(self.span.file, pair))
+        self.children.next().map(|pair| Self::new(self.span.file, self.offset, pair))
     }
 
     fn take(&mut self, rule: Rule) -> Option<Self> {
@@ -61,7 +69,10 @@ impl<'a> Node<'a> {
             .flatten()
             .filter(|pair| pair.clone().into_inner().is_empty())
             .last();
-        Span { end: last.map_or(self.span.end, |pair| pair.as_span().end()), ..self.span }
+        Span {
+            end: last.map_or(self.span.end, |pair| self.offset + pair.as_span().end()),
+            ..self.span
+        }
     }
 
     fn into_text(self) -> Result<Text> {
@@ -82,9 +93,11 @@ impl<'a> Node<'a> {
     }
 }
 
-pub fn build(id: FileId, mut pairs: Pairs<'_, Rule>) -> Result<File> {
+pub fn build(id: FileId, offset: usize, mut pairs: Pairs<'_, Rule>) -> Result<File> {
     let mut file = File::default();
-    let Some(mut root) = pairs.next().map(|pair| Node::new(id, pair)) else { return Ok(file) };
+    let Some(mut root) = pairs.next().map(|pair| Node::new(id, offset, pair)) else {
+        return Ok(file);
+    };
     file.docs = root.all(Rule::module_doc, |node| Ok(doc(&node)))?;
     loop {
         let preamble = preamble(&mut root)?;

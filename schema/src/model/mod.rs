@@ -11,7 +11,6 @@ mod types;
 pub use component::{Component, ComponentKind, Parameter, Setting};
 pub use encoding::{Encoding, Motion, Number, Steps};
 pub use facts::Facts;
-#[cfg(feature = "cli")]
 pub use facts::Size;
 pub use fingerprint::function_hash;
 pub use literal::{Literal, uuid_text};

@@ -7,7 +7,7 @@ use crate::limits;
 use crate::source::{FileId, Span};
 use pest::error::{ErrorVariant, InputLocation};
 
-const ITEM_KEYWORDS: [&str; 11] = [
+pub const ITEM_KEYWORDS: [&str; 11] = [
     "behaviour",
     "object",
     "struct",
@@ -127,8 +127,13 @@ fn describe(rule: Rule) -> Option<String> {
     Some(words.into())
 }
 
-pub fn syntax_error(file: FileId, text: &str, error: &pest::error::Error<Rule>) -> Diagnostic {
+pub fn offset_of(error: &pest::error::Error<Rule>) -> usize {
     let (InputLocation::Pos(offset) | InputLocation::Span((offset, _))) = error.location;
+    offset
+}
+
+pub fn syntax_error(file: FileId, text: &str, error: &pest::error::Error<Rule>) -> Diagnostic {
+    let offset = offset_of(error);
     let rules = match &error.variant {
         ErrorVariant::ParsingError { positives, .. } => positives.as_slice(),
         ErrorVariant::CustomError { .. } => &[],

@@ -1,8 +1,5 @@
 //! Generated code in users' own crates, built with the real Cargo.
 
-#[path = "../common/mod.rs"]
-mod common;
-
 mod any_schema;
 mod build_script;
 mod random_schema;

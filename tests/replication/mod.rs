@@ -1,8 +1,5 @@
 //! `Server` and `Client` on the native wire: a module for each group of rules.
 
-#[path = "../common/mod.rs"]
-mod common;
-
 mod assigning;
 mod commands;
 mod faults;

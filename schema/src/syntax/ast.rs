@@ -17,6 +17,16 @@ pub struct File {
     pub items: Vec<Item>,
 }
 
+impl File {
+    /// Adds what a later part of the same file declares.
+    pub(super) fn append(&mut self, part: Self) {
+        self.docs.extend(part.docs);
+        self.wires.extend(part.wires);
+        self.imports.extend(part.imports);
+        self.items.extend(part.items);
+    }
+}
+
 /// The doc comments and attributes before something.
 #[derive(Debug, Default)]
 pub struct Preamble {

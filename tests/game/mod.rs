@@ -1,8 +1,5 @@
 //! What a game is written with: behaviours across objects, answers, owner-written state and interest.
 
-#[path = "../common/mod.rs"]
-mod common;
-
 mod answers;
 mod arithmetic;
 mod behaviours;

@@ -1,0 +1,5 @@
+//! Compiles the example schemas.
+
+fn main() {
+    syncgen::build("../../schemas");
+}

@@ -1,0 +1,5 @@
+//! Compiles the example schemas, which the manual's examples use.
+
+fn main() {
+    syncgen::build("../schemas");
+}
