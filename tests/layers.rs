@@ -1,14 +1,39 @@
 //! The runtime's folders are layers, whose imports go one way.
 //!
-//! A layered module lists its parts from the bottom up, in groups that blank lines set apart. A part
-//! may use only those of earlier groups.
+//! `docs/architecture.md` describes them.
 
 use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-const LAYERED: [&str; 4] =
-    ["lib.rs", "replication/mod.rs", "replication/server/mod.rs", "replication/server/tick/mod.rs"];
+/// From the bottom up. A layer is a list of parts, and a part may use only itself and lower layers.
+/// A part is one or more modules, and a file belongs to the part that names it most exactly.
+const LAYERS: &[&[&str]] = &[
+    &["instance_id", "encoding"],
+    &["descriptor", "collections"],
+    &["state"],
+    &["objects"],
+    &["save", "replication::common replication::clock"],
+    &["replication::fec", "replication::motion", "replication::calls"],
+    &["replication::clock::client"],
+    &["replication::replica replication::motion::client"],
+    &["replication::protocol"],
+    &["replication::owner_writes", "replication::fec::receiver", "replication::server::config"],
+    // The client and the server do not use each other.
+    &["replication::client", "replication::server::connections"],
+    &["replication::server::host", "replication::calls::replies"],
+    &["replication::server::outbox replication::fec::sender"],
+    &["replication::server::world", "replication::server::events", "replication::clock::server"],
+    &["replication::server::clients", "replication::calls::rpcs"],
+    &["replication::server::visibility", "replication::owner_writes::apply"],
+    &["replication::server::budget"],
+    &["replication::motion::server"],
+    &["replication::server::send"],
+    &["replication::server replication::owner_writes::relay"],
+    &["schema"],
+    &["wire::native", "wire::mirror"],
+    &["api"],
+];
 
 type Module = Vec<String>;
 
@@ -75,51 +100,60 @@ fn paths(code: &str, module: &Module, starts: &[&str]) -> Vec<Module> {
     leaves
 }
 
-fn ranks(file: &Path) -> BTreeMap<String, usize> {
-    let mut ranks = BTreeMap::new();
-    for (rank, group) in code(file).split("\n\n").enumerate() {
-        let names = group.lines().filter_map(|line| line.strip_suffix(';')?.split_once("mod "));
-        ranks.extend(names.map(|(_, name)| (name.to_owned(), rank)));
+/// The layer and the part that a module or an item is in.
+fn part_of(path: &Module) -> Option<(usize, &'static str)> {
+    let path = format!("{}::", path.join("::"));
+    let mut best = None;
+    for (layer, parts) in LAYERS.iter().enumerate() {
+        for part in *parts {
+            for prefix in part.split(' ').filter(|prefix| path.starts_with(&format!("{prefix}::")))
+            {
+                best = best.max(Some((prefix.len(), layer, *part)));
+            }
+        }
     }
-    ranks
+    best.map(|(_, layer, part)| (layer, part))
+}
+
+/// For each item that a module re-exports, the path that it has it from.
+fn re_exports() -> BTreeMap<Module, Module> {
+    let mut sources = BTreeMap::new();
+    for file in files(&root()) {
+        let module = module_of(&file);
+        for source in
+            paths(&code(&file).replace("pub(crate) use", "pub use"), &module, &["pub use "])
+        {
+            sources.insert([&module[..], &source[source.len() - 1..]].concat(), source);
+        }
+    }
+    sources
 }
 
 #[test]
 fn no_part_uses_one_above_or_beside_it() {
-    let exports = paths(&code(&root().join("lib.rs")), &Module::new(), &["pub use "]);
-    let resolve = |path: Module| {
-        let export =
-            exports.iter().find(|export| export.len() > 1 && export.last() == path.first());
-        export.cloned().unwrap_or(path)
-    };
+    let re_exports = re_exports();
     let (mut checked, mut faults) = (0, Vec::new());
-    for head in LAYERED.map(|file| root().join(file)) {
-        let (parent, ranks) = (module_of(&head), ranks(&head));
-        let part = |path: &Module| ranks.get_key_value(path.strip_prefix(&parent[..])?.first()?);
-        for file in files(head.parent().unwrap()) {
-            let module = module_of(&file);
-            let Some((user, user_rank)) = part(&module) else { continue };
-            for path in
-                paths(&code(&file), &module, &["crate::", "super::"]).into_iter().map(resolve)
-            {
-                let Some((_, rank)) = part(&path).filter(|(used, _)| *used != user) else {
-                    continue;
-                };
-                checked += 1;
-                faults.extend(
-                    (rank >= user_rank)
-                        .then(|| format!("{} uses {}", module.join("::"), path.join("::"))),
-                );
+    for file in files(&root()) {
+        let module = module_of(&file);
+        let Some((own_layer, own_part)) = part_of(&module) else { continue };
+        for mut path in paths(&code(&file), &module, &["crate::", "super::"]) {
+            while let Some(source) = re_exports.get(&path).filter(|source| **source != path) {
+                path.clone_from(source);
+            }
+            let Some((layer, part)) = part_of(&path) else { continue };
+            checked += 1;
+            if part != own_part && layer >= own_layer {
+                faults.push(format!("{} uses {}", module.join("::"), path.join("::")));
             }
         }
     }
-    assert_eq!(faults, [""; 0]);
-    assert!(checked > 500, "only {checked} imports were found");
+    assert!(faults.is_empty(), "{faults:#?}");
+    assert!(checked > 1500, "only {checked} imports were found");
 }
 
 #[test]
 fn the_core_names_no_wire() {
-    for layer in ["collections", "state", "objects", "replication", "schema"] {
+    for layer in ["descriptor", "collections", "state", "objects", "replication", "schema"] {
         for file in files(&root().join(layer)) {
             let code = code(&file).to_lowercase();
             assert!(!code.contains("mirror") && !code.contains("native"), "{}", file.display());

@@ -6,9 +6,11 @@ extern crate alloc;
 // The layers, from the bottom up. Each uses only those before it.
 mod encoding;
 
-mod stamp;
+mod instance_id;
 
 mod collections;
+
+mod descriptor;
 
 mod state;
 
@@ -26,51 +28,50 @@ mod replication;
 
 mod schema;
 
-#[cfg(feature = "mirror")]
-pub mod mirror;
-mod native;
+mod wire;
 
 #[cfg(feature = "replication")]
-mod endpoint;
+mod api;
 
 #[doc(hidden)]
 pub mod support;
 
-pub use collections::{
-    DictionaryChange, Entry, ListChange, SetChange, SyncDictionary, SyncHashSet, SyncList,
-    SyncSortedSet,
-};
-pub use encoding::error::{Error, ErrorKind};
-pub use encoding::reader::Reader;
-pub use encoding::value::{
-    Color, Color32, IVec2, IVec3, Map, NetId, Quat, Set, Value, Vec2, Vec3, Vec4,
-};
-pub use encoding::writer::Writer;
 #[cfg(feature = "replication")]
 #[doc(hidden)]
-pub use endpoint::{bridge, transport};
+pub use api::{bridge, transport};
 #[cfg(feature = "replication")]
-pub use endpoint::{
+pub use api::{
     client::Client,
     events::{ClientEvent, ServerEvent},
     local::LocalClient,
     server::Server,
     side::ClientSide,
 };
+pub use collections::{
+    DictionaryChange, Entry, ListChange, SetChange, SyncDictionary, SyncHashSet, SyncList,
+    SyncSortedSet,
+};
+pub use descriptor::info::{BehaviourInfo, FieldInfo, Hook, ObjectInfo};
+pub use encoding::error::{Error, ErrorKind};
+pub use encoding::reader::Reader;
+pub use encoding::value::{
+    Color, Color32, IVec2, IVec3, Map, NetId, Quat, Set, Value, Vec2, Vec3, Vec4,
+};
+pub use encoding::writer::Writer;
 pub use objects::handle::Handle;
 pub use objects::payload::{ByBehaviour, Payload};
 pub use objects::request::Request;
 #[cfg(feature = "replication")]
 pub use replication::{
+    calls::replies::{OpenRequest, Reply},
+    calls::requests::{Answer, RequestId},
     client::config::ClientConfig,
     common::reasons::{CallError, ConnectError, DisconnectReason, NoAnswer, Rejection},
     common::{Channel, ClientId},
-    replica::requests::{Answer, RequestId},
+    server::budget::priority::Priority,
     server::config::{ConnectionConfig, ServerConfig},
-    server::interest::{Group, Point, Sight},
-    server::pacing::priority::Priority,
-    server::post::outgoing::{Multicast, Outgoing, Packet, Packets},
-    server::requests::{OpenRequest, Reply},
+    server::outbox::outgoing::{Multicast, Outgoing, Packet, Packets},
+    server::visibility::{Group, Point, Sight},
 };
 #[cfg(feature = "save")]
 pub use save::{
@@ -80,11 +81,12 @@ pub use save::{
     save_object,
 };
 pub use schema::{Holds, Replicated};
-pub use state::info::{BehaviourInfo, FieldInfo, Hook, ObjectInfo};
 pub use state::{Audience, Behaviour, CustomBehaviour, DirtyMask, Object, SyncState};
 /// A schema's `Uuid`, from the `uuid` crate.
 #[doc(no_inline)]
 pub use uuid::Uuid;
+#[cfg(feature = "mirror")]
+pub use wire::mirror;
 
 /// What a game needs in scope: `use syncgen_runtime::prelude::*;`.
 pub mod prelude {

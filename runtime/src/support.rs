@@ -4,20 +4,14 @@
 //! A generator that needs more asks for a higher level in `require_runtime!`.
 
 pub use crate::collections::tracked::{CollectionPatch, Elements, Tracked, entries, items, keys};
+pub use crate::descriptor::info::{behaviour, field, object};
+pub use crate::descriptor::member::{MemberLayout as Outline, outline};
 pub use crate::encoding::codec::{
     Code, Codec, Each, Fixed, Plain, Quantize, Sequence, SmallestThree, Stepped, Text, Wrapped,
     Zigzag,
 };
 pub use crate::encoding::shape::{Shape, Shapes};
 pub use crate::encoding::stored::{Source, store_value};
-#[cfg(feature = "mirror")]
-pub use crate::mirror::{
-    AnimatorLayer, BehaviourRef, Mirror, NetworkMessage,
-    animator::{Animator, Parameter},
-    animator_hash,
-    transform::{Transform, TransformKind, TransformSettings},
-};
-pub use crate::native::Native;
 pub use crate::objects::call::{AnyCall, Call, CallInfo, Outbound, Target, call, outbound};
 pub use crate::objects::payload::{Changes, Commands, Rpcs, cast, of};
 pub use crate::objects::pool::Pool;
@@ -29,14 +23,20 @@ pub use crate::state::component::{Component, Wraps};
 pub use crate::state::fields::{
     AsBehaviour, Field, Fields, Input, Output, Report, replace, same, store,
 };
-pub use crate::state::info::{behaviour, field, object};
 pub use crate::state::mask::{Bits, IntoText, Mask};
 pub use crate::state::members::{
     AsObject, MemberInput, MemberPatch, MemberReport, Members, Visitor, VisitorMut, apply_member,
     sealed,
 };
-pub use crate::state::outline::{Outline, outline};
 pub use crate::state::parts::{Taker, TakerMut, view_as, view_as_mut};
+#[cfg(feature = "mirror")]
+pub use crate::wire::mirror::{
+    AnimatorLayer, BehaviourRef, Mirror, NetworkMessage,
+    animator::{Animator, Parameter},
+    animator_hash,
+    transform::{Transform, TransformKind, TransformSettings},
+};
+pub use crate::wire::native::Native;
 pub use crate::{
     BehaviourInfo, ByBehaviour, Color, Color32, DictionaryChange, FieldInfo, Handle, Holds, IVec2,
     IVec3, ListChange, Map, NetId, ObjectInfo, Payload, Quat, Reader, Replicated, Request, Set,

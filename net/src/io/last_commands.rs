@@ -3,14 +3,14 @@
 use super::pipe::Pipe;
 use bytes::Bytes;
 use std::time::{Duration, Instant};
-use syncgen_runtime::{DisconnectReason, transport::Parting};
+use syncgen_runtime::{DisconnectReason, transport::ClosingClient};
 
 /// How often the client ticks.
 const PERIOD: Duration = Duration::from_millis(5);
 
 #[derive(Debug)]
 pub struct LastCommands {
-    pub client: Parting,
+    pub client: ClosingClient,
     /// When the client's clock started.
     pub started: Instant,
 }

@@ -3,7 +3,7 @@
 use super::change::Applied;
 use super::journal::{Op, OwnedOp};
 use super::order::Rope;
-use super::store::{At, Store};
+use super::store::{Locator, Store};
 use crate::Value;
 use alloc::vec::Vec;
 
@@ -14,7 +14,7 @@ const MOVES: usize = 64;
 pub(super) fn is_heavy<K, V>(len: usize, ops: &[Op<K, V>]) -> bool {
     let longest = len + ops.len();
     let moved = ops.iter().fold(0_usize, |moved, op| match op {
-        Op::Insert(index, ..) | Op::Remove(At::Index(index)) => {
+        Op::Insert(index, ..) | Op::Remove(Locator::Index(index)) => {
             moved.saturating_add(longest.saturating_sub(*index))
         }
         _ => moved,
@@ -44,7 +44,7 @@ pub(super) fn apply<S: Store>(
                 entries.push(Some((key.clone(), new.clone())));
                 Applied::Inserted { index, key, new }
             }
-            Op::Set(At::Index(index), new) => {
+            Op::Set(Locator::Index(index), new) => {
                 let Some((key, item)) = &mut entries[order.get(index)] else { continue };
                 let old = core::mem::replace(item, new.clone());
                 if old.same(&new) {
@@ -52,7 +52,7 @@ pub(super) fn apply<S: Store>(
                 }
                 Applied::Set { index, key: key.clone(), old, new }
             }
-            Op::Remove(At::Index(index)) => {
+            Op::Remove(Locator::Index(index)) => {
                 let Some((key, old)) = entries[order.remove(index)].take() else { continue };
                 Applied::Removed { index, key, old }
             }
@@ -61,7 +61,7 @@ pub(super) fn apply<S: Store>(
                 &mut entries,
             )),
             // A list has no keys.
-            Op::Clear | Op::Set(At::Key(_), _) | Op::Remove(At::Key(_)) => continue,
+            Op::Clear | Op::Set(Locator::Key(_), _) | Op::Remove(Locator::Key(_)) => continue,
         };
         if let Some(applied) = &mut applied {
             applied.push(change);
@@ -128,7 +128,7 @@ mod tests {
             self.items.insert(index, item);
         }
 
-        fn take_entry(&mut self, at: &At<()>) -> Option<(usize, (), u32)> {
+        fn take_entry(&mut self, at: &Locator<()>) -> Option<(usize, (), u32)> {
             self.moved += self.count() - self.find(at)?;
             self.items.take_entry(at)
         }
@@ -147,7 +147,7 @@ mod tests {
                     Op::Insert(index, (), step)
                 } else {
                     model.remove(index);
-                    Op::Remove(At::Index(index))
+                    Op::Remove(Locator::Index(index))
                 }
             });
             Patch::Ops(ops.collect(), false).apply(&mut list, false, false);

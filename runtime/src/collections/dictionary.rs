@@ -1,10 +1,13 @@
 //! The synced `HashMap`.
 
 use super::order::{Iter, IterMut, OrderedMap};
-use super::store::At;
+use super::store::Locator;
 use super::{DictionaryChange, Entry, Journaled, collection};
 use crate::Value;
-use core::{borrow::Borrow, fmt, hash::Hash, ops::Index};
+use core::borrow::Borrow;
+use core::fmt;
+use core::hash::Hash;
+use core::ops::Index;
 
 /// A map that sends its edits, and iterates in insertion order on every peer.
 ///
@@ -32,7 +35,7 @@ impl<K: Value + Hash + Eq, V: Value> SyncDictionary<K, V> {
         K: Borrow<Q>,
     {
         let index = self.0.store().position_of(key)?;
-        self.0.remove(&At::Index(index)).map(|(_, value)| value)
+        self.0.remove(&Locator::Index(index)).map(|(_, value)| value)
     }
 
     /// The value of `key`.

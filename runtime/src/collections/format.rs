@@ -1,11 +1,11 @@
 //! Collections on either wire: when to send operations, and when the contents.
 
-use crate::collections::hooks::{Deferral, Staged};
-use crate::collections::journal::{BorrowedOp, Op, OwnedOp, Skip};
-use crate::collections::patch::Patch;
-use crate::collections::store::Store;
-use crate::collections::tracked::{Elements, Tracked};
-use crate::collections::{Collection, Item, Key};
+use super::hooks::{Deferral, Staged};
+use super::journal::{BorrowedOp, Op, OwnedOp, Skip};
+use super::patch::Patch;
+use super::store::Store;
+use super::tracked::{Elements, Tracked};
+use super::{Collection, Item, Key};
 use crate::encoding::Mode;
 use crate::encoding::codec::Codec;
 use crate::encoding::error::{Error, Result, check_len};

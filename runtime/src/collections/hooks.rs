@@ -12,8 +12,11 @@ const MOST_AT_ONCE: usize = 8;
 /// How many kept changes one [`Staged::Resume`] reports. Fewer mean that they were a patch's last.
 pub(crate) const RESUMED_AT_ONCE: usize = 256;
 
-type Relay<S> =
-    fn(Patch<S>, &mut Journaled<S>, bool) -> Option<Changes<<S as Store>::Key, <S as Store>::Item>>;
+type Relay<S> = fn(
+    Patch<S>,
+    &mut Journaled<S>,
+    bool,
+) -> Option<ChangeBacklog<<S as Store>::Key, <S as Store>::Item>>;
 
 /// What a behaviour is about to do to a collection.
 #[derive(Debug)]
@@ -58,7 +61,7 @@ impl Deferral {
 }
 
 /// The changes that one patch made, in order.
-pub enum Changes<K, V> {
+pub enum ChangeBacklog<K, V> {
     Ops(IntoIter<Applied<K, V>>),
     /// Contents that came whole, as the fewest simple changes: edits and additions if the old
     /// entries are all still in their places, else a clear and additions.
@@ -70,7 +73,7 @@ pub enum Changes<K, V> {
     },
 }
 
-impl<K: Value, V: Value> Changes<K, V> {
+impl<K: Value, V: Value> ChangeBacklog<K, V> {
     pub fn replacement<S: Store<Key = K, Item = V>>(old: S, new: &S) -> Self {
         let (old, new) = (old.into_entries(), new.clone().into_entries());
         let grew = old.len() <= new.len() && (0..old.len()).all(|at| old[at].0.same(&new[at].0));

@@ -4,9 +4,11 @@
 //! and their values are read when they are sent or when the next operation is queued, so repeated
 //! writes cost nothing. A queue that outgrows the store is dropped, and the store is sent whole.
 
-use super::store::{At, Store};
-use crate::{Value, stamp::Stamp};
-use alloc::{boxed::Box, vec::Vec};
+use super::store::{Locator, Store};
+use crate::Value;
+use crate::instance_id::InstanceId;
+use alloc::boxed::Box;
+use alloc::vec::Vec;
 use core::mem;
 
 /// How much memory the queue may take beyond that of the store.
@@ -19,8 +21,8 @@ const VERBATIM_SLACK_BYTES: usize = 16 * 1024;
 pub enum Op<K, V> {
     Add(K, V),
     Insert(usize, K, V),
-    Set(At<K>, V),
-    Remove(At<K>),
+    Set(Locator<K>, V),
+    Remove(Locator<K>),
     Clear,
 }
 
@@ -33,9 +35,9 @@ impl<K, V> Op<K, V> {
         key: impl Fn(&'a K) -> L,
         item: impl Fn(&'a V) -> W,
     ) -> Op<L, W> {
-        let place = |at: &'a At<K>| match at {
-            At::Index(index) => At::Index(*index),
-            At::Key(k) => At::Key(key(k)),
+        let place = |at: &'a Locator<K>| match at {
+            Locator::Index(index) => Locator::Index(*index),
+            Locator::Key(k) => Locator::Key(key(k)),
         };
         match self {
             Self::Add(k, v) => Op::Add(key(k), item(v)),
@@ -87,7 +89,7 @@ pub struct Journaled<S: Store> {
     period: bool,
     /// On a receiver: which of the next operations its snapshot already included.
     pub(super) skip: Skip,
-    pub(super) stamp: Stamp,
+    pub(super) stamp: InstanceId,
     /// If a twin of the collection is kept elsewhere: the received operations that it has yet to get.
     /// Without this, it needs the whole store.
     #[allow(clippy::box_collection, reason = "most collections never have one")]
@@ -124,7 +126,7 @@ impl<S: Store> Journaled<S> {
             is_relayed: false,
             period: false,
             skip,
-            stamp: Stamp::NONE,
+            stamp: InstanceId::NONE,
             for_twin: None,
         }
     }
@@ -254,7 +256,7 @@ impl<S: Store> Journaled<S> {
         &mut self.store
     }
 
-    pub(super) fn remove(&mut self, at: &At<S::Key>) -> Option<(S::Key, S::Item)> {
+    pub(super) fn remove(&mut self, at: &Locator<S::Key>) -> Option<(S::Key, S::Item)> {
         self.store.find(at)?;
         self.queue_edits();
         let (index, key, item) = self.store.take_entry(at)?;
@@ -297,11 +299,11 @@ impl<S: Store> Journaled<S> {
         }
     }
 
-    fn place<K>(&self, index: usize, key: impl FnOnce() -> K) -> At<K> {
+    fn place<K>(&self, index: usize, key: impl FnOnce() -> K) -> Locator<K> {
         if names_by_key::<S>(self.verbatim || self.by_key) {
-            At::Key(key())
+            Locator::Key(key())
         } else {
-            At::Index(index)
+            Locator::Index(index)
         }
     }
 
@@ -348,12 +350,12 @@ impl<S: Store> Journaled<S> {
     fn enqueue(&mut self, op: OwnedOp<S>) {
         self.queue_bytes += size_of_val(&op)
             + match &op {
-                Op::Add(key, item) | Op::Insert(_, key, item) | Op::Set(At::Key(key), item) => {
-                    heap_bytes((key, item))
-                }
-                Op::Set(At::Index(_), item) => item.heap_bytes(),
-                Op::Remove(At::Key(key)) => key.heap_bytes(),
-                Op::Remove(At::Index(_)) | Op::Clear => 0,
+                Op::Add(key, item)
+                | Op::Insert(_, key, item)
+                | Op::Set(Locator::Key(key), item) => heap_bytes((key, item)),
+                Op::Set(Locator::Index(_), item) => item.heap_bytes(),
+                Op::Remove(Locator::Key(key)) => key.heap_bytes(),
+                Op::Remove(Locator::Index(_)) | Op::Clear => 0,
             };
         self.queue.push(op);
     }

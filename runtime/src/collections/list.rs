@@ -1,13 +1,13 @@
 //! The synced `Vec`.
 
-use super::store::At;
+use super::store::Locator;
 use super::{Journaled, ListChange, collection};
 use crate::Value;
 use alloc::vec::Vec;
 use core::cmp::Ordering;
-use core::fmt;
 use core::ops::{Deref, Index, IndexMut, RangeBounds};
-use core::slice::{self, SliceIndex};
+use core::slice::SliceIndex;
+use core::{fmt, slice};
 
 /// A list that sends its edits. It reads as a slice, and is edited like a `Vec`.
 ///
@@ -56,7 +56,7 @@ impl<T: Value> SyncList<T> {
     /// If `index >= len`.
     #[track_caller]
     pub fn remove(&mut self, index: usize) -> T {
-        let Some(((), old)) = self.0.remove(&At::Index(index)) else {
+        let Some(((), old)) = self.0.remove(&Locator::Index(index)) else {
             out_of_range(index, self.len())
         };
         old

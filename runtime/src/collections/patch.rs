@@ -2,9 +2,9 @@
 
 use super::batch;
 use super::change::Applied;
-use super::hooks::Changes;
+use super::hooks::ChangeBacklog;
 use super::journal::{Journaled, Op, OwnedOp, Skip};
-use super::store::{At, Store};
+use super::store::{Locator, Store};
 use crate::encoding::error::{Result, check_len};
 use crate::{ErrorKind, Value};
 use alloc::vec::Vec;
@@ -32,16 +32,19 @@ impl<S: Store> Patch<S> {
         let mut len = target.store.count();
         let mut is_by_key = S::KEYED;
         for op in ops {
-            is_by_key &= !matches!(op, Op::Set(At::Index(_), _) | Op::Remove(At::Index(_)));
+            is_by_key &=
+                !matches!(op, Op::Set(Locator::Index(_), _) | Op::Remove(Locator::Index(_)));
             len = match op {
                 Op::Insert(index, ..) if *index > len => Err(ErrorKind::IndexOutOfRange)?,
-                Op::Set(At::Index(index), _) | Op::Remove(At::Index(index)) if *index >= len => {
+                Op::Set(Locator::Index(index), _) | Op::Remove(Locator::Index(index))
+                    if *index >= len =>
+                {
                     Err(ErrorKind::IndexOutOfRange)?
                 }
                 Op::Add(..) | Op::Insert(..) => len + 1,
-                Op::Remove(At::Index(_)) => len - 1,
+                Op::Remove(Locator::Index(_)) => len - 1,
                 // The key may be missing.
-                Op::Remove(At::Key(_)) | Op::Set(..) => len,
+                Op::Remove(Locator::Key(_)) | Op::Set(..) => len,
                 Op::Clear => 0,
             };
         }
@@ -57,7 +60,7 @@ impl<S: Store> Patch<S> {
         target: &mut Journaled<S>,
         verbatim: bool,
         hooked: bool,
-    ) -> Option<Changes<S::Key, S::Item>> {
+    ) -> Option<ChangeBacklog<S::Key, S::Item>> {
         if target.is_dirty() {
             // The receiver's own pending operations no longer fit the contents.
             target.send_whole();
@@ -66,7 +69,7 @@ impl<S: Store> Patch<S> {
             Self::Whole(store, skip) => {
                 let old = mem::replace(&mut target.store, store);
                 (target.skip, target.for_twin) = (skip, None);
-                hooked.then(|| Changes::replacement(old, &target.store))
+                hooked.then(|| ChangeBacklog::replacement(old, &target.store))
             }
             Self::Ops(mut ops, period) => {
                 let first;
@@ -81,7 +84,7 @@ impl<S: Store> Patch<S> {
                         apply_op(&mut target.store, op, hooked.then_some(&mut applied));
                     }
                 }
-                hooked.then(|| Changes::Ops(applied.into_iter()))
+                hooked.then(|| ChangeBacklog::Ops(applied.into_iter()))
             }
         }
     }
@@ -94,7 +97,7 @@ fn exact_len<S: Store>(store: &S, ops: &[OwnedOp<S>]) -> usize {
     let (mut trial, mut others) = (S::default(), store.count());
     for op in ops {
         match op {
-            Op::Add(key, _) | Op::Set(At::Key(key), _) | Op::Remove(At::Key(key)) => {
+            Op::Add(key, _) | Op::Set(Locator::Key(key), _) | Op::Remove(Locator::Key(key)) => {
                 if let (Some(item), None) = (store.item_of(key), trial.position(key)) {
                     trial.add(0, key.clone(), item.clone());
                     others -= 1;
@@ -123,12 +126,12 @@ fn skipped<K, V>(ops: &[Op<K, V>], period: bool, skip: Skip, verbatim: bool) -> 
 /// Operations on keys are forgiving, as C#'s are: a missing key is added or left alone.
 pub(super) fn apply_op<S: Store>(store: &mut S, op: OwnedOp<S>, log: Log<'_, S>) {
     match op {
-        Op::Add(key, new) | Op::Set(At::Key(key), new) => match store.position(&key) {
+        Op::Add(key, new) | Op::Set(Locator::Key(key), new) => match store.position(&key) {
             Some(index) => set(store, index, new, log),
             None => add(store, store.count(), key, new, log),
         },
         Op::Insert(index, key, new) => add(store, index, key, new, log),
-        Op::Set(At::Index(index), new) => set(store, index, new, log),
+        Op::Set(Locator::Index(index), new) => set(store, index, new, log),
         Op::Remove(at) => {
             if let (Some((index, key, old)), Some(log)) = (store.take_entry(&at), log) {
                 log.push(Applied::Removed { index, key, old });

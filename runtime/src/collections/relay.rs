@@ -3,10 +3,10 @@
 
 use super::batch;
 use super::change::Applied;
-use super::hooks::Changes;
+use super::hooks::ChangeBacklog;
 use super::journal::{Journaled, Op, OwnedOp};
 use super::patch::Patch;
-use super::store::{At, Store};
+use super::store::{Locator, Store};
 use crate::Value;
 use alloc::vec::Vec;
 
@@ -15,13 +15,13 @@ pub(crate) fn relay<S: Store>(
     patch: Patch<S>,
     target: &mut Journaled<S>,
     hooked: bool,
-) -> Option<Changes<S::Key, S::Item>> {
+) -> Option<ChangeBacklog<S::Key, S::Item>> {
     let changes = match patch {
         Patch::Ops(ops, _) if S::KEYED || !batch::is_heavy(target.store.count(), &ops) => {
             target.note_for_twin(&ops);
             let mut applied = Vec::new();
             ops.into_iter().for_each(|op| applied.extend(relay_op(target, op, hooked)));
-            hooked.then(|| Changes::Ops(applied.into_iter()))
+            hooked.then(|| ChangeBacklog::Ops(applied.into_iter()))
         }
         patch => {
             target.send_whole();
@@ -42,8 +42,8 @@ fn relay_op<S: Store>(
         hooked.then(|| Applied::Inserted { index, key: key.clone(), new: new.clone() })
     };
     let (index, new) = match op {
-        Op::Set(At::Index(index), new) => (index, new),
-        Op::Add(key, new) | Op::Set(At::Key(key), new) => match target.store.position(&key) {
+        Op::Set(Locator::Index(index), new) => (index, new),
+        Op::Add(key, new) | Op::Set(Locator::Key(key), new) => match target.store.position(&key) {
             Some(_) if S::is_set() => return None,
             Some(index) => (index, new),
             None => {

@@ -4,7 +4,9 @@ use super::tracked::Tracked;
 use super::{Collection, SyncDictionary, SyncHashSet, SyncList, SyncSortedSet};
 use crate::Value;
 use alloc::vec::Vec;
-use core::{fmt, hash::Hash, marker::PhantomData};
+use core::fmt;
+use core::hash::Hash;
+use core::marker::PhantomData;
 use serde::de::{MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
@@ -36,9 +38,9 @@ impl<K: Value + Hash + Eq + Serialize, V: Value + Serialize> Serialize for SyncD
     }
 }
 
-struct Entries<K, V>(PhantomData<(K, V)>);
+struct EntriesVisitor<K, V>(PhantomData<(K, V)>);
 
-impl<'de, K, V> Visitor<'de> for Entries<K, V>
+impl<'de, K, V> Visitor<'de> for EntriesVisitor<K, V>
 where
     K: Value + Hash + Eq + Deserialize<'de>,
     V: Value + Deserialize<'de>,
@@ -60,7 +62,7 @@ where
     V: Value + Deserialize<'de>,
 {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        deserializer.deserialize_map(Entries(PhantomData))
+        deserializer.deserialize_map(EntriesVisitor(PhantomData))
     }
 }
 

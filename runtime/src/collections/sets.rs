@@ -1,11 +1,14 @@
 //! The synced `HashSet` and `BTreeSet`.
 
 use super::order::{Keys, OrderedMap};
-use super::store::{At, Store};
+use super::store::{Locator, Store};
 use super::{Journaled, SetChange, collection};
 use crate::Value;
 use alloc::collections::{BTreeSet, btree_set};
-use core::{borrow::Borrow, fmt, hash::Hash, ops::RangeBounds};
+use core::borrow::Borrow;
+use core::fmt;
+use core::hash::Hash;
+use core::ops::RangeBounds;
 
 /// A set that sends its edits, and iterates in insertion order on every peer.
 ///
@@ -124,7 +127,7 @@ impl<T: Value + Hash + Eq> SyncHashSet<T> {
         T: Borrow<Q>,
     {
         let index = self.0.store().position_of(element)?;
-        self.0.remove(&At::Index(index)).map(|(element, ())| element)
+        self.0.remove(&Locator::Index(index)).map(|(element, ())| element)
     }
 }
 
@@ -167,6 +170,6 @@ impl<T: Value + Ord> SyncSortedSet<T> {
     }
 
     fn remove_key(&mut self, element: T) -> Option<T> {
-        self.0.remove(&At::Key(element)).map(|(element, ())| element)
+        self.0.remove(&Locator::Key(element)).map(|(element, ())| element)
     }
 }

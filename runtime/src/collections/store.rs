@@ -3,12 +3,14 @@
 
 use super::order::OrderedMap;
 use crate::Value;
-use alloc::{collections::BTreeSet, vec::Vec};
-use core::{any::TypeId, hash::Hash};
+use alloc::collections::BTreeSet;
+use alloc::vec::Vec;
+use core::any::TypeId;
+use core::hash::Hash;
 
 /// How an operation names an existing entry.
 #[derive(Clone, Debug)]
-pub enum At<K> {
+pub enum Locator<K> {
     Index(usize),
     Key(K),
 }
@@ -31,7 +33,7 @@ pub trait Store: Clone + Default {
     fn position(&self, key: &Self::Key) -> Option<usize>;
     /// Adds an entry whose key is new. Only a list looks at `index`, which is at most its length.
     fn add(&mut self, index: usize, key: Self::Key, item: Self::Item);
-    fn take_entry(&mut self, at: &At<Self::Key>) -> Option<(usize, Self::Key, Self::Item)>;
+    fn take_entry(&mut self, at: &Locator<Self::Key>) -> Option<(usize, Self::Key, Self::Item)>;
 
     /// Whether entries are keys alone.
     fn is_set() -> bool {
@@ -42,10 +44,10 @@ pub trait Store: Clone + Default {
         Some(self.entry_at(self.position(key)?)?.1)
     }
 
-    fn find(&self, at: &At<Self::Key>) -> Option<usize> {
+    fn find(&self, at: &Locator<Self::Key>) -> Option<usize> {
         match at {
-            At::Index(index) => (Self::INDEXED && *index < self.count()).then_some(*index),
-            At::Key(key) => self.position(key),
+            Locator::Index(index) => (Self::INDEXED && *index < self.count()).then_some(*index),
+            Locator::Key(key) => self.position(key),
         }
     }
 }
@@ -83,7 +85,7 @@ impl<T: Value> Store for Vec<T> {
         self.insert(index, item);
     }
 
-    fn take_entry(&mut self, at: &At<()>) -> Option<(usize, (), T)> {
+    fn take_entry(&mut self, at: &Locator<()>) -> Option<(usize, (), T)> {
         self.find(at).map(|index| (index, (), self.remove(index)))
     }
 }
@@ -120,7 +122,7 @@ impl<K: Value + Hash + Eq, V: Value> Store for OrderedMap<K, V> {
         self.push(key, item);
     }
 
-    fn take_entry(&mut self, at: &At<K>) -> Option<(usize, K, V)> {
+    fn take_entry(&mut self, at: &Locator<K>) -> Option<(usize, K, V)> {
         let index = self.find(at)?;
         self.remove_at(index).map(|(key, item)| (index, key, item))
     }
@@ -163,10 +165,10 @@ impl<T: Value + Ord> Store for BTreeSet<T> {
         self.insert(key);
     }
 
-    fn take_entry(&mut self, at: &At<T>) -> Option<(usize, T, ())> {
+    fn take_entry(&mut self, at: &Locator<T>) -> Option<(usize, T, ())> {
         match at {
-            At::Index(_) => None,
-            At::Key(key) => self.take(key).map(|key| (0, key, ())),
+            Locator::Index(_) => None,
+            Locator::Key(key) => self.take(key).map(|key| (0, key, ())),
         }
     }
 }

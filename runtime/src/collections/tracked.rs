@@ -1,14 +1,16 @@
 //! A collection as a field of a behaviour.
 
-use super::hooks::{Changes, RESUMED_AT_ONCE, Staged};
+use super::hooks::{ChangeBacklog, RESUMED_AT_ONCE, Staged};
 use super::journal::{Journaled, Skip};
 use super::store::Store;
 use super::{Collection, Item, Key};
 use crate::encoding::codec::{Codec, Plain};
-use crate::stamp::Stamp;
-use alloc::{boxed::Box, collections::VecDeque};
+use crate::instance_id::InstanceId;
+use alloc::boxed::Box;
+use alloc::collections::VecDeque;
 use core::fmt;
-use core::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use core::sync::atomic::Ordering::Relaxed;
+use core::sync::atomic::{AtomicBool, AtomicUsize};
 
 /// The codecs of a collection's keys and items, and its greatest length.
 #[derive(Clone, Copy, Debug)]
@@ -44,13 +46,13 @@ impl<K: Copy, V: Copy> Elements<K, V> {
 /// The patch that a behaviour stages for a collection field.
 pub type CollectionPatch<C> = Option<Staged<<C as Collection>::Store>>;
 
-type Backlog<C> = VecDeque<Changes<Key<C>, Item<C>>>;
+type Backlog<C> = VecDeque<ChangeBacklog<Key<C>, Item<C>>>;
 
 /// Holds a collection, and notices if another is put in its place.
 /// `VERBATIM` selects Mirror's rules for recording operations.
 pub struct Tracked<C: Collection, const VERBATIM: bool = false> {
     collection: C,
-    stamp: Stamp,
+    stamp: InstanceId,
     /// These three are for Mirror's wire, on which a receiver that was told to skip operations will.
     /// This is the most that any was told to, and has not been sent.
     promised: AtomicUsize,
@@ -73,7 +75,14 @@ impl<C: Collection, const VERBATIM: bool> Tracked<C, VERBATIM> {
 
     pub(super) fn holding(collection: C) -> Self {
         let (promised, unanswered) = Default::default();
-        Self { collection, stamp: Stamp::NONE, promised, unanswered, in_debt: false, backlog: None }
+        Self {
+            collection,
+            stamp: InstanceId::NONE,
+            promised,
+            unanswered,
+            in_debt: false,
+            backlog: None,
+        }
     }
 
     /// The collection.
@@ -166,7 +175,7 @@ impl<C: Collection, const VERBATIM: bool> Tracked<C, VERBATIM> {
     }
 
     fn apply_and_report(&mut self, staged: Staged<C::Store>, report: &mut dyn FnMut(C::Change)) {
-        let mut report_up_to = |most: usize, changes: &mut Changes<Key<C>, Item<C>>| {
+        let mut report_up_to = |most: usize, changes: &mut ChangeBacklog<Key<C>, Item<C>>| {
             for _ in 0..most {
                 let Some(change) = changes.next() else { return false };
                 report(change.into());
@@ -245,7 +254,7 @@ impl<C: Collection, const VERBATIM: bool> Tracked<C, VERBATIM> {
         if self.is_replaced() {
             self.collection.journaled_mut().send_whole();
         }
-        self.stamp = Stamp::reserve(1);
+        self.stamp = InstanceId::reserve(1);
         self.collection.journaled_mut().stamp = self.stamp;
     }
 

@@ -9,7 +9,8 @@ use super::patch::Patch;
 use super::relay::relay;
 use super::store::Store;
 use super::tracked::Tracked;
-use alloc::{boxed::Box, vec::Vec};
+use alloc::boxed::Box;
+use alloc::vec::Vec;
 
 /// A game that goes behind the twins' backs may have made them differ.
 fn fits<S: Store>(patch: &Patch<S>, target: &mut Journaled<S>) -> bool {

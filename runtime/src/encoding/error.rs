@@ -8,11 +8,11 @@ pub(crate) type Result<T = ()> = core::result::Result<T, Error>;
 
 /// A failed encode or decode: the cause, and the behaviour and field where there is one.
 #[derive(Clone, PartialEq, Eq)]
-pub struct Error(Box<Details>);
+pub struct Error(Box<ErrorDetails>);
 
 // Boxed, so that a `Result` on the hot path fits in a register.
 #[derive(Clone, PartialEq, Eq)]
-struct Details {
+struct ErrorDetails {
     kind: ErrorKind,
     behaviour: Option<&'static str>,
     field: Option<&'static str>,
@@ -50,7 +50,7 @@ impl Error {
     #[cold]
     #[must_use]
     pub fn new(kind: ErrorKind) -> Self {
-        Self(Box::new(Details { kind, behaviour: None, field: None }))
+        Self(Box::new(ErrorDetails { kind, behaviour: None, field: None }))
     }
 
     /// The cause.

@@ -1,6 +1,7 @@
 //! The variable-length integer that UNET and Mirror share.
 
-use crate::{Error, ErrorKind, Reader, Writer, encoding::error};
+use super::error;
+use crate::{Error, ErrorKind, Reader, Writer};
 
 /// The most bytes that a packed integer takes.
 pub(crate) const MAX_LEN: usize = 9;

@@ -1,6 +1,7 @@
 //! The cursor that state is read from.
 
-use crate::{Error, ErrorKind, Value, encoding::error};
+use super::error;
+use crate::{Error, ErrorKind, Value};
 
 /// A cursor over received bytes. No input makes it panic.
 #[derive(Clone, Debug)]

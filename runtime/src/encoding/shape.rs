@@ -1,7 +1,8 @@
 //! Descriptions of types, as a save holds them. They say what a value is, and not how a wire spells it.
 
 use crate::Value;
-use alloc::{collections::BTreeMap, vec::Vec};
+use alloc::collections::BTreeMap;
+use alloc::vec::Vec;
 use core::any::TypeId;
 
 /// The number of a shape in its list. A shape refers only to earlier ones.
@@ -46,7 +47,7 @@ pub enum Shape<'a> {
     Result(ShapeId, ShapeId),
     Vector(Family, ShapeId, u64),
     Tuple(Vec<ShapeId>),
-    Record(Record<'a>),
+    Record(RecordShape<'a>),
 }
 
 /// Vectors convert only within their family.
@@ -60,10 +61,10 @@ pub enum Family {
 
 /// A type whose parts have names.
 #[derive(Clone, Debug)]
-pub struct Record<'a> {
+pub struct RecordShape<'a> {
     pub(crate) form: Form,
     pub(crate) names: Names<'a>,
-    pub(crate) parts: Vec<Part<'a>>,
+    pub(crate) parts: Vec<RecordPart<'a>>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -79,14 +80,14 @@ pub enum Form {
 
 /// A field, a variant or a flag.
 #[derive(Clone, Copy, Debug)]
-pub struct Part<'a> {
+pub struct RecordPart<'a> {
     pub(crate) names: Names<'a>,
     pub(crate) shape: ShapeId,
     /// A flag's bits, or a field's `max_len`, where 0 is none.
     pub(crate) number: u64,
 }
 
-impl Part<'_> {
+impl RecordPart<'_> {
     /// Notes the field's limit.
     #[inline]
     #[must_use]
@@ -127,47 +128,47 @@ impl Shapes {
 
     /// A field that holds a `T`.
     #[inline]
-    pub fn field<T: Value>(&mut self, names: &'static str) -> Part<'static> {
-        Part { names: Names(names), shape: self.of::<T>(), number: 0 }
+    pub fn field<T: Value>(&mut self, names: &'static str) -> RecordPart<'static> {
+        RecordPart { names: Names(names), shape: self.of::<T>(), number: 0 }
     }
 
     /// A variant of an enum.
     pub fn variant<const N: usize>(
         &mut self,
         names: &'static str,
-        fields: fn(&mut Self) -> [Part<'static>; N],
-    ) -> Part<'static> {
+        fields: fn(&mut Self) -> [RecordPart<'static>; N],
+    ) -> RecordPart<'static> {
         let fields = Shape::record(Form::Variant, names, &fields(self));
-        Part { names: Names(names), shape: self.add(fields), number: 0 }
+        RecordPart { names: Names(names), shape: self.add(fields), number: 0 }
     }
 
     /// A variant without fields.
-    pub fn plain_variant(&mut self, names: &'static str) -> Part<'static> {
+    pub fn plain_variant(&mut self, names: &'static str) -> RecordPart<'static> {
         self.variant(names, |_| [])
     }
 
     /// A type of flags, with the bits of each.
     pub fn flags(&mut self, names: &'static str, flags: &[(&'static str, u64)]) -> Shape<'static> {
         let shape = self.of::<bool>();
-        let part = |&(names, number)| Part { names: Names(names), shape, number };
+        let part = |&(names, number)| RecordPart { names: Names(names), shape, number };
         Shape::record(Form::Flags, names, &flags.iter().map(part).collect::<Vec<_>>())
     }
 }
 
 impl<'a> Shape<'a> {
-    pub(crate) fn record(form: Form, names: &'a str, parts: &[Part<'a>]) -> Self {
-        Self::Record(Record { form, names: Names(names), parts: parts.into() })
+    pub(crate) fn record(form: Form, names: &'a str, parts: &[RecordPart<'a>]) -> Self {
+        Self::Record(RecordShape { form, names: Names(names), parts: parts.into() })
     }
 
     /// A struct.
     #[must_use]
-    pub fn structure(names: &'a str, fields: &[Part<'a>]) -> Self {
+    pub fn structure(names: &'a str, fields: &[RecordPart<'a>]) -> Self {
         Self::record(Form::Struct, names, fields)
     }
 
     /// An enum.
     #[must_use]
-    pub fn enumeration(names: &'a str, variants: &[Part<'a>]) -> Self {
+    pub fn enumeration(names: &'a str, variants: &[RecordPart<'a>]) -> Self {
         Self::record(Form::Enum, names, variants)
     }
 }

@@ -5,12 +5,12 @@ use crate::Writer;
 
 /// The first `len` bytes of a little-endian number. The others may be anything.
 #[derive(Clone, Copy, Debug)]
-pub struct Short {
+pub struct ShortEncoding {
     pub(crate) bits: u128,
     pub(crate) len: usize,
 }
 
-impl Short {
+impl ShortEncoding {
     pub(crate) const MAX_LEN: usize = size_of::<u128>();
 
     #[inline]
@@ -34,7 +34,7 @@ impl Short {
 
 impl Writer {
     #[inline]
-    pub(crate) fn write_short(&mut self, short: Short) {
+    pub(crate) fn write_short(&mut self, short: ShortEncoding) {
         self.write_bytes(&short.bits.to_le_bytes()[..short.len]);
     }
 }

@@ -1,8 +1,9 @@
 //! The buffer that state is written to.
 
-use crate::NetId;
-use crate::{Error, Value, encoding::error::Result};
-use alloc::{boxed::Box, vec::Vec};
+use super::error::Result;
+use crate::{Error, NetId, Value};
+use alloc::boxed::Box;
+use alloc::vec::Vec;
 
 /// A growable byte buffer. Keep one and [`clear`](Self::clear) it to avoid allocating.
 #[derive(Clone, Default, PartialEq, Eq)]

@@ -1,7 +1,8 @@
 //! Commands and rpcs.
 
 use super::handle::Handle;
-use crate::{Error, NetId, Reader, Writer, encoding::error::Result};
+use crate::encoding::error::Result;
+use crate::{Error, NetId, Reader, Writer};
 use core::fmt::Debug;
 
 /// Describes a command or an rpc.

@@ -1,14 +1,14 @@
 //! Typed references to objects.
 
 use crate::encoding::codec::{Codec, Fixed};
-use crate::encoding::{
-    error::Result,
-    shape::Shape,
-    short::Short,
-    stored::{store_id, stored},
-};
+use crate::encoding::error::Result;
+use crate::encoding::shape::Shape;
+use crate::encoding::short::ShortEncoding;
+use crate::encoding::stored::{store_id, stored};
 use crate::{NetId, Reader, Value, Writer};
-use core::{cmp::Ordering, fmt, hash, marker::PhantomData};
+use core::cmp::Ordering;
+use core::marker::PhantomData;
+use core::{fmt, hash};
 
 /// A [`NetId`] whose object is known to be a `T`.
 ///
@@ -113,7 +113,7 @@ impl<T: 'static> Value for Handle<T> {
     }
 
     #[inline]
-    fn short_encoding(value: &Self) -> Option<Short> {
+    fn short_encoding(value: &Self) -> Option<ShortEncoding> {
         NetId::short_encoding(&value.id)
     }
 }

@@ -1,8 +1,9 @@
 //! Storage for the objects of one type.
 
 use super::handle::Handle;
+use crate::NetId;
+use crate::instance_id::InstanceId;
 use crate::state::members::{Members, is_sealed, reseal};
-use crate::{NetId, stamp::Stamp};
 use alloc::vec::Vec;
 use core::mem::ManuallyDrop;
 
@@ -26,13 +27,13 @@ impl<T> Drop for Pool<T> {
 /// An object, with the little that a tick needs beside it in the same cache lines.
 #[derive(Debug)]
 pub struct Slot<T> {
-    pub(crate) head: Head,
+    pub(crate) head: SlotHeader,
     pub(crate) object: T,
 }
 
 /// All of a slot but its object.
 #[derive(Debug)]
-pub struct Head {
+pub struct SlotHeader {
     /// [`NetId::NONE`] if the slot is free or its object is despawned.
     pub(crate) id: NetId,
     /// The stamp of the object's first member, but for the two flags.
@@ -43,7 +44,7 @@ impl<T: Default> Pool<T> {
     #[inline(never)]
     pub(crate) fn insert(&mut self, id: NetId, object: T) -> u32 {
         let Some(slot) = self.free.pop() else {
-            self.slots.push(Slot { head: Head { id, state: 0 }, object });
+            self.slots.push(Slot { head: SlotHeader { id, state: 0 }, object });
             return self.slots.len() as u32 - 1;
         };
         self.put(slot, id, object);
@@ -154,22 +155,22 @@ impl<T: Members> Slot<T> {
     }
 }
 
-impl Head {
+impl SlotHeader {
     /// The stamp that the object's first member should have.
     #[inline]
-    pub(crate) fn stamp(&self) -> Stamp {
-        Stamp(self.state | Stamp::SERVED)
+    pub(crate) fn stamp(&self) -> InstanceId {
+        InstanceId(self.state | InstanceId::SERVED)
     }
 
     /// [`stamp`](Self::stamp) if the slot is touched and seen by all, and else one that no member of
     /// the object has. One comparison then tests all three.
     #[inline]
-    pub(crate) fn stamp_if_plain(&self) -> Stamp {
-        Stamp(self.state)
+    pub(crate) fn stamp_if_plain(&self) -> InstanceId {
+        InstanceId(self.state)
     }
 
-    pub(crate) fn set_stamp(&mut self, stamp: Stamp) {
-        self.state = self.state & Stamp::SERVED | stamp.0 & !Stamp::SERVED;
+    pub(crate) fn set_stamp(&mut self, stamp: InstanceId) {
+        self.state = self.state & InstanceId::SERVED | stamp.0 & !InstanceId::SERVED;
     }
 
     #[inline]

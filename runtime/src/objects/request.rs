@@ -1,8 +1,8 @@
 //! Commands that have an answer.
 
 use super::call::{Call, CallInfo};
+use crate::descriptor::info::RequestInfo;
 use crate::encoding::error::Result;
-use crate::state::info::RequestInfo;
 use crate::{Reader, Value, Writer};
 use core::any::TypeId;
 

@@ -6,14 +6,15 @@
 // From the bottom up. The client and the server do not use each other.
 pub(crate) mod common;
 
+pub(crate) mod fec;
 pub(crate) mod motion;
-pub(crate) mod repair;
 
 pub(crate) mod replica;
 
 pub(crate) mod protocol;
 
-mod author;
-
+pub(crate) mod calls;
 pub(crate) mod client;
+pub(crate) mod clock;
+pub(crate) mod owner_writes;
 pub(crate) mod server;

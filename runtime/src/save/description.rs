@@ -1,7 +1,7 @@
 //! A list of shapes as bytes, and back.
 
 use crate::encoding::error::{Error, Result, check_len};
-use crate::encoding::shape::{Family, Form, Names, Part, Record, Shape, ShapeId};
+use crate::encoding::shape::{Family, Form, Names, RecordPart, RecordShape, Shape, ShapeId};
 use crate::encoding::stored::{Source, store_bytes};
 use crate::{Reader, Writer};
 use alloc::vec::Vec;
@@ -122,9 +122,9 @@ impl<'a> Parser<'a> {
                 _ => true,
             };
             let number = self.source.number()?;
-            fits.then_some(Part { names, shape, number }).ok_or_else(malformed)
+            fits.then_some(RecordPart { names, shape, number }).ok_or_else(malformed)
         };
-        Ok(Shape::Record(Record {
+        Ok(Shape::Record(RecordShape {
             form,
             names,
             parts: (0..count).map(part).collect::<Result<_>>()?,

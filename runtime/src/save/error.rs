@@ -1,15 +1,17 @@
 //! Why saving or loading failed.
 
 use crate::Error;
-use alloc::{boxed::Box, format, string::String, string::ToString};
+use alloc::boxed::Box;
+use alloc::format;
+use alloc::string::{String, ToString};
 use core::fmt;
 
 /// A failed save or load. It says in words what is wrong, and where.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct SaveError(Box<Details>);
+pub struct SaveError(Box<SaveErrorDetails>);
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-struct Details {
+struct SaveErrorDetails {
     kind: SaveErrorKind,
     problem: String,
     /// `Type.field`, from the innermost outwards.
@@ -49,7 +51,7 @@ impl SaveError {
 
     #[cold]
     pub(crate) fn new(kind: SaveErrorKind, problem: impl fmt::Display) -> Self {
-        Self(Box::new(Details { kind, problem: problem.to_string(), places: [].into() }))
+        Self(Box::new(SaveErrorDetails { kind, problem: problem.to_string(), places: [].into() }))
     }
 
     #[cold]

@@ -1,10 +1,10 @@
 //! Goes through a save's objects, converting them if the schema has changed.
 
 use super::convert::Converter;
-use super::envelope::{self, Contents};
+use super::envelope::Contents;
 use super::error::{OrDamaged, SaveError, SaveErrorKind};
-use super::{description, walks};
-use crate::encoding::shape::{Form, Record, Shape, ShapeId, Shapes};
+use super::{description, envelope, walks};
+use crate::encoding::shape::{Form, RecordShape, Shape, ShapeId, Shapes};
 use crate::encoding::stored::Source;
 use crate::state::members::Members;
 use crate::{LoadReport, Reader};
@@ -35,16 +35,16 @@ impl<'a> Opened<'a> {
     }
 
     /// The types of object in the save, in its order.
-    pub fn kinds(&self) -> impl Iterator<Item = Kind> {
+    pub fn kinds(&self) -> impl Iterator<Item = SavedKind> {
         let today: Vec<_> = objects(self.new).collect();
         objects(self.old.as_deref().unwrap_or(self.new)).map(move |(saved, record)| {
             let found = today.iter().position(|(_, now)| now.names.has(record.names.current()));
-            Kind { saved, today: found.map(|index| (index, today[index].0)) }
+            SavedKind { saved, today: found.map(|index| (index, today[index].0)) }
         })
     }
 
     /// The type of a save of one object.
-    pub fn only_kind(&self) -> Result<Kind, SaveError> {
+    pub fn only_kind(&self) -> Result<SavedKind, SaveError> {
         let name = |shapes| objects(shapes).next().map_or("", |(_, record)| record.names.current());
         self.kinds().next().filter(|kind| kind.today.is_some()).ok_or_else(|| {
             let (saved, wanted) = (name(self.old.as_deref().unwrap_or(self.new)), name(self.new));
@@ -55,7 +55,7 @@ impl<'a> Opened<'a> {
     }
 }
 
-fn objects<'a>(shapes: &'a [Shape<'a>]) -> impl Iterator<Item = (ShapeId, &'a Record<'a>)> {
+fn objects<'a>(shapes: &'a [Shape<'a>]) -> impl Iterator<Item = (ShapeId, &'a RecordShape<'a>)> {
     (0..).zip(shapes).filter_map(|(id, shape)| match shape {
         Shape::Record(record) if record.form == Form::Object => Some((id, record)),
         _ => None,
@@ -64,7 +64,7 @@ fn objects<'a>(shapes: &'a [Shape<'a>]) -> impl Iterator<Item = (ShapeId, &'a Re
 
 /// A type of object in a save.
 #[derive(Clone, Copy, Debug)]
-pub struct Kind {
+pub struct SavedKind {
     saved: ShapeId,
     /// Its place among today's objects, and its shape.
     pub today: Option<(usize, ShapeId)>,
@@ -79,7 +79,7 @@ pub struct Loader<'a> {
 impl Loader<'_> {
     /// Reads the next object into a default one.
     #[inline]
-    pub fn fill<T: Members>(&mut self, kind: Kind, object: &mut T) -> Result<(), SaveError> {
+    pub fn fill<T: Members>(&mut self, kind: SavedKind, object: &mut T) -> Result<(), SaveError> {
         let (mut converted, mut blame) = (None, SaveErrorKind::Damaged);
         if let (Some(converter), Some((_, today))) = (&mut self.converter, kind.today) {
             converter.output.clear();
@@ -100,7 +100,7 @@ impl Loader<'_> {
 
     /// Passes over the next object, whose type is gone.
     #[cfg(feature = "replication")]
-    pub fn drop_object(&mut self, kind: Kind) -> Result<(), SaveError> {
+    pub fn drop_object(&mut self, kind: SavedKind) -> Result<(), SaveError> {
         self.report.dropped_objects += 1;
         self.converter
             .as_mut()

@@ -1,13 +1,14 @@
 //! Which part of a saved type is which part of today's.
 
-use crate::encoding::shape::{Form, Names, Part, Record, Shape};
-use alloc::{collections::BTreeMap, vec::Vec};
+use crate::encoding::shape::{Form, Names, RecordPart, RecordShape, Shape};
+use alloc::collections::BTreeMap;
+use alloc::vec::Vec;
 
 /// For each of the `new` fields, its place among the `old` ones. None is used twice. The places of the
 /// new ones for which that is a guess are added to `guessed`.
 pub fn fields(
-    (old, old_shapes): (&Record<'_>, &[Shape<'_>]),
-    (new, new_shapes): (&Record<'_>, &[Shape<'_>]),
+    (old, old_shapes): (&RecordShape<'_>, &[Shape<'_>]),
+    (new, new_shapes): (&RecordShape<'_>, &[Shape<'_>]),
     guessed: &mut Vec<usize>,
 ) -> Vec<Option<usize>> {
     let mut left: BTreeMap<_, _> =
@@ -37,7 +38,7 @@ pub fn fields(
     sources
 }
 
-fn type_names<'a>(shapes: &[Shape<'a>], part: &Part<'_>) -> Names<'a> {
+fn type_names<'a>(shapes: &[Shape<'a>], part: &RecordPart<'_>) -> Names<'a> {
     match &shapes[part.shape as usize] {
         Shape::Record(record) => record.names,
         _ => Names(""),
@@ -45,7 +46,7 @@ fn type_names<'a>(shapes: &[Shape<'a>], part: &Part<'_>) -> Names<'a> {
 }
 
 /// For each of the `old` variants or flags, its place among the `new` ones. Several may become one.
-pub fn cases(old: &Record<'_>, new: &Record<'_>) -> Vec<Option<usize>> {
+pub fn cases(old: &RecordShape<'_>, new: &RecordShape<'_>) -> Vec<Option<usize>> {
     let names = new.parts.iter().enumerate();
     let places: BTreeMap<_, _> =
         names.flat_map(|(index, part)| part.names.all().map(move |name| (name, index))).collect();
@@ -54,8 +55,8 @@ pub fn cases(old: &Record<'_>, new: &Record<'_>) -> Vec<Option<usize>> {
 
 /// For each bit of the `old` flags, what it becomes. A bit follows the name that it has by itself.
 /// One that is only in a combination stays where it is, if it is still such a bit.
-pub fn bits(old: &Record<'_>, new: &Record<'_>) -> Vec<Option<usize>> {
-    let nameless = |record: &Record<'_>| {
+pub fn bits(old: &RecordShape<'_>, new: &RecordShape<'_>) -> Vec<Option<usize>> {
+    let nameless = |record: &RecordShape<'_>| {
         let any = |wanted: fn(u64) -> bool| {
             record
                 .parts

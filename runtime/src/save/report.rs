@@ -1,6 +1,7 @@
 //! What a load had to change.
 
-use alloc::{string::String, vec::Vec};
+use alloc::string::String;
+use alloc::vec::Vec;
 use core::fmt;
 
 /// What a load had to change. Each list is sorted, and names a field as `Type.field`. A field is

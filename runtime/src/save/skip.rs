@@ -1,11 +1,14 @@
 //! Passes over a saved value.
 
 use crate::encoding::error::{Error, Result};
-use crate::encoding::shape::{Form, Part, Record, Shape, ShapeId};
+use crate::encoding::shape::{Form, RecordPart, RecordShape, Shape, ShapeId};
 use crate::encoding::stored::Source;
 
 /// Reads which variant of an enum follows.
-pub fn variant<'a>(record: &Record<'a>, source: &mut Source<'_>) -> Result<(usize, Part<'a>)> {
+pub fn variant<'a>(
+    record: &RecordShape<'a>,
+    source: &mut Source<'_>,
+) -> Result<(usize, RecordPart<'a>)> {
     let index = source.reader.read_packed_as()?;
     let part = record.parts.get::<usize>(index);
     Ok((index, *part.ok_or_else(|| Error::invalid("an enum has no such variant"))?))

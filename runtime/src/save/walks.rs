@@ -10,13 +10,17 @@ use crate::collections::tracked::{CollectionPatch, Elements, Tracked};
 use crate::collections::{Collection, Item, Key};
 use crate::encoding::codec::Codec;
 use crate::encoding::error::Result;
-use crate::encoding::shape::{Form, Names, Part, Shape, ShapeId, Shapes};
+use crate::encoding::shape::{Form, Names, RecordPart, Shape, ShapeId, Shapes};
 use crate::encoding::stored::{Source, presence, store_opaque, store_value};
 use crate::state::fields::{Field, Fields, Input, Output, locate};
 use crate::state::members::{Members, Visitor, VisitorMut};
 use crate::state::{Mode, custom};
 use crate::{BehaviourInfo, CustomBehaviour, NetId, ObjectInfo, Value, Writer};
-use alloc::{boxed::Box, collections::BTreeSet, format, string::String, vec::Vec};
+use alloc::boxed::Box;
+use alloc::collections::BTreeSet;
+use alloc::format;
+use alloc::string::String;
+use alloc::vec::Vec;
 use core::marker::PhantomData;
 
 /// The name of the field that a hand-written behaviour is saved as. No schema's name starts so.
@@ -43,7 +47,7 @@ struct ObjectShape<'a> {
     shapes: &'a mut Shapes,
     info: ObjectInfo,
     renamed: &'static [&'static str],
-    members: Vec<Part<'static>>,
+    members: Vec<RecordPart<'static>>,
 }
 
 impl Visitor for ObjectShape<'_> {
@@ -59,7 +63,7 @@ impl Visitor for ObjectShape<'_> {
             _ = member.write(&mut own);
             own.finish(with_former(self.renamed, info.name))
         });
-        self.members.push(Part {
+        self.members.push(RecordPart {
             names: Names(with_former(self.renamed, label)),
             shape,
             number: 0,
@@ -72,7 +76,7 @@ struct BehaviourShape<'a> {
     shapes: &'a mut Shapes,
     info: BehaviourInfo,
     renamed: &'static [&'static str],
-    fields: Vec<Part<'static>>,
+    fields: Vec<RecordPart<'static>>,
 }
 
 impl BehaviourShape<'_> {
@@ -81,7 +85,7 @@ impl BehaviourShape<'_> {
         let limit =
             field.encoding.split_once("max_len(").map(|(_, rest)| rest.trim_end_matches(')'));
         let number = limit.and_then(|digits| digits.parse().ok()).unwrap_or(0);
-        self.fields.push(Part {
+        self.fields.push(RecordPart {
             names: Names(with_former(self.renamed, field.name)),
             shape,
             number,
@@ -120,7 +124,7 @@ impl Output for BehaviourShape<'_> {
 
     fn custom(&mut self, _: &impl CustomBehaviour) -> Result {
         let shape = self.shapes.add(Shape::Opaque);
-        self.fields.push(Part { names: Names(HAND_WRITTEN), shape, number: 0 });
+        self.fields.push(RecordPart { names: Names(HAND_WRITTEN), shape, number: 0 });
         Ok(())
     }
 }

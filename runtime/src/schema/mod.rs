@@ -12,7 +12,8 @@ pub use crate::state::format::Format as Wire;
 pub use wire::{RunReport, Wire};
 
 use crate::Handle;
-use crate::objects::{call::AnyCall, pool::Pool};
+use crate::objects::call::AnyCall;
+use crate::objects::pool::Pool;
 use crate::state::members::Members;
 use core::fmt::Debug;
 

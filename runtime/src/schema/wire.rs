@@ -1,30 +1,39 @@
 //! All that a wire is: bytes for state, messages, and perhaps some fast paths.
 
+use crate::descriptor::member::MemberLayout;
+use crate::descriptor::view::ViewSet;
 use crate::encoding::error::Result;
 use crate::objects::pool::{Pool, Slot};
-use crate::replication::protocol::components::Components;
-use crate::replication::protocol::{ClientProtocol, Links, Rules, SaveNote, ServerProtocol, Types};
-use crate::replication::replica::events::{EventQueue, Spot};
-use crate::replication::replica::inbox::Run;
-use crate::state::{View, format::Format, members::Members};
+use crate::replication::protocol::Types;
+use crate::replication::protocol::client::ClientProtocol;
+use crate::replication::protocol::components::ServerComponents;
+use crate::replication::protocol::format::WireFormat;
+use crate::replication::protocol::server::{ClientDecoder, SaveNote, ServerProtocol};
+use crate::replication::replica::events::{EventQueue, ObjectRef};
+use crate::replication::replica::inbox::UpdateRun;
+use crate::state::format::Format;
+use crate::state::members::Members;
 use crate::{NetId, SyncState, Writer};
 use alloc::boxed::Box;
 
 /// Stages an object's change, which comes with its member and its field's bit.
 pub type RunReport<'a, T> =
-    &'a mut dyn FnMut(Spot, (usize, u64), <T as SyncState>::Change, &mut EventQueue);
+    &'a mut dyn FnMut(ObjectRef, (usize, u64), <T as SyncState>::Change, &mut EventQueue);
 
 /// A wire, as a schema names it.
 pub trait Wire: Format {
-    const RULES: &'static Rules;
+    const FORMAT: &'static WireFormat;
     const SAVE_NOTE: Option<SaveNote> = None;
+
+    /// Notes in a member's layout what this wire needs of it.
+    fn adapt(_member: &mut MemberLayout) {}
 
     fn server(packet_size: usize) -> Box<dyn ServerProtocol>;
 
-    fn links(types: Types) -> Box<dyn Links>;
+    fn decoder(types: Types) -> Box<dyn ClientDecoder>;
 
     /// Only a schema that has components asks for this.
-    fn components() -> Option<Box<dyn Components>> {
+    fn components() -> Option<Box<dyn ServerComponents>> {
         None
     }
 
@@ -40,14 +49,14 @@ pub trait Wire: Format {
     /// Writes the message for what changed in `view`, if it can do so faster than the general way. It
     /// clears what it writes, and takes the object's touch back if that was all.
     #[inline]
-    fn write_one<T: Members>(_slot: &mut Slot<T>, _view: View, _writer: &mut Writer) {}
+    fn write_one<T: Members>(_slot: &mut Slot<T>, _view: ViewSet, _writer: &mut Writer) {}
 
     /// Reads shared updates faster than the general way, if it can for a `T`.
     #[inline]
     fn read_run<T: Members>(
         _pool: &mut Pool<T>,
-        _first: Spot,
-        _run: Run<'_, '_>,
+        _first: ObjectRef,
+        _run: UpdateRun<'_, '_>,
         _report: RunReport<'_, T>,
     ) -> Option<Result<Option<NetId>>> {
         None

@@ -1,11 +1,11 @@
 //! Inheritance: a derived behaviour holds its base as a field, and lends it through `DerefMut`.
 
 use super::fields::{Fields, Report};
-use crate::stamp::Stamp;
+use crate::instance_id::InstanceId;
 
 /// Notices when the base is assigned over.
 #[derive(Debug, Default)]
-pub struct BaseLink(Stamp);
+pub struct BaseLink(InstanceId);
 
 impl BaseLink {
     /// Lends the base to the user.
@@ -43,7 +43,7 @@ impl BaseLink {
         if self.0 != base.mask().stamp.get() {
             base.mark(B::ALL);
         }
-        self.0 = Stamp::reserve(1).served(true);
+        self.0 = InstanceId::reserve(1).served(true);
         base.mask().stamp.set(self.0);
     }
 }

@@ -3,8 +3,10 @@
 //! To saves and to a host they are custom behaviours, which write their whole state.
 
 use super::{CustomBehaviour, DirtyMask};
-use crate::{Quat, Reader, Value, Vec3, Writer, encoding::error::Result};
-use core::{any::Any, fmt::Debug};
+use crate::encoding::error::Result;
+use crate::{Quat, Reader, Value, Vec3, Writer};
+use core::any::Any;
+use core::fmt::Debug;
 
 /// The state of a component. Its *news* is what has happened once, such as a teleport.
 pub trait Component: Any {

@@ -1,7 +1,9 @@
 //! `extern behaviour`: state whose serializers the user writes.
 
-use super::{DirtyMask, Mode, component::Component};
-use crate::{Error, Reader, Writer, encoding::error};
+use super::component::Component;
+use super::{DirtyMask, Mode};
+use crate::encoding::error;
+use crate::{Error, Reader, Writer};
 use core::fmt::Debug;
 
 /// A behaviour with hand-written serializers. It gets [`SyncState`](crate::SyncState) and

@@ -2,7 +2,8 @@
 
 use super::mask::Mask;
 use core::fmt;
-use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use core::sync::atomic::AtomicBool;
+use core::sync::atomic::Ordering::Relaxed;
 
 /// Which parts of a [`CustomBehaviour`](crate::CustomBehaviour) changed.
 ///

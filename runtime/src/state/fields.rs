@@ -3,13 +3,14 @@
 use super::component::Component;
 use super::format::Format;
 use super::mask::{Bits, Mask};
-use super::{CustomBehaviour, Driver, Mode, SyncState, View};
+use super::{CustomBehaviour, Driver, Mode, SyncState};
 use crate::collections::hooks::Deferral;
 use crate::collections::tracked::{CollectionPatch, Elements, Tracked};
 use crate::collections::{Collection, Item, Key};
+use crate::descriptor::info::mask_where;
+use crate::descriptor::view::{ViewMasks, ViewSet};
 use crate::encoding::codec::Codec;
 use crate::encoding::error::Result;
-use crate::state::info::mask_where;
 use crate::{BehaviourInfo, Error, Hook, Reader, Value, Writer};
 
 /// The bit and the codec of a field.
@@ -36,8 +37,8 @@ pub trait Fields: SyncState + Default {
     const CUSTOM: bool = false;
     /// The bits of all fields.
     const ALL: u64 = mask_where!(Self::LAYOUT.fields, |_| true);
-    /// The bits of the owner-only fields.
-    const PRIVATE: u64 = mask_where!(Self::LAYOUT.fields, |field| field.owner_only);
+    /// The bits of the fields in each view.
+    const VIEWS: ViewMasks = Self::LAYOUT.views(u64::MAX);
     /// The bits of the collections.
     const COLLECTIONS: u64 = mask_where!(Self::LAYOUT.fields, |field| field.collection);
     /// The bits of the `#[motion]` fields.
@@ -224,20 +225,20 @@ pub enum AsBehaviour {}
 
 impl<B: Fields> Driver<B> for AsBehaviour {
     #[inline]
-    fn write(state: &B, view: View, mode: Mode, writer: &mut Writer) -> Result<bool> {
-        B::Wire::write(state, view.select(B::ALL, B::PRIVATE), mode, writer)
+    fn write(state: &B, view: ViewSet, mode: Mode, writer: &mut Writer) -> Result<bool> {
+        B::Wire::write(state, B::VIEWS.within(view), mode, writer)
     }
 
     #[inline]
     fn read(
         state: &mut B,
-        view: View,
+        view: ViewSet,
         mode: Mode,
         reader: &mut Reader<'_>,
         mut on_change: impl FnMut(B::Change),
     ) -> Result {
         let mut patch = B::Patch::default();
-        let bits = view.select(B::ALL, B::PRIVATE);
+        let bits = B::VIEWS.within(view);
         B::Wire::read(state, bits, mode, reader, &mut Deferral::default(), &mut patch)?;
         apply(state, patch, mode, |_, change| on_change(change));
         pass_on_if_served(state);
@@ -245,12 +246,12 @@ impl<B: Fields> Driver<B> for AsBehaviour {
     }
 
     #[inline]
-    fn is_dirty(state: &B, view: View) -> bool {
-        state.pending() & view.select(B::ALL, B::PRIVATE) != 0
+    fn is_dirty(state: &B, view: ViewSet) -> bool {
+        state.pending() & B::VIEWS.within(view) != 0
     }
 
     #[inline]
-    fn clear(state: &mut B, view: View) {
-        state.clear(view.select(B::ALL, B::PRIVATE), B::CUSTOM);
+    fn clear(state: &mut B, view: ViewSet) {
+        state.clear(B::VIEWS.within(view), B::CUSTOM);
     }
 }

@@ -1,8 +1,11 @@
 //! What a wire says about the bytes of behaviours and objects.
 
-use super::{Mode, View, fields::Fields, members::Members};
+use super::Mode;
+use super::fields::Fields;
+use super::members::Members;
 use crate::collections::format::CollectionFormat;
 use crate::collections::hooks::Deferral;
+use crate::descriptor::view::ViewSet;
 use crate::encoding::error::Result;
 use crate::{Reader, Writer};
 
@@ -25,7 +28,7 @@ pub trait Format: CollectionFormat + Sized + 'static {
     /// Writes an object that is serialized by hand.
     fn write_object<T: Members>(
         object: &T,
-        view: View,
+        view: ViewSet,
         mode: Mode,
         writer: &mut Writer,
     ) -> Result<bool>;
@@ -33,7 +36,7 @@ pub trait Format: CollectionFormat + Sized + 'static {
     /// Stages what [`write_object`](Self::write_object) wrote.
     fn read_object<T: Members>(
         object: &T,
-        view: View,
+        view: ViewSet,
         mode: Mode,
         reader: &mut Reader<'_>,
     ) -> Result<T::Patch>;

@@ -3,7 +3,7 @@
 use super::fields::Field;
 use crate::Value;
 use crate::encoding::codec::{Code, Codec, Lossy, Width};
-use crate::stamp::StampCell;
+use crate::instance_id::InstanceIdCell;
 use alloc::string::String;
 use core::fmt;
 
@@ -36,14 +36,14 @@ impl<T: AsRef<str> + Into<String>> IntoText for T {}
 #[derive(Default)]
 pub struct Mask<B> {
     bits: B,
-    pub(crate) stamp: StampCell,
+    pub(crate) stamp: InstanceIdCell,
 }
 
 impl<B: Bits> Mask<B> {
     /// A mask with everything dirty.
     #[must_use]
     pub fn unsent() -> Self {
-        Self { bits: B::cut(u64::MAX), stamp: StampCell::default() }
+        Self { bits: B::cut(u64::MAX), stamp: InstanceIdCell::default() }
     }
 
     /// The dirty bits within `mask`.

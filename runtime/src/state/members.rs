@@ -1,13 +1,15 @@
 //! What a generated object implements: a walk over its behaviours, which are called members here.
 //! A member mask has bit `i` for the member at index `i`.
 
-use super::fields::{self, Fields};
+use super::fields::Fields;
 use super::format::Format;
 use super::parts::{Taker, TakerMut};
-use super::{Driver, Mode, SyncState, View};
+use super::{Driver, Mode, SyncState, fields};
+use crate::descriptor::info::mask_where;
+use crate::descriptor::member::MemberLayout;
+use crate::descriptor::view::{View, ViewMasks, ViewSet};
 use crate::encoding::error::Result;
-use crate::stamp::Stamp;
-use crate::state::info::mask_where;
+use crate::instance_id::InstanceId;
 use crate::{ObjectInfo, Reader, Writer};
 
 /// The members of an object.
@@ -19,18 +21,16 @@ pub trait Members: SyncState + Default + 'static {
     /// Its description.
     const LAYOUT: ObjectInfo;
     /// Its members in short. Code of level 1 has none.
-    const OUTLINES: &'static [super::outline::Outline] = &[];
+    const OUTLINES: &'static [MemberLayout] = &[];
     /// As [`Fields::RENAMED`], for the object itself, its members and their types.
     const RENAMED: &'static [&'static str] = &[];
 
     /// The mask of all members.
     const ALL: u64 = mask_where!(Self::LAYOUT.members, |_| true);
-    /// The members that only the owner sees.
-    const PRIVATE: u64 = mask_where!(Self::LAYOUT.members, |(_, member)| member.owner_only);
-    /// The members with anything that only the owner sees.
-    const PARTLY_PRIVATE: u64 = mask_where!(Self::LAYOUT.members, |(_, member)| {
-        member.owner_only || mask_where!(member.fields, |field| field.owner_only) != 0
-    });
+    /// The members that each view has something of.
+    const VIEWS: ViewMasks = Self::LAYOUT.views();
+    /// The members that only the owner sees, whatever their own types say.
+    const OWNER_ONLY: u64 = mask_where!(Self::LAYOUT.members, |(_, member)| member.owner_only);
     /// The members with an interval.
     const TIMED: u64 = mask_where!(Self::LAYOUT.members, |(_, member)| !member.interval.is_zero());
     /// The members that may hold their changes back.
@@ -123,14 +123,16 @@ pub fn apply_member<B: Fields, C>(
 
 /// The bits of member `index` of a `T` that are in `view`.
 #[inline(always)]
-pub(crate) fn bits_in<T: Members, B: Fields>(view: View, index: usize) -> u64 {
-    view.select(B::ALL, if T::PRIVATE >> index & 1 == 1 { B::ALL } else { B::PRIVATE })
+pub(crate) fn bits_in<T: Members, B: Fields>(view: ViewSet, index: usize) -> u64 {
+    // A hand-written behaviour's view is declared in the schema, so only its object knows it.
+    let is_owner_only = T::OWNER_ONLY >> index & 1 == 1;
+    if is_owner_only { ViewMasks::NONE.with(View::Owner, B::ALL) } else { B::VIEWS }.within(view)
 }
 
 /// The members with something in `view`, or with no fields to hide.
 #[inline(always)]
-pub(crate) fn members_in<T: Members>(view: View) -> u64 {
-    if view == View::Private { T::PARTLY_PRIVATE } else { view.select(T::ALL, T::PRIVATE) }
+pub(crate) fn members_in<T: Members>(view: ViewSet) -> u64 {
+    T::VIEWS.within(view)
 }
 
 /// Runs a block for each member of an object. Rust has no closures that are generic over a type.
@@ -168,9 +170,9 @@ macro_rules! for_each_member {
 
 /// The members with dirty bits in `view`.
 #[inline(always)]
-pub(crate) fn dirty_members<T: Members>(object: &T, mut view: View) -> u64 {
+pub(crate) fn dirty_members<T: Members>(object: &T, mut view: ViewSet) -> u64 {
     let mut dirty = 0;
-    for_each_member!(object: T, [view: View, dirty: u64], |index, member: &B| {
+    for_each_member!(object: T, [view: ViewSet, dirty: u64], |index, member: &B| {
         **dirty |= u64::from(member.pending() & bits_in::<T, B>(**view, index) != 0) << index;
     });
     dirty
@@ -178,8 +180,8 @@ pub(crate) fn dirty_members<T: Members>(object: &T, mut view: View) -> u64 {
 
 /// Clears the bits in `view` of some members.
 #[inline(always)]
-pub(crate) fn clear_members<T: Members>(object: &mut T, view: View, members: u64, force: bool) {
-    for_each_member!(object: T, [view: View, members: u64, force: bool], |index, member: &mut B| {
+pub(crate) fn clear_members<T: Members>(object: &mut T, view: ViewSet, members: u64, force: bool) {
+    for_each_member!(object: T, [view: ViewSet, members: u64, force: bool], |index, member: &mut B| {
         if members >> index & 1 == 1 {
             // With the unused bits too, clearing everything is a plain store.
             let bits = bits_in::<T, B>(view, index);
@@ -190,19 +192,19 @@ pub(crate) fn clear_members<T: Members>(object: &mut T, view: View, members: u64
 
 /// Whether the members still carry the stamps from `first` on. Without one, the first member's.
 #[inline(always)]
-pub(crate) fn is_sealed<T: Members>(object: &T, mut first: Option<Stamp>) -> bool {
+pub(crate) fn is_sealed<T: Members>(object: &T, mut first: Option<InstanceId>) -> bool {
     let (mut intact, is_known) = (true, first.is_some());
-    for_each_member!(object: T, [first: Option<Stamp>, intact: bool], |index, member: &B| {
+    for_each_member!(object: T, [first: Option<InstanceId>, intact: bool], |index, member: &B| {
         let stamp = member.mask().stamp.get();
         **intact &= stamp == first.get_or_insert(stamp).nth(index);
     });
-    intact && (is_known || first != Some(Stamp::NONE))
+    intact && (is_known || first != Some(InstanceId::NONE))
 }
 
 /// Gives the members new stamps, and returns the first.
-pub(crate) fn seal<T: Members>(object: &mut T, served: bool) -> Stamp {
-    let first = Stamp::reserve(T::LAYOUT.members.len()).served(served);
-    for_each_member!(object: T, [first: Stamp], |index, member: &mut B| {
+pub(crate) fn seal<T: Members>(object: &mut T, served: bool) -> InstanceId {
+    let first = InstanceId::reserve(T::LAYOUT.members.len()).served(served);
+    for_each_member!(object: T, [first: InstanceId], |index, member: &mut B| {
         member.mask().stamp.set(first.nth(index));
     });
     first
@@ -211,8 +213,8 @@ pub(crate) fn seal<T: Members>(object: &mut T, served: bool) -> Stamp {
 /// Accepts replaced members, which become dirty. Only a holder knows which stamp came `first`:
 /// without it, any member may be the stranger.
 #[cold]
-pub(crate) fn reseal<T: Members>(object: &mut T, first: Option<Stamp>) -> Stamp {
-    for_each_member!(object: T, [first: Option<Stamp>], |index, member: &mut B| {
+pub(crate) fn reseal<T: Members>(object: &mut T, first: Option<InstanceId>) -> InstanceId {
+    for_each_member!(object: T, [first: Option<InstanceId>], |index, member: &mut B| {
         if first.is_none_or(|first| member.mask().stamp.get() != first.nth(index)) {
             member.mark(B::ALL);
         }
@@ -225,7 +227,7 @@ pub(crate) fn reseal<T: Members>(object: &mut T, first: Option<Stamp>) -> Stamp 
 fn spoil<T: Members>(object: &T) {
     for_each_member!(object: T, [], |_index, member: &B| {
         if !member.mask().stamp.get().is_served() {
-            member.mask().stamp.set(Stamp::NONE);
+            member.mask().stamp.set(InstanceId::NONE);
         }
     });
 }
@@ -243,7 +245,7 @@ pub enum AsObject {}
 
 impl<T: Members> Driver<T> for AsObject {
     #[inline]
-    fn write(state: &T, view: View, mode: Mode, writer: &mut Writer) -> Result<bool> {
+    fn write(state: &T, view: ViewSet, mode: Mode, writer: &mut Writer) -> Result<bool> {
         let replaced = !is_sealed(state, None);
         if replaced {
             spoil(state);
@@ -254,7 +256,7 @@ impl<T: Members> Driver<T> for AsObject {
     #[inline]
     fn read(
         state: &mut T,
-        view: View,
+        view: ViewSet,
         mode: Mode,
         reader: &mut Reader<'_>,
         mut on_change: impl FnMut(T::Change),
@@ -267,11 +269,11 @@ impl<T: Members> Driver<T> for AsObject {
         Ok(())
     }
 
-    fn is_dirty(state: &T, view: View) -> bool {
+    fn is_dirty(state: &T, view: ViewSet) -> bool {
         dirty_members(state, view) != 0 || !is_sealed(state, None) && members_in::<T>(view) != 0
     }
 
-    fn clear(state: &mut T, view: View) {
+    fn clear(state: &mut T, view: ViewSet) {
         if !is_sealed(state, None) {
             reseal(state, None);
         }

@@ -4,12 +4,15 @@ use super::CustomBehaviour;
 use super::fields::{Field, Fields, Input, Output};
 use crate::Value;
 use crate::collections::hooks::Staged;
-use crate::collections::merge::{Keys, Merged, OwnerCopy, WriteBasis};
-use crate::collections::merge::{OwnEdits, record_by_key};
+use crate::collections::merge::{Keys, Merged, OwnEdits, OwnerCopy, WriteBasis, record_by_key};
+use crate::collections::patch::Patch;
+use crate::collections::store::Store;
 use crate::collections::tracked::{CollectionPatch, Elements, Tracked};
-use crate::collections::{Collection, Item, Key, patch::Patch, store::Store};
-use crate::encoding::{codec::Codec, error::Result};
-use alloc::{collections::BTreeMap, vec::Vec};
+use crate::collections::{Collection, Item, Key};
+use crate::encoding::codec::Codec;
+use crate::encoding::error::Result;
+use alloc::collections::BTreeMap;
+use alloc::vec::Vec;
 
 /// By the bits of their fields. The server merges a write to a collection only if it has such a copy.
 #[derive(Clone, Debug, Default)]

@@ -6,15 +6,13 @@ pub(crate) mod custom;
 mod dirty;
 pub(crate) mod fields;
 pub(crate) mod format;
-pub(crate) mod info;
 pub(crate) mod mask;
 pub(crate) mod members;
 #[cfg(feature = "replication")]
 pub(crate) mod merge;
-pub(crate) mod outline;
 pub(crate) mod parts;
 #[cfg(feature = "replication")]
-pub(crate) mod sieve;
+pub(crate) mod patch_filter;
 #[cfg(feature = "replication")]
 pub(crate) mod twin;
 
@@ -22,7 +20,9 @@ pub(crate) use crate::encoding::Mode;
 pub use custom::CustomBehaviour;
 pub use dirty::DirtyMask;
 
-use crate::{BehaviourInfo, Error, ObjectInfo, Reader, Writer, encoding::error};
+use crate::descriptor::view::ViewSet;
+use crate::encoding::error;
+use crate::{BehaviourInfo, Error, ObjectInfo, Reader, Writer};
 use fields::Fields;
 use members::Members;
 
@@ -36,49 +36,28 @@ pub enum Audience {
     Observer,
 }
 
-/// Which fields take part in a write or a read.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum View {
-    All,
-    Public,
-    /// Only the owner-only fields.
-    Private,
-}
-
-impl View {
-    /// The part of `all` in this view, given which part is owner-only.
-    #[inline]
-    pub(crate) const fn select(self, all: u64, private: u64) -> u64 {
-        match self {
-            Self::All => all,
-            Self::Public => all & !private,
-            Self::Private => private,
-        }
-    }
-}
-
-impl From<Audience> for View {
+impl From<Audience> for ViewSet {
     #[inline]
     fn from(audience: Audience) -> Self {
         match audience {
-            Audience::Owner => Self::All,
-            Audience::Observer => Self::Public,
+            Audience::Owner => Self::ALL,
+            Audience::Observer => Self::PUBLIC,
         }
     }
 }
 
 /// Carries out [`SyncState`] for behaviours, or for objects.
 pub trait Driver<T: SyncState> {
-    fn write(state: &T, view: View, mode: Mode, writer: &mut Writer) -> error::Result<bool>;
+    fn write(state: &T, view: ViewSet, mode: Mode, writer: &mut Writer) -> error::Result<bool>;
     fn read(
         state: &mut T,
-        view: View,
+        view: ViewSet,
         mode: Mode,
         reader: &mut Reader<'_>,
         on_change: impl FnMut(T::Change),
     ) -> error::Result;
-    fn is_dirty(state: &T, view: View) -> bool;
-    fn clear(state: &mut T, view: View);
+    fn is_dirty(state: &T, view: ViewSet) -> bool;
+    fn clear(state: &mut T, view: ViewSet);
 }
 
 /// Serialization and dirty state, for every behaviour and every object.
@@ -187,7 +166,7 @@ pub trait SyncState: Sized {
 #[inline]
 fn read<T: SyncState>(
     state: &mut T,
-    view: View,
+    view: ViewSet,
     mode: Mode,
     reader: &mut Reader<'_>,
     on_change: impl FnMut(T::Change),

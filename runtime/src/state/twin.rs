@@ -8,14 +8,15 @@ use super::fields::{Field, Fields, Input, Output};
 use crate::Value;
 use crate::collections::tracked::{CollectionPatch, Elements, Tracked};
 use crate::collections::{Collection, Item, Key};
-use crate::encoding::{codec::Codec, error::Result};
+use crate::encoding::codec::Codec;
+use crate::encoding::error::Result;
 use core::any::Any;
 
 /// Makes the outer one's dirty `fields` the inner one's.
 #[inline]
 pub(crate) fn push<B: Fields>(outer: &mut B, inner: &mut B, fields: u64) {
     let whole = collections_ahead(inner) | outer.replaced();
-    let patch = stage(outer, fields, Cargo::Edits { whole });
+    let patch = stage(outer, fields, CopyKind::Edits { whole });
     inner.apply(patch, &mut |_, _| {});
     if B::CUSTOM {
         inner.mark_user_bits(outer.user_bits());
@@ -35,25 +36,28 @@ pub(crate) fn pull<B: Fields>(outer: &mut B, inner: &mut B, fields: u64) {
     }
     let collections = fields & (collections_ahead(inner) | edited) & B::COLLECTIONS;
     let has_already = &|bit, value: &dyn Any| has_value(outer, bit, value);
-    let patch =
-        stage(inner, fields & !B::COLLECTIONS | collections, Cargo::News { edited, has_already });
+    let patch = stage(
+        inner,
+        fields & !B::COLLECTIONS | collections,
+        CopyKind::News { edited, has_already },
+    );
     outer.apply(patch, &mut |_, _| {});
     if collections != 0 {
-        let patch = stage(inner, collections, Cargo::Receipt);
+        let patch = stage(inner, collections, CopyKind::Receipt);
         inner.apply(patch, &mut |_, _| {});
     }
 }
 
 #[inline]
-fn stage<B: Fields>(from: &B, fields: u64, cargo: Cargo<'_>) -> B::Patch {
+fn stage<B: Fields>(from: &B, fields: u64, cargo: CopyKind<'_>) -> B::Patch {
     let mut patch = B::Patch::default();
     // No walk here ever fails.
-    _ = from.read(&mut Carrier { fields, cargo }, &mut patch);
+    _ = from.read(&mut FieldCopier { fields, cargo }, &mut patch);
     patch
 }
 
 #[derive(Clone, Copy)]
-enum Cargo<'a> {
+enum CopyKind<'a> {
     /// From the outer one. Some collections go `whole`, as their operations would not fit.
     Edits { whole: u64 },
     /// From the inner one.
@@ -63,12 +67,12 @@ enum Cargo<'a> {
 }
 
 /// Stages some fields of the behaviour that it walks, for another.
-struct Carrier<'a> {
+struct FieldCopier<'a> {
     fields: u64,
-    cargo: Cargo<'a>,
+    cargo: CopyKind<'a>,
 }
 
-impl Input for Carrier<'_> {
+impl Input for FieldCopier<'_> {
     #[inline]
     fn level(&mut self, _: u64) -> Result {
         Ok(())
@@ -84,7 +88,7 @@ impl Input for Carrier<'_> {
         // A client knows only which behaviours have changed, and a clone of what is on the heap costs more
         // than a look at it.
         let is_there =
-            || matches!(self.cargo, Cargo::News { has_already, .. } if has_already(bit, value));
+            || matches!(self.cargo, CopyKind::News { has_already, .. } if has_already(bit, value));
         if self.fields & bit != 0 && !(core::mem::needs_drop::<T>() && is_there()) {
             *patch = Some(value.clone());
         }
@@ -98,9 +102,9 @@ impl Input for Carrier<'_> {
         patch: &mut CollectionPatch<C>,
     ) -> Result {
         *patch = (self.fields & bit != 0).then(|| match self.cargo {
-            Cargo::Edits { whole } => collection.edits_for_twin(whole & bit != 0),
-            Cargo::News { edited, .. } => collection.news_for_twin(edited & bit != 0),
-            Cargo::Receipt => Tracked::<C, VERBATIM>::twin_caught_up(),
+            CopyKind::Edits { whole } => collection.edits_for_twin(whole & bit != 0),
+            CopyKind::News { edited, .. } => collection.news_for_twin(edited & bit != 0),
+            CopyKind::Receipt => Tracked::<C, VERBATIM>::twin_caught_up(),
         });
         Ok(())
     }
@@ -122,18 +126,18 @@ fn has_value<B: Fields>(behaviour: &B, bit: u64, value: &dyn Any) -> bool {
 
 #[inline(never)]
 fn survey<B: Fields>(behaviour: &B, wanted: (u64, &dyn Any)) -> u64 {
-    let mut survey = Survey { wanted, found: 0 };
+    let mut survey = TwinComparison { wanted, found: 0 };
     _ = behaviour.write(&mut survey);
     survey.found
 }
 
 /// Finds the collections that are ahead of their twins, and whether one field has the `wanted` value.
-struct Survey<'a> {
+struct TwinComparison<'a> {
     wanted: (u64, &'a dyn Any),
     found: u64,
 }
 
-impl Output for Survey<'_> {
+impl Output for TwinComparison<'_> {
     fn level(&mut self, _: u64) {}
 
     fn var<T: Value>(&mut self, (bit, _): Field<impl Codec<T>>, value: &T) -> Result {

@@ -13,9 +13,11 @@ pub(crate) use server::{Merged, OwnerCopy, WriteBasis};
 
 use super::format::EntryCodec;
 use super::journal::Op;
-use super::store::{At, Store};
-use crate::{Writer, encoding::error::Result};
-use alloc::{collections::BTreeSet, vec::Vec};
+use super::store::{Locator, Store};
+use crate::Writer;
+use crate::encoding::error::Result;
+use alloc::collections::BTreeSet;
+use alloc::vec::Vec;
 
 /// Encoded keys.
 pub(crate) type Keys = BTreeSet<Vec<u8>>;
@@ -32,8 +34,8 @@ fn encode_key<S: Store>(key: &S::Key, codec: impl EntryCodec<S>) -> Result<Vec<u
 /// The key that an operation names, and the item that it leaves there.
 fn keyed<K, V>(op: &Op<K, V>) -> Option<(&K, Option<&V>)> {
     match op {
-        Op::Add(key, item) | Op::Set(At::Key(key), item) => Some((key, Some(item))),
-        Op::Remove(At::Key(key)) => Some((key, None)),
+        Op::Add(key, item) | Op::Set(Locator::Key(key), item) => Some((key, Some(item))),
+        Op::Remove(Locator::Key(key)) => Some((key, None)),
         _ => None,
     }
 }

@@ -6,7 +6,7 @@ use crate::collections::format::EntryCodec;
 use crate::collections::hooks::Staged;
 use crate::collections::journal::{Journaled, Op, OwnedOp, Skip};
 use crate::collections::patch::{Patch, apply_op};
-use crate::collections::store::{At, Store};
+use crate::collections::store::{Locator, Store};
 use alloc::vec::Vec;
 
 /// What has a journal name entries by key from now on, and queues `unsent` in it again.
@@ -92,7 +92,7 @@ impl<S: Store, E: EntryCodec<S>> OwnEdits<'_, S, E> {
         let mut ops = Vec::new();
         for (key, _) in servers.entries() {
             if self.own.store.position(key).is_none() && !self.is_servers(key) {
-                ops.push(Op::Remove(At::Key(key.clone())));
+                ops.push(Op::Remove(Locator::Key(key.clone())));
             }
         }
         for (key, item) in self.own.store.entries() {

@@ -1,12 +1,14 @@
 //! The server's half: finds the keys that it edited, and takes those out of a write that crossed them.
 
 use super::{Keys, encode, encode_key, keyed};
+use crate::Reader;
 use crate::collections::format::EntryCodec;
 use crate::collections::journal::{Op, OwnedOp, Skip};
 use crate::collections::patch::{Patch, apply_op};
-use crate::collections::store::{At, Store};
-use crate::{Reader, encoding::error::Result};
-use alloc::{collections::BTreeMap, vec::Vec};
+use crate::collections::store::{Locator, Store};
+use crate::encoding::error::Result;
+use alloc::collections::BTreeMap;
+use alloc::vec::Vec;
 
 /// Past this many removed keys, those that are [`KEPT_VERSIONS`] corrections old are forgotten.
 const MAX_REMOVED: usize = 1024;
@@ -18,7 +20,7 @@ const NEXT: u64 = u64::MAX;
 type Entries = BTreeMap<Vec<u8>, Vec<u8>>;
 
 #[derive(Clone, Debug, Default)]
-struct Entry {
+struct OwnerEntry {
     /// `None` if it was removed.
     item: Option<Vec<u8>>,
     /// That of the last correction which listed the key.
@@ -30,7 +32,7 @@ struct Entry {
 /// Where the server's collection differs from it, the server's game has edited it.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct OwnerCopy {
-    entries: BTreeMap<Vec<u8>, Entry>,
+    entries: BTreeMap<Vec<u8>, OwnerEntry>,
     /// The version of the last correction.
     version: u64,
     /// A write older than this may have crossed a removal that is forgotten.
@@ -171,7 +173,7 @@ impl OwnerCopy {
             let key = codec.read_key(&mut Reader::new(key))?;
             let op = match store.item_of(&key) {
                 Some(item) => Op::Add(key, item.clone()),
-                None => Op::Remove(At::Key(key)),
+                None => Op::Remove(Locator::Key(key)),
             };
             apply_op(whole, op, None);
             merged.is_cut = true;
@@ -181,7 +183,7 @@ impl OwnerCopy {
 
     fn take_write(&mut self, key: Vec<u8>, item: Option<Vec<u8>>) {
         match item {
-            Some(_) => _ = self.entries.insert(key, Entry { item, version: 0 }),
+            Some(_) => _ = self.entries.insert(key, OwnerEntry { item, version: 0 }),
             None => _ = self.entries.remove(&key),
         }
     }
@@ -190,7 +192,7 @@ impl OwnerCopy {
     fn replace(&mut self, entries: Entries, version: u64) {
         self.entries.retain(|_, entry| entry.version > version);
         for (key, item) in entries {
-            self.entries.entry(key).or_insert(Entry { item: Some(item), version: 0 });
+            self.entries.entry(key).or_insert(OwnerEntry { item: Some(item), version: 0 });
         }
     }
 
@@ -217,7 +219,7 @@ impl OwnerCopy {
         self.version = version;
         let mut edited = Keys::new();
         for (key, entry) in self.entries.iter_mut().filter(|(_, entry)| entry.version == NEXT) {
-            *entry = Entry { item: servers.remove(key), version };
+            *entry = OwnerEntry { item: servers.remove(key), version };
             edited.insert(key.clone());
         }
         if self.entries.values().filter(|entry| entry.item.is_none()).count() > MAX_REMOVED {

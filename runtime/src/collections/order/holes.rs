@@ -1,6 +1,6 @@
 //! Which slots of a sequence are still in use.
 
-use super::tally::Tally;
+use super::fenwick::FenwickTree;
 use alloc::vec::Vec;
 
 /// Turns a slot into its position among those in use, and back.
@@ -8,7 +8,7 @@ use alloc::vec::Vec;
 pub(super) struct Holes {
     /// A bit for each slot in use.
     words: Vec<u64>,
-    tally: Tally,
+    tally: FenwickTree,
 }
 
 impl Holes {
@@ -16,7 +16,7 @@ impl Holes {
     pub fn new(slots: usize) -> Self {
         let mut words = alloc::vec![u64::MAX; slots / 64];
         words.push((1 << (slots % 64)) - 1);
-        let tally = Tally::of(words.iter().map(|word| word.count_ones() as usize));
+        let tally = FenwickTree::of(words.iter().map(|word| word.count_ones() as usize));
         Self { words, tally }
     }
 

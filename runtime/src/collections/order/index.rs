@@ -1,13 +1,14 @@
 //! All of an ordered map but its entries.
 
 use super::holes::Holes;
-use alloc::{boxed::Box, vec::Vec};
+use alloc::boxed::Box;
+use alloc::vec::Vec;
 use core::ops::Range;
 use hashbrown::HashTable;
 
 /// Finds an entry's slot by its hash or by its position. A removal leaves a hole, so nothing moves.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Index {
+pub(super) struct KeyIndex {
     table: HashTable<usize>,
     /// By slot.
     hashes: Vec<u64>,
@@ -15,7 +16,7 @@ pub(super) struct Index {
     holes: Option<Box<Holes>>,
 }
 
-impl Index {
+impl KeyIndex {
     #[inline]
     pub fn len(&self) -> usize {
         self.table.len()

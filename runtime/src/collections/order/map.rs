@@ -1,21 +1,23 @@
 //! A hash map in insertion order.
 
-use super::index::Index;
+use super::index::KeyIndex;
 use alloc::vec::Vec;
+use core::borrow::Borrow;
 use core::hash::{BuildHasher, Hash};
-use core::{borrow::Borrow, iter::FusedIterator, slice};
+use core::iter::FusedIterator;
+use core::slice;
 
 /// A hash map whose entries have positions, and which removes from the middle in logarithmic time.
 #[derive(Clone, Debug)]
 pub struct OrderedMap<K, V> {
     slots: Vec<Option<(K, V)>>,
-    index: Index,
+    index: KeyIndex,
     hasher: foldhash::fast::RandomState,
 }
 
 impl<K, V> Default for OrderedMap<K, V> {
     fn default() -> Self {
-        Self { slots: Vec::new(), index: Index::default(), hasher: Default::default() }
+        Self { slots: Vec::new(), index: KeyIndex::default(), hasher: Default::default() }
     }
 }
 

@@ -1,6 +1,6 @@
 //! A long list of numbers that is cheap to edit anywhere.
 
-use super::tally::Tally;
+use super::fenwick::FenwickTree;
 use alloc::vec::Vec;
 
 const CHUNK: usize = 512;
@@ -8,7 +8,7 @@ const CHUNK: usize = 512;
 /// Positions must be in range.
 pub(crate) struct Rope {
     chunks: Vec<Vec<usize>>,
-    tally: Tally,
+    tally: FenwickTree,
     len: usize,
 }
 
@@ -17,7 +17,7 @@ impl Rope {
     pub fn counting(len: usize) -> Self {
         let chunk = |start: usize| (start..len.min(start + CHUNK)).collect();
         let chunks: Vec<Vec<usize>> = (0..=len).step_by(CHUNK).map(chunk).collect();
-        Self { tally: Tally::of(chunks.iter().map(Vec::len)), chunks, len }
+        Self { tally: FenwickTree::of(chunks.iter().map(Vec::len)), chunks, len }
     }
 
     pub fn len(&self) -> usize {
@@ -42,7 +42,7 @@ impl Rope {
         if self.chunks[chunk].len() == 2 * CHUNK {
             let tail = self.chunks[chunk].split_off(CHUNK);
             self.chunks.insert(chunk + 1, tail);
-            self.tally = Tally::of(self.chunks.iter().map(Vec::len));
+            self.tally = FenwickTree::of(self.chunks.iter().map(Vec::len));
         }
     }
 

@@ -3,7 +3,8 @@
 use super::{Codec, Fixed};
 use crate::encoding::error::{Error, Result, check_len};
 use crate::{ErrorKind, Map, Reader, Set, Value, Writer};
-use alloc::{string::String, vec::Vec};
+use alloc::string::String;
+use alloc::vec::Vec;
 
 /// A length prefix. Mirror's is one too high, which leaves zero for C#'s `null`.
 #[derive(Clone, Copy, Debug)]

@@ -1,8 +1,9 @@
 //! What quantizing codecs share, and the code that a quantized SyncVar keeps so that each of its
 //! values is quantized once.
 
-use super::{Codec, Ruler};
-use crate::encoding::{error::Result, short::Short};
+use super::{AxisLayout, Codec};
+use crate::encoding::error::Result;
+use crate::encoding::short::ShortEncoding;
 use crate::{Reader, Value, Writer};
 use core::fmt;
 
@@ -15,12 +16,12 @@ pub trait Lossy<T: Value>: Codec<T> {
     fn width(self) -> usize;
 
     /// How it divides into axes.
-    fn ruler(self) -> Ruler;
+    fn ruler(self) -> AxisLayout;
 
     /// The encoding of `value`.
     #[inline]
-    fn quantize(self, value: &T) -> Short {
-        Short { bits: self.code(value), len: self.width() }
+    fn quantize(self, value: &T) -> ShortEncoding {
+        ShortEncoding { bits: self.code(value), len: self.width() }
     }
 }
 
@@ -104,11 +105,11 @@ pub struct Recalled<C, W> {
 
 impl<C, W: Width> Recalled<C, W> {
     #[inline]
-    fn encoding<T: Value>(self, value: &T) -> Short
+    fn encoding<T: Value>(self, value: &T) -> ShortEncoding
     where
         C: Lossy<T>,
     {
-        Short { bits: self.code.of(self.codec, value).into(), len: self.codec.width() }
+        ShortEncoding { bits: self.code.of(self.codec, value).into(), len: self.codec.width() }
     }
 }
 
@@ -124,12 +125,12 @@ impl<T: Value, C: Lossy<T>, W: Width> Codec<T> for Recalled<C, W> {
     }
 
     #[inline]
-    fn short(self, value: &T) -> Option<Short> {
+    fn short(self, value: &T) -> Option<ShortEncoding> {
         Some(self.encoding(value))
     }
 
     #[inline]
-    fn measure(self, value: &T) -> Option<(Ruler, u128)> {
+    fn measure(self, value: &T) -> Option<(AxisLayout, u128)> {
         Some((self.codec.ruler(), self.encoding(value).bits))
     }
 }

@@ -3,22 +3,23 @@
 //! The generator picks a codec for each field from its type, its attributes and the wire.
 //! Codecs are small constants, so after inlining only the chosen encoding is left.
 
+mod axes;
 mod containers;
 mod lossy;
 mod numbers;
 mod quantize;
-mod ruler;
 mod smallest_three;
 
+pub use axes::AxisLayout;
 pub use containers::{Each, Sequence, Text};
 pub use lossy::{Code, Lossy, Width};
 pub use numbers::{Fixed, Zigzag};
 pub use quantize::{Quantize, Stepped, Wrapped};
-pub use ruler::Ruler;
 pub use smallest_three::SmallestThree;
 
-use crate::encoding::short::Short;
-use crate::{Reader, Value, Writer, encoding::error::Result};
+use super::error::Result;
+use super::short::ShortEncoding;
+use crate::{Reader, Value, Writer};
 
 /// One encoding of `T`.
 pub trait Codec<T: Value>: Copy {
@@ -36,7 +37,7 @@ pub trait Codec<T: Value>: Copy {
 
     /// What [`write`](Self::write) would append, if that is short and cannot fail.
     #[inline]
-    fn short(self, _value: &T) -> Option<Short> {
+    fn short(self, _value: &T) -> Option<ShortEncoding> {
         None
     }
 
@@ -48,13 +49,13 @@ pub trait Codec<T: Value>: Copy {
 
     /// For a codec that quantizes: its axes, and the code of `value`.
     #[inline]
-    fn measure(self, _value: &T) -> Option<(Ruler, u128)> {
+    fn measure(self, _value: &T) -> Option<(AxisLayout, u128)> {
         None
     }
 
     /// For a codec that quantizes: the value of the code that `code` makes for its axes.
     #[inline]
-    fn place(self, _code: impl FnOnce(Ruler) -> u128) -> Option<T> {
+    fn place(self, _code: impl FnOnce(AxisLayout) -> u128) -> Option<T> {
         None
     }
 
@@ -101,7 +102,7 @@ impl<T: Value> Codec<T> for Plain {
     }
 
     #[inline]
-    fn short(self, value: &T) -> Option<Short> {
+    fn short(self, value: &T) -> Option<ShortEncoding> {
         T::short_encoding(value)
     }
 }

@@ -1,9 +1,10 @@
 //! `#[fixed]` and `#[zigzag]`.
 
 use super::Codec;
+use crate::encoding::error::Result;
 use crate::encoding::packed::{unzigzag, zigzag};
-use crate::encoding::short::Short;
-use crate::{ErrorKind, NetId, Reader, Uuid, Writer, encoding::error::Result};
+use crate::encoding::short::ShortEncoding;
+use crate::{ErrorKind, NetId, Reader, Uuid, Writer};
 
 /// Little-endian, at the type's full width.
 #[derive(Clone, Copy, Debug)]
@@ -24,8 +25,8 @@ macro_rules! fixed {
             }
 
             #[inline]
-            fn short(self, value: &$type) -> Option<Short> {
-                Some(Short::of(value.to_le_bytes()))
+            fn short(self, value: &$type) -> Option<ShortEncoding> {
+                Some(ShortEncoding::of(value.to_le_bytes()))
             }
         }
     )*};
@@ -81,8 +82,8 @@ macro_rules! zigzag {
             }
 
             #[inline]
-            fn short(self, value: &$type) -> Option<Short> {
-                Some(Short::packed(zigzag((*value).into())))
+            fn short(self, value: &$type) -> Option<ShortEncoding> {
+                Some(ShortEncoding::packed(zigzag((*value).into())))
             }
         }
     )*};

@@ -1,12 +1,13 @@
 //! `#[quantize]` with a range: floats as evenly spaced steps.
 
-use super::{Codec, Lossy, Ruler};
-use crate::encoding::short::Short;
-use crate::{Color, ErrorKind, Reader, Vec2, Vec3, Vec4, Writer, encoding::error::Result};
+use super::{AxisLayout, Codec, Lossy};
+use crate::encoding::error::Result;
+use crate::encoding::short::ShortEncoding;
+use crate::{Color, ErrorKind, Reader, Vec2, Vec3, Vec4, Writer};
 
 /// Maps a range onto the whole numbers from 0, to the nearest.
 /// Values out of range and infinities clamp. NaN becomes the least.
-pub trait Scale: Copy {
+pub trait StepScale: Copy {
     /// Whether every number of [`bits`](Self::bits) is a step.
     const IS_FULL: bool;
 
@@ -64,7 +65,7 @@ impl Quantize {
     }
 }
 
-impl Scale for Quantize {
+impl StepScale for Quantize {
     const IS_FULL: bool = true;
 
     #[inline]
@@ -121,7 +122,7 @@ impl Stepped {
     }
 }
 
-impl Scale for Stepped {
+impl StepScale for Stepped {
     const IS_FULL: bool = false;
 
     #[inline]
@@ -156,7 +157,7 @@ impl Scale for Stepped {
 #[derive(Clone, Copy, Debug)]
 pub struct Wrapped<S>(pub S);
 
-impl<S: Scale> Wrapped<S> {
+impl<S: StepScale> Wrapped<S> {
     #[inline]
     fn within(self, value: f64) -> f64 {
         let (min, max) = self.range();
@@ -168,7 +169,7 @@ impl<S: Scale> Wrapped<S> {
     }
 }
 
-impl<S: Scale> Scale for Wrapped<S> {
+impl<S: StepScale> StepScale for Wrapped<S> {
     const IS_FULL: bool = S::IS_FULL;
 
     #[inline]
@@ -205,7 +206,7 @@ impl<S: Scale> Scale for Wrapped<S> {
 
 macro_rules! quantized {
     ($($type:ty: $count:literal, $split:expr, $join:expr;)*) => {$(
-        impl<S: Scale> Lossy<$type> for S {
+        impl<S: StepScale> Lossy<$type> for S {
             #[inline]
             fn code(self, value: &$type) -> u128 {
                 self.pack::<$count>($split(*value))
@@ -217,12 +218,12 @@ macro_rules! quantized {
             }
 
             #[inline]
-            fn ruler(self) -> Ruler {
-                Ruler { count: $count, bits: self.bits(), last_step: self.last_step(), is_rotation: false }
+            fn ruler(self) -> AxisLayout {
+                AxisLayout { count: $count, bits: self.bits(), last_step: self.last_step(), is_rotation: false }
             }
         }
 
-        impl<S: Scale> Codec<$type> for S {
+        impl<S: StepScale> Codec<$type> for S {
             #[inline]
             fn write(self, value: &$type, writer: &mut Writer) -> Result {
                 writer.write_short(self.quantize(value));
@@ -230,7 +231,7 @@ macro_rules! quantized {
             }
 
             #[inline]
-            fn short(self, value: &$type) -> Option<Short> {
+            fn short(self, value: &$type) -> Option<ShortEncoding> {
                 Some(self.quantize(value))
             }
 
@@ -250,12 +251,12 @@ macro_rules! quantized {
             }
 
             #[inline]
-            fn measure(self, value: &$type) -> Option<(Ruler, u128)> {
+            fn measure(self, value: &$type) -> Option<(AxisLayout, u128)> {
                 Some((Lossy::<$type>::ruler(self), self.code(value)))
             }
 
             #[inline]
-            fn place(self, code: impl FnOnce(Ruler) -> u128) -> Option<$type> {
+            fn place(self, code: impl FnOnce(AxisLayout) -> u128) -> Option<$type> {
                 let steps = self.steps::<$count>(code(Lossy::<$type>::ruler(self)));
                 Some($join(steps.map(|step| self.value(step))))
             }

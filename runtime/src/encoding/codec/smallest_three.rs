@@ -1,9 +1,10 @@
 //! `#[quantize]` on a rotation: four bytes in place of sixteen.
 
 use super::quantize::{narrow, widen};
-use super::{Codec, Fixed, Lossy, Ruler};
-use crate::encoding::short::Short;
-use crate::{Quat, Reader, Vec4, Writer, encoding::error::Result};
+use super::{AxisLayout, Codec, Fixed, Lossy};
+use crate::encoding::error::Result;
+use crate::encoding::short::ShortEncoding;
+use crate::{Quat, Reader, Vec4, Writer};
 use core::f64::consts::FRAC_1_SQRT_2;
 
 /// Steps on each side of zero, so that zero, and with it the identity, is exact.
@@ -27,14 +28,14 @@ impl Lossy<Quat> for SmallestThree {
     }
 
     #[inline]
-    fn ruler(self) -> Ruler {
-        Ruler { count: 4, bits: 10, last_step: 1023, is_rotation: true }
+    fn ruler(self) -> AxisLayout {
+        AxisLayout { count: 4, bits: 10, last_step: 1023, is_rotation: true }
     }
 }
 
 impl Codec<Quat> for SmallestThree {
     #[inline]
-    fn short(self, value: &Quat) -> Option<Short> {
+    fn short(self, value: &Quat) -> Option<ShortEncoding> {
         Some(self.quantize(value))
     }
 
@@ -55,12 +56,12 @@ impl Codec<Quat> for SmallestThree {
     }
 
     #[inline]
-    fn measure(self, value: &Quat) -> Option<(Ruler, u128)> {
+    fn measure(self, value: &Quat) -> Option<(AxisLayout, u128)> {
         Some((self.ruler(), self.code(value)))
     }
 
     #[inline]
-    fn place(self, code: impl FnOnce(Ruler) -> u128) -> Option<Quat> {
+    fn place(self, code: impl FnOnce(AxisLayout) -> u128) -> Option<Quat> {
         Some(decode(code(self.ruler()) as u32))
     }
 

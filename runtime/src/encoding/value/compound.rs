@@ -2,10 +2,11 @@
 
 use super::standard::encoded_by;
 use crate::encoding::codec::{Codec, Each, Plain, Sequence};
+use crate::encoding::error::Result;
 use crate::encoding::shape::Shape;
-use crate::encoding::short::Short;
+use crate::encoding::short::ShortEncoding;
 use crate::encoding::stored::{store_items, store_value, stored};
-use crate::{ErrorKind, Reader, Value, Writer, encoding::error::Result};
+use crate::{ErrorKind, Reader, Value, Writer};
 use alloc::collections::{BTreeMap, BTreeSet};
 use alloc::vec::Vec;
 

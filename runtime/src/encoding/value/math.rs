@@ -2,10 +2,11 @@
 
 use super::standard::encoded_by;
 use crate::encoding::codec::{Codec, Fixed, Zigzag};
+use crate::encoding::error::Result;
 use crate::encoding::shape::{Family, Shape};
-use crate::encoding::short::Short;
+use crate::encoding::short::ShortEncoding;
 use crate::encoding::stored::stored;
-use crate::{Reader, Value, Writer, encoding::error::Result};
+use crate::{Reader, Value, Writer};
 
 macro_rules! components {
     ($(#[$attribute:meta])* $name:ident: [$scalar:ty; $count:literal] { $($field:ident),* }, $family:ident, $codec:ident) => {
@@ -57,8 +58,8 @@ macro_rules! components {
             }
 
             #[inline]
-            fn short(self, value: &$name) -> Option<Short> {
-                Some(Short::of(value.to_le_bytes()))
+            fn short(self, value: &$name) -> Option<ShortEncoding> {
+                Some(ShortEncoding::of(value.to_le_bytes()))
             }
 
             #[inline(always)]

@@ -10,12 +10,13 @@ mod standard;
 pub use compound::{Map, Set};
 pub use math::{Color, Color32, IVec2, IVec3, Quat, Vec2, Vec3, Vec4};
 
-use crate::encoding::error::Result;
-use crate::encoding::shape::{Shape, Shapes};
-use crate::encoding::short::Short;
-use crate::encoding::stored::{Source, store_id, store_opaque, stored};
+use super::error::Result;
+use super::shape::{Shape, Shapes};
+use super::short::ShortEncoding;
+use super::stored::{Source, store_id, store_opaque, stored};
 use crate::{Error, Reader, Writer};
-use core::fmt::{self, Debug};
+use core::fmt;
+use core::fmt::Debug;
 
 /// A type that can be a SyncVar, an element of a collection or an argument of a call.
 ///
@@ -52,7 +53,7 @@ pub trait Value: Clone + Debug + PartialEq + 'static {
 
     #[doc(hidden)]
     #[inline]
-    fn short_encoding(_value: &Self) -> Option<Short> {
+    fn short_encoding(_value: &Self) -> Option<ShortEncoding> {
         None
     }
 
@@ -106,7 +107,7 @@ impl Value for NetId {
     }
 
     #[inline]
-    fn short_encoding(value: &Self) -> Option<Short> {
+    fn short_encoding(value: &Self) -> Option<ShortEncoding> {
         u32::short_encoding(&value.0)
     }
 

@@ -1,10 +1,11 @@
 //! Numbers, strings, times and UUIDs.
 
 use crate::encoding::codec::{Codec, Fixed, Text, Zigzag};
+use crate::encoding::error::Result;
 use crate::encoding::shape::Shape;
-use crate::encoding::short::Short;
+use crate::encoding::short::ShortEncoding;
 use crate::encoding::stored::{store_bytes, stored};
-use crate::{ErrorKind, Reader, Value, Writer, encoding::error::Result};
+use crate::{ErrorKind, Reader, Value, Writer};
 use alloc::string::String;
 use core::time::Duration;
 use uuid::Uuid;
@@ -23,7 +24,7 @@ macro_rules! encoded_by {
         }
 
         #[inline]
-        fn short_encoding(value: &Self) -> Option<Short> {
+        fn short_encoding(value: &Self) -> Option<ShortEncoding> {
             $codec.short(value)
         }
     };
@@ -90,8 +91,8 @@ macro_rules! packed_integers {
             }
 
             #[inline]
-            fn short_encoding(value: &Self) -> Option<Short> {
-                Some(Short::packed((*value as $unsigned).into()))
+            fn short_encoding(value: &Self) -> Option<ShortEncoding> {
+                Some(ShortEncoding::packed((*value as $unsigned).into()))
             }
         }
     )*};
@@ -132,8 +133,8 @@ impl Value for bool {
     }
 
     #[inline]
-    fn short_encoding(value: &Self) -> Option<Short> {
-        Some(Short::of([(*value).into()]))
+    fn short_encoding(value: &Self) -> Option<ShortEncoding> {
+        Some(ShortEncoding::of([(*value).into()]))
     }
 }
 

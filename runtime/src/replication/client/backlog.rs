@@ -5,7 +5,7 @@ use crate::replication::common::traffic::units;
 use alloc::collections::VecDeque;
 
 #[derive(Clone, Copy, Debug)]
-struct Waiting {
+struct QueuedMessage {
     len: u32,
     is_ready: bool,
     /// It waits until the other channel has released this many messages.
@@ -13,15 +13,15 @@ struct Waiting {
 }
 
 #[derive(Debug, Default)]
-pub(super) struct Backlog {
+pub(crate) struct SendQueue {
     bytes: Writer,
-    messages: VecDeque<Waiting>,
+    messages: VecDeque<QueuedMessage>,
     has_ready: bool,
     /// How many messages have left, or were taken back.
     released: u64,
 }
 
-impl Backlog {
+impl SendQueue {
     pub fn len(&self) -> usize {
         self.bytes.len()
     }
@@ -41,14 +41,18 @@ impl Backlog {
     /// Adds a message that must not leave before the other channel's first `after`.
     pub fn push_after(&mut self, after: u64, message: &[u8]) {
         self.bytes.write_bytes(message);
-        self.messages.push_back(Waiting { len: message.len() as u32, is_ready: false, after });
+        self.messages.push_back(QueuedMessage {
+            len: message.len() as u32,
+            is_ready: false,
+            after,
+        });
     }
 
     /// Adds a `ready`, unless one is waiting.
     pub fn push_ready(&mut self, message: &[u8]) {
         if !core::mem::replace(&mut self.has_ready, true) {
             self.bytes.write_bytes(message);
-            self.messages.push_back(Waiting {
+            self.messages.push_back(QueuedMessage {
                 len: message.len() as u32,
                 is_ready: true,
                 after: 0,
@@ -72,7 +76,7 @@ impl Backlog {
     /// channel has released `others`.
     pub fn release(&mut self, out: &mut Writer, others: u64, mut take: impl FnMut(u64) -> bool) {
         let mut end = 0;
-        while let Some(&Waiting { len, is_ready, after }) = self.messages.front()
+        while let Some(&QueuedMessage { len, is_ready, after }) = self.messages.front()
             && after <= others
             && take(units(len as usize))
         {

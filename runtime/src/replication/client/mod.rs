@@ -1,32 +1,38 @@
 //! A client's connection: what it hears goes to its replica, and what it says is paced.
 
-mod backlog;
+pub(crate) mod backlog;
 pub(crate) mod config;
-mod mending;
 pub(crate) mod parting;
-mod window;
+pub(crate) mod window;
 
-use super::author::Author;
+use super::clock::interval::TickTimes;
+use super::common::layout::ObjectLayout;
 use super::common::reasons::{CallError, DisconnectReason};
-use super::common::{
-    Channel, Extra,
-    traffic::{MAX_MESSAGE_BYTES, WINDOW},
-};
-use super::common::{clock::Clock, layout::Layout};
-use super::protocol::components::{Post, To};
+use super::common::traffic::{MAX_MESSAGE_BYTES, WINDOW};
+use super::common::{Channel, WireMessage};
+use super::fec::receiver;
+use super::fec::receiver::FecReceiver;
+use super::motion::client::MotionReceiver;
+use super::owner_writes::client::WriteSender;
+use super::protocol::client::ClientProtocol;
+use super::protocol::components::{ComponentOutbox, Recipient};
 use super::protocol::framing::unreliable_size;
-use super::protocol::{ClientProtocol, Rules, Wishes, Writes};
-use super::replica::inbox::{Copies, Inbox};
-use super::replica::{Merging, Replica, events::Event, motion::Follower};
+use super::protocol::messages::{Capabilities, WriteFlush};
+use super::replica::Replica;
+use super::replica::events::ReplicaEvent;
+use super::replica::inbox::{Inbox, ReplicaObjects};
+use crate::descriptor::info::RequestInfo;
 use crate::objects::call::Outbound;
-use crate::state::info::RequestInfo;
 use crate::{RequestId, Writer};
-use alloc::{boxed::Box, vec::Vec};
-use backlog::Backlog;
+use alloc::boxed::Box;
+use alloc::vec::Vec;
+use backlog::SendQueue;
 use config::ClientConfig;
-use core::{any::Any, ops::Range, slice, time::Duration};
-use mending::Mender;
-use window::Window;
+use core::any::Any;
+use core::ops::Range;
+use core::slice;
+use core::time::Duration;
+use window::SendWindow;
 
 /// The most bytes of commands that may wait to be sent.
 const MAX_QUEUED_BYTES: usize = 1 << 20;
@@ -34,23 +40,22 @@ const MAX_QUEUED_BYTES: usize = 1 << 20;
 const UNRELIABLE_PER_TICK: u64 = WINDOW / 2;
 
 /// All of a `Client` but its typed objects.
-pub struct Core {
+pub struct ClientCore {
     wire: Box<dyn ClientProtocol>,
-    rules: &'static Rules,
     packet_size: usize,
     has_unreliable: bool,
     unreliable_size: usize,
-    mender: Option<Box<dyn Mender>>,
+    fec: Option<Box<dyn FecReceiver>>,
     replica: Replica,
-    reliable: Backlog,
-    unreliable: Backlog,
+    reliable: SendQueue,
+    unreliable: SendQueue,
     /// The number of the last write among the reliable messages.
     last_write: u64,
-    window: Window,
+    window: SendWindow,
     /// The transport has a backlog, so messages wait here, where their number is bounded.
     pub is_held: bool,
-    author: Author,
-    clock: Clock,
+    write_sender: WriteSender,
+    clock: TickTimes,
     request_timeout: Duration,
     /// The messages of the next packets. The request to join waits here, outside the window.
     leaving: Writer,
@@ -63,43 +68,41 @@ pub struct Core {
     ended: Option<DisconnectReason>,
 }
 
-impl Core {
+impl ClientCore {
     pub fn new(
         config: &ClientConfig,
         packet_size: usize,
-        (rules, wire): (&'static Rules, Box<dyn ClientProtocol>),
-        (layouts, motion): (Vec<Layout>, Option<Box<dyn Follower>>),
+        wire: Box<dyn ClientProtocol>,
+        layouts: Vec<ObjectLayout>,
+        motion: Option<Box<dyn MotionReceiver>>,
     ) -> Self {
-        let (mut leaving, mut reliable, mut message) = <(Writer, Backlog, Writer)>::default();
-        let wishes = Wishes {
+        let (mut leaving, mut reliable, mut message) = <(Writer, SendQueue, Writer)>::default();
+        let capabilities = Capabilities {
             clock: config.clock || motion.is_some(),
             repair: config.repair && config.unreliable,
             merge_keys: layouts.iter().any(|layout| layout.merged_members() != 0),
         };
         let mut replica = Replica::new(layouts, motion, false);
-        if !rules.handshake {
-            replica.merging = Merging::Unsent;
-        }
-        wire.write_join(&config.credentials, wishes, &mut leaving);
+        replica.merging = wire.merge_policy();
+        wire.write_join(&config.credentials, capabilities, &mut leaving);
         if config.auto_ready {
             wire.write_ready(None, &mut message);
             reliable.push_ready(message.as_bytes());
         }
         Self {
             wire,
-            rules,
             packet_size,
             has_unreliable: config.unreliable,
             unreliable_size: unreliable_size(config.unreliable_size, packet_size),
-            mender: None,
+            fec: None,
             replica,
             reliable,
-            unreliable: Backlog::default(),
+            unreliable: SendQueue::default(),
             last_write: 0,
-            window: Window::default(),
+            window: SendWindow::default(),
             is_held: false,
-            author: Author::remote(),
-            clock: Clock::default(),
+            write_sender: WriteSender::remote(),
+            clock: TickTimes::default(),
             request_timeout: config.request_timeout,
             leaving,
             arguments: Writer::new(),
@@ -113,9 +116,8 @@ impl Core {
 
     /// It is apart from `new`, so that a game with no configuration does not link repair.
     pub fn prepare_repair(&mut self, config: &ClientConfig) {
-        let is_asked = config.repair && config.unreliable && self.rules.is_stream;
-        self.mender =
-            is_asked.then(|| mending::mender(self.unreliable_size, config.max_tick_bytes));
+        let is_asked = config.repair && config.unreliable && self.wire.format().is_stream;
+        self.fec = is_asked.then(|| receiver::fec(self.unreliable_size, config.max_tick_bytes));
     }
 
     #[inline]
@@ -154,7 +156,7 @@ impl Core {
         }
     }
 
-    pub fn receive(&mut self, channel: Channel, bytes: &[u8], copies: &mut dyn Copies) {
+    pub fn receive(&mut self, channel: Channel, bytes: &[u8], copies: &mut dyn ReplicaObjects) {
         if self.ended.is_some() {
             return;
         }
@@ -163,8 +165,8 @@ impl Core {
         let turn = self.replica.readiness.received();
         let mut inbox = Inbox { replica: &mut self.replica, copies };
         let mut deliver = |channel, bytes: &[u8]| self.wire.receive(channel, bytes, &mut inbox);
-        let received = match &mut self.mender {
-            Some(mender) => mender.receive(channel, bytes, &mut deliver),
+        let received = match &mut self.fec {
+            Some(fec) => fec.receive(channel, bytes, &mut deliver),
             None => deliver(channel, bytes),
         };
         match received {
@@ -175,7 +177,7 @@ impl Core {
         }
     }
 
-    pub fn poll(&mut self, copies: &mut dyn Copies) -> Option<Event> {
+    pub fn poll(&mut self, copies: &mut dyn ReplicaObjects) -> Option<ReplicaEvent> {
         self.wire.before_polling(&mut self.replica);
         Inbox { replica: &mut self.replica, copies }.poll()
     }
@@ -189,13 +191,13 @@ impl Core {
     }
 
     /// While much is waiting, writes that are merely due add up in their objects.
-    fn queue_writes(&mut self, writes: Writes, copies: &mut dyn Copies) {
-        let is_backed_up = writes == Writes::Due && self.reliable.len() >= MAX_MESSAGE_BYTES;
+    fn queue_writes(&mut self, writes: WriteFlush, copies: &mut dyn ReplicaObjects) {
+        let is_backed_up = writes == WriteFlush::Due && self.reliable.len() >= MAX_MESSAGE_BYTES;
         if self.replica.lent.all().is_empty() || is_backed_up {
             return;
         }
         let Self { wire, message, reliable, replica, last_write, .. } = self;
-        self.author.send_writes(
+        self.write_sender.send_writes(
             &mut Inbox { replica, copies },
             self.clock,
             writes,
@@ -210,7 +212,7 @@ impl Core {
         );
     }
 
-    fn queue_components(&mut self, writes: Writes, copies: &mut dyn Copies) {
+    fn queue_components(&mut self, writes: WriteFlush, copies: &mut dyn ReplicaObjects) {
         let before = self.reliable.pushed();
         let inbox = &mut Inbox { replica: &mut self.replica, copies };
         let backlogs = &mut [&mut self.reliable, &mut self.unreliable];
@@ -224,14 +226,14 @@ impl Core {
     fn write_arguments(
         &mut self,
         call: &Outbound<'_>,
-        copies: &mut dyn Copies,
+        copies: &mut dyn ReplicaObjects,
     ) -> Result<(), CallError> {
         if self.replica.find_live(call.id).is_none_or(|at| usize::from(at.kind) != call.kind) {
             return Err(CallError::NoSuchObject);
         }
         self.begin_message()?;
-        self.queue_writes(Writes::All, copies);
-        self.queue_components(Writes::All, copies);
+        self.queue_writes(WriteFlush::All, copies);
+        self.queue_components(WriteFlush::All, copies);
         self.message.clear();
         self.arguments.clear();
         Ok(call.write(&mut self.arguments)?)
@@ -241,11 +243,11 @@ impl Core {
         &mut self,
         call: &Outbound<'_>,
         info: &'static RequestInfo,
-        copies: &mut dyn Copies,
+        copies: &mut dyn ReplicaObjects,
     ) -> Result<RequestId, CallError> {
         self.write_arguments(call, copies)?;
         let (id, arguments) = (self.replica.requests.next_id()?, self.arguments.as_bytes());
-        self.wire.write_question(id, call.head(arguments), &mut self.message);
+        self.wire.write_request(id, call.head(arguments), &mut self.message);
         self.wire.check_size(self.message.as_bytes()).map_err(|error| call.locate(error))?;
         self.reliable.push(self.message.as_bytes());
         self.replica.requests.open(call.id, info, arguments);
@@ -255,15 +257,15 @@ impl Core {
     pub fn command(
         &mut self,
         call: &Outbound<'_>,
-        copies: &mut dyn Copies,
+        copies: &mut dyn ReplicaObjects,
     ) -> Result<(), CallError> {
         self.write_arguments(call, copies)?;
         self.wire.write_command(call.head(self.arguments.as_bytes()), &mut self.message);
         let message = self.message.as_bytes();
         self.wire.check_size(message).map_err(|error| call.locate(error))?;
         let may_be_lost = call.call.info().unreliable && self.has_unreliable;
-        let fits =
-            may_be_lost && message.len() + self.rules.packet_overhead <= self.unreliable_size;
+        let fits = may_be_lost
+            && message.len() + self.wire.format().packet_overhead <= self.unreliable_size;
         if fits {
             self.unreliable.push_after(self.last_write, message);
         } else {
@@ -272,9 +274,9 @@ impl Core {
         Ok(())
     }
 
-    pub fn send_extra(&mut self, extra: &Extra) -> Result<(), CallError> {
+    pub fn send_message(&mut self, message: &WireMessage) -> Result<(), CallError> {
         self.begin_message()?;
-        self.wire.write_extra(extra, &mut self.message);
+        self.wire.write_wire_message(message, &mut self.message);
         self.wire.check_size(self.message.as_bytes())?;
         self.reliable.push(self.message.as_bytes());
         Ok(())
@@ -291,17 +293,17 @@ impl Core {
         }
     }
 
-    pub fn tick(&mut self, now: Duration, copies: &mut dyn Copies) -> Packets<'_> {
+    pub fn tick(&mut self, now: Duration, copies: &mut dyn ReplicaObjects) -> ClientPackets<'_> {
         self.packet_bytes.clear();
         self.packets.clear();
         self.replica.forget_changes();
-        self.clock = Clock { now, before: self.clock.now };
+        self.clock = TickTimes { now, before: self.clock.now };
         if self.ended.is_none() {
             self.replica.end_overdue_requests(now, self.request_timeout);
             self.keep_time(now);
-            self.queue_writes(Writes::Due, copies);
+            self.queue_writes(WriteFlush::Due, copies);
             if self.reliable.len() + self.unreliable.len() < MAX_MESSAGE_BYTES {
-                self.queue_components(Writes::Due, copies);
+                self.queue_components(WriteFlush::Due, copies);
             }
             self.release(now);
         }
@@ -323,26 +325,26 @@ impl Core {
         self.unreliable.release(&mut self.leaving, self.reliable.released(), |units| {
             if self.is_held {
                 return false;
-            } else if self.rules.mixes_channels {
+            } else if self.wire.counted_as(Channel::Unreliable) == Channel::Reliable {
                 return self.window.take(units);
             }
             released += units;
             released == units || released <= UNRELIABLE_PER_TICK
         });
-        self.wire.write_beat(now, &mut self.leaving);
+        self.wire.write_heartbeat(now, &mut self.leaving);
         let carrier = if self.has_unreliable { Channel::Unreliable } else { Channel::Reliable };
         self.frame(Channel::Unreliable, carrier, now);
     }
 
-    fn packets(&self) -> Packets<'_> {
+    fn packets(&self) -> ClientPackets<'_> {
         let (bytes, size) = (self.packet_bytes.as_bytes(), self.packet_size);
-        Packets { ranges: self.packets.iter(), bytes, size, rest: (Channel::Reliable, &[]) }
+        ClientPackets { ranges: self.packets.iter(), bytes, size, rest: (Channel::Reliable, &[]) }
     }
 
     fn acknowledge(&mut self) {
-        let Some(mender) = &mut self.mender else { return };
+        let Some(fec) = &mut self.fec else { return };
         self.message.clear();
-        mender.write_ack(&mut self.message);
+        fec.write_ack(&mut self.message);
         if !self.message.is_empty() {
             self.wire.write_ack(self.message.as_bytes(), &mut self.leaving);
         }
@@ -379,22 +381,22 @@ impl Core {
 }
 
 /// The backlog of each channel.
-impl Post for [&mut Backlog; 2] {
-    fn send(&mut self, _: To, channel: Channel, message: &[u8]) {
+impl ComponentOutbox for [&mut SendQueue; 2] {
+    fn send(&mut self, _: Recipient, channel: Channel, message: &[u8]) {
         self[channel as usize].push(message);
     }
 }
 
 /// The packets of a tick.
 #[derive(Clone, Debug)]
-pub struct Packets<'a> {
+pub struct ClientPackets<'a> {
     ranges: slice::Iter<'a, (Channel, Range<usize>)>,
     bytes: &'a [u8],
     size: usize,
     rest: (Channel, &'a [u8]),
 }
 
-impl<'a> Iterator for Packets<'a> {
+impl<'a> Iterator for ClientPackets<'a> {
     type Item = (Channel, &'a [u8]);
 
     fn next(&mut self) -> Option<Self::Item> {

@@ -1,19 +1,20 @@
 //! What is left of a client whose game has gone: the commands that wait for room at the server.
 
-use super::Core;
+use super::ClientCore;
 use crate::replication::common::Channel;
-use crate::replication::protocol::Writes;
-use crate::replication::replica::inbox::Copies;
-use core::{fmt, time::Duration};
+use crate::replication::protocol::messages::WriteFlush;
+use crate::replication::replica::inbox::ReplicaObjects;
+use core::fmt;
+use core::time::Duration;
 
 /// Sends a client's last commands at the pace that the server takes them. It has no objects, so it can
 /// move to a transport's thread.
-pub struct Parting(Core);
+pub struct ClosingClient(ClientCore);
 
-impl Parting {
-    pub(crate) fn new(mut core: Core, copies: &mut dyn Copies) -> Self {
-        core.queue_writes(Writes::All, copies);
-        core.queue_components(Writes::All, copies);
+impl ClosingClient {
+    pub(crate) fn new(mut core: ClientCore, copies: &mut dyn ReplicaObjects) -> Self {
+        core.queue_writes(WriteFlush::All, copies);
+        core.queue_components(WriteFlush::All, copies);
         core.replica.forget_objects();
         core.is_held = false;
         Self(core)
@@ -27,11 +28,11 @@ impl Parting {
 
     /// Takes a packet from the server.
     pub fn receive(&mut self, channel: Channel, bytes: &[u8]) {
-        let Core { wire, mender, window, ended, .. } = &mut self.0;
+        let ClientCore { wire, fec, window, ended, .. } = &mut self.0;
         window.hear();
         let mut deliver = |channel, bytes: &[u8]| wire.receive_receipts(channel, bytes);
-        let received = match mender {
-            Some(mender) => mender.receive(channel, bytes, &mut deliver),
+        let received = match fec {
+            Some(fec) => fec.receive(channel, bytes, &mut deliver),
             None => deliver(channel, bytes),
         };
         if let Err(reason) = received {
@@ -48,8 +49,10 @@ impl Parting {
     }
 }
 
-impl fmt::Debug for Parting {
+impl fmt::Debug for ClosingClient {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Parting").field("waiting", &self.0.reliable.len()).finish_non_exhaustive()
+        f.debug_struct("ClosingClient")
+            .field("waiting", &self.0.reliable.len())
+            .finish_non_exhaustive()
     }
 }

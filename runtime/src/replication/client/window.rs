@@ -11,7 +11,7 @@ const LEAST_TICK: Duration = Duration::from_millis(1);
 
 /// Counts units, as [`traffic`](crate::replication::common::traffic) defines them.
 #[derive(Debug, Default)]
-pub(super) struct Window {
+pub(crate) struct SendWindow {
     sent: u64,
     settled: u64,
     /// What had been sent when the present wait began, and how long ago that was.
@@ -21,7 +21,7 @@ pub(super) struct Window {
     last_tick: Option<Duration>,
 }
 
-impl Window {
+impl SendWindow {
     pub fn hear(&mut self) {
         self.heard = true;
     }

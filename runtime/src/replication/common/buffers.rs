@@ -1,6 +1,6 @@
 //! Buffers that are kept from tick to tick, and yet give a peak's memory back.
 
-use super::Map;
+use super::HashMap;
 use crate::NetId;
 use alloc::vec::Vec;
 
@@ -39,7 +39,7 @@ pub fn is_large<T>(capacity: usize) -> bool {
 }
 
 /// Removes from a map, which shrinks once it is nearly empty.
-pub fn remove_and_shrink<V>(map: &mut Map<NetId, V>, id: NetId) {
+pub fn remove_and_shrink<V>(map: &mut HashMap<NetId, V>, id: NetId) {
     if map.remove(&id).is_some() && map.capacity() > 1024 + 16 * map.len() {
         map.shrink_to(2 * map.len());
     }
@@ -47,18 +47,18 @@ pub fn remove_and_shrink<V>(map: &mut Map<NetId, V>, id: NetId) {
 
 /// Keeps typed values for a queue that knows only their numbers.
 #[derive(Debug)]
-pub struct Shelf<T> {
+pub struct Slab<T> {
     values: Vec<Option<T>>,
     free: Vec<usize>,
 }
 
-impl<T> Default for Shelf<T> {
+impl<T> Default for Slab<T> {
     fn default() -> Self {
         Self { values: Vec::new(), free: Vec::new() }
     }
 }
 
-impl<T> Shelf<T> {
+impl<T> Slab<T> {
     pub fn put(&mut self, value: T) -> usize {
         let number = self.free.pop().unwrap_or(self.values.len());
         match self.values.get_mut(number) {

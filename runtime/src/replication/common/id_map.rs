@@ -1,6 +1,6 @@
 //! A map from object ids that rarely needs to hash.
 
-use super::Map;
+use super::HashMap;
 use crate::NetId;
 use alloc::vec::Vec;
 use core::mem;
@@ -11,7 +11,7 @@ use core::mem;
 pub struct IdMap<V> {
     /// Its length is a power of two. A free entry has [`NetId::NONE`].
     table: Vec<(NetId, V)>,
-    clashes: Map<NetId, V>,
+    clashes: HashMap<NetId, V>,
     len: usize,
 }
 
@@ -35,7 +35,7 @@ impl<V: Copy + Default> Default for IdMap<V> {
 
 impl<V: Copy + Default> IdMap<V> {
     fn with_entries(count: usize) -> Self {
-        Self { table: alloc::vec![Default::default(); count], clashes: Map::default(), len: 0 }
+        Self { table: alloc::vec![Default::default(); count], clashes: HashMap::default(), len: 0 }
     }
 
     #[inline]

@@ -1,12 +1,11 @@
 //! The words and the small containers that both ends share.
 
 pub(crate) mod buffers;
-pub(crate) mod clock;
-pub(crate) mod holder;
+pub(crate) mod dyn_object;
+pub(crate) mod dyn_pool;
 pub(crate) mod id_map;
 pub(crate) mod layout;
 pub(crate) mod reasons;
-pub(crate) mod served;
 pub(crate) mod slots;
 pub(crate) mod sort;
 pub(crate) mod traffic;
@@ -14,7 +13,7 @@ pub(crate) mod traffic;
 use alloc::vec::Vec;
 use core::fmt;
 
-pub(crate) type Map<K, V> = hashbrown::HashMap<K, V, foldhash::fast::RandomState>;
+pub(crate) type HashMap<K, V> = hashbrown::HashMap<K, V, foldhash::fast::RandomState>;
 
 /// Names a connection. You choose the number, usually your transport's.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -38,10 +37,17 @@ pub enum Channel {
 }
 
 /// A message of a wire's own, which replication carries and does not read.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Extra {
+#[derive(Clone, PartialEq, Eq)]
+pub struct WireMessage {
     pub code: u16,
     pub fields: Vec<u8>,
+}
+
+/// `mirror::Message` prints through this, so it keeps the name that release 2 printed.
+impl fmt::Debug for WireMessage {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Extra").field("code", &self.code).field("fields", &self.fields).finish()
+    }
 }
 
 /// Gives a configuration a method for each field, which sets it. `syncgen-net` uses it too.

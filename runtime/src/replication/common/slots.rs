@@ -1,23 +1,23 @@
 //! A pool of objects whose type is not known.
 
 use crate::NetId;
-use crate::objects::pool::{Head, Pool, Slot};
+use crate::objects::pool::{Pool, Slot, SlotHeader};
 use crate::state::members::{Members, seal};
 
 /// A pool smaller than this is never worth compacting.
 const LEAST_SLOTS: usize = 1024;
 
-pub trait Slots {
+pub trait DynSlots {
     /// Adds an object with its default state.
     fn create(&mut self, id: NetId) -> u32;
-    fn head(&mut self, slot: u32) -> &mut Head;
+    fn head(&mut self, slot: u32) -> &mut SlotHeader;
     /// Drops the object.
     fn free(&mut self, slot: u32);
     /// Drops the free slots if they are most of the pool, and then says how many slots are left.
     fn compact(&mut self) -> Option<u32>;
 }
 
-impl<T: Members> Slots for Pool<T> {
+impl<T: Members> DynSlots for Pool<T> {
     fn create(&mut self, id: NetId) -> u32 {
         let slot = self.insert(id, T::default());
         if const { T::FROM_OWNER != 0 } {
@@ -28,7 +28,7 @@ impl<T: Members> Slots for Pool<T> {
         slot
     }
 
-    fn head(&mut self, slot: u32) -> &mut Head {
+    fn head(&mut self, slot: u32) -> &mut SlotHeader {
         &mut self.slots[slot as usize].head
     }
 

@@ -4,9 +4,10 @@
 //! whatever else that one sees.
 
 use super::bits::{BitReader, BitWriter};
-use super::rice::{self, Short};
+use super::rice;
+use super::rice::ShortCode;
 use crate::ErrorKind;
-use crate::encoding::codec::Ruler;
+use crate::encoding::codec::AxisLayout;
 use crate::encoding::error::Result;
 
 /// The ratio of two beats that are equally long.
@@ -17,7 +18,7 @@ const DIFFERENCE_ORDER: u32 = 2;
 
 /// How one axis is counted. Its steps form a circle, so an angle needs no rule of its own.
 #[derive(Clone, Copy, Debug)]
-pub struct Rule {
+pub struct AxisRange {
     bits: u32,
     last_step: u32,
     /// All ones if a move needs more than a subtraction in 32 bits.
@@ -26,8 +27,8 @@ pub struct Rule {
     leads_rotation: bool,
 }
 
-impl Rule {
-    pub fn all(ruler: Ruler) -> impl Iterator<Item = Self> {
+impl AxisRange {
+    pub fn all(ruler: AxisLayout) -> impl Iterator<Item = Self> {
         let (bits, last_step) = (ruler.bits as u32, ruler.last_step);
         (0..ruler.count).map(move |axis| match axis {
             0 if ruler.is_rotation => {
@@ -130,7 +131,7 @@ pub struct Tail {
 #[inline(always)]
 pub fn write_sample(
     axes: &mut [Axis],
-    rules: &[Rule],
+    rules: &[AxisRange],
     ratio: u32,
     start: &mut BitWriter,
 ) -> (Tail, bool) {
@@ -138,10 +139,10 @@ pub fn write_sample(
     for (axis, rule) in axes.iter_mut().zip(rules) {
         // The long way round is as good as the short one, if it is well predicted.
         let way = axis.other.wrapping_sub(axis.now) as i32;
-        if way & rule.needs_care != 0 || tail.len >= 64 - Short::LONGEST {
+        if way & rule.needs_care != 0 || tail.len >= 64 - ShortCode::LONGEST {
             break;
         }
-        let Some(code) = Short::of(way.wrapping_sub(axis.predict(ratio)), axis.level) else {
+        let Some(code) = ShortCode::of(way.wrapping_sub(axis.predict(ratio)), axis.level) else {
             break;
         };
         axis.advance(axis.other, way, code.weight.into());
@@ -158,7 +159,7 @@ pub fn write_sample(
 
 /// [`write_sample`], whatever the values.
 #[inline(never)]
-fn write_any(axes: &mut [Axis], rules: &[Rule], ratio: u32, bits: &mut BitWriter) -> bool {
+fn write_any(axes: &mut [Axis], rules: &[AxisRange], ratio: u32, bits: &mut BitWriter) -> bool {
     let moves = has_moved(axes);
     for (index, rule) in rules.iter().enumerate() {
         let axis = axes[index];
@@ -172,7 +173,7 @@ fn write_any(axes: &mut [Axis], rules: &[Rule], ratio: u32, bits: &mut BitWriter
 
 /// Moves the first of these axes on.
 #[inline(always)]
-fn take_step(axes: &mut [Axis], rule: &Rule, step: u32, (way, miss): (i32, i32)) {
+fn take_step(axes: &mut [Axis], rule: &AxisRange, step: u32, (way, miss): (i32, i32)) {
     let before = axes[0].now;
     axes[0].advance(step, way, rice::weight(miss));
     if rule.leads_rotation && way != 0 {
@@ -182,7 +183,7 @@ fn take_step(axes: &mut [Axis], rule: &Rule, step: u32, (way, miss): (i32, i32))
 }
 
 /// The same for a value that is not to be interpolated.
-pub fn write_teleport(axes: &mut [Axis], rules: &[Rule], bits: &mut BitWriter) {
+pub fn write_teleport(axes: &mut [Axis], rules: &[AxisRange], bits: &mut BitWriter) {
     rice::write_teleport(bits);
     for (axis, rule) in axes.iter_mut().zip(rules) {
         if bits.flag(axis.other != axis.now) {
@@ -197,7 +198,7 @@ pub fn write_teleport(axes: &mut [Axis], rules: &[Rule], bits: &mut BitWriter) {
 #[inline(always)]
 pub fn read_sample(
     axes: &mut [Axis],
-    rules: &[Rule],
+    rules: &[AxisRange],
     ratio: u32,
     bits: &mut BitReader<'_>,
 ) -> Result<bool> {
@@ -219,7 +220,7 @@ pub fn read_sample(
 }
 
 #[inline]
-fn read_teleport(axes: &mut [Axis], rules: &[Rule], bits: &mut BitReader<'_>) -> Result {
+fn read_teleport(axes: &mut [Axis], rules: &[AxisRange], bits: &mut BitReader<'_>) -> Result {
     axes.iter_mut().zip(rules).try_for_each(|(axis, rule)| {
         axis.now = if bits.flag() { rule.read(bits)? } else { axis.now };
         axis.rest();
@@ -250,7 +251,7 @@ fn turn(axes: &mut [Axis], before: u32, now: u32) {
 }
 
 /// Writes all that a newcomer needs. A track at rest has only its last sample.
-pub fn write_state(axes: &[Axis], rules: &[Rule], is_moving: bool, bits: &mut BitWriter) {
+pub fn write_state(axes: &[Axis], rules: &[AxisRange], is_moving: bool, bits: &mut BitWriter) {
     for (axis, rule) in axes.iter().zip(rules) {
         rule.write(axis.now, bits);
         if is_moving {
@@ -261,13 +262,13 @@ pub fn write_state(axes: &[Axis], rules: &[Rule], is_moving: bool, bits: &mut Bi
 }
 
 /// Writes the object's value as the state of a track at rest.
-pub fn write_value(axes: &[Axis], rules: &[Rule], bits: &mut BitWriter) {
+pub fn write_value(axes: &[Axis], rules: &[AxisRange], bits: &mut BitWriter) {
     axes.iter().zip(rules).for_each(|(axis, rule)| rule.write(axis.other, bits));
 }
 
 pub fn read_state(
     axes: &mut [Axis],
-    rules: &[Rule],
+    rules: &[AxisRange],
     is_moving: bool,
     bits: &mut BitReader<'_>,
 ) -> Result {
@@ -284,12 +285,16 @@ pub fn read_state(
 
 /// Writes how the last sample of one axis differs from one that a client has.
 #[inline]
-pub fn write_difference(axis: Axis, rule: Rule, held: u32, bits: &mut BitWriter) {
+pub fn write_difference(axis: Axis, rule: AxisRange, held: u32, bits: &mut BitWriter) {
     bits.signed(rule.way(held, axis.now).into(), DIFFERENCE_ORDER);
 }
 
 #[inline]
-pub fn read_differences(axes: &mut [Axis], rules: &[Rule], bits: &mut BitReader<'_>) -> Result {
+pub fn read_differences(
+    axes: &mut [Axis],
+    rules: &[AxisRange],
+    bits: &mut BitReader<'_>,
+) -> Result {
     axes.iter_mut().zip(rules).try_for_each(|(axis, rule)| {
         (axis.other, axis.now) =
             (axis.now, rule.moved(axis.now, bits.signed(DIFFERENCE_ORDER)? as i32)?);

@@ -50,12 +50,12 @@ impl Listing {
 
 /// A tick's number and its time in nanoseconds.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Moment {
+pub struct TickStamp {
     pub tick: u64,
     pub nanos: u64,
 }
 
-impl Moment {
+impl TickStamp {
     /// Writes its stamp: how long after `epoch` it is, which is less than four seconds.
     pub fn write_since(self, epoch: Self, writer: &mut Writer) {
         writer.write_packed(self.tick - epoch.tick);
@@ -80,7 +80,7 @@ impl Moment {
 #[derive(Clone, Copy, Debug)]
 pub struct Pulse {
     /// Stamps count from it.
-    pub epoch: Moment,
+    pub epoch: TickStamp,
     /// In microseconds, or 0 until it is known.
     pub round_trip: u64,
     pub wants_answer: bool,

@@ -61,13 +61,13 @@ pub fn read(parameter: u32, bits: &mut BitReader<'_>) -> Result<Option<i32>> {
 
 /// A whole code, and its [`weight`].
 #[derive(Clone, Copy)]
-pub struct Short {
+pub struct ShortCode {
     pub bits: u32,
     pub len: u8,
     pub weight: u8,
 }
 
-impl Short {
+impl ShortCode {
     /// No code in the table is longer.
     pub const LONGEST: u32 = 20;
 
@@ -83,14 +83,14 @@ impl Short {
     }
 }
 
-static TABLE: [[Short; 8]; 128] = {
-    let (mut table, mut index) = ([[Short { bits: 0, len: 0, weight: 0 }; 8]; 128], 0);
+static TABLE: [[ShortCode; 8]; 128] = {
+    let (mut table, mut index) = ([[ShortCode { bits: 0, len: 0, weight: 0 }; 8]; 128], 0);
     while index < 8 * 128 {
         let (miss, parameter) = (index as i32 / 8 - 64, index as u32 % 8);
         let [(first, skip), (second, len)] = parts(miss, parameter);
-        assert!(skip + len <= Short::LONGEST);
+        assert!(skip + len <= ShortCode::LONGEST);
         let (bits, weight) = ((first | second << skip) as u32, weight(miss) as u8);
-        table[index / 8][index % 8] = Short { bits, len: (skip + len) as u8, weight };
+        table[index / 8][index % 8] = ShortCode { bits, len: (skip + len) as u8, weight };
         index += 1;
     }
     table

@@ -1,21 +1,22 @@
 //! One lane of a server, and how the objects' values get into it.
 
-use super::Course;
+use super::LaneLayout;
 use super::axis::Axis;
 use super::tracks::{Mover, Movers, Tracks};
 use super::walks::{fields_of, measure};
 use crate::NetId;
+use crate::descriptor::view::{View, ViewSet};
 use crate::encoding::error::Result;
 use crate::objects::pool::Pool;
-use crate::replication::common::{buffers::recycle, layout::Side};
-use crate::state::View;
+use crate::replication::common::buffers::recycle;
 use crate::state::fields::Fields;
 use crate::state::members::{Members, VisitorMut, dirty_members};
 use alloc::vec::Vec;
-use core::{marker::PhantomData, time::Duration};
+use core::marker::PhantomData;
+use core::time::Duration;
 
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Head {
+pub struct SentTrack {
     /// [`NetId::NONE`] before the object's first tick, and after its last.
     pub id: NetId,
     /// It moved at the last beat, or else it is among the wakers.
@@ -41,7 +42,7 @@ impl Viewers {
     #[inline(always)]
     pub fn of<I: ExactSizeIterator<Item = u32>>(
         &mut self,
-        head: &mut Head,
+        head: &mut SentTrack,
         look: impl FnOnce() -> Option<I>,
     ) -> Option<&[u32]> {
         if head.viewers == 0 {
@@ -60,9 +61,9 @@ impl Viewers {
 }
 
 #[derive(Debug)]
-pub struct Lane {
-    pub course: Course,
-    pub tracks: Tracks<Head>,
+pub struct SenderLane {
+    pub layout: LaneLayout,
+    pub tracks: Tracks<SentTrack>,
     pub movers: Movers,
     /// The tracks at rest whose objects have been changed since the last beat.
     pub wakers: Vec<Mover>,
@@ -73,12 +74,12 @@ pub struct Lane {
     pub last_span: u32,
 }
 
-impl Lane {
-    pub fn new(course: Course) -> Self {
+impl SenderLane {
+    pub fn new(layout: LaneLayout) -> Self {
         let (movers, wakers, viewers, due, last_beat, last_span) = Default::default();
         Self {
-            tracks: Tracks::new(course.rules.len()),
-            course,
+            tracks: Tracks::new(layout.rules.len()),
+            layout,
             movers,
             wakers,
             viewers,
@@ -126,7 +127,7 @@ impl Lane {
 /// Takes the motion out of the touched objects, into the `lanes` of their type. One that has no other
 /// change is then no longer touched.
 #[inline(never)]
-pub fn gather<T: Members>(pool: &mut Pool<T>, lanes: &mut [Lane]) {
+pub fn gather<T: Members>(pool: &mut Pool<T>, lanes: &mut [SenderLane]) {
     let (Pool { slots, touched, .. }, mut kept) = (pool, 0);
     let (slots, list) = (slots.as_mut_slice(), touched.as_mut_slice());
     for at in 0..list.len() {
@@ -139,7 +140,7 @@ pub fn gather<T: Members>(pool: &mut Pool<T>, lanes: &mut [Lane]) {
             slot: index,
             object: PhantomData,
         });
-        if dirty_members(&slot.object, View::All) == 0 {
+        if dirty_members(&slot.object, ViewSet::ALL) == 0 {
             slot.head.untouch();
         } else {
             list[kept] = index;
@@ -150,7 +151,7 @@ pub fn gather<T: Members>(pool: &mut Pool<T>, lanes: &mut [Lane]) {
 }
 
 struct Gather<'a, T> {
-    lanes: &'a mut [Lane],
+    lanes: &'a mut [SenderLane],
     next: usize,
     slot: u32,
     object: PhantomData<T>,
@@ -158,7 +159,7 @@ struct Gather<'a, T> {
 
 impl<T: Members> Gather<'_, T> {
     #[inline(always)]
-    fn side<B: Fields>(&mut self, fields: u64, member: &mut B) {
+    fn view<B: Fields>(&mut self, fields: u64, member: &mut B) {
         if fields == 0 {
             return;
         }
@@ -185,8 +186,8 @@ impl<T: Members> VisitorMut<T::Change> for Gather<'_, T> {
         _: impl Fn(B::Change) -> T::Change,
     ) -> Result {
         if const { B::MOTION != 0 } {
-            self.side(fields_of::<T, B>(index, Side::Public), member);
-            self.side(fields_of::<T, B>(index, Side::Private), member);
+            self.view(fields_of::<T, B>(index, View::Public), member);
+            self.view(fields_of::<T, B>(index, View::Owner), member);
         }
         Ok(())
     }

@@ -3,7 +3,8 @@
 use super::axis::Axis;
 use crate::NetId;
 use crate::replication::common::buffers::recycle;
-use alloc::{vec, vec::Vec};
+use alloc::vec;
+use alloc::vec::Vec;
 
 /// For each slot before a pool was compacted, its slot now.
 pub type NewSlots = Vec<Option<u32>>;

@@ -1,29 +1,28 @@
 //! The little of motion that is compiled for each type: between a behaviour's fields and its axes.
 
-use super::Course;
-use super::axis::Rule;
+use super::LaneLayout;
+use super::axis::AxisRange;
 use crate::Value;
 use crate::collections::tracked::{CollectionPatch, Elements, Tracked};
 use crate::collections::{Collection, Item, Key};
-use crate::encoding::codec::{Codec, Ruler};
+use crate::descriptor::view::View;
+use crate::encoding::codec::{AxisLayout, Codec};
 use crate::encoding::error::Result;
-use crate::replication::common::layout::Side;
+use crate::state::CustomBehaviour;
 use crate::state::fields::{Field, Fields, Input, Output, Report};
 use crate::state::members::{Members, Visitor, VisitorMut, bits_in};
-use crate::state::{CustomBehaviour, View};
 use alloc::vec::Vec;
 use core::marker::PhantomData;
 
 /// The motion fields on one side of the member at `index`.
 #[inline(always)]
-pub fn fields_of<T: Members, B: Fields>(index: usize, side: Side) -> u64 {
-    B::MOTION
-        & bits_in::<T, B>(if side == Side::Public { View::Public } else { View::Private }, index)
+pub fn fields_of<T: Members, B: Fields>(index: usize, view: View) -> u64 {
+    B::MOTION & bits_in::<T, B>(view.into(), index)
 }
 
 /// Shows the axes and the code of each of some `fields`.
 #[inline(always)]
-pub fn measure<B: Fields>(behaviour: &B, fields: u64, show: impl FnMut(Ruler, u128)) {
+pub fn measure<B: Fields>(behaviour: &B, fields: u64, show: impl FnMut(AxisLayout, u128)) {
     // It never fails.
     let _ = behaviour.write(&mut Measure { fields, show });
 }
@@ -33,7 +32,7 @@ struct Measure<F> {
     show: F,
 }
 
-impl<F: FnMut(Ruler, u128)> Output for Measure<F> {
+impl<F: FnMut(AxisLayout, u128)> Output for Measure<F> {
     #[inline(always)]
     fn level(&mut self, _: u64) {}
 
@@ -62,17 +61,17 @@ impl<F: FnMut(Ruler, u128)> Output for Measure<F> {
 }
 
 /// Adds the lanes of a `T`.
-pub fn describe<T: Members>(kind: usize, courses: &mut Vec<Course>) {
-    struct Describe<'a, T>(u32, &'a mut Vec<Course>, PhantomData<T>);
+pub fn describe<T: Members>(kind: usize, lane_layouts: &mut Vec<LaneLayout>) {
+    struct Describe<'a, T>(u32, &'a mut Vec<LaneLayout>, PhantomData<T>);
     impl<T: Members> Visitor for Describe<'_, T> {
         fn member<B: Fields>(&mut self, member: usize, behaviour: &B) -> Result {
-            for side in Side::BOTH.into_iter().filter(|_| B::MOTION != 0) {
-                let (fields, mut rules) = (fields_of::<T, B>(member, side), Vec::new());
-                measure(behaviour, fields, |ruler, _| rules.extend(Rule::all(ruler)));
-                self.1.extend((fields != 0).then_some(Course {
+            for view in View::ALL.into_iter().filter(|_| B::MOTION != 0) {
+                let (fields, mut rules) = (fields_of::<T, B>(member, view), Vec::new());
+                measure(behaviour, fields, |ruler, _| rules.extend(AxisRange::all(ruler)));
+                self.1.extend((fields != 0).then_some(LaneLayout {
                     kind: self.0,
                     member,
-                    side,
+                    view,
                     fields,
                     rules,
                 }));
@@ -80,7 +79,7 @@ pub fn describe<T: Members>(kind: usize, courses: &mut Vec<Course>) {
             Ok(())
         }
     }
-    let _ = T::default().visit(&mut Describe::<T>(kind as u32, courses, PhantomData));
+    let _ = T::default().visit(&mut Describe::<T>(kind as u32, lane_layouts, PhantomData));
 }
 
 /// Where the values of a lane's fields come from.
@@ -99,7 +98,7 @@ pub fn set<B: Fields>(
 ) {
     let mut patch = B::Patch::default();
     // It never fails.
-    let _ = behaviour.read(&mut Stage { fields: fields & B::MOTION, samples }, &mut patch);
+    let _ = behaviour.read(&mut SampleStager { fields: fields & B::MOTION, samples }, &mut patch);
     behaviour.apply(patch, report);
 }
 
@@ -107,12 +106,12 @@ pub fn set<B: Fields>(
 #[inline(always)]
 pub fn set_member<T: Members>(
     object: &mut T,
-    course: &Course,
+    layout: &LaneLayout,
     samples: &mut impl Samples,
     report: Report<'_, T::Change>,
 ) {
-    struct Pick<'a, 'b, S, C>(&'a Course, &'a mut S, Report<'b, C>);
-    impl<S: Samples, C> VisitorMut<C> for Pick<'_, '_, S, C> {
+    struct MemberSetter<'a, 'b, S, C>(&'a LaneLayout, &'a mut S, Report<'b, C>);
+    impl<S: Samples, C> VisitorMut<C> for MemberSetter<'_, '_, S, C> {
         #[inline(always)]
         fn member<B: Fields>(
             &mut self,
@@ -126,15 +125,15 @@ pub fn set_member<T: Members>(
             Ok(())
         }
     }
-    let _ = object.visit_mut(&mut Pick(course, samples, report));
+    let _ = object.visit_mut(&mut MemberSetter(layout, samples, report));
 }
 
-struct Stage<'a, S> {
+struct SampleStager<'a, S> {
     fields: u64,
     samples: &'a mut S,
 }
 
-impl<S: Samples> Input for Stage<'_, S> {
+impl<S: Samples> Input for SampleStager<'_, S> {
     #[inline(always)]
     fn level(&mut self, _: u64) -> Result {
         Ok(())

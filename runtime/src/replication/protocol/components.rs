@@ -3,9 +3,11 @@
 //! Replication decides who has an object and who owns it, and serves the host. For remote peers it
 //! leaves these members to the wire, which is told of each turn of events.
 
-use super::draft::Draft;
+use super::encoded::EncodedObject;
 use crate::encoding::error::Result;
-use crate::replication::common::{Channel, clock::Clock, holder::Holder};
+use crate::replication::clock::interval::TickTimes;
+use crate::replication::common::Channel;
+use crate::replication::common::dyn_object::DynObject;
 use crate::state::component::Pose;
 use crate::{NetId, Reader};
 use core::panic::{RefUnwindSafe, UnwindSafe};
@@ -13,7 +15,7 @@ use core::time::Duration;
 
 /// Some of the remote clients that have an object.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum To {
+pub enum Recipient {
     All,
     /// All but the owner.
     Others,
@@ -26,17 +28,17 @@ pub enum To {
 }
 
 /// Takes the messages about one object.
-pub trait Post {
-    fn send(&mut self, to: To, channel: Channel, message: &[u8]);
+pub trait ComponentOutbox {
+    fn send(&mut self, to: Recipient, channel: Channel, message: &[u8]);
 
     /// Repeats the object's spawn without any state, which puts it there.
-    fn place(&mut self, _to: To, _pose: Pose) {}
+    fn place(&mut self, _to: Recipient, _pose: Pose) {}
 }
 
 /// How it stands with an object when its changes are sent.
 #[derive(Clone, Copy, Debug)]
-pub struct Turn {
-    pub clock: Clock,
+pub struct ObjectStatus {
+    pub clock: TickTimes,
     pub tick: u64,
     pub is_new: bool,
     /// It is despawned.
@@ -50,7 +52,7 @@ pub struct Turn {
 
 /// How a tick changes the remote clients' hold on an object.
 #[derive(Clone, Copy, Debug)]
-pub struct Shift {
+pub struct ObserverChange {
     pub now: Duration,
     pub tick: u64,
     pub is_new: bool,
@@ -71,7 +73,7 @@ pub struct NewOwner {
 
 /// What a client's message says of time.
 #[derive(Clone, Copy, Debug)]
-pub struct Dates {
+pub struct MessageTimes {
     /// When it was sent, on the client's clock.
     pub sent_at: f64,
     /// The client had heard of this time on the server's clock, and perhaps of more.
@@ -79,20 +81,29 @@ pub struct Dates {
 }
 
 /// The server's half of a wire's components.
-pub trait Components: Send + Sync + UnwindSafe + RefUnwindSafe {
+pub trait ServerComponents: Send + Sync + UnwindSafe + RefUnwindSafe {
     /// Sends what is due to those who have the object. Returns when more will be.
     fn send_changes(
         &mut self,
-        object: &mut Holder<'_>,
-        turn: Turn,
-        post: &mut dyn Post,
+        object: &mut DynObject<'_>,
+        turn: ObjectStatus,
+        post: &mut dyn ComponentOutbox,
     ) -> Option<Duration>;
 
     /// Drafts the components' part of a spawn, and returns where that puts the object if they say.
-    fn draft_spawn(&mut self, object: &mut Holder<'_>, draft: &mut Draft) -> Option<Pose>;
+    fn encode_spawn(
+        &mut self,
+        object: &mut DynObject<'_>,
+        draft: &mut EncodedObject,
+    ) -> Option<Pose>;
 
     /// Follows the tick's spawns, and precedes its change of owner.
-    fn shift(&mut self, object: &mut Holder<'_>, shift: Shift, post: &mut dyn Post);
+    fn change_observers(
+        &mut self,
+        object: &mut DynObject<'_>,
+        shift: ObserverChange,
+        post: &mut dyn ComponentOutbox,
+    );
 
     /// Forgets what was read and not applied.
     fn begin_write(&mut self);
@@ -100,12 +111,12 @@ pub trait Components: Send + Sync + UnwindSafe + RefUnwindSafe {
     /// Reads one member of the owner's update.
     fn read_member(&mut self, id: NetId, member: usize, reader: &mut Reader<'_>) -> Result;
 
-    /// Applies those members, or the owner's `letter`. Returns whether all its values were allowed.
+    /// Applies those members, or the owner's `component_message`. Returns whether all its values were allowed.
     fn apply(
         &mut self,
-        object: &mut Holder<'_>,
-        letter: Option<(u16, &[u8])>,
-        times: (Dates, Duration),
+        object: &mut DynObject<'_>,
+        component_message: Option<(u16, &[u8])>,
+        times: (MessageTimes, Duration),
     ) -> Result<bool>;
 
     /// The object is gone.

@@ -1,6 +1,7 @@
 //! Length prefixes and packets, as any wire may use them.
 
-use crate::encoding::{error::Result, packed};
+use crate::encoding::error::Result;
+use crate::encoding::packed;
 use crate::{Reader, Writer};
 use core::ops::Range;
 

@@ -1,11 +1,13 @@
 //! What a client is told, and in which order.
 
-use super::requests::Answer;
-use crate::replication::common::Extra;
+use crate::replication::calls::requests::Answer;
+use crate::replication::common::WireMessage;
 use crate::replication::common::buffers::{is_large, release};
 use crate::replication::common::sort::sort_by;
 use crate::{Error, NetId};
-use alloc::{boxed::Box, collections::VecDeque, vec::Vec};
+use alloc::boxed::Box;
+use alloc::collections::VecDeque;
+use alloc::vec::Vec;
 
 /// The most events that may wait for a client to poll them.
 const MAX_EVENTS: usize = 1 << 22;
@@ -14,34 +16,34 @@ const MAX_BYTES: usize = 64 << 20;
 
 /// An object of a client.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Spot {
+pub struct ObjectRef {
     pub id: NetId,
     pub slot: u32,
     pub kind: u16,
 }
 
 #[derive(Debug)]
-pub enum Event {
+pub enum ReplicaEvent {
     Admitted,
-    Extra(Box<Extra>),
-    Spawned(Spot),
+    Message(Box<WireMessage>),
+    Spawned(ObjectRef),
     /// A change or an rpc, by its number where the typed values are kept.
     Typed(usize),
     /// Stands for the changes that a collection has kept.
     Backlog {
-        at: Spot,
+        at: ObjectRef,
         member: u8,
         field: u8,
     },
     Ownership {
-        at: Spot,
+        at: ObjectRef,
         owned: bool,
     },
     /// With the label of the member.
     WriteDropped(Box<(NetId, &'static str)>),
     Answered(Box<Answer>),
     EncodeFailed(Box<(NetId, Error)>),
-    Despawned(Spot),
+    Despawned(ObjectRef),
     Synced,
     NotReady,
     Disconnected,
@@ -49,7 +51,7 @@ pub enum Event {
 
 /// The place of an event within its tick.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Order {
+pub enum EventOrder {
     Opening,
     Spawn(NetId),
     Change { id: NetId, member: u8, field: u8 },
@@ -63,7 +65,7 @@ pub enum Order {
     Unreliable,
 }
 
-type Staged = (Order, usize, Event);
+type Staged = (EventOrder, usize, ReplicaEvent);
 
 /// Holds a tick's events back until it is complete, and sorts them, so that their order does not
 /// depend on how the tick was split into packets.
@@ -71,7 +73,7 @@ type Staged = (Order, usize, Event);
 pub struct EventQueue {
     staged: Vec<Staged>,
     has_staged_despawn: bool,
-    released: VecDeque<Event>,
+    released: VecDeque<ReplicaEvent>,
     /// The memory that the staged events hold, the released ones, and the largest tick of those.
     staged_bytes: usize,
     released_bytes: usize,
@@ -79,9 +81,9 @@ pub struct EventQueue {
 }
 
 impl EventQueue {
-    pub fn stage(&mut self, order: Order, event: Event) {
+    pub fn stage(&mut self, order: EventOrder, event: ReplicaEvent) {
         self.staged.push((order, self.staged.len(), event));
-        self.has_staged_despawn |= matches!(order, Order::Despawn(_));
+        self.has_staged_despawn |= matches!(order, EventOrder::Despawn(_));
         self.charge(size_of::<Staged>());
     }
 
@@ -97,8 +99,9 @@ impl EventQueue {
         number: usize,
         size: usize,
     ) {
-        let order = Order::Change { id, member: member as u8, field: bit.trailing_zeros() as u8 };
-        self.stage(order, Event::Typed(number));
+        let order =
+            EventOrder::Change { id, member: member as u8, field: bit.trailing_zeros() as u8 };
+        self.stage(order, ReplicaEvent::Typed(number));
         self.charge(size);
     }
 
@@ -135,7 +138,7 @@ impl EventQueue {
     }
 
     /// Adds an event that is part of no tick.
-    pub fn release_one(&mut self, event: Event) {
+    pub fn release_one(&mut self, event: ReplicaEvent) {
         self.released.push_back(event);
     }
 
@@ -143,11 +146,11 @@ impl EventQueue {
         self.staged.is_empty() && self.released.is_empty()
     }
 
-    pub(super) fn pop(&mut self) -> Option<Event> {
+    pub(crate) fn pop(&mut self) -> Option<ReplicaEvent> {
         let event = self.released.pop_front();
         if self.released.is_empty() {
             (self.released_bytes, self.largest_tick) = (0, 0);
-            if is_large::<Event>(self.released.capacity()) {
+            if is_large::<ReplicaEvent>(self.released.capacity()) {
                 self.released.shrink_to(0);
             }
         }
@@ -156,7 +159,12 @@ impl EventQueue {
 
     /// Runs `stage`, and puts what it stages at the head of the queue, followed by `rest` if it
     /// stages as many as `full`.
-    pub(super) fn expand(&mut self, rest: Event, full: usize, stage: impl FnOnce(&mut Self)) {
+    pub(crate) fn expand(
+        &mut self,
+        rest: ReplicaEvent,
+        full: usize,
+        stage: impl FnOnce(&mut Self),
+    ) {
         let (start, bytes) = (self.staged.len(), self.staged_bytes);
         stage(self);
         if self.staged.len() - start == full {

@@ -1,36 +1,40 @@
 //! What a server's messages do to a replica.
 
-use super::events::{Event, EventQueue, Order, Spot};
-use super::intake::{Intake, Source};
-use super::motion::{Follower, Lane};
-use super::{Merging, NO_SLOT, Place, Replica, Tenure};
+use super::events::{EventOrder, EventQueue, ObjectRef, ReplicaEvent};
+use super::intake::{MemberUpdate, PatchSource};
+use super::{MergePolicy, NO_SLOT, OwnerRole, Replica, ReplicaEntry};
 use crate::collections::hooks::{Deferral, RESUMED_AT_ONCE};
+use crate::descriptor::view::ViewSet;
 use crate::encoding::error::{Error, Result};
 use crate::objects::call::{CallHead, Target};
-use crate::replication::common::holder::Holder;
-use crate::replication::common::layout::{Layout, indexes};
+use crate::replication::common::Channel;
+use crate::replication::common::buffers::{release, remove_and_shrink};
+use crate::replication::common::dyn_object::DynObject;
+use crate::replication::common::dyn_pool::DynPool;
+use crate::replication::common::id_map::IdMap;
+use crate::replication::common::layout::{ObjectLayout, indexes};
+use crate::replication::common::slots::DynSlots;
 use crate::replication::common::sort::small_sort;
-use crate::replication::common::{
-    Channel,
-    buffers::{release, remove_and_shrink},
-    id_map::IdMap,
-    served::Served,
-    slots::Slots,
-};
 use crate::replication::motion::block::Block;
-use crate::state::{Mode, View};
+use crate::replication::motion::client::MotionReceiver;
+use crate::replication::motion::client::lane::ReceiverLane;
+use crate::state::Mode;
 use crate::{NetId, Reader};
 
 /// The typed half of a replica: the objects, and the values that its events carry.
-pub trait Copies {
-    fn pool(&mut self, kind: u16) -> &mut dyn Slots;
+pub trait ReplicaObjects {
+    fn pool(&mut self, kind: u16) -> &mut dyn DynSlots;
 
     /// The pool, if its type has components, or members that the owner writes.
-    fn written_pool(&mut self, kind: u16) -> Option<&mut dyn Served>;
+    fn written_pool(&mut self, kind: u16) -> Option<&mut dyn DynPool>;
 
     /// Applies a patch, and stages its changes.
-    fn take_in(&mut self, at: Spot, intake: &mut Intake<'_, '_>, events: &mut EventQueue)
-    -> Result;
+    fn take_in(
+        &mut self,
+        at: ObjectRef,
+        intake: &mut MemberUpdate<'_, '_>,
+        events: &mut EventQueue,
+    ) -> Result;
 
     /// Reads an rpc if `target` names one, and returns its number and its size.
     fn read_rpc(
@@ -40,24 +44,28 @@ pub trait Copies {
     ) -> Result<Option<(usize, usize)>>;
 
     /// Gives objects the samples of a lane's changed tracks, and stages the changes of the `wanted` fields.
-    fn apply_motion(&mut self, lane: &Lane, wanted: u64, events: &mut EventQueue);
+    fn apply_motion(&mut self, lane: &ReceiverLane, wanted: u64, events: &mut EventQueue);
 
     /// Applies updates from `first` on with the wire's loop for this kind, if it has one.
-    fn read_run(&mut self, first: Spot, run: Run<'_, '_>) -> Option<Result<Option<NetId>>>;
+    fn read_run(
+        &mut self,
+        first: ObjectRef,
+        run: UpdateRun<'_, '_>,
+    ) -> Option<Result<Option<NetId>>>;
 }
 
 /// Updates that follow each other. Their loop returns the id of the first that is of another kind.
 #[derive(Debug)]
-pub struct Run<'a, 'b> {
+pub struct UpdateRun<'a, 'b> {
     pub(crate) reader: &'a mut Reader<'b>,
-    pub(crate) places: &'a IdMap<Place>,
+    pub(crate) places: &'a IdMap<ReplicaEntry>,
     pub(crate) events: &'a mut EventQueue,
 }
 
 /// A replica with its typed half.
 pub struct Inbox<'a> {
     pub(crate) replica: &'a mut Replica,
-    pub(crate) copies: &'a mut dyn Copies,
+    pub(crate) copies: &'a mut dyn ReplicaObjects,
 }
 
 #[cold]
@@ -66,28 +74,33 @@ pub fn no_such_object() -> Error {
 }
 
 impl Inbox<'_> {
-    pub(crate) fn layout(&self, at: Spot) -> &Layout {
+    pub(crate) fn layout(&self, at: ObjectRef) -> &ObjectLayout {
         &self.replica.layouts[usize::from(at.kind)]
     }
 
     /// The object, if it has components.
-    pub(crate) fn holder(&mut self, at: Spot) -> Option<Holder<'_>> {
+    pub(crate) fn dyn_object(&mut self, at: ObjectRef) -> Option<DynObject<'_>> {
         let layout = Some(&self.replica.layouts[usize::from(at.kind)])
             .filter(|layout| layout.components != 0)?;
-        Some(Holder { id: at.id, slot: at.slot, layout, pool: self.copies.written_pool(at.kind)? })
+        Some(DynObject {
+            id: at.id,
+            slot: at.slot,
+            layout,
+            pool: self.copies.written_pool(at.kind)?,
+        })
     }
 
     /// An object's last update may follow its removal, in the same tick.
-    pub(crate) fn known(&self, id: NetId) -> Result<Spot> {
+    pub(crate) fn known(&self, id: NetId) -> Result<ObjectRef> {
         self.replica.find(id).ok_or_else(no_such_object)
     }
 
-    pub(crate) fn live(&self, id: NetId) -> Result<Spot> {
+    pub(crate) fn live(&self, id: NetId) -> Result<ObjectRef> {
         self.replica.find_live(id).ok_or_else(no_such_object)
     }
 
     /// Adds an object with its default state.
-    pub(crate) fn spawn(&mut self, id: NetId, kind: usize) -> Result<Spot> {
+    pub(crate) fn spawn(&mut self, id: NetId, kind: usize) -> Result<ObjectRef> {
         let replica = &mut *self.replica;
         let is_free = id != NetId::NONE && replica.find_live(id).is_none();
         let Some(layout) = replica.layouts.get(kind).filter(|_| is_free) else {
@@ -99,57 +112,61 @@ impl Inbox<'_> {
         }
         let (kind, is_copied) = (kind as u16, !replica.hooks_only || layout.is_copied);
         let slot = if is_copied { self.copies.pool(kind).create(id) } else { NO_SLOT };
-        replica.places.insert(id, Place { slot, kind, tenure: Tenure::Observer, gone: false });
-        let at = Spot { id, slot, kind };
+        replica
+            .places
+            .insert(id, ReplicaEntry { slot, kind, role: OwnerRole::Observer, gone: false });
+        let at = ObjectRef { id, slot, kind };
         replica.owned.unmark(id);
         replica.note_change(id, u64::MAX);
-        replica.events.stage(Order::Spawn(id), Event::Spawned(at));
+        replica.events.stage(EventOrder::Spawn(id), ReplicaEvent::Spawned(at));
         Ok(at)
     }
 
-    pub(crate) fn despawn(&mut self, at: Spot) {
+    pub(crate) fn despawn(&mut self, at: ObjectRef) {
         let size = self.layout(at).size;
         let replica = &mut *self.replica;
         replica.places.get_mut(at.id).into_iter().for_each(|place| place.gone = true);
         replica.despawned.push(at);
         replica.motion.iter_mut().for_each(|motion| motion.lose(at, false));
         replica.lent.unmark(at.id);
-        remove_and_shrink(&mut replica.pens, at.id);
-        replica.events.stage(Order::Despawn(at.id), Event::Despawned(at));
+        remove_and_shrink(&mut replica.write_states, at.id);
+        replica.events.stage(EventOrder::Despawn(at.id), ReplicaEvent::Despawned(at));
         replica.events.charge(size);
     }
 
     /// The old owner's copy of the owner-only fields returns to the defaults.
-    pub(crate) fn set_owned(&mut self, at: Spot, owned: bool) -> Result {
+    pub(crate) fn set_owned(&mut self, at: ObjectRef, owned: bool) -> Result {
         let place = self.replica.places.get_mut(at.id).ok_or_else(no_such_object)?;
-        if (place.tenure == Tenure::Owner) == owned {
+        if (place.role == OwnerRole::Owner) == owned {
             return Ok(());
         }
-        place.tenure = if owned { Tenure::Owner } else { Tenure::FormerOwner };
+        place.role = if owned { OwnerRole::Owner } else { OwnerRole::FormerOwner };
         if owned {
             self.replica.owned.mark(at.id, 0);
             self.start_recording_by_key(at);
         } else {
-            let private = self.layout(at).sides.within(View::Private);
+            let private = self.layout(at).views.within(ViewSet::OWNER);
             self.replica.note_change(at.id, private);
             self.replica.owned.unmark(at.id);
             self.replica.motion.iter_mut().for_each(|motion| motion.lose(at, true));
-            remove_and_shrink(&mut self.replica.pens, at.id);
+            remove_and_shrink(&mut self.replica.write_states, at.id);
         }
         if !owned && at.slot != NO_SLOT {
-            for member in indexes(self.layout(at).sides.within(View::Private)) {
-                self.take_in(at, member, View::Private, Mode::Initial, Source::Defaults)?;
+            for member in indexes(self.layout(at).views.within(ViewSet::OWNER)) {
+                self.take_in(at, member, ViewSet::OWNER, Mode::Initial, PatchSource::Defaults)?;
             }
         }
-        self.replica.events.stage(Order::Ownership(at.id), Event::Ownership { at, owned });
+        self.replica
+            .events
+            .stage(EventOrder::Ownership(at.id), ReplicaEvent::Ownership { at, owned });
         Ok(())
     }
 
     /// Has an owned object's dictionaries and sets name entries by key, if the server merges them.
-    pub(crate) fn start_recording_by_key(&mut self, at: Spot) {
+    pub(crate) fn start_recording_by_key(&mut self, at: ObjectRef) {
         let members = self.layout(at).merged_members();
         if members != 0
-            && self.replica.merging == Merging::ByEditedKeys
+            && self.replica.merging == MergePolicy::ByEditedKeys
             && let Some(pool) = self.copies.written_pool(at.kind)
         {
             pool.visit(at.slot, members, &mut |_, part| part.start_recording_by_key());
@@ -159,44 +176,48 @@ impl Inbox<'_> {
     /// Reads and applies one behaviour. A failure must end the connection.
     pub(crate) fn read(
         &mut self,
-        at: Spot,
+        at: ObjectRef,
         member: usize,
-        view: View,
+        view: ViewSet,
         mode: Mode,
         reader: &mut Reader<'_>,
     ) -> Result {
-        self.take_in(at, member, view, mode, Source::Wire(reader))
+        self.take_in(at, member, view, mode, PatchSource::Wire(reader))
     }
 
     fn take_in(
         &mut self,
-        at: Spot,
+        at: ObjectRef,
         member: usize,
-        view: View,
+        view: ViewSet,
         mode: Mode,
-        source: Source<'_, '_>,
+        source: PatchSource<'_, '_>,
     ) -> Result {
         let layout = &self.layout(at).members[member];
         let kept = if self.replica.hooks_only { layout.copied } else { u64::MAX };
         let allowed = if mode == Mode::Initial { layout.hooked_initial } else { layout.hooked };
         let never_skips = self.layout(at).from_owner >> member & 1 != 0
-            && self.replica.places.get(at.id).is_some_and(|place| place.tenure != Tenure::Observer);
+            && self
+                .replica
+                .places
+                .get(at.id)
+                .is_some_and(|place| place.role != OwnerRole::Observer);
         let deferral = Deferral { allowed, never_skips, ..Deferral::default() };
-        let is_reset = matches!(source, Source::Defaults);
+        let is_reset = matches!(source, PatchSource::Defaults);
         let fields = if is_reset { layout.fields | layout.motion } else { layout.fields }
             .within(view)
             & kept;
         let merge = if never_skips { self.replica.take_merge(at, member, fields) } else { None };
         let mut intake =
-            Intake { member, fields, mode, source, deferral, merge, drops_write: false };
+            MemberUpdate { member, fields, mode, source, deferral, merge, drops_write: false };
         self.replica.note_change(at.id, 1 << member);
         let events = &mut self.replica.events;
         self.copies.take_in(at, &mut intake, events)?;
         for field in indexes(intake.deferral.taken) {
             let (member, field) = (member as u8, field as u8);
             events.stage(
-                Order::Change { id: at.id, member, field },
-                Event::Backlog { at, member, field },
+                EventOrder::Change { id: at.id, member, field },
+                ReplicaEvent::Backlog { at, member, field },
             );
         }
         events.charge(intake.deferral.bytes);
@@ -206,7 +227,10 @@ impl Inbox<'_> {
         Ok(())
     }
 
-    fn with_motion(&mut self, act: impl FnOnce(&mut dyn Follower, &mut Self) -> Result) -> Result {
+    fn with_motion(
+        &mut self,
+        act: impl FnOnce(&mut dyn MotionReceiver, &mut Self) -> Result,
+    ) -> Result {
         let Some(mut motion) = self.replica.motion.take() else { return Ok(()) };
         let result = act(&mut *motion, self);
         self.replica.motion = Some(motion);
@@ -214,7 +238,7 @@ impl Inbox<'_> {
     }
 
     /// Reads the motion with which the object's spawn ends, if it has any.
-    pub(crate) fn read_spawned_motion(&mut self, at: Spot, reader: &mut Reader<'_>) -> Result {
+    pub(crate) fn read_spawned_motion(&mut self, at: ObjectRef, reader: &mut Reader<'_>) -> Result {
         self.with_motion(|motion, inbox| motion.read_spawn(at, reader, inbox))
     }
 
@@ -227,14 +251,14 @@ impl Inbox<'_> {
         self.with_motion(|motion, inbox| motion.end_tick(inbox))
     }
 
-    /// See [`Copies::read_run`].
+    /// See [`ReplicaObjects::read_run`].
     pub(crate) fn read_run(
         &mut self,
-        first: Spot,
+        first: ObjectRef,
         reader: &mut Reader<'_>,
     ) -> Option<Result<Option<NetId>>> {
         let Replica { places, events, changes: None, .. } = self.replica else { return None };
-        self.copies.read_run(first, Run { reader, places, events })
+        self.copies.read_run(first, UpdateRun { reader, places, events })
     }
 
     /// Stages an rpc, and returns whether it is known. An unreliable one may outlive its object.
@@ -243,17 +267,18 @@ impl Inbox<'_> {
         let target = head.target(at.kind.into(), at.slot);
         let read = self.copies.read_rpc(target, &mut Reader::new(head.arguments))?;
         let Some((number, size)) = read else { return Ok(false) };
-        let order = if channel == Channel::Reliable { Order::Call } else { Order::Unreliable };
-        self.replica.events.stage(order, Event::Typed(number));
+        let order =
+            if channel == Channel::Reliable { EventOrder::Call } else { EventOrder::Unreliable };
+        self.replica.events.stage(order, ReplicaEvent::Typed(number));
         self.replica.events.charge(size);
         Ok(true)
     }
 
     /// The next event that is released. It is never a backlog.
-    pub(crate) fn poll(&mut self) -> Option<Event> {
+    pub(crate) fn poll(&mut self) -> Option<ReplicaEvent> {
         loop {
             match self.replica.events.pop() {
-                Some(Event::Backlog { at, member, field }) => self.resume(at, member, field),
+                Some(ReplicaEvent::Backlog { at, member, field }) => self.resume(at, member, field),
                 None => {
                     if !self.replica.events.has_staged_despawn()
                         && !self.replica.despawned.is_empty()
@@ -262,27 +287,27 @@ impl Inbox<'_> {
                     }
                     return None;
                 }
-                Some(Event::NotReady) => {
+                Some(ReplicaEvent::NotReady) => {
                     self.replica.readiness.poll();
-                    return Some(Event::NotReady);
+                    return Some(ReplicaEvent::NotReady);
                 }
                 event => return event,
             }
         }
     }
 
-    fn resume(&mut self, at: Spot, member: u8, field: u8) {
-        let mut intake = Intake {
+    fn resume(&mut self, at: ObjectRef, member: u8, field: u8) {
+        let mut intake = MemberUpdate {
             member: member.into(),
             fields: 1 << field,
             mode: Mode::Delta,
-            source: Source::Backlog,
+            source: PatchSource::Backlog,
             deferral: Deferral { allowed: 1 << field, ..Deferral::default() },
             merge: None,
             drops_write: false,
         };
         self.replica.events.expand(
-            Event::Backlog { at, member, field },
+            ReplicaEvent::Backlog { at, member, field },
             RESUMED_AT_ONCE,
             |events| {
                 // It reads no bytes, so it cannot fail.

@@ -5,16 +5,20 @@ use crate::collections::journal::Skip;
 use crate::collections::patch::Patch;
 use crate::collections::tracked::{CollectionPatch, Elements, Tracked};
 use crate::collections::{Collection, Item, Key};
-use crate::encoding::{codec::Codec, error::Result};
+use crate::descriptor::view::ViewSet;
+use crate::encoding::codec::Codec;
+use crate::encoding::error::Result;
+use crate::state::Mode;
 use crate::state::fields::{Field, Fields, Input, Report};
+use crate::state::format::Format;
 use crate::state::members::{Members, VisitorMut};
 use crate::state::merge::CorrectionMerge;
-use crate::state::{Mode, format::Format, sieve::sift};
+use crate::state::patch_filter::sift;
 use crate::{CustomBehaviour, Reader, Value};
 
 /// Where a patch comes from.
 #[derive(Debug)]
-pub enum Source<'a, 'b> {
+pub enum PatchSource<'a, 'b> {
     Wire(&'a mut Reader<'b>),
     Defaults,
     /// There is none. A collection reports changes that it has kept.
@@ -22,11 +26,11 @@ pub enum Source<'a, 'b> {
 }
 
 #[derive(Debug)]
-pub struct Intake<'a, 'b> {
+pub struct MemberUpdate<'a, 'b> {
     pub(crate) member: usize,
     pub(crate) fields: u64,
     pub(crate) mode: Mode,
-    pub(crate) source: Source<'a, 'b>,
+    pub(crate) source: PatchSource<'a, 'b>,
     /// Its `allowed` are the fields whose changes are wanted.
     pub(crate) deferral: Deferral,
     pub(crate) merge: Option<CorrectionMerge>,
@@ -34,13 +38,13 @@ pub struct Intake<'a, 'b> {
     pub(crate) drops_write: bool,
 }
 
-impl Intake<'_, '_> {
+impl MemberUpdate<'_, '_> {
     pub(crate) fn apply_to<T: Members>(
         &mut self,
         object: &mut T,
         report: Report<'_, T::Change>,
     ) -> Result {
-        object.visit_mut(&mut Pick::<T> { intake: self, report })
+        object.visit_mut(&mut MemberUpdater::<T> { intake: self, report })
     }
 
     #[inline(never)]
@@ -50,15 +54,17 @@ impl Intake<'_, '_> {
         report: Report<'_, B::Change>,
     ) -> Result {
         let (fields, deferral, mut patch) = (self.fields, &mut self.deferral, B::Patch::default());
-        if let Source::Wire(reader) = &mut self.source {
+        if let PatchSource::Wire(reader) = &mut self.source {
             W::read(member, fields, self.mode, reader, deferral, &mut patch)?;
-        } else if const { B::PRIVATE != 0 || B::CUSTOM || B::HOOKED & B::COLLECTIONS != 0 } {
-            let defaults = matches!(self.source, Source::Defaults).then(B::default);
+        } else if const {
+            B::VIEWS.within(ViewSet::OWNER) != 0 || B::CUSTOM || B::HOOKED & B::COLLECTIONS != 0
+        } {
+            let defaults = matches!(self.source, PatchSource::Defaults).then(B::default);
             let mut input = InMemory { fields, resumes: defaults.is_none(), deferral };
             defaults.as_ref().unwrap_or(member).read(&mut input, &mut patch)?;
         }
         // What the server says replaces what the owner had yet to send.
-        let overwritten = if MAY_BE_WRITTEN && !matches!(self.source, Source::Backlog) {
+        let overwritten = if MAY_BE_WRITTEN && !matches!(self.source, PatchSource::Backlog) {
             sift(member, &mut patch, None)
         } else {
             0
@@ -82,12 +88,12 @@ impl Intake<'_, '_> {
     }
 }
 
-struct Pick<'a, 'b, 'c, T: Members> {
-    intake: &'a mut Intake<'b, 'c>,
+struct MemberUpdater<'a, 'b, 'c, T: Members> {
+    intake: &'a mut MemberUpdate<'b, 'c>,
     report: Report<'a, T::Change>,
 }
 
-impl<T: Members> VisitorMut<T::Change> for Pick<'_, '_, '_, T> {
+impl<T: Members> VisitorMut<T::Change> for MemberUpdater<'_, '_, '_, T> {
     #[inline]
     fn member<B: Fields>(
         &mut self,

@@ -1,17 +1,18 @@
 //! Some objects, each with some of its members.
 
 use crate::NetId;
-use crate::replication::common::{Map, buffers::recycle};
+use crate::replication::common::HashMap;
+use crate::replication::common::buffers::recycle;
 use alloc::vec::Vec;
 
 /// In the order in which they were first marked.
 #[derive(Debug, Default)]
-pub struct Marks {
+pub struct MarkedObjects {
     marks: Vec<(NetId, u64)>,
-    places: Map<NetId, usize>,
+    places: HashMap<NetId, usize>,
 }
 
-impl Marks {
+impl MarkedObjects {
     pub fn mark(&mut self, id: NetId, members: u64) {
         let place = *self.places.entry(id).or_insert(self.marks.len());
         match self.marks.get_mut(place) {
@@ -35,7 +36,7 @@ impl Marks {
 
     pub fn clear(&mut self) {
         if self.places.capacity() > 1024 + 16 * self.marks.len() {
-            self.places = Map::default();
+            self.places = HashMap::default();
         }
         self.places.clear();
         recycle(&mut self.marks);

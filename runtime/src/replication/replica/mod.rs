@@ -1,64 +1,62 @@
 //! The objects that a client has been sent, and the events that it has yet to poll. A host has a
 //! replica too, which holds only the fields that it has hooks for or writes.
 
-pub(crate) mod clock;
 pub(crate) mod events;
 pub(crate) mod inbox;
 pub(crate) mod intake;
 pub(crate) mod marks;
-pub(crate) mod motion;
-mod readiness;
-pub(crate) mod requests;
+pub(crate) mod readiness;
 
-use super::common::{
-    Extra, Map,
-    id_map::IdMap,
-    layout::{Layout, indexes},
-};
+use super::calls::requests::{PendingRequests, RequestId};
+use super::clock::client::ClockReceiver;
+use super::common::id_map::IdMap;
+use super::common::layout::{ObjectLayout, indexes};
+use super::common::{HashMap, WireMessage};
+use super::motion::client::MotionReceiver;
 use crate::collections::merge::Keys;
-use crate::state::info::RequestInfo;
+use crate::descriptor::info::RequestInfo;
+use crate::encoding::error::Result;
 use crate::state::merge::CorrectionMerge;
-use crate::{NetId, NoAnswer, encoding::error::Result};
-use alloc::{boxed::Box, vec::Vec};
-use clock::ServerClock;
-use core::{any::TypeId, time::Duration};
-use events::{Event, EventQueue, Order, Spot};
-use marks::Marks;
-use motion::Follower;
+use crate::{NetId, NoAnswer};
+use alloc::boxed::Box;
+use alloc::vec::Vec;
+use core::any::TypeId;
+use core::time::Duration;
+use events::{EventOrder, EventQueue, ObjectRef, ReplicaEvent};
+use marks::MarkedObjects;
 use readiness::Readiness;
-use requests::{RequestId, Requests};
 
 /// The slot of an object of which no copy is kept.
 const NO_SLOT: u32 = u32::MAX;
 
 /// Where an object is.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Place {
+pub struct ReplicaEntry {
     pub slot: u32,
     pub kind: u16,
-    tenure: Tenure,
+    role: OwnerRole,
     /// Despawned, and kept for the handlers of its last events.
     gone: bool,
 }
 
 /// What this client has been to an object since it was shown it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-enum Tenure {
+enum OwnerRole {
     #[default]
     Observer,
     Owner,
     FormerOwner,
 }
 
-impl Place {
-    fn of(self, id: NetId) -> Spot {
-        Spot { id, slot: self.slot, kind: self.kind }
+impl ReplicaEntry {
+    fn of(self, id: NetId) -> ObjectRef {
+        ObjectRef { id, slot: self.slot, kind: self.kind }
     }
 }
 
 /// How it stands with the writes to one object.
 #[derive(Debug, Default)]
-pub struct Pen {
+pub struct OwnerWriteState {
     /// The server's number for the last time that it overwrote the copy.
     pub version: u64,
     /// For each member, when it may next be sent.
@@ -71,7 +69,7 @@ pub struct Pen {
 
 /// What a correction does to the owner's edits of a dictionary or a set.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Merging {
+pub enum MergePolicy {
     /// It replaces them, as the server does not merge.
     Never,
     /// It keeps them, but for the keys that the server lists.
@@ -84,26 +82,30 @@ pub enum Merging {
 pub struct Replica {
     pub events: EventQueue,
     pub readiness: Readiness,
-    pub requests: Requests,
+    pub requests: PendingRequests,
     /// What has changed in this frame, if the game wants to know.
-    pub changes: Option<Marks>,
-    pub owned: Marks,
+    pub changes: Option<MarkedObjects>,
+    pub owned: MarkedObjects,
     /// The objects that may have writes to send, and for each that it may write, how it stands.
-    pub lent: Marks,
-    pub pens: Map<NetId, Pen>,
-    pub merging: Merging,
-    pub clock: ServerClock,
+    pub lent: MarkedObjects,
+    pub write_states: HashMap<NetId, OwnerWriteState>,
+    pub merging: MergePolicy,
+    pub clock: ClockReceiver,
     /// If the schema has motion.
-    pub motion: Option<Box<dyn Follower>>,
-    layouts: Vec<Layout>,
+    pub motion: Option<Box<dyn MotionReceiver>>,
+    layouts: Vec<ObjectLayout>,
     hooks_only: bool,
-    places: IdMap<Place>,
-    despawned: Vec<Spot>,
+    places: IdMap<ReplicaEntry>,
+    despawned: Vec<ObjectRef>,
 }
 
 impl Replica {
-    pub fn new(layouts: Vec<Layout>, motion: Option<Box<dyn Follower>>, hooks_only: bool) -> Self {
-        let (events, readiness, requests, changes, owned, lent, pens, places, despawned) =
+    pub fn new(
+        layouts: Vec<ObjectLayout>,
+        motion: Option<Box<dyn MotionReceiver>>,
+        hooks_only: bool,
+    ) -> Self {
+        let (events, readiness, requests, changes, owned, lent, write_states, places, despawned) =
             Default::default();
         Self {
             events,
@@ -112,9 +114,9 @@ impl Replica {
             changes,
             owned,
             lent,
-            pens,
-            merging: if hooks_only { Merging::ByEditedKeys } else { Merging::Never },
-            clock: ServerClock::default(),
+            write_states,
+            merging: if hooks_only { MergePolicy::ByEditedKeys } else { MergePolicy::Never },
+            clock: ClockReceiver::default(),
             motion,
             layouts,
             hooks_only,
@@ -124,18 +126,18 @@ impl Replica {
     }
 
     /// The types of object, by kind.
-    pub fn layouts(&self) -> &[Layout] {
+    pub fn layouts(&self) -> &[ObjectLayout] {
         &self.layouts
     }
 
     /// The object, even if it is despawned and waits for its events to be polled.
     #[inline]
-    pub fn find(&self, id: NetId) -> Option<Spot> {
+    pub fn find(&self, id: NetId) -> Option<ObjectRef> {
         self.places.get(id).map(|place| place.of(id))
     }
 
     /// The object, unless it is despawned.
-    pub fn find_live(&self, id: NetId) -> Option<Spot> {
+    pub fn find_live(&self, id: NetId) -> Option<ObjectRef> {
         self.places.get(id).filter(|place| !place.gone).map(|place| place.of(id))
     }
 
@@ -145,18 +147,18 @@ impl Replica {
     }
 
     pub fn owns(&self, id: NetId) -> bool {
-        self.places.get(id).is_some_and(|place| place.tenure == Tenure::Owner)
+        self.places.get(id).is_some_and(|place| place.role == OwnerRole::Owner)
     }
 
     /// All that was there when the client became ready has now come.
     pub fn finish_sync(&mut self) {
         self.clock.is_synced = true;
-        self.events.stage(Order::Synced, Event::Synced);
+        self.events.stage(EventOrder::Synced, ReplicaEvent::Synced);
     }
 
     /// Forgets the objects. The copies must be dropped too.
     pub fn forget_objects(&mut self) {
-        (self.places, self.owned, self.lent, self.pens) = Default::default();
+        (self.places, self.owned, self.lent, self.write_states) = Default::default();
     }
 
     #[inline]
@@ -169,36 +171,36 @@ impl Replica {
     /// Starts the game's next frame.
     #[inline]
     pub fn forget_changes(&mut self) {
-        self.changes.iter_mut().for_each(Marks::clear);
+        self.changes.iter_mut().for_each(MarkedObjects::clear);
     }
 
     /// Takes the number that writes to an object must carry from now on.
     pub fn set_version(&mut self, id: NetId, version: u64) {
         if self.owns(id) {
-            self.pens.entry(id).or_default().version = version;
+            self.write_states.entry(id).or_default().version = version;
         }
     }
 
     /// The next update of this field is a correction that is to be merged.
     pub fn expect_merge(&mut self, id: NetId, member: usize, bit: u64, keys: Keys) {
         if self.owns(id) {
-            let edited = &mut self.pens.entry(id).or_default().edited_keys;
+            let edited = &mut self.write_states.entry(id).or_default().edited_keys;
             edited.retain(|earlier| (earlier.0, earlier.1) != (member, bit));
             edited.push((member, bit, keys));
         }
     }
 
     /// How to merge an update of these fields, if this client's edits of them are merged at all.
-    fn take_merge(&mut self, at: Spot, member: usize, fields: u64) -> Option<CorrectionMerge> {
+    fn take_merge(&mut self, at: ObjectRef, member: usize, fields: u64) -> Option<CorrectionMerge> {
         let merged = self.layouts[usize::from(at.kind)].members[member].merged & fields;
-        if merged == 0 || self.merging == Merging::Never || !self.owns(at.id) {
+        if merged == 0 || self.merging == MergePolicy::Never || !self.owns(at.id) {
             return None;
         }
-        let listed = &mut self.pens.entry(at.id).or_default().edited_keys;
+        let listed = &mut self.write_states.entry(at.id).or_default().edited_keys;
         let taken = listed.extract_if(.., |(of, bit, _)| *of == member && *bit & merged != 0);
         Some(CorrectionMerge {
             edited: taken.map(|(_, bit, keys)| (bit, keys)).collect(),
-            keeps_unsent: self.merging == Merging::Unsent,
+            keeps_unsent: self.merging == MergePolicy::Unsent,
         })
     }
 
@@ -207,14 +209,21 @@ impl Replica {
         let Some(at) = self.find_live(id) else { return };
         let layout = &self.layouts[usize::from(at.kind)];
         for member in indexes(members & layout.from_owner) {
-            let event = Event::WriteDropped(Box::new((id, layout.members[member].label)));
-            self.events.stage(Order::WriteDropped(id, member as u8), event);
+            let event = ReplicaEvent::WriteDropped(Box::new((id, layout.members[member].label)));
+            self.events.stage(EventOrder::WriteDropped(id, member as u8), event);
         }
     }
 
     /// What is needed to send an object's writes.
-    pub fn writing(&mut self, at: Spot) -> (&Layout, &mut Pen, &mut EventQueue) {
-        (&self.layouts[usize::from(at.kind)], self.pens.entry(at.id).or_default(), &mut self.events)
+    pub fn writing(
+        &mut self,
+        at: ObjectRef,
+    ) -> (&ObjectLayout, &mut OwnerWriteState, &mut EventQueue) {
+        (
+            &self.layouts[usize::from(at.kind)],
+            self.write_states.entry(at.id).or_default(),
+            &mut self.events,
+        )
     }
 
     /// The member of a live object that has this request, and its description.
@@ -222,7 +231,7 @@ impl Replica {
         &self,
         id: NetId,
         request: TypeId,
-    ) -> Option<(Spot, u8, &'static RequestInfo)> {
+    ) -> Option<(ObjectRef, u8, &'static RequestInfo)> {
         let at = self.find_live(id)?;
         self.layouts[usize::from(at.kind)].members.iter().zip(0..).find_map(|(member, index)| {
             Some((at, index, member.requests.iter().find(|info| (info.type_id)() == request)?))
@@ -237,14 +246,14 @@ impl Replica {
     ) -> Result {
         if let Some(answer) = self.requests.close(id, outcome)? {
             self.events.charge(answer.len());
-            self.events.stage(Order::Answer, Event::Answered(answer));
+            self.events.stage(EventOrder::Answer, ReplicaEvent::Answered(answer));
         }
         Ok(())
     }
 
     pub fn end_overdue_requests(&mut self, now: Duration, timeout: Duration) {
         while let Some(answer) = self.requests.close_overdue(now, timeout) {
-            self.events.release_one(Event::Answered(answer));
+            self.events.release_one(ReplicaEvent::Answered(answer));
         }
     }
 
@@ -252,23 +261,23 @@ impl Replica {
     pub fn end(&mut self) {
         self.events.release();
         while let Some(answer) = self.requests.abandon() {
-            self.events.release_one(Event::Answered(answer));
+            self.events.release_one(ReplicaEvent::Answered(answer));
         }
-        self.events.release_one(Event::Disconnected);
+        self.events.release_one(ReplicaEvent::Disconnected);
     }
 
     pub fn admit(&mut self) {
-        self.events.stage(Order::Opening, Event::Admitted);
+        self.events.stage(EventOrder::Opening, ReplicaEvent::Admitted);
     }
 
-    pub fn take_extra(&mut self, order: Order, extra: Extra) {
-        self.events.charge(extra.fields.len());
-        self.events.stage(order, Event::Extra(Box::new(extra)));
+    pub fn take_message(&mut self, order: EventOrder, message: WireMessage) {
+        self.events.charge(message.fields.len());
+        self.events.stage(order, ReplicaEvent::Message(Box::new(message)));
     }
 
     pub fn set_not_ready(&mut self) {
         self.readiness.receive();
         self.clock.is_synced = false;
-        self.events.stage(Order::Closing, Event::NotReady);
+        self.events.stage(EventOrder::Closing, ReplicaEvent::NotReady);
     }
 }

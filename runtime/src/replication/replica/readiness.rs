@@ -13,11 +13,11 @@ impl Readiness {
         self.received
     }
 
-    pub(super) fn receive(&mut self) {
+    pub(crate) fn receive(&mut self) {
         self.received += 1;
     }
 
-    pub(super) fn poll(&mut self) {
+    pub(crate) fn poll(&mut self) {
         self.polled += 1;
     }
 

@@ -1,27 +1,32 @@
 //! What the server tells the game, in the order in which it happened.
 
-use super::peers::{Peer, Ticket, allowance::Claim};
-use super::{requests::OpenRequest, world::authority::Footing};
-use crate::replication::common::{Extra, buffers::is_large};
-use crate::replication::protocol::Basis;
+use super::connections::rate_limit::MessageCost;
+use super::connections::{ConnectionKey, Peer};
+use crate::replication::calls::replies::OpenRequest;
+use crate::replication::common::WireMessage;
+use crate::replication::common::buffers::is_large;
+use crate::replication::owner_writes::authority::WriteVersion;
+use crate::replication::protocol::messages::Basis;
 use crate::{ClientId, DisconnectReason, Error, NetId, Reader, Rejection};
-use alloc::{boxed::Box, collections::VecDeque, vec::Vec};
+use alloc::boxed::Box;
+use alloc::collections::VecDeque;
+use alloc::vec::Vec;
 
 /// Once the waiting events take this much memory, no connection is taken and no encode failure is
 /// reported. Events that a client causes have a limit for each client.
 const MAX_BYTES: usize = 64 << 20;
 
 #[derive(Debug)]
-pub enum Event {
+pub enum CoreEvent {
     JoinRequest {
         client: ClientId,
         credentials: Vec<u8>,
     },
     Ready(ClientId),
     WantsPlayer(ClientId),
-    Extra {
+    Message {
         client: ClientId,
-        extra: Extra,
+        message: WireMessage,
     },
     /// It stands for the oldest of the typed commands.
     Command {
@@ -35,7 +40,7 @@ pub enum Event {
         request: Box<OpenRequest>,
     },
     /// An owner's write, which is applied when it is polled.
-    Write(Box<Write>),
+    Write(Box<OwnerWrite>),
     /// It stands for the oldest of the typed changes.
     Changed(ClientId),
     Written {
@@ -65,12 +70,12 @@ pub enum Event {
 }
 
 #[derive(Debug)]
-pub struct Write {
+pub struct OwnerWrite {
     pub peer: Peer,
     pub id: NetId,
     pub basis: Basis,
-    pub footing: Footing,
-    pub letter: Option<u16>,
+    pub based_on: WriteVersion,
+    pub component_message: Option<u16>,
     pub update: Vec<u8>,
     /// The sender has been sent to another level since, or has been dropped.
     pub is_outdated: bool,
@@ -85,28 +90,28 @@ pub fn members_of(update: &[u8]) -> u64 {
 #[derive(Clone, Copy, Debug)]
 pub struct Origin {
     pub client: ClientId,
-    pub ticket: Ticket,
+    pub key: ConnectionKey,
     pub turn: u64,
-    pub claim: Option<Claim>,
+    pub cost: Option<MessageCost>,
 }
 
-type Queued = (Event, Option<Origin>);
+type Queued = (CoreEvent, Option<Origin>);
 
 #[derive(Debug, Default)]
-pub struct Events {
+pub struct ServerEvents {
     queue: VecDeque<Queued>,
     bytes: usize,
 }
 
 fn weight((event, origin): &Queued) -> usize {
     let held = match event {
-        Event::JoinRequest { credentials, .. } => credentials.len(),
-        _ => origin.and_then(|origin| origin.claim).map_or(0, |claim| claim.bytes),
+        CoreEvent::JoinRequest { credentials, .. } => credentials.len(),
+        _ => origin.and_then(|origin| origin.cost).map_or(0, |cost| cost.bytes),
     };
     size_of::<Queued>() + held
 }
 
-impl Events {
+impl ServerEvents {
     #[inline]
     pub fn is_empty(&self) -> bool {
         self.queue.is_empty()
@@ -116,14 +121,14 @@ impl Events {
         self.bytes >= MAX_BYTES
     }
 
-    pub fn push(&mut self, event: Event, origin: Option<Origin>) {
+    pub fn push(&mut self, event: CoreEvent, origin: Option<Origin>) {
         let queued = (event, origin);
         self.bytes += weight(&queued);
         self.queue.push_back(queued);
     }
 
     /// Adds an event that is polled before all others.
-    pub fn push_front(&mut self, event: Event) {
+    pub fn push_front(&mut self, event: CoreEvent) {
         let queued = (event, None);
         self.bytes += weight(&queued);
         self.queue.push_front(queued);
@@ -132,7 +137,7 @@ impl Events {
     #[cold]
     pub fn report_failure(&mut self, object: NetId, error: Error) {
         if !self.is_full() {
-            self.push(Event::EncodeFailed { object, error }, None);
+            self.push(CoreEvent::EncodeFailed { object, error }, None);
         }
     }
 

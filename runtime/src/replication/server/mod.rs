@@ -1,31 +1,16 @@
-//! A server. Each part owns its data, and a step borrows only the parts that it needs.
+//! A server, less its typed objects. [`core::ServerCore`] holds the parts, and [`tick`] lists what a tick does.
 
-// The parts, from the bottom up.
+pub(crate) mod budget;
+pub(crate) mod clients;
 pub(crate) mod config;
-
-pub(crate) mod peers;
-
-pub(crate) mod requests;
-pub(crate) mod world;
-
-pub(crate) mod events;
-pub(crate) mod interest;
-pub(crate) mod post;
-
-mod calls;
-mod clocks;
-pub(crate) mod host;
-
-pub(crate) mod pacing;
-
-pub(crate) mod motion;
-
-// The steps.
-pub(crate) mod lobby;
-
-pub(crate) mod inbound;
-mod tick;
-mod writes;
-
-// What holds them all.
+pub(crate) mod connections;
 pub(crate) mod core;
+pub(crate) mod events;
+pub(crate) mod host;
+pub(crate) mod outbox;
+#[cfg(feature = "save")]
+pub(crate) mod saves;
+pub(crate) mod send;
+pub(crate) mod tick;
+pub(crate) mod visibility;
+pub(crate) mod world;

@@ -8,11 +8,14 @@ mod words;
 
 use super::error::{OrDamaged, SaveError};
 use super::skip::skip;
-use crate::encoding::shape::{Family, Form, Record, Shape, ShapeId};
+use crate::encoding::shape::{Family, Form, RecordShape, Shape, ShapeId};
 use crate::encoding::stored::{Source, presence};
 use crate::{LoadReport, Writer};
 use alloc::collections::{BTreeMap, BTreeSet};
-use alloc::{format, rc::Rc, string::String, vec::Vec};
+use alloc::format;
+use alloc::rc::Rc;
+use alloc::string::String;
+use alloc::vec::Vec;
 use numbers::{Number, is_number};
 use words::{mismatch, words};
 
@@ -263,11 +266,11 @@ impl<'a> Converter<'a> {
                 self.output.write_byte(0);
                 self.default(ok)?;
             }
-            Shape::Record(Record { form: Form::Enum, ref parts, .. }) => {
+            Shape::Record(RecordShape { form: Form::Enum, ref parts, .. }) => {
                 self.output.write_byte(0);
                 parts.iter().take(1).try_for_each(|first| self.default(first.shape))?;
             }
-            Shape::Record(Record { form, ref parts, .. })
+            Shape::Record(RecordShape { form, ref parts, .. })
                 if form == Form::Variant || form == Form::Struct && !parts.is_empty() =>
             {
                 parts.iter().for_each(|_| self.output.write_byte(presence::ABSENT));
@@ -299,14 +302,14 @@ fn within(len: u64, limit: u64) -> Result<u64> {
 }
 
 /// A behaviour may be replaced by any other, such as one that derives from it.
-fn is_same_type(old: &Record<'_>, new: &Record<'_>) -> bool {
+fn is_same_type(old: &RecordShape<'_>, new: &RecordShape<'_>) -> bool {
     old.form == new.form && (new.form == Form::Behaviour || new.names.has(old.names.current()))
 }
 
 /// The shape and the limit of the only field of a struct such as `Seconds(f64)`.
 fn newtype(shape: &Shape<'_>) -> Option<(ShapeId, u64)> {
     match shape {
-        Shape::Record(Record { form: Form::Struct, parts, .. }) => match parts[..] {
+        Shape::Record(RecordShape { form: Form::Struct, parts, .. }) => match parts[..] {
             [only] if only.names.current() == "0" => {
                 Some((only.shape, records::limit(0, only.number)))
             }

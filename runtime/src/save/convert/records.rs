@@ -2,14 +2,16 @@
 
 use super::{Converter, Note, Result, spelled};
 use crate::Reader;
-use crate::encoding::shape::{Form, Part, Record, Shape, ShapeId};
+use crate::encoding::shape::{Form, RecordPart, RecordShape, Shape, ShapeId};
 use crate::encoding::stored::{Source, presence};
 use crate::save::error::{OrDamaged, SaveError};
 use crate::save::{matching, skip};
-use alloc::{format, rc::Rc, vec::Vec};
+use alloc::format;
+use alloc::rc::Rc;
+use alloc::vec::Vec;
 
 /// A record, and its number in its description.
-type Known<'a> = (ShapeId, &'a Record<'a>);
+type Known<'a> = (ShapeId, &'a RecordShape<'a>);
 
 /// The length that a field's values must be checked against. A limit that has not been lowered is not
 /// checked, so a save always opens under the schema that wrote it.
@@ -60,7 +62,7 @@ impl<'a> Converter<'a> {
         (to, new): Known<'a>,
         source: &mut Source<'a>,
     ) -> Result {
-        let place = |part: &Part<'a>| [within, new.names.current(), part.names.current()];
+        let place = |part: &RecordPart<'a>| [within, new.names.current(), part.names.current()];
         let sources = self.matched((from, to), |this| {
             let mut guessed = Vec::new();
             let sources = matching::fields((old, this.old), (new, this.new), &mut guessed);
@@ -98,7 +100,7 @@ impl<'a> Converter<'a> {
         Ok(())
     }
 
-    fn field(&mut self, old: Part<'a>, new: Part<'a>, bytes: &'a [u8]) -> Result {
+    fn field(&mut self, old: RecordPart<'a>, new: RecordPart<'a>, bytes: &'a [u8]) -> Result {
         let (source, limit) =
             (&mut Source::exact(Reader::new(bytes)), limit(old.number, new.number));
         match (&self.old[old.shape as usize], &self.new[new.shape as usize]) {
@@ -158,7 +160,7 @@ impl<'a> Converter<'a> {
 }
 
 #[cold]
-fn gone(what: &str, owner: &Record<'_>, name: &str) -> SaveError {
+fn gone(what: &str, owner: &RecordShape<'_>, name: &str) -> SaveError {
     SaveError::unconvertible(format_args!(
         "the saved {what} `{}::{name}` is gone; keep it, or give another #[was(\"{name}\")]",
         owner.names.current()

@@ -2,7 +2,8 @@
 
 use crate::SaveError;
 use crate::encoding::shape::{Family, Shape};
-use alloc::{format, string::String};
+use alloc::format;
+use alloc::string::String;
 
 #[cold]
 pub fn mismatch(old: &Shape<'_>, new: &Shape<'_>) -> SaveError {

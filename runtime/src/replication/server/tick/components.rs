@@ -1,179 +1,198 @@
-//! Tells a wire's components how it stands with their object, and addresses what they send.
+//! Tells a wire's components what happens to their object, and addresses the messages that they send.
 
-use super::courier::{Courier, Mail};
-use super::fates::Fates;
-use super::subject::Subject;
-use crate::replication::common::clock::Clock;
-use crate::replication::common::layout::{Layout, Sides, indexes};
-use crate::replication::protocol::components::{NewOwner, Post, Shift, To, Turn};
-use crate::replication::protocol::{ServerProtocol, SpawnHead, Standing, draft::Draft};
-use crate::replication::server::peers::Peer;
-use crate::replication::server::peers::roll::{Classes, READY, Roll, SYNCED};
-use crate::replication::server::post::audience::{Audience, Crowd};
-use crate::replication::server::post::outbox::Lane;
-use crate::replication::server::world::{access::Access, record::Record};
+use crate::descriptor::view::ViewMasks;
+use crate::replication::common::layout::{ObjectLayout, indexes};
+use crate::replication::protocol::components::{
+    ComponentOutbox, NewOwner, ObjectStatus, ObserverChange, Recipient,
+};
+use crate::replication::protocol::encoded::EncodedObject;
+use crate::replication::protocol::format::Stage;
+use crate::replication::protocol::messages::{Ownership, SpawnHead};
+use crate::replication::protocol::server::ServerProtocol;
+use crate::replication::server::connections::Peer;
+use crate::replication::server::connections::sync_classes::{
+    Classes, ClientsByClass, READY, SYNCED,
+};
+use crate::replication::server::outbox::recipients::{ClientSet, Recipients};
+use crate::replication::server::send::encoder::ObjectState;
+use crate::replication::server::send::receivers::Receivers;
+use crate::replication::server::send::sender::UpdateSender;
+use crate::replication::server::visibility::diff::VisibilityDiff;
+use crate::replication::server::world::access::Access;
+use crate::replication::server::world::record::ObjectRecord;
 use crate::state::component::Pose;
 use crate::{Channel, NetId, Writer};
 use core::time::Duration;
 
-impl Courier<'_, '_> {
-    /// Returns when the object must be looked at again, if it must.
-    pub fn send_components(
-        &mut self,
-        subject: &mut Subject<'_>,
-        record: &Record,
-        crowd: &mut Crowd,
-        clock: Clock,
-    ) -> Option<Duration> {
-        let (host, Record { current, wanted, .. }) = (self.host(), record);
-        let is_remote = |peer: &Peer| Some(*peer) != host && current.sees(*peer);
-        let changes_hands = current.owner != wanted.owner;
-        let is_due = |&member: &usize| {
-            record.authority.as_ref().is_some_and(|it| it.members[member].due != 0)
-        };
-        let turn = Turn {
-            clock,
-            tick: self.clocks.now.tick,
-            is_new: record.is_new,
-            is_last: record.despawned,
-            changes_hands,
-            has_remote_owner: record.lasting_owner().filter(is_remote).is_some(),
-            dropped: indexes(subject.layout.components)
-                .filter(is_due)
-                .map(|member| 1 << member)
-                .sum(),
-        };
-        let post = &mut Dispatch {
-            mail: &mut self.mail,
-            roll: self.peers.roll(),
-            crowd,
-            object: (subject.id, subject.place.kind, subject.layout),
-            observers: (current, SYNCED, [&[], &[]]),
-            owner: current.owner.filter(is_remote),
-            standing: Standing { owned: true, player: record.is_player },
-            heir: wanted
-                .owner
-                .filter(|heir| changes_hands && is_remote(heir) && self.peers[*heir].is_synced()),
-            former_owner: None,
-            newcomers: Audience::Nobody,
-        };
-        self.scribe.components.as_mut()?.send_changes(&mut subject.holder(), turn, post)
-    }
+/// Returns when the object must be looked at again, if it must.
+pub fn send_changes(
+    sender: &mut UpdateSender<'_>,
+    object: &mut ObjectState<'_>,
+    record: &ObjectRecord,
+    clients: &mut ClientSet,
+) -> Option<Duration> {
+    let ObjectRecord { current, wanted, .. } = record;
+    let host = sender.receivers.host_peer();
+    let is_remote = |peer: &Peer| Some(*peer) != host && current.sees(*peer);
+    let changes_hands = current.owner != wanted.owner;
+    let needs_correction =
+        |&member: &usize| record.authority.as_ref().is_some_and(|it| it.members[member].due != 0);
+    let dropped = indexes(object.layout.components).filter(needs_correction);
+    let status = ObjectStatus {
+        clock: sender.times,
+        tick: sender.clock.now.tick,
+        is_new: record.is_new,
+        is_last: record.despawned,
+        changes_hands,
+        has_remote_owner: record.lasting_owner().filter(is_remote).is_some(),
+        dropped: dropped.map(|member| 1 << member).sum(),
+    };
+    let next_owner = wanted.owner.filter(|&it| changes_hands && sender.peers[it].is_synced());
+    let router = &mut ComponentRouter {
+        receivers: &mut sender.receivers,
+        classes: sender.peers.classes(),
+        clients,
+        object: (object.id, object.place.kind, object.layout),
+        observers: Observers { access: current, classes: SYNCED, without_object: [&[], &[]] },
+        owner: current.owner.filter(is_remote),
+        ownership: Ownership { owned: true, player: record.is_player },
+        next_owner: next_owner.filter(is_remote),
+        former_owner: None,
+        newcomers: Recipients::Nobody,
+    };
+    sender.encoder.components.as_mut()?.send_changes(&mut object.dyn_object(), status, router)
+}
 
-    /// `standing` is what the owner's will be, and the `unserved` did not get the spawn.
-    pub fn shift_components(
-        &mut self,
-        subject: &mut Subject<'_>,
-        record: &Record,
-        (fates, unserved): (&mut Fates, &[Peer]),
-        standing: Standing,
-        now: Duration,
-    ) {
-        let (host, roll, changes_hands) =
-            (self.host(), self.peers.roll(), record.current.owner != record.wanted.owner);
-        let remote = |peer| fates.of(peer).filter(|fate| fate.keeps && Some(fate.peer) != host);
-        let (owner, former_owner) = (remote(record.wanted.owner), remote(record.current.owner));
-        let former_owner =
-            former_owner.filter(|former| former.had && changes_hands).map(|former| former.peer);
-        let new_owner = owner.filter(|owner| changes_hands || !owner.had);
-        let shift = Shift {
-            now,
-            tick: self.clocks.now.tick,
-            is_new: record.is_new,
-            is_built_in: self.mail.wire.outlives_owner(subject.id),
-            has_newcomers: !fates.shown.is_empty(),
-            has_former_owner: former_owner.is_some(),
-            new_owner: new_owner
-                .map(|new| NewOwner { connection: new.peer.index(), is_newcomer: !new.had }),
-        };
-        let newcomers = self.mail.outbox.audience(&fates.shown, roll);
-        let post = &mut Dispatch {
-            mail: &mut self.mail,
-            roll,
-            crowd: &mut fates.shown,
-            object: (subject.id, subject.place.kind, subject.layout),
-            observers: (&record.wanted, READY, [unserved, &fates.withheld]),
-            owner: owner.map(|owner| owner.peer),
-            standing: if new_owner.is_some_and(|new| new.had) {
-                Standing::default()
-            } else {
-                standing
-            },
-            heir: None,
-            former_owner,
-            newcomers,
-        };
-        if let Some(components) = &mut self.scribe.components {
-            components.shift(&mut subject.holder(), shift, post);
-        }
+/// Follows the tick's spawns, which the `unserved` did not get. `ownership` is what the owner will be told.
+pub fn change_observers(
+    sender: &mut UpdateSender<'_>,
+    object: &mut ObjectState<'_>,
+    record: &ObjectRecord,
+    diff: &mut VisibilityDiff,
+    unserved: &[Peer],
+    ownership: Ownership,
+) {
+    let host = sender.receivers.host_peer();
+    let classes = sender.peers.classes();
+    let changes_hands = record.current.owner != record.wanted.owner;
+    let remote = |peer| diff.of(peer).filter(|it| it.keeps && Some(it.peer) != host);
+    let owner = remote(record.wanted.owner);
+    let former_owner = remote(record.current.owner).filter(|former| former.had && changes_hands);
+    let new_owner = owner.filter(|owner| changes_hands || !owner.had);
+    let change = ObserverChange {
+        now: sender.times.now,
+        tick: sender.clock.now.tick,
+        is_new: record.is_new,
+        is_built_in: sender.receivers.wire.outlives_owner(object.id),
+        has_newcomers: !diff.shown.is_empty(),
+        has_former_owner: former_owner.is_some(),
+        new_owner: new_owner
+            .map(|new| NewOwner { connection: new.peer.index(), is_newcomer: !new.had }),
+    };
+    // An observer that becomes the owner has not heard of that yet.
+    let is_still_observer = new_owner.is_some_and(|new| new.had);
+    let without_object = [unserved, &diff.withheld];
+    let router = &mut ComponentRouter {
+        newcomers: sender.receivers.outbox.recipients_of(&diff.shown, classes),
+        receivers: &mut sender.receivers,
+        classes,
+        clients: &mut diff.shown,
+        object: (object.id, object.place.kind, object.layout),
+        observers: Observers { access: &record.wanted, classes: READY, without_object },
+        owner: owner.map(|owner| owner.peer),
+        ownership: if is_still_observer { Ownership::default() } else { ownership },
+        next_owner: None,
+        former_owner: former_owner.map(|former| former.peer),
+    };
+    if let Some(components) = &mut sender.encoder.components {
+        components.change_observers(&mut object.dyn_object(), change, router);
     }
 }
 
-struct Dispatch<'a, 'b> {
-    mail: &'a mut Mail<'b>,
-    roll: &'a Roll,
-    crowd: &'a mut Crowd,
-    object: (NetId, u32, &'a Layout),
-    /// Who may see the object, among which classes, and who of them does not have it all the same.
-    observers: (&'a Access, Classes, [&'a [Peer]; 2]),
+/// The clients of some classes that may see an object, less those that do not have it.
+#[derive(Clone, Copy)]
+struct Observers<'a> {
+    access: &'a Access,
+    classes: Classes,
+    without_object: [&'a [Peer]; 2],
+}
+
+struct ComponentRouter<'a, 'b> {
+    receivers: &'a mut Receivers<'b>,
+    classes: &'a ClientsByClass,
+    /// Only memory to work in.
+    clients: &'a mut ClientSet,
+    /// Its id, its kind and its layout.
+    object: (NetId, u32, &'a ObjectLayout),
+    observers: Observers<'a>,
     owner: Option<Peer>,
-    /// What the owner takes its standing to be.
-    standing: Standing,
-    /// The observer that is about to become the owner. It gets its part before it hears of that.
-    heir: Option<Peer>,
+    /// What the owner has been told so far.
+    ownership: Ownership,
+    /// The observer that is about to become the owner. It gets its messages before it hears of that.
+    next_owner: Option<Peer>,
     former_owner: Option<Peer>,
-    newcomers: Audience,
+    newcomers: Recipients,
 }
 
-impl Dispatch<'_, '_> {
-    fn observers(&mut self, apart: [Option<Peer>; 2]) -> Audience {
-        let ((access, classes, absent), roll) = (self.observers, self.roll);
-        self.crowd.reset(if access.everyone { classes } else { 0 }, roll);
+impl ComponentRouter<'_, '_> {
+    fn observers_but(&mut self, left_out: [Option<Peer>; 2]) -> Recipients {
+        let Observers { access, classes: wanted, without_object } = self.observers;
+        self.clients.reset(if access.everyone { wanted } else { 0 }, self.classes);
         for &peer in &access.exceptions {
-            self.crowd.set(peer, !access.everyone && roll.class(peer) & classes != 0, roll);
+            let is_included = !access.everyone && self.classes.class(peer) & wanted != 0;
+            self.clients.set(peer, is_included, self.classes);
         }
-        let absent = absent.into_iter().flatten().chain(apart.iter().flatten());
-        absent.for_each(|&peer| self.crowd.set(peer, false, roll));
-        self.mail.outbox.audience(self.crowd, roll)
+        for &peer in without_object.into_iter().flatten().chain(left_out.iter().flatten()) {
+            self.clients.set(peer, false, self.classes);
+        }
+        self.receivers.outbox.recipients_of(self.clients, self.classes)
     }
 
-    fn post(&mut self, to: To, channel: Channel, write: &dyn Fn(&dyn ServerProtocol, &mut Writer)) {
-        let (one, is_reliable) = (
-            |peer: Option<Peer>| peer.map_or(Audience::Nobody, Audience::One),
-            channel == Channel::Reliable,
-        );
+    fn post(
+        &mut self,
+        to: Recipient,
+        channel: Channel,
+        write: &dyn Fn(&dyn ServerProtocol, &mut Writer),
+    ) {
+        let one = |peer: Option<Peer>| peer.map_or(Recipients::Nobody, Recipients::One);
+        let is_reliable = channel == Channel::Reliable;
+        // The first of these gets it ahead of any notice of ownership.
         let (early, rest) = match to {
-            To::All => (self.heir, self.observers([self.heir, None])),
-            To::Others => (self.heir, self.observers([self.heir, self.owner])),
-            To::Owner if is_reliable => (self.owner, Audience::Nobody),
-            To::Owner => (None, one(self.owner)),
-            To::FormerOwner => (None, one(self.former_owner)),
-            To::Newcomers => (None, self.newcomers),
+            Recipient::All => (self.next_owner, self.observers_but([self.next_owner, None])),
+            Recipient::Others => {
+                (self.next_owner, self.observers_but([self.next_owner, self.owner]))
+            }
+            Recipient::Owner if is_reliable => (self.owner, Recipients::Nobody),
+            Recipient::Owner => (None, one(self.owner)),
+            Recipient::FormerOwner => (None, one(self.former_owner)),
+            Recipient::Newcomers => (None, self.newcomers),
         };
-        let lane = if is_reliable { Lane::Motion } else { Lane::Unreliable };
-        for to in [(one(early.filter(|_| is_reliable)), Lane::States), (rest, lane)] {
-            if to.0 != Audience::Nobody {
-                self.mail.post(self.object.1, to, write);
+        let stage = if is_reliable { Stage::Motion } else { Stage::Unreliable };
+        for (to, stage) in [(one(early.filter(|_| is_reliable)), Stage::States), (rest, stage)] {
+            if to != Recipients::Nobody {
+                self.receivers.post(self.object.1, to, stage, write);
             }
         }
     }
 }
 
-impl Post for Dispatch<'_, '_> {
-    fn send(&mut self, to: To, channel: Channel, message: &[u8]) {
+impl ComponentOutbox for ComponentRouter<'_, '_> {
+    fn send(&mut self, to: Recipient, channel: Channel, message: &[u8]) {
         self.post(to, channel, &|_, writer| writer.write_bytes(message));
     }
 
-    fn place(&mut self, to: To, pose: Pose) {
-        if to == To::All {
-            return [To::Owner, To::Others].into_iter().for_each(|to| self.place(to, pose));
+    fn place(&mut self, to: Recipient, pose: Pose) {
+        if to == Recipient::All {
+            self.place(Recipient::Owner, pose);
+            return self.place(Recipient::Others, pose);
         }
-        let ((id, kind, layout), nothing) = (self.object, Draft::default());
-        let standing = if to == To::Owner { self.standing } else { Standing::default() };
-        let head = SpawnHead { id, kind: kind as usize, layout, standing, pose: Some(pose) };
-        // It fails only where the first spawn did, and so is for nobody.
+        let (id, kind, layout) = self.object;
+        let ownership = if to == Recipient::Owner { self.ownership } else { Ownership::default() };
+        let head = SpawnHead { id, kind: kind as usize, layout, ownership, pose: Some(pose) };
+        let nothing = EncodedObject::default();
+        // It fails only if the first spawn did, and then nobody has the object.
         self.post(to, Channel::Reliable, &|wire, writer| {
-            _ = wire.write_spawn(&head, nothing.pieces(Sides::NONE), writer)
+            _ = wire.write_spawn(&head, nothing.pieces(ViewMasks::NONE), writer);
         });
     }
 }

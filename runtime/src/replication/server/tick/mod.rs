@@ -1,247 +1,235 @@
-//! The state of a tick.
+//! A server's tick, as a list of steps. A feature that the game does not use has no step.
 //!
-//! Updates go to those who had an object at the last tick, and snapshots are taken afterwards for
-//! those who are new to it. So no client gets a change both ways, and no snapshot clears anything.
+//! Updates go to the clients that had an object before the tick. Snapshots are taken afterwards, for
+//! those that are new to it. So no client gets a change both ways, and no snapshot clears a dirty bit.
 
-mod subject;
+pub(crate) mod cleanup;
+pub(crate) mod components;
+pub(crate) mod rpcs;
+pub(crate) mod spawns;
+pub(crate) mod updates;
+pub(crate) mod visibility;
 
-mod courier;
-mod fates;
-mod spawn_order;
-
-mod components;
-
-mod flush;
-mod reconcile;
-
-mod relay;
-
-mod steps;
-
-pub(super) use courier::Local;
-
-use super::calls::{Calls, Route};
-use super::clocks::Clocks;
-use super::events::Events;
-use super::interest::distance::Distance;
-use super::motion::Motion;
-use super::pacing::Pacer;
-use super::peers::roll::{JOINING, SYNCED};
-use super::peers::{Peer, Peers};
-use super::post::audience::{Audience, Crowd};
-use super::post::outbox::{Lane, Outbox};
+use super::budget::Budgets;
+use super::clients::Clients;
+use super::core::ServerCore;
+use super::host::receiver::HostReceiver;
+use super::outbox::recipients::{ClientSet, Recipients};
+use super::send::encoder::{EncodeBuffers, EncodeFor, StateEncoder};
+use super::send::receivers::Receivers;
+use super::send::sender::UpdateSender;
+use super::visibility::diff::VisibilityDiff;
+use super::visibility::distance::Distance;
+use super::world::World;
 use super::world::directory::Directory;
-use super::world::objects::Objects;
+use super::world::objects::ServerObjects;
 use super::world::record::Place;
 use super::world::schedule::Schedule;
-use crate::replication::common::clock::Clock;
-use crate::replication::common::layout::Layout;
-use crate::replication::protocol::{Notice, Rules, ServerProtocol, components::Components};
-use crate::{Channel, NetId};
-use alloc::{collections::BTreeSet, vec::Vec};
-use courier::{Courier, Mail};
-use fates::Fates;
-use flush::Flush;
-use reconcile::Reconcile;
-use spawn_order::SpawnOrder;
-use steps::World;
-use subject::{Drafts, Scribe};
+use crate::replication::clock::interval::TickTimes;
+use crate::replication::clock::server::ClockSender;
+use crate::replication::common::layout::ObjectLayout;
+use crate::replication::motion::server::MotionInput;
+use crate::replication::protocol::encoded::EncodedObject;
+use crate::replication::protocol::format::Stage;
+use crate::replication::protocol::server::{ClientDecoder, Heartbeat, ServerProtocol};
+use crate::replication::replica::inbox::ReplicaObjects;
+use crate::{Channel, DisconnectReason, Error};
+use alloc::collections::BTreeSet;
+use alloc::vec::Vec;
+use cleanup::DespawnedObjects;
+use core::time::Duration;
+use visibility::VisibilityStep;
 
-/// Memory that ticks reuse. Nothing in it outlasts one.
-#[derive(Debug)]
-pub(super) struct Workspace {
-    drafts: Drafts,
-    crowd: Crowd,
-    fates: Fates,
+/// What ticks keep for each other. But for `despawned`, it is only memory to reuse.
+#[derive(Debug, Default)]
+pub struct TickBuffers {
+    encode: EncodeBuffers,
+    clients: ClientSet,
+    diff: VisibilityDiff,
     woken: Vec<Place>,
+    pub despawned: DespawnedObjects,
 }
 
-impl Workspace {
-    pub fn new(rules: &Rules) -> Self {
-        let (crowd, fates, woken) = Default::default();
-        Self { drafts: Drafts::new(rules), crowd, fates, woken }
+impl TickBuffers {
+    pub fn new(wire: &dyn ServerProtocol) -> Self {
+        let mut buffers = Self::default();
+        if wire.spawn_order().is_some() {
+            buffers.encode.encoded[EncodeFor::Remote as usize] = EncodedObject::with_references();
+        }
+        buffers
     }
 }
 
-pub(super) struct Tick<'a, 'b> {
-    pub wire: &'a dyn ServerProtocol,
-    pub rules: &'a Rules,
-    pub layouts: &'a [Layout],
-    pub peers: &'a Peers,
-    pub clock: Clock,
-    pub objects: &'a mut dyn Objects,
+/// `host_objects` is the typed half of the host's replica, if there is a host.
+pub fn run(
+    server: &mut ServerCore,
+    now: Duration,
+    objects: &mut dyn ServerObjects,
+    host_objects: Option<&mut dyn ReplicaObjects>,
+) {
+    advance_time(server, now);
+    let has_unsettled = !server.clients.peers.unsettled().is_empty();
+    if has_unsettled {
+        server.clients.end_overdue_joins();
+        cleanup::forget_closed_connections(server, objects);
+    }
+    server.clients.end_overdue_requests();
+    if server.rpcs.has_held() {
+        server.rpcs.release_held(&mut server.clients.peers, &mut server.world.directory);
+    }
+    if server.features.reconnects.is_some() {
+        cleanup::end_grace_times(server, objects);
+    }
+    if let Some(interest) = &mut server.features.interest {
+        interest.update(objects, &mut server.world.directory);
+    }
+    open_outbox(&mut server.clients, &mut server.clock);
+    let host_error = send_objects(server, objects, host_objects);
+    if has_unsettled {
+        server.clients.send_level_changes();
+        server.clients.peers.settle();
+    }
+    make_packets(&mut server.clients, &mut server.clock, &mut *server.decoder);
+    end_host_tick(&mut server.clients, host_error);
+    if !server.buffers.despawned.is_empty() {
+        cleanup::free_despawned(server, objects);
+    }
+}
+
+fn advance_time(server: &mut ServerCore, now: Duration) {
+    let ServerCore { clients, world, features, clock, .. } = server;
+    clients.times = TickTimes { now, before: clients.times.now };
+    clients.wire.begin_tick(now);
+    clock.advance(now);
+    world.despawned_with_owners.clear();
+    if let Some(host) = &mut clients.host {
+        host.replica.forget_changes();
+        host.replica.clock.reach_locally(clock.now);
+    }
+    if let Some(motion) = &mut features.motion {
+        motion.keep_time(clients.times, &mut world.layouts);
+    }
+}
+
+fn open_outbox(clients: &mut Clients, clock: &mut ClockSender) {
+    let classes_changed = clients.peers.update_classes();
+    clients.outbox.begin(classes_changed.then(|| clients.peers.classes()));
+    clock.begin(classes_changed, &mut clients.peers, &*clients.wire, &mut clients.outbox);
+}
+
+/// Sends motion, updates, spawns and removals, and rpcs. Returns what the host could not read.
+fn send_objects(
+    server: &mut ServerCore,
+    objects: &mut dyn ServerObjects,
+    host_objects: Option<&mut dyn ReplicaObjects>,
+) -> Option<Error> {
+    let ServerCore { clients, world, features, rpcs, clock, buffers, .. } = server;
+    let World { layouts, directory, schedule, bytes_by_kind, .. } = world;
+    let world = &mut TickWorld { layouts, directory, schedule, objects };
+    let wire = &*clients.wire;
+    let host = HostReceiver::of(&mut clients.host, host_objects);
+    let components = features.components.as_deref_mut();
+    let mut sender = UpdateSender {
+        encoder: StateEncoder { wire, buffers: &mut buffers.encode, components },
+        receivers: Receivers::new(wire, &mut clients.outbox, host, bytes_by_kind),
+        peers: &clients.peers,
+        events: &mut clients.events,
+        clock,
+        times: clients.times,
+        motion: features.motion.as_deref_mut(),
+    };
+    let mut budgets = features.budgets.as_deref_mut();
+    let distance = features.interest.as_ref().map(|interest| &interest.get().distance);
+
+    let in_transit = visibility::queue_joiners_and_leavers(sender.peers, world.directory);
+    send_motion(&mut sender, world, budgets.as_deref_mut(), distance);
+    let mut synced = Vec::new();
+    if let Some(budgets) = &mut budgets {
+        synced = spawns::admit_first_syncs(&mut sender, world, *budgets, rpcs, distance);
+    }
+    updates::send_all(&mut sender, world, &mut buffers.clients, &mut buffers.woken);
+    let mut respawned = BTreeSet::new();
+    if !in_transit.is_empty() || !world.directory.changed().is_empty() {
+        let mut step = VisibilityStep::new(&mut sender, &mut buffers.diff, rpcs, &in_transit);
+        step.budgets = budgets.as_deref_mut();
+        respawned = step.run(world, &mut buffers.clients, &mut buffers.despawned);
+    }
+    spawns::tell_synced(&mut sender, &in_transit, synced, budgets.as_deref());
+    if !rpcs.queue.is_empty() {
+        rpcs::send_all(&mut sender, rpcs, world.directory, &mut buffers.clients, &respawned);
+    }
+    finish_objects(sender)
+}
+
+/// The objects, as the steps that send them go over them.
+pub struct TickWorld<'a> {
+    pub layouts: &'a [ObjectLayout],
     pub directory: &'a mut Directory,
     pub schedule: &'a mut Schedule,
-    pub calls: &'a mut Calls,
-    pub outbox: &'a mut Outbox,
-    pub events: &'a mut Events,
-    pub local: Option<&'a mut Local<'b>>,
-    pub bytes_by_kind: &'a mut [u64],
-    pub clocks: &'a mut Clocks,
-    pub motion: Option<&'a mut (dyn Motion + 'static)>,
-    pub components: Option<&'a mut (dyn Components + 'static)>,
-    pub pacer: Option<&'a mut (dyn Pacer + 'static)>,
-    pub distance: Option<&'a Distance>,
+    pub objects: &'a mut dyn ServerObjects,
 }
 
-impl Tick<'_, '_> {
-    /// Posts the updates, the changes of view and the calls. Adds what is now despawned to `gone`.
-    pub fn run(self, workspace: &mut Workspace, gone: &mut Vec<NetId>) {
-        let Self {
-            wire, rules, layouts, peers, clock, objects, directory, schedule, calls, ..
-        } = self;
-        let Workspace { drafts, crowd, fates, woken } = workspace;
-        let Self {
-            outbox,
-            events,
-            local,
-            bytes_by_kind,
-            clocks,
-            motion,
-            components,
-            mut pacer,
-            distance,
-            ..
-        } = self;
-        let mail = Mail {
-            wire,
-            private_apart: rules.private_apart,
-            outbox,
-            bytes_by_kind,
-            is_respawning: false,
-        };
-        let courier = &mut Courier {
-            scribe: Scribe { wire, rules, drafts, components },
-            mail,
-            local,
-            peers,
-            events,
-            clocks,
-            motion,
-        };
-        let mut world = World { layouts, clock, objects, directory, schedule };
-
-        let is_in_transit = |peer: &Peer| {
-            let connection = &peers[*peer];
-            connection.is_open() && connection.is_ready() != connection.is_synced()
-                || connection.only_hears_calls()
-        };
-        let in_transit: Vec<Peer> =
-            peers.unsettled().iter().copied().filter(is_in_transit).collect();
-        if !in_transit.is_empty() {
-            world.directory.queue_views(&in_transit);
-        }
-        world.stream(courier, pacer.as_deref_mut(), distance);
-        let synced = pacer.as_deref_mut().map(|pacer| world.admit(courier, pacer, calls, distance));
-        world.flush(&mut Flush { courier, crowd, clock }, woken);
-        let mut respawned = BTreeSet::new();
-        if !in_transit.is_empty() || !world.directory.changed().is_empty() {
-            let mut order = SpawnOrder::default();
-            if !rules.whole_ticks {
-                respawned = world.find_respawns(wire);
-            }
-            let only_hear_calls: Vec<Peer> =
-                in_transit.iter().copied().filter(|&peer| peers[peer].only_hears_calls()).collect();
-            tell_joiners(courier, crowd, Notice::SyncStarted);
-            world.reconcile(
-                &mut Reconcile {
-                    courier,
-                    fates,
-                    calls,
-                    order: &mut order,
-                    pacer: pacer.as_deref_mut(),
-                    only_hear_calls: &only_hear_calls,
-                    respawned: &respawned,
-                    now: clock.now,
-                },
-                gone,
-            );
-            order.finish().into_iter().for_each(|order| courier.mail.outbox.reorder_spawns(&order));
-            tell_joiners(courier, crowd, Notice::SyncFinished);
-        }
-        let joined = in_transit.into_iter().filter(|&peer| peers[peer].is_ready());
-        for peer in joined.chain(synced.into_iter().flatten()) {
-            if pacer.as_ref().is_none_or(|pacer| !pacer.is_syncing(peer)) {
-                courier.tell_synced(peer);
-            }
-        }
-        if !calls.queue.is_empty() {
-            post_calls(courier, crowd, calls, world.directory, &respawned);
-        }
-        if let Some(local) = &mut courier.local {
-            for id in core::mem::take(&mut local.leaving) {
-                local.with(id, |inbox, at| {
-                    inbox.despawn(at);
-                    Ok(())
-                });
-            }
-        }
-        if let Some(motion) = &mut courier.motion {
-            let fault = motion.finish(courier.local.as_mut().map(|local| &mut local.inbox)).err();
-            courier
-                .local
-                .iter_mut()
-                .zip(fault)
-                .for_each(|(local, fault)| _ = local.fault.get_or_insert(fault));
-        }
-    }
-}
-
-fn tell_joiners(courier: &mut Courier<'_, '_>, crowd: &mut Crowd, notice: Notice<'_>) {
-    let (mail, roll) = (&mut courier.mail, courier.peers.roll());
-    crowd.reset(JOINING, roll);
-    let joiners = mail.outbox.audience(crowd, roll);
-    mail.outbox.post(joiners, Lane::Spawns, |writer| mail.wire.write_notice(notice, writer));
-}
-
-fn post_calls(
-    courier: &mut Courier<'_, '_>,
-    crowd: &mut Crowd,
-    calls: &mut Calls,
-    directory: &mut Directory,
-    respawned: &BTreeSet<Place>,
+/// Starts the shared part with the tick's stamp, and sends all motion.
+#[inline]
+fn send_motion(
+    sender: &mut UpdateSender<'_>,
+    world: &mut TickWorld<'_>,
+    budgets: Option<&mut (dyn Budgets + 'static)>,
+    distance: Option<&Distance>,
 ) {
-    let peers = courier.peers;
-    for call in &calls.queue {
-        directory[call.place].last_call = None;
-        courier.mail.is_respawning = respawned.contains(&call.place);
-        // Without a route, those who have the object are those who had it all along.
-        let route = call.route.unwrap_or_else(|| {
-            let address = &call.address;
-            crowd.reset(if address.everyone { SYNCED } else { 0 }, peers.roll());
-            for &peer in calls.exceptions(address) {
-                crowd.set(peer, !address.everyone && peers[peer].is_synced(), peers.roll());
-            }
-            let mut to = [courier.mail.outbox.audience(crowd, peers.roll()), Audience::Nobody];
-            to.rotate_left(usize::from(call.channel == Channel::Unreliable));
-            let host = courier.host().filter(|&host| {
-                peers[host].is_synced() && calls.is_addressed(address, host, peers)
+    let Receivers { wire, outbox, .. } = &mut sender.receivers;
+    let budgets = budgets.map_or(&mut [][..], |budgets| {
+        budgets.refill(sender.times, outbox);
+        budgets.clients()
+    });
+    if sender.motion.is_none() {
+        sender.clock.post_common((None, None), sender.peers.classes(), *wire, outbox);
+    }
+    let input =
+        MotionInput { objects: world.objects, directory: world.directory, budgets, distance };
+    sender.with_motion(|motion, outbox| motion.step(input, outbox));
+}
+
+#[inline]
+fn finish_objects(sender: UpdateSender<'_>) -> Option<Error> {
+    let mut host = sender.receivers.host;
+    if let Some(host) = &mut host {
+        host.apply_removals();
+    }
+    if let Some(motion) = sender.motion {
+        let result = motion.finish(host.as_mut().map(|host| &mut host.inbox));
+        host.as_mut()?.note_result(result);
+    }
+    host?.into_error()
+}
+
+fn make_packets(clients: &mut Clients, clock: &mut ClockSender, decoder: &mut dyn ClientDecoder) {
+    let Clients { config, wire, peers, outbox, times, .. } = clients;
+    clock.finish(peers.classes(), &**wire, outbox);
+    if let Some(heartbeats) = decoder.heartbeats() {
+        for (peer, connection) in peers.iter().filter(|(_, connection)| !connection.is_local) {
+            let heartbeat = Heartbeat {
+                now: times.now,
+                is_synced: connection.is_synced(),
+                is_backed_up: connection.rate_limit.is_backed_up(config),
+            };
+            outbox.post(Recipients::One(peer), Stage::Unreliable, |writer| {
+                heartbeats.write_heartbeat(peer.index(), heartbeat, writer);
             });
-            Route { reliable: to[0], unreliable: to[1], host: host.map(|_| call.channel) }
-        });
-        let (head, outbox) = (calls.head(call), &mut *courier.mail.outbox);
-        let [unreliable, diverted] = if peers.are_mixed {
-            outbox
-                .divide(route.unreliable, crowd, peers.roll(), &|peer| peers[peer].is_reliable_only)
-        } else {
-            [route.unreliable, Audience::Nobody]
-        };
-        for (to, lane, channel) in [
-            (route.reliable, Lane::Calls, Channel::Reliable),
-            (diverted, Lane::Calls, Channel::Reliable),
-            (unreliable, Lane::Unreliable, Channel::Unreliable),
-        ] {
-            if to != Audience::Nobody {
-                courier.mail.post(call.place.kind, (to, lane), |wire, writer| {
-                    wire.write_rpc(head, channel, writer)
-                });
-            }
-        }
-        if let Some((local, channel)) = courier.local.as_mut().zip(route.host) {
-            local.inbox.replica.events.charge_packet(head.arguments.len());
-            local.with(head.id, |inbox, _| inbox.read_rpc(head, channel).map(drop));
         }
     }
-    courier.mail.is_respawning = false;
-    calls.clear();
+    let unreliable = if config.unreliable { Channel::Unreliable } else { Channel::Reliable };
+    outbox.seal(&**wire, peers.classes(), unreliable);
+    outbox.protect(*times);
+}
+
+/// Lets the host poll the tick's events.
+fn end_host_tick(clients: &mut Clients, error: Option<Error>) {
+    let Some(host) = &mut clients.host else { return };
+    let Some(peer) = host.peer() else { return };
+    host.replica.events.release();
+    let flood = host.replica.events.is_flooded().then_some(DisconnectReason::Flood);
+    if let Some(reason) = error.map(DisconnectReason::from).or(flood) {
+        clients.close(peer, reason);
+    }
 }

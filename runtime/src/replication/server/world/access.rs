@@ -1,6 +1,6 @@
 //! Who sees an object, and who owns it.
 
-use crate::replication::server::peers::Peer;
+use crate::replication::server::connections::Peer;
 use alloc::vec::Vec;
 
 /// A default for all clients with a sorted list of exceptions, so that neither many clients nor

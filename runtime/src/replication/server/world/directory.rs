@@ -1,26 +1,27 @@
 //! The records of all objects, and the lists that find the few that something is about.
 
 use super::access::Access;
-use super::grounds::Reasons;
+use super::id_list::IdList;
 use super::overrides::Overrides;
-use super::record::{DefaultSource, Place, Record};
-use super::roster::Roster;
+use super::record::{DefaultSource, ObjectRecord, Place};
+use super::sources::ClientSources;
 use crate::NetId;
+use crate::replication::common::buffers::release;
+use crate::replication::common::id_map::IdMap;
 use crate::replication::common::sort::sort;
-use crate::replication::common::{buffers::release, id_map::IdMap};
-use crate::replication::server::peers::Peer;
+use crate::replication::server::connections::Peer;
 use alloc::vec::Vec;
 use core::ops::{Index, IndexMut};
 
 #[derive(Debug)]
 struct Records {
     /// By kind and slot, as in the pools.
-    by_place: Vec<Vec<Record>>,
+    by_place: Vec<Vec<ObjectRecord>>,
     places: IdMap<Place>,
 }
 
 impl Records {
-    fn passes(&self, id: NetId, test: impl Fn(&Record) -> bool) -> bool {
+    fn passes(&self, id: NetId, test: impl Fn(&ObjectRecord) -> bool) -> bool {
         self.places
             .get(id)
             .is_some_and(|at| test(&self.by_place[at.kind as usize][at.slot as usize]))
@@ -46,8 +47,8 @@ pub struct Directory {
     changed: Vec<Place>,
     /// The objects that everyone sees by default, and for each peer those that name it. So joining
     /// and leaving cost what that client sees.
-    public: Roster,
-    named: Vec<Roster>,
+    public: IdList,
+    named: Vec<IdList>,
 }
 
 impl Directory {
@@ -85,7 +86,7 @@ impl Directory {
     /// Adds an object that everyone sees.
     pub fn insert(&mut self, id: NetId, place: Place) {
         let wanted = Access { everyone: true, ..Access::default() };
-        let record = Record { id, wanted, is_new: true, ..Record::default() };
+        let record = ObjectRecord { id, wanted, is_new: true, ..ObjectRecord::default() };
         let records = &mut self.records.by_place[place.kind as usize];
         match records.get_mut(place.slot as usize) {
             Some(reused) => *reused = record,
@@ -177,7 +178,7 @@ impl Directory {
         record.default_source = DefaultSource::Game;
         record.overrides = Overrides::default();
         let wanted = &record.wanted;
-        if wanted.everyone != visible || !wanted.exceptions.is_empty() || record.grounds.is_some() {
+        if wanted.everyone != visible || !wanted.exceptions.is_empty() || record.sources.is_some() {
             record.set_default(visible);
             self.queue(place);
         }
@@ -187,7 +188,7 @@ impl Directory {
     pub fn rule(&mut self, place: Place, source: DefaultSource) {
         self.has_defaults = true;
         let record = &mut self[place];
-        record.grounds.get_or_insert_default();
+        record.sources.get_or_insert_default();
         let was_unset = record.default_source == DefaultSource::Unset;
         record.default_source = record.default_source.max(source);
         if was_unset {
@@ -198,18 +199,24 @@ impl Directory {
 
     /// Changes a client's reasons for seeing an object that is [ruled](Self::rule). Returns whether they
     /// changed.
-    pub fn revise(&mut self, place: Place, peer: Peer, change: impl FnOnce(&mut Reasons)) -> bool {
-        let Record { wanted, overrides, grounds: Some(grounds), .. } = &mut self[place] else {
+    pub fn revise(
+        &mut self,
+        place: Place,
+        peer: Peer,
+        change: impl FnOnce(&mut ClientSources),
+    ) -> bool {
+        let ObjectRecord { wanted, overrides, sources: Some(sources), .. } = &mut self[place]
+        else {
             return false;
         };
-        let old = grounds.of(peer);
+        let old = sources.of(peer);
         let mut new = old.unwrap_or_default();
         change(&mut new);
         if new == old.unwrap_or_default() {
             return false;
         }
-        grounds.set(peer, new);
-        let is_shown = wanted.everyone || new != Reasons::default();
+        sources.set(peer, new);
+        let is_shown = wanted.everyone || new != ClientSources::default();
         let is_changed = !overrides.contains(peer) && wanted.set_visible(peer, is_shown);
         if old.is_none() {
             self.name(peer, place);
@@ -233,7 +240,7 @@ impl Directory {
     /// Notes that the object's record names `peer`.
     pub fn name(&mut self, peer: Peer, place: Place) {
         let id = self[place].id;
-        self.named.resize_with(self.named.len().max(peer.index() + 1), Roster::default);
+        self.named.resize_with(self.named.len().max(peer.index() + 1), IdList::default);
         self.named[peer.index()].add(id, |id| self.records.names(id, peer));
     }
 
@@ -283,9 +290,9 @@ impl Directory {
         for place in self.naming(peer) {
             let record = &mut self[place];
             record.current.forget(peer);
-            record.settle_debts(
-                |debt| if debt.peer == peer { Default::default() } else { debt.owed },
-            );
+            record.update_resyncs(|resync| {
+                if resync.peer == peer { Default::default() } else { resync.missing }
+            });
             if !record.despawned {
                 self.queue(place);
             }
@@ -303,15 +310,15 @@ impl Directory {
             }
             record.wanted.forget(peer);
             record.overrides.remove(peer);
-            if let Some(grounds) = &mut record.grounds {
-                grounds.set(peer, Reasons::default());
+            if let Some(sources) = &mut record.sources {
+                sources.set(peer, ClientSources::default());
             }
             if !record.despawned {
                 self.queue(place);
             }
         }
         if let Some(named) = self.named.get_mut(peer.index()) {
-            *named = Roster::default();
+            *named = IdList::default();
         }
         orphans
     }
@@ -341,17 +348,17 @@ impl Directory {
 }
 
 impl Index<Place> for Directory {
-    type Output = Record;
+    type Output = ObjectRecord;
 
     #[inline]
-    fn index(&self, place: Place) -> &Record {
+    fn index(&self, place: Place) -> &ObjectRecord {
         &self.records.by_place[place.kind as usize][place.slot as usize]
     }
 }
 
 impl IndexMut<Place> for Directory {
     #[inline]
-    fn index_mut(&mut self, place: Place) -> &mut Record {
+    fn index_mut(&mut self, place: Place) -> &mut ObjectRecord {
         &mut self.records.by_place[place.kind as usize][place.slot as usize]
     }
 }
@@ -367,7 +374,7 @@ impl Directory {
     }
 
     /// The records of one pool's slots, free ones too.
-    pub fn records(&self, kind: usize) -> impl Iterator<Item = &Record> {
+    pub fn records(&self, kind: usize) -> impl Iterator<Item = &ObjectRecord> {
         self.records.by_place[kind].iter()
     }
 

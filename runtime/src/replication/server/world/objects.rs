@@ -1,11 +1,11 @@
 //! A server's objects, whose types are not known.
 
 use super::record::Place;
-use super::written::Write;
+use crate::descriptor::view::ViewSet;
 use crate::encoding::error::Result;
-use crate::replication::common::served::Served;
-use crate::replication::motion::source::Lane;
-use crate::state::View;
+use crate::replication::common::dyn_pool::DynPool;
+use crate::replication::motion::source::SenderLane;
+use crate::replication::owner_writes::decode::WriteDecoder;
 use crate::{NetId, Vec3, Writer};
 use alloc::vec::Vec;
 
@@ -18,20 +18,20 @@ pub struct Location {
 }
 
 /// All the pools.
-pub trait Objects {
-    fn pool(&mut self, kind: u32) -> &mut dyn Served;
+pub trait ServerObjects {
+    fn pool(&mut self, kind: u32) -> &mut dyn DynPool;
 
     /// Runs the wire's loop for this kind, if it has one. What that leaves stays touched.
     fn write_run(&mut self, kind: u32, previous: &mut NetId, shared: &mut Writer);
 
     /// Writes a touched object's update, if the wire has a fast way. Returns whether nothing is left.
-    fn write_one(&mut self, place: Place, view: View, writer: &mut Writer) -> bool;
+    fn write_one(&mut self, place: Place, view: ViewSet, writer: &mut Writer) -> bool;
 
     /// Applies an owner's write, or nothing of it. Returns how many changes its hooks reported.
-    fn take_write(&mut self, place: Place, write: &mut Write<'_>) -> Result<usize>;
+    fn take_write(&mut self, place: Place, write: &mut WriteDecoder<'_>) -> Result<usize>;
 
     /// Takes the motion of the touched objects of this kind into its `lanes`.
-    fn gather(&mut self, kind: u32, lanes: &mut [Lane]);
+    fn gather(&mut self, kind: u32, lanes: &mut [SenderLane]);
 
     /// Adds the touched objects that have a position.
     fn locate(&self, locations: &mut Vec<Location>);

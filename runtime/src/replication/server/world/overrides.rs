@@ -1,7 +1,8 @@
 //! The clients for which `set_visible` has decided whether they see an object.
 
-use crate::replication::server::peers::Peer;
-use alloc::{boxed::Box, vec::Vec};
+use crate::replication::server::connections::Peer;
+use alloc::boxed::Box;
+use alloc::vec::Vec;
 
 /// A bit for each peer. What was decided is in the object's wanted access.
 ///

@@ -1,10 +1,15 @@
 //! What the server knows about one object.
 
-use super::{access::Access, authority::Authority, grounds::Grounds, overrides::Overrides};
+use super::access::Access;
+use super::overrides::Overrides;
+use super::sources::VisibilitySources;
 use crate::NetId;
-use crate::replication::common::layout::{Layout, Sides};
-use crate::replication::server::peers::Peer;
-use alloc::{boxed::Box, vec::Vec};
+use crate::descriptor::view::{VIEWS, ViewMasks};
+use crate::replication::common::layout::ObjectLayout;
+use crate::replication::owner_writes::authority::Authority;
+use crate::replication::server::connections::Peer;
+use alloc::boxed::Box;
+use alloc::vec::Vec;
 use core::time::Duration;
 
 /// Where an object is: in which pool, and in which slot of it.
@@ -27,7 +32,7 @@ pub enum DefaultSource {
 }
 
 #[derive(Debug, Default)]
-pub struct Record {
+pub struct ObjectRecord {
     /// [`NetId::NONE`] once the slot is free.
     pub id: NetId,
     /// What the game has asked for.
@@ -49,72 +54,78 @@ pub struct Record {
     /// The latest of the rpcs that were called on it since the last tick.
     pub last_call: Option<u32>,
     /// For each member, when each side may next be sent. Empty if none has an interval.
-    pub due: Box<[[Duration; 2]]>,
+    pub due: Box<[[Duration; VIEWS]]>,
     /// When a tick must look at it although it is not touched.
     pub wake_at: Option<Duration>,
-    pub trouble: Option<Box<Trouble>>,
-    pub grounds: Option<Box<Grounds>>,
+    pub failures: Option<Box<EncodeFailures>>,
+    pub sources: Option<Box<VisibilitySources>>,
     /// If the owner writes any of it, from its first tick on.
     pub authority: Option<Box<Authority>>,
 }
 
 /// What is left of failures to encode.
 #[derive(Debug, Default)]
-pub struct Trouble {
+pub struct EncodeFailures {
     /// The members whose failure has been reported, and still lasts.
-    pub failing: Sides,
+    pub failing: ViewMasks,
     /// The same for its spawn as a whole.
     pub unspawned: bool,
     /// By peer.
-    pub debts: Vec<Debt>,
+    pub resyncs: Vec<PendingResync>,
 }
 
 /// Members of which a client has only the defaults. It gets none of their deltas, and then their
 /// whole state once that encodes. The other observers notice nothing.
 #[derive(Clone, Copy, Debug)]
-pub struct Debt {
+pub struct PendingResync {
     pub peer: Peer,
-    pub owed: Sides,
+    pub missing: ViewMasks,
 }
 
-impl Record {
+impl ObjectRecord {
     #[inline]
-    pub fn debts(&self) -> &[Debt] {
-        self.trouble.as_ref().map_or(&[], |trouble| &trouble.debts)
+    pub fn resyncs(&self) -> &[PendingResync] {
+        self.failures.as_ref().map_or(&[], |failures| &failures.resyncs)
     }
 
     #[inline]
-    pub fn owed_to(&self, peer: Peer) -> Sides {
-        let debts = self.debts();
-        debts.binary_search_by_key(&peer, |debt| debt.peer).map_or(Sides::NONE, |at| debts[at].owed)
+    pub fn pending_resync(&self, peer: Peer) -> ViewMasks {
+        let resyncs = self.resyncs();
+        resyncs
+            .binary_search_by_key(&peer, |resync| resync.peer)
+            .map_or(ViewMasks::NONE, |at| resyncs[at].missing)
     }
 
     /// The members of which a client gets no deltas: those that it is owed, and those that it writes.
     #[inline]
-    pub fn withheld_from(&self, peer: Peer, layout: &Layout) -> Sides {
-        self.owed_to(peer)
-            | if self.current.owner == Some(peer) { layout.written_sides() } else { Sides::NONE }
+    pub fn withheld_from(&self, peer: Peer, layout: &ObjectLayout) -> ViewMasks {
+        self.pending_resync(peer)
+            | if self.current.owner == Some(peer) {
+                layout.written_views()
+            } else {
+                ViewMasks::NONE
+            }
     }
 
-    pub fn owe(&mut self, peer: Peer, owed: Sides) {
-        if !owed.is_empty() {
-            let debts = &mut self.trouble.get_or_insert_default().debts;
-            match debts.binary_search_by_key(&peer, |debt| debt.peer) {
-                Ok(at) => debts[at].owed = debts[at].owed | owed,
-                Err(at) => debts.insert(at, Debt { peer, owed }),
+    pub fn queue_resync(&mut self, peer: Peer, missing: ViewMasks) {
+        if !missing.is_empty() {
+            let resyncs = &mut self.failures.get_or_insert_default().resyncs;
+            match resyncs.binary_search_by_key(&peer, |resync| resync.peer) {
+                Ok(at) => resyncs[at].missing = resyncs[at].missing | missing,
+                Err(at) => resyncs.insert(at, PendingResync { peer, missing }),
             }
         }
     }
 
     /// Leaves of each debt what `left` says, and drops the trouble if nothing remains of it.
-    pub fn settle_debts(&mut self, mut left: impl FnMut(Debt) -> Sides) {
-        let Some(trouble) = &mut self.trouble else { return };
-        trouble.debts.retain_mut(|debt| {
-            debt.owed = left(*debt);
-            !debt.owed.is_empty()
+    pub fn update_resyncs(&mut self, mut left: impl FnMut(PendingResync) -> ViewMasks) {
+        let Some(failures) = &mut self.failures else { return };
+        failures.resyncs.retain_mut(|resync| {
+            resync.missing = left(*resync);
+            !resync.missing.is_empty()
         });
-        if trouble.debts.is_empty() && trouble.failing.is_empty() && !trouble.unspawned {
-            self.trouble = None;
+        if failures.resyncs.is_empty() && failures.failing.is_empty() && !failures.unspawned {
+            self.failures = None;
         }
     }
 
@@ -128,13 +139,13 @@ impl Record {
     /// Whether all synced clients get the same public updates.
     pub fn is_seen_by_all(&self) -> bool {
         self.current.is_seen_by_all()
-            && self.debts().iter().all(|debt| (debt.owed & Sides::PUBLIC).is_empty())
+            && self.resyncs().iter().all(|resync| (resync.missing & ViewMasks::PUBLIC).is_empty())
     }
 
     /// Whether a client sees it if there is no override.
     pub fn is_shown_by_rules(&self, peer: Peer) -> bool {
         self.wanted.everyone
-            || self.grounds.as_ref().is_some_and(|grounds| grounds.of(peer).is_some())
+            || self.sources.as_ref().is_some_and(|sources| sources.of(peer).is_some())
     }
 
     /// Changes the default, and keeps what the overrides, the groups and distance say.
@@ -143,8 +154,8 @@ impl Record {
             self.overrides.iter().map(|peer| (peer, self.wanted.sees(peer))).collect();
         self.wanted.everyone = everyone;
         self.wanted.exceptions.clear();
-        if let Some(grounds) = self.grounds.as_ref().filter(|_| !everyone) {
-            self.wanted.exceptions.extend(grounds.peers());
+        if let Some(sources) = self.sources.as_ref().filter(|_| !everyone) {
+            self.wanted.exceptions.extend(sources.peers());
         }
         for (peer, is_visible) in overridden {
             self.wanted.set_visible(peer, is_visible);
@@ -155,7 +166,7 @@ impl Record {
         self.wanted.names(peer)
             || self.current.names(peer)
             || self.overrides.contains(peer)
-            || !self.owed_to(peer).is_empty()
-            || self.grounds.as_ref().is_some_and(|grounds| grounds.of(peer).is_some())
+            || !self.pending_resync(peer).is_empty()
+            || self.sources.as_ref().is_some_and(|sources| sources.of(peer).is_some())
     }
 }

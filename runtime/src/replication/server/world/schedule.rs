@@ -1,10 +1,12 @@
 //! When objects with waiting changes are next looked at. Until then they cost nothing.
 
 use super::directory::Directory;
-use super::record::{Place, Record};
+use super::record::{ObjectRecord, Place};
 use crate::NetId;
-use alloc::{collections::BinaryHeap, vec::Vec};
-use core::{cmp::Reverse, time::Duration};
+use alloc::collections::BinaryHeap;
+use alloc::vec::Vec;
+use core::cmp::Reverse;
+use core::time::Duration;
 
 /// As a time to wake: whenever the next tick is.
 pub const NEXT_TICK: Duration = Duration::ZERO;
@@ -17,7 +19,7 @@ pub struct Schedule {
 
 impl Schedule {
     /// Has a tick look at the object no later than `at`.
-    pub fn wake(&mut self, record: &mut Record, at: Duration) {
+    pub fn wake(&mut self, record: &mut ObjectRecord, at: Duration) {
         if record.wake_at.is_none_or(|set| at < set) {
             record.wake_at = Some(at);
             self.alarms.push(Reverse((at, record.id)));

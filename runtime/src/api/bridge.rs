@@ -1,0 +1,220 @@
+//! For an engine that keeps behaviours in storage of its own, as `syncgen-bevy` does. It may change.
+//!
+//! Each such behaviour is the twin of one in a server or a client, and is edited and read in its place.
+
+use super::ends::Ends;
+use super::search;
+use super::search::At;
+use super::side::writable;
+use crate::instance_id::InstanceId;
+use crate::state::fields::Fields;
+use crate::state::parts::TakerMut;
+use crate::state::twin;
+use crate::{Behaviour, Client, ClientId, Group, NetId, Object, Replicated, Server};
+use alloc::vec::Vec;
+
+/// Says whose twin a behaviour is, and notices if another is put in its place.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Tie {
+    id: NetId,
+    member: u8,
+    stamp: InstanceId,
+}
+
+impl Tie {
+    /// For a behaviour that [`End::copy_out`] made, or that is about to be pushed or pulled whole.
+    #[must_use]
+    pub fn new(id: NetId, member: usize, outer: &impl Behaviour) -> Self {
+        Self { id, member: member as u8, stamp: outer.mask().stamp.get() }
+    }
+
+    /// The dirty fields, which are all if it is a stranger.
+    #[inline]
+    fn edits<B: Fields>(&mut self, outer: &mut B) -> u64 {
+        if self.stamp.needs_renewal(outer.mask().stamp.get()) {
+            self.adopt(outer);
+        }
+        outer.pending()
+    }
+
+    #[cold]
+    fn adopt<B: Fields>(&mut self, outer: &mut B) {
+        self.stamp = InstanceId::reserve(1).served(true);
+        outer.mask().stamp.set(self.stamp);
+        outer.mark(B::ALL);
+    }
+}
+
+/// What becomes of a twin's edits that have not been pushed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Edits {
+    /// They stand, if this end may make them.
+    Keep,
+    /// They are undone.
+    Undo,
+}
+
+/// The holder of the objects.
+#[derive(Debug)]
+pub enum End<'a, S: Replicated> {
+    /// A server.
+    Server(&'a mut Server<S>),
+    /// A client.
+    Client(&'a mut Client<S>),
+}
+
+impl<'a, S: Replicated> End<'a, S> {
+    #[inline]
+    fn at(&self, id: NetId) -> Option<At> {
+        match self {
+            Self::Server(server) => server.at(id),
+            Self::Client(client) => client.at_(id),
+        }
+    }
+
+    /// The place of the object's type among the schema's.
+    #[must_use]
+    pub fn kind(&self, id: NetId) -> Option<usize> {
+        self.at(id).map(|at| at.0)
+    }
+
+    #[inline]
+    fn may_edit(&self, tie: &Tie) -> bool {
+        match self {
+            Self::Server(_) => true,
+            Self::Client(client) => may_write(client, tie),
+        }
+    }
+
+    #[inline]
+    fn inner<B: 'static>(self, tie: &Tie, is_edit: bool) -> Option<&'a mut B> {
+        let (at, member) = (self.at(tie.id)?, 1 << tie.member);
+        match self {
+            Self::Server(server) => {
+                search::find_mut::<S, B>(&mut server.pools.typed, at, member, is_edit)
+            }
+            Self::Client(client) => {
+                if is_edit {
+                    client.core.replica_mut().lent.mark(tie.id, 0);
+                }
+                search::find_mut::<S, B>(&mut client.copies.pools, at, member, false)
+            }
+        }
+    }
+
+    /// Makes a twin's edits this end's own, if it may make them.
+    #[inline]
+    pub fn push<B: Behaviour + 'static>(self, outer: &mut B, tie: &mut Tie) {
+        let edits = tie.edits(outer);
+        if edits != 0
+            && self.may_edit(tie)
+            && let Some(inner) = self.inner(tie, true)
+        {
+            twin::push(outer, inner, edits);
+        }
+    }
+
+    /// The same for all of it, edited or not.
+    pub fn push_all<B: Behaviour + 'static>(self, outer: &mut B, tie: &mut Tie) {
+        tie.adopt(outer);
+        self.push(outer, tie);
+    }
+
+    /// Gives a twin what this end has.
+    #[inline]
+    pub fn pull<B: Behaviour + 'static>(self, outer: &mut B, tie: &mut Tie, edits: Edits) {
+        let dirty = tie.edits(outer);
+        let kept = if dirty != 0 && edits == Edits::Keep && self.may_edit(tie) { dirty } else { 0 };
+        if let Some(inner) = self.inner(tie, false) {
+            twin::pull(outer, inner, B::ALL & !kept);
+        }
+    }
+
+    /// An object whose behaviours are twins of this one's.
+    #[must_use]
+    pub fn copy_out<T: Object>(self, id: NetId) -> T {
+        let mut object = T::default();
+        T::offer_mut(&mut object, &mut CopyOut { end: self, tie: Tie { id, ..Tie::default() } });
+        object
+    }
+}
+
+struct CopyOut<'a, S: Replicated> {
+    end: End<'a, S>,
+    tie: Tie,
+}
+
+impl<S: Replicated> TakerMut<'_> for CopyOut<'_, S> {
+    fn take<M: Fields + 'static>(&mut self, member: &mut M) {
+        let end = match &mut self.end {
+            End::Server(server) => End::Server(*server),
+            End::Client(client) => End::Client(*client),
+        };
+        end.pull(member, &mut { self.tie }, Edits::Undo);
+        self.tie.member += 1;
+    }
+}
+
+/// [`End::kind`], for a client that is only borrowed.
+#[must_use]
+pub fn kind_of<S: Replicated>(client: &Client<S>, id: NetId) -> Option<usize> {
+    client.at_(id).map(|at| at.0)
+}
+
+/// Moves what [`changed`](crate::ClientSide::changed) would tell to `changes`, each with a mask of members.
+pub fn take_changes<S: Replicated>(client: &mut Client<S>, changes: &mut Vec<(NetId, u64)>) {
+    let replica = client.core.replica_mut();
+    replica.changes.iter().for_each(|marks| changes.extend_from_slice(marks.all()));
+    replica.forget_changes();
+}
+
+/// Brings `last_id` up to the last that the server has given out, and returns ids among which are those of
+/// all the objects that it has spawned or loaded in between.
+pub fn spawned_since<S: Replicated>(server: &Server<S>, last_id: &mut u32) -> Vec<NetId> {
+    let directory = &server.core.world.directory;
+    let before = core::mem::replace(last_id, directory.last_id());
+    let count = last_id.wrapping_sub(before);
+    if count <= 4096 {
+        return (1..=count).map(|step| NetId(before.wrapping_add(step))).collect();
+    }
+    // A save may have left out any number of ids.
+    let mut ids: Vec<_> = (0..directory.kinds()).flat_map(|kind| directory.ids(kind)).collect();
+    ids.sort_unstable();
+    ids
+}
+
+/// The objects that the last tick despawned because their owner had left.
+#[must_use]
+pub fn despawned_with_owners<S: Replicated>(server: &Server<S>) -> &[NetId] {
+    &server.core.world.despawned_with_owners
+}
+
+/// Whether a twin has edits that this client may not make.
+#[inline]
+#[must_use]
+pub fn has_forbidden_edits<S: Replicated>(
+    client: &Client<S>,
+    outer: &impl Behaviour,
+    tie: &Tie,
+) -> bool {
+    let is_edited = outer.pending() != 0 || tie.stamp != outer.mask().stamp.get();
+    is_edited && client.core.replica().find_live(tie.id).is_some() && !may_write(client, tie)
+}
+
+fn may_write<S: Replicated>(client: &Client<S>, tie: &Tie) -> bool {
+    writable(client.core.replica(), tie.id)
+        .is_some_and(|(_, members)| members >> tie.member & 1 == 1)
+}
+
+/// The groups that an object is shown to.
+#[must_use]
+pub fn groups_of_object<S: Replicated>(server: &Server<S>, id: NetId) -> Vec<Group> {
+    server.interest().map(|interest| interest.groups.shown(id)).unwrap_or_default()
+}
+
+/// The groups that a client is in.
+#[must_use]
+pub fn groups_of_client<S: Replicated>(server: &Server<S>, client: ClientId) -> Vec<Group> {
+    let found = server.interest().zip(server.core.clients.peers.find(client));
+    found.map(|(interest, peer)| interest.groups.of(peer)).unwrap_or_default()
+}

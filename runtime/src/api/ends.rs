@@ -1,0 +1,136 @@
+//! What differs between a remote client and the host's own.
+
+use super::search::At;
+use super::{search, walks};
+use crate::descriptor::info::RequestInfo;
+use crate::objects::call::Outbound;
+use crate::objects::pool::Pool;
+use crate::replication::replica::Replica;
+use crate::state::members::Members;
+use crate::{CallError, Client, LocalClient, NetId, Replicated, RequestId};
+use alloc::vec::Vec;
+
+/// Only this crate can make one, so only it can call a method that takes one.
+#[derive(Clone, Copy, Debug)]
+pub struct Internal(pub(super) ());
+
+/// Nothing else can implement it. The underscores keep its methods out of a user's way.
+pub trait Ends<S: Replicated> {
+    /// The replica, and the copies that it keeps.
+    #[doc(hidden)]
+    fn replica_(&self) -> Option<(&Replica, &S::Pools)>;
+    #[doc(hidden)]
+    fn replica_mut_(&mut self, _: Internal) -> Option<(&mut Replica, &mut S::Pools)>;
+    /// The pools that it reads, and where an object that it sees is in them.
+    #[doc(hidden)]
+    fn pools_(&self) -> &S::Pools;
+    #[doc(hidden)]
+    fn at_(&self, id: NetId) -> Option<At>;
+    /// The objects in those pools that it sees, and their `B`s.
+    #[doc(hidden)]
+    fn all_<B: 'static>(&self) -> impl Iterator<Item = (NetId, &B)>;
+    #[doc(hidden)]
+    fn command_(&mut self, call: &Outbound<'_>) -> Result<(), CallError>;
+    #[doc(hidden)]
+    fn request_(
+        &mut self,
+        call: &Outbound<'_>,
+        info: &'static RequestInfo,
+    ) -> Result<RequestId, CallError>;
+}
+
+impl<S: Replicated> Ends<S> for Client<S> {
+    fn replica_(&self) -> Option<(&Replica, &S::Pools)> {
+        Some((self.core.replica(), &self.copies.pools))
+    }
+
+    fn replica_mut_(&mut self, _: Internal) -> Option<(&mut Replica, &mut S::Pools)> {
+        Some((self.core.replica_mut(), &mut self.copies.pools))
+    }
+
+    fn pools_(&self) -> &S::Pools {
+        &self.copies.pools
+    }
+
+    fn at_(&self, id: NetId) -> Option<At> {
+        self.core.replica().find(id).map(|at| (at.kind.into(), at.slot))
+    }
+
+    fn all_<B: 'static>(&self) -> impl Iterator<Item = (NetId, &B)> {
+        walks::all::<S, B>(&self.copies.pools)
+    }
+
+    fn command_(&mut self, call: &Outbound<'_>) -> Result<(), CallError> {
+        self.core.command(call, &mut self.copies)
+    }
+
+    fn request_(
+        &mut self,
+        call: &Outbound<'_>,
+        info: &'static RequestInfo,
+    ) -> Result<RequestId, CallError> {
+        self.core.request(call, info, &mut self.copies)
+    }
+}
+
+impl<S: Replicated> Ends<S> for LocalClient<'_, S> {
+    fn replica_(&self) -> Option<(&Replica, &S::Pools)> {
+        Some((&self.0.core.clients.host.as_ref()?.replica, &self.0.copies.as_ref()?.pools))
+    }
+
+    fn replica_mut_(&mut self, _: Internal) -> Option<(&mut Replica, &mut S::Pools)> {
+        Some((&mut self.0.core.clients.host.as_mut()?.replica, &mut self.0.copies.as_mut()?.pools))
+    }
+
+    fn pools_(&self) -> &S::Pools {
+        &self.0.pools.typed
+    }
+
+    fn at_(&self, id: NetId) -> Option<At> {
+        self.place(id).map(|place| (place.kind as usize, place.slot))
+    }
+
+    fn all_<B: 'static>(&self) -> impl Iterator<Item = (NetId, &B)> {
+        search::look_at_pools::<S, _>(self.pools_(), Seen { host: self, found: Vec::new() })
+            .found
+            .into_iter()
+    }
+
+    fn command_(&mut self, call: &Outbound<'_>) -> Result<(), CallError> {
+        self.send(call)
+    }
+
+    fn request_(
+        &mut self,
+        call: &Outbound<'_>,
+        info: &'static RequestInfo,
+    ) -> Result<RequestId, CallError> {
+        self.send_writes();
+        self.0.core.inbound().take_host_request(call, info)
+    }
+}
+
+/// A host also sees the objects that are despawned until it has polled that.
+struct Seen<'a, 'b, S: Replicated, B> {
+    host: &'a LocalClient<'b, S>,
+    found: Vec<(NetId, &'a B)>,
+}
+
+impl<'a, S: Replicated, B: 'static> search::Look<'a> for Seen<'a, '_, S, B> {
+    fn at<T: Members>(&mut self, kind: usize, pool: &'a Pool<T>) {
+        if walks::has::<T, B>(pool) {
+            for (id, slot) in self
+                .host
+                .0
+                .core
+                .world
+                .directory
+                .ids(kind)
+                .zip(pool.slots.iter())
+                .filter(|(id, _)| self.host.place(*id).is_some())
+            {
+                search::each(&slot.object, |_, found| self.found.push((id, found)));
+            }
+        }
+    }
+}

@@ -1,0 +1,59 @@
+//! `Server` and `Client`: thin typed faces on the replication that is compiled once.
+
+mod behaviours;
+pub mod bridge;
+pub(crate) mod client;
+mod copies;
+mod ends;
+pub(crate) mod events;
+mod interest;
+pub(crate) mod local;
+#[cfg(feature = "mirror")]
+mod mirror;
+mod motion;
+mod objects;
+mod pacing;
+mod pools;
+#[cfg(feature = "save")]
+mod saves;
+mod search;
+pub(crate) mod server;
+pub(crate) mod side;
+pub mod transport;
+mod walks;
+
+use crate::replication::common::layout::ObjectLayout;
+use crate::replication::protocol::framing::MIN_PACKET_SIZE;
+use crate::schema::{Registry, Wire};
+use crate::state::members::Members;
+use crate::{Handle, Holds, NetId, Replicated};
+use alloc::vec::Vec;
+
+fn packet_size<S: Replicated>(configured: Option<usize>) -> usize {
+    configured.unwrap_or(S::Wire::FORMAT.packet_size).max(MIN_PACKET_SIZE)
+}
+
+fn layouts<S: Replicated>() -> Vec<ObjectLayout> {
+    struct LayoutCollector(Vec<ObjectLayout>);
+    impl<S: Replicated> Registry<S> for LayoutCollector {
+        fn add<T: Members>(&mut self)
+        where
+            S: Holds<T>,
+        {
+            self.0.push(ObjectLayout::of::<T>());
+        }
+    }
+    let mut layouts = LayoutCollector(Vec::new());
+    S::register(&mut layouts);
+    for member in layouts.0.iter_mut().flat_map(|layout| &mut layout.members) {
+        S::Wire::adapt(member);
+    }
+    layouts.0
+}
+
+/// Makes a typed handle from an id and a slot.
+type AnyHandle<S> = fn(NetId, u32) -> <S as Replicated>::Handle;
+
+fn any_handle<S: Holds<T>, T: Members>(id: NetId, slot: u32) -> S::Handle {
+    S::any_handle(Handle::new(id, slot))
+}

@@ -1,0 +1,149 @@
+//! The typed ends of motion: making its machinery for a schema that has any, and turning samples into
+//! values.
+
+use crate::encoding::codec::Codec;
+use crate::objects::pool::Pool;
+use crate::replication::motion::axis::Axis;
+use crate::replication::motion::client::lane::ReceiverLane;
+use crate::replication::motion::client::{HistorySample, MotionReceiver, follower};
+use crate::replication::motion::server::{MotionSender, engine};
+use crate::replication::motion::tracks::Mover;
+use crate::replication::motion::walks::Samples;
+use crate::replication::motion::{LaneLayout, walks};
+use crate::replication::replica::Replica;
+use crate::replication::replica::events::ObjectRef;
+use crate::schema::Registry;
+use crate::state::fields::Fields;
+use crate::state::members::Members;
+use crate::{Holds, NetId, Replicated, Value};
+use alloc::boxed::Box;
+use alloc::vec::Vec;
+use core::time::Duration;
+
+type Make<M> = fn(Vec<LaneLayout>) -> Box<M>;
+
+/// The lanes of a schema. The functions are named only if it has any, so only then are they linked.
+#[derive(Default)]
+struct LaneCollector {
+    all: Vec<LaneLayout>,
+    makers: Option<(Make<dyn MotionSender>, Make<dyn MotionReceiver>)>,
+}
+
+impl<S: Replicated> Registry<S> for LaneCollector {
+    #[inline]
+    fn add<T: Members>(&mut self)
+    where
+        S: Holds<T>,
+    {
+        if const { T::MOVING != 0 } {
+            walks::describe::<T>(S::KIND, &mut self.all);
+            self.makers = Some((engine, follower));
+        }
+    }
+}
+
+fn lane_layouts<S: Replicated>() -> LaneCollector {
+    let mut lane_layouts = LaneCollector::default();
+    S::register(&mut lane_layouts);
+    lane_layouts
+}
+
+pub(super) fn for_server<S: Replicated>() -> Option<Box<dyn MotionSender>> {
+    let LaneCollector { all, makers } = lane_layouts::<S>();
+    makers.map(|(make, _)| make(all))
+}
+
+pub(super) fn for_client<S: Replicated>() -> Option<Box<dyn MotionReceiver>> {
+    let LaneCollector { all, makers } = lane_layouts::<S>();
+    makers.map(|(_, make)| make(all))
+}
+
+/// A track's last sample.
+struct Latest<'a>(&'a [Axis]);
+
+impl Samples for Latest<'_> {
+    #[inline(always)]
+    fn next<T: Value>(&mut self, codec: impl Codec<T>) -> Option<T> {
+        codec.place(|ruler| {
+            let own;
+            (own, self.0) = self.0.split_at(ruler.count);
+            ruler.join(|axis| own[axis].now)
+        })
+    }
+}
+
+/// Gives objects the samples of a lane's changed tracks.
+#[inline(always)]
+pub(super) fn apply<T: Members>(
+    pool: &mut Pool<T>,
+    lane: &ReceiverLane,
+    mut report: impl FnMut(ObjectRef, u64, T::Change),
+) {
+    for (Mover { id, slot }, axes) in lane.changes() {
+        let at = ObjectRef { id, slot, kind: lane.layout.kind as u16 };
+        let object = &mut pool.slots[slot as usize].object;
+        walks::set_member(object, &lane.layout, &mut Latest(axes), &mut |bit, change| {
+            report(at, bit, change)
+        });
+    }
+}
+
+/// A track at some time, from its axis `first` on.
+struct Between<'a> {
+    glimpse: HistorySample<'a>,
+    first: usize,
+}
+
+impl Samples for Between<'_> {
+    fn next<T: Value>(&mut self, codec: impl Codec<T>) -> Option<T> {
+        let (glimpse, first) = (self.glimpse, self.first);
+        let [from, to] = [glimpse.from, glimpse.to].map(|sample| {
+            codec.place(|ruler| {
+                self.first = first + ruler.count;
+                ruler.join(|axis| glimpse.step(sample, first + axis))
+            })
+        });
+        // A field that stands still keeps its exact value.
+        if from == to { to } else { Some(codec.blend(from?, to?, glimpse.fraction)) }
+    }
+}
+
+/// Calls `set` with each of the object's lanes, and its samples at `time`.
+fn each_lane(
+    replica: &Replica,
+    id: NetId,
+    time: Duration,
+    set: &mut dyn FnMut(&LaneLayout, &mut Between<'_>),
+) {
+    let Some((at, motion)) = replica.find(id).zip(replica.motion.as_deref()) else { return };
+    let micros = u64::try_from(time.as_micros()).unwrap_or(u64::MAX);
+    for lane in motion.lanes(at.kind.into()) {
+        if let Some(glimpse) = lane.glimpse(Mover { id, slot: at.slot }, micros) {
+            set(&lane.layout, &mut Between { glimpse, first: 0 });
+        }
+    }
+}
+
+/// Sets the motion fields of a copy of an object to what they were at `time`.
+pub(super) fn rewind<T: Members>(mut object: T, id: NetId, time: Duration, replica: &Replica) -> T {
+    each_lane(replica, id, time, &mut |layout, samples| {
+        walks::set_member(&mut object, layout, samples, &mut |_, _| {})
+    });
+    object
+}
+
+/// The same for a copy of one member, or of its base, whose fields come first.
+pub(super) fn rewind_member<B: Fields>(
+    mut behaviour: B,
+    member: usize,
+    id: NetId,
+    time: Duration,
+    replica: &Replica,
+) -> B {
+    each_lane(replica, id, time, &mut |layout, samples| {
+        if layout.member == member {
+            walks::set(&mut behaviour, layout.fields, samples, &mut |_, _| {});
+        }
+    });
+    behaviour
+}

@@ -1,0 +1,21 @@
+//! What `syncgen-net` needs beside the public API. It may change.
+
+pub use crate::replication::client::parting::ClosingClient;
+use crate::{Client, ClientId, Replicated, Server};
+
+/// While it is held, a client ticks as usual, but its commands and writes wait.
+pub fn hold_output<S: Replicated>(client: &mut Client<S>, is_held: bool) {
+    client.core.is_held = is_held;
+}
+
+/// Takes over all that a client has yet to send.
+#[must_use]
+pub fn part<S: Replicated>(client: Client<S>) -> ClosingClient {
+    let Client { core, mut copies } = client;
+    ClosingClient::new(core, &mut copies)
+}
+
+/// Has the next tick send reliably what repair has not yet got through. It must be the client's last.
+pub fn finish_repair<S: Replicated>(server: &mut Server<S>, client: ClientId) {
+    server.core.clients.outbox.finish_repair(client);
+}

@@ -1,0 +1,32 @@
+//! A quantized value as a few whole numbers, which is what `#[motion]` predicts.
+
+/// How a codec's code divides into axes.
+#[derive(Clone, Copy, Debug)]
+#[cfg_attr(not(feature = "replication"), allow(dead_code))]
+pub struct AxisLayout {
+    pub(crate) count: usize,
+    pub(crate) bits: usize,
+    pub(crate) last_step: u32,
+    /// The first axis says which component is left out, and the other three follow.
+    pub(crate) is_rotation: bool,
+}
+
+#[cfg(feature = "replication")]
+impl AxisLayout {
+    #[inline]
+    fn shift(self, axis: usize) -> usize {
+        self.bits * if self.is_rotation { 3 - axis } else { axis }
+    }
+
+    /// One axis of a code.
+    #[inline]
+    pub(crate) fn split(self, code: u128, axis: usize) -> u32 {
+        (code >> self.shift(axis)) as u32 & u32::MAX >> (32 - self.bits)
+    }
+
+    /// The code with these axes.
+    #[inline]
+    pub(crate) fn join(self, step: impl Fn(usize) -> u32) -> u128 {
+        (0..self.count).fold(0, |code, axis| code | u128::from(step(axis)) << self.shift(axis))
+    }
+}

@@ -1,0 +1,237 @@
+//! Tells the clients that ask what time it is, and measures their round trips.
+//!
+//! Such a client gets a pulse once a second, and a stamp in each tick in which it gets anything.
+
+use crate::Writer;
+use crate::replication::motion::block::{Block, Pulse, TickStamp};
+use crate::replication::protocol::format::Stage;
+use crate::replication::protocol::messages::Notice;
+use crate::replication::protocol::server::ServerProtocol;
+use crate::replication::server::connections::sync_classes::{ClientsByClass, JOINING, SYNCED};
+use crate::replication::server::connections::{Connections, Peer};
+use crate::replication::server::outbox::Outbox;
+use crate::replication::server::outbox::recipients::{ClientSet, Recipients};
+use alloc::vec::Vec;
+use core::ops::Range;
+use core::time::Duration;
+
+const PULSE_NANOS: u64 = 1_000_000_000;
+
+/// Appends the bits of a block.
+pub type WriteBits<'a> = &'a dyn Fn(&mut Writer);
+
+#[derive(Debug, Default)]
+pub struct ClockSender {
+    pub now: TickStamp,
+    epoch: TickStamp,
+    /// The remote clients that get state and have asked for the clock, each with the last tick that
+    /// was stamped for it apart from the shared part.
+    listeners: Vec<(Peer, u64)>,
+    /// All who get the shared part are among them.
+    is_unanimous: bool,
+    /// The shared part starts with a stamp. It has a range if that may be all there is to it.
+    shared_stamp: Option<Option<Range<usize>>>,
+    clients: ClientSet,
+}
+
+impl ClockSender {
+    #[inline]
+    pub fn advance(&mut self, now: Duration) {
+        let nanos = u64::try_from(now.as_nanos()).unwrap_or(u64::MAX);
+        self.now = TickStamp { tick: self.now.tick + 1, nanos: nanos.max(self.now.nanos) };
+    }
+
+    /// Sends the pulses that are due.
+    #[inline]
+    pub fn begin(
+        &mut self,
+        classes_changed: bool,
+        peers: &mut Connections,
+        wire: &dyn ServerProtocol,
+        outbox: &mut Outbox,
+    ) {
+        let is_due = self.now.nanos - self.epoch.nanos >= PULSE_NANOS;
+        if is_due {
+            self.epoch = self.now;
+        }
+        if is_due || classes_changed || peers.has_echoes {
+            self.pulse(is_due, peers, wire, outbox);
+        }
+        if !peers.answered_while_not_ready.is_empty() {
+            self.stamp_answers(peers, wire, outbox);
+        }
+    }
+
+    /// A client that is not ready gets the time only in a tick that answers one of its requests.
+    #[cold]
+    fn stamp_answers(
+        &self,
+        peers: &mut Connections,
+        wire: &dyn ServerProtocol,
+        outbox: &mut Outbox,
+    ) {
+        for key in core::mem::take(&mut peers.answered_while_not_ready) {
+            let Some(connection) = peers.get_by_key(key).filter(|it| it.is_open()) else {
+                continue;
+            };
+            let round_trip = connection.timing.round_trip_micros();
+            if peers.classes().class(key.peer) == 0 {
+                let pulse = Pulse { epoch: self.epoch, round_trip, wants_answer: false };
+                let writer = outbox.private(key.peer);
+                wire.write_notice(Notice::Pulse(pulse), writer);
+                self.write(Some(Block::Common), &|_| {}, wire, writer);
+            }
+        }
+    }
+
+    fn pulse(
+        &mut self,
+        is_due: bool,
+        peers: &mut Connections,
+        wire: &dyn ServerProtocol,
+        outbox: &mut Outbox,
+    ) {
+        peers.has_echoes = false;
+        let (classes, now) = (peers.classes(), Duration::from_nanos(self.now.nanos));
+        let asking =
+            peers.iter().filter(|&(peer, it)| it.timing.is_wanted && classes.class(peer) != 0);
+        self.listeners.clear();
+        self.listeners.extend(asking.map(|(peer, _)| (peer, 0)));
+        let synced =
+            self.listeners.iter().filter(|&&(peer, _)| classes.class(peer) != JOINING).count();
+        self.is_unanimous = synced > 0 && synced == classes.count(SYNCED);
+
+        for &(peer, _) in &self.listeners {
+            let (is_joining, timing) =
+                (peers.classes().class(peer) == JOINING, &mut peers[peer].timing);
+            let was_known = timing.round_trip.is_some();
+            if let Some(asked_at) =
+                timing.asked_at.take_if(|_| core::mem::take(&mut timing.has_answered))
+            {
+                timing.round_trip =
+                    Some((timing.round_trip.unwrap_or(now - asked_at) + (now - asked_at)) / 2);
+            }
+            if is_due || is_joining || timing.round_trip.is_some() != was_known {
+                let pulse = Pulse {
+                    epoch: self.epoch,
+                    round_trip: timing.round_trip_micros(),
+                    wants_answer: timing.asked_at.is_none(),
+                };
+                timing.asked_at.get_or_insert(now);
+                wire.write_notice(Notice::Pulse(pulse), outbox.private(peer));
+            }
+        }
+    }
+
+    fn write(
+        &self,
+        block: Option<Block>,
+        bits: WriteBits<'_>,
+        wire: &dyn ServerProtocol,
+        writer: &mut Writer,
+    ) {
+        let stamped = |writer: &mut Writer| {
+            self.now.write_since(self.epoch, writer);
+            bits(writer);
+        };
+        wire.write_motion(block, &stamped, writer);
+    }
+
+    /// Sends one client a block, with its stamp.
+    pub fn post(
+        &mut self,
+        peer: Peer,
+        block: Block,
+        bits: WriteBits<'_>,
+        wire: &dyn ServerProtocol,
+        outbox: &mut Outbox,
+    ) {
+        outbox.post(Recipients::One(peer), Stage::Motion, |writer| {
+            self.write(Some(block), bits, wire, writer)
+        });
+        if let Ok(at) = self.listeners.binary_search_by_key(&peer, |listener| listener.0) {
+            self.listeners[at].1 = self.now.tick;
+        }
+    }
+
+    /// Sends the common block, if it has any `bits`, to all who had state but those that are `apart`.
+    /// It must come before any shared update.
+    ///
+    /// `apart` is `None` if nobody has a budget. Private changes can put a client over its budget, so
+    /// what the others get must not show whether the list is empty.
+    #[inline]
+    pub fn post_common(
+        &mut self,
+        (bits, apart): (Option<WriteBits<'_>>, Option<&[Peer]>),
+        classes: &ClientsByClass,
+        wire: &dyn ServerProtocol,
+        outbox: &mut Outbox,
+    ) {
+        if self.is_unanimous && (apart.is_none() || bits.is_none()) {
+            let shared = outbox.shared().1;
+            let start = shared.len();
+            self.write(None, bits.unwrap_or(&|_| {}), wire, shared);
+            self.shared_stamp = Some(bits.is_none().then_some(start..shared.len()));
+        } else if let Some(bits) = bits {
+            self.clients.reset(SYNCED, classes);
+            apart.into_iter().flatten().for_each(|&peer| self.clients.set(peer, false, classes));
+            self.post_to_crowd(bits, classes, wire, outbox);
+        }
+    }
+
+    fn post_to_crowd(
+        &mut self,
+        bits: WriteBits<'_>,
+        classes: &ClientsByClass,
+        wire: &dyn ServerProtocol,
+        outbox: &mut Outbox,
+    ) {
+        let to = outbox.recipients_of(&self.clients, classes);
+        outbox
+            .post(to, Stage::Motion, |writer| self.write(Some(Block::Common), bits, wire, writer));
+        for (_, stamped) in
+            self.listeners.iter_mut().filter(|(peer, _)| self.clients.contains(*peer, classes))
+        {
+            *stamped = self.now.tick;
+        }
+    }
+
+    /// Stamps the tick for those who get something, and have no stamp yet.
+    #[inline]
+    pub fn finish(
+        &mut self,
+        classes: &ClientsByClass,
+        wire: &dyn ServerProtocol,
+        outbox: &mut Outbox,
+    ) {
+        if !self.listeners.is_empty() {
+            self.stamp_the_rest(classes, wire, outbox);
+        }
+    }
+
+    fn stamp_the_rest(
+        &mut self,
+        classes: &ClientsByClass,
+        wire: &dyn ServerProtocol,
+        outbox: &mut Outbox,
+    ) {
+        let (stamp, shared) = (self.shared_stamp.take(), outbox.shared().1);
+        if let Some(Some(bare)) = &stamp
+            && bare.end == shared.len()
+        {
+            shared.truncate(bare.start);
+        }
+        let has_shared = outbox.has_shared();
+        if !outbox.has_mail() && (stamp.is_some() || !has_shared) {
+            return;
+        }
+        self.clients.reset(0, classes);
+        let has_mail = outbox.recipients(classes);
+        for &(peer, _) in self.listeners.iter().filter(|&&(_, stamped)| stamped != self.now.tick) {
+            let shares = has_shared && classes.class(peer) & SYNCED != 0;
+            self.clients.set(peer, if shares { stamp.is_none() } else { has_mail(peer) }, classes);
+        }
+        drop(has_mail);
+        self.post_to_crowd(&|_| {}, classes, wire, outbox);
+    }
+}

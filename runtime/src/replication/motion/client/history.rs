@@ -1,0 +1,130 @@
+//! What the tracks of one lane held in the last second, as one log of their changes.
+
+use crate::replication::motion::axis::Axis;
+use crate::replication::motion::block::TickStamp;
+use alloc::collections::VecDeque;
+use alloc::vec;
+use alloc::vec::Vec;
+
+const KEPT_MICROS: u64 = 1_000_000;
+/// A server whose clock stands still must not fill the memory.
+const KEPT_TICKS: usize = 1024;
+
+/// The words of a change, which the track's earlier steps follow: how far back its change before is,
+/// the low bits of the time, and how long it took, which is 0 for a teleport.
+const BACK: u64 = 0;
+const TIME: u64 = 1;
+const SPAN: u64 = 2;
+const HEAD: u64 = 3;
+
+#[derive(Debug)]
+pub struct History {
+    /// Its length is a power of two.
+    ring: Vec<u32>,
+    /// Positions count on for ever, from 1. So 0 is no change at all.
+    start: u64,
+    end: u64,
+    /// The time of each tick in the log, and its first position.
+    ticks: VecDeque<(u64, u64)>,
+    tick: u64,
+    micros: u64,
+}
+
+/// A track at some time: the `fraction` of the way between two samples.
+#[derive(Clone, Copy, Debug)]
+pub struct HistorySample<'a> {
+    history: &'a History,
+    axes: &'a [Axis],
+    /// The changes that replaced those samples. `None` is the present one.
+    pub from: Option<u64>,
+    pub to: Option<u64>,
+    pub fraction: f64,
+}
+
+impl HistorySample<'_> {
+    /// One axis of the sample `from` or `to`.
+    pub fn step(&self, change: Option<u64>, axis: usize) -> u32 {
+        change.map_or(self.axes[axis].now, |change| self.history.word(change + HEAD + axis as u64))
+    }
+}
+
+impl History {
+    pub fn new() -> Self {
+        Self { ring: vec![0; 1], start: 1, end: 1, ticks: VecDeque::new(), tick: 0, micros: 0 }
+    }
+
+    #[inline]
+    fn word(&self, position: u64) -> u32 {
+        self.ring[position as usize & (self.ring.len() - 1)]
+    }
+
+    /// Makes ready for the changes of this time, and forgets the old ones.
+    pub fn begin(&mut self, moment: TickStamp) {
+        if core::mem::replace(&mut self.tick, moment.tick) == moment.tick && !self.ticks.is_empty()
+        {
+            return;
+        }
+        let micros = moment.micros();
+        while self.ticks.len() >= KEPT_TICKS
+            || self.ticks.front().is_some_and(|&(time, _)| micros - time > KEPT_MICROS)
+        {
+            self.ticks.pop_front();
+        }
+        self.ticks.push_back((micros, self.end));
+        (self.start, self.micros) = (self.ticks[0].1, micros);
+        if self.ring.len() > 1024 + 16 * (self.end - self.start) as usize {
+            self.resize(self.ring.len() / 4);
+        }
+    }
+
+    #[cold]
+    fn resize(&mut self, len: usize) {
+        let mut ring = vec![0; len];
+        (self.start..self.end)
+            .for_each(|position| ring[position as usize & (len - 1)] = self.word(position));
+        self.ring = ring;
+    }
+
+    /// Notes that a track has just changed, in `span` microseconds. `latest` is its last change.
+    #[inline(always)]
+    pub fn note(&mut self, latest: &mut u64, span: u32, axes: &[Axis]) {
+        let (at, len) = (self.end, HEAD as usize + axes.len());
+        if (at - self.start) as usize + len > self.ring.len() {
+            self.resize(((at - self.start) as usize + len).next_power_of_two());
+        }
+        let back = (at - core::mem::replace(latest, at)).min(u32::MAX.into()) as u32;
+        let (ring, at) = (&mut self.ring[..], at as usize);
+        let mut put = |index: usize, word| ring[at.wrapping_add(index) & (ring.len() - 1)] = word;
+        put(BACK as usize, back);
+        put(TIME as usize, self.micros as u32);
+        put(SPAN as usize, span);
+        axes.iter().enumerate().for_each(|(index, axis)| put(HEAD as usize + index, axis.other));
+        self.end += len as u64;
+    }
+
+    fn time(&self, change: u64) -> u64 {
+        self.micros - u64::from((self.micros as u32).wrapping_sub(self.word(change + TIME)))
+    }
+
+    /// The track with these `axes` and this `latest` change, at a time in microseconds.
+    pub fn glimpse<'a>(&'a self, latest: u64, axes: &'a [Axis], micros: u64) -> HistorySample<'a> {
+        let mut glimpse =
+            HistorySample { history: self, axes, from: None, to: None, fraction: 1.0 };
+        let mut change = latest;
+        while change >= self.start && self.time(change) > micros {
+            let earlier = change - u64::from(self.word(change + BACK));
+            let (end, span) = (self.time(change), u64::from(self.word(change + SPAN)));
+            let begin = end.saturating_sub(span).max(if earlier >= self.start {
+                self.time(earlier)
+            } else {
+                0
+            });
+            if micros > begin {
+                let fraction = (micros - begin) as f64 / (end - begin) as f64;
+                return HistorySample { from: Some(change), fraction, ..glimpse };
+            }
+            (glimpse.from, glimpse.to, change) = (Some(change), Some(change), earlier);
+        }
+        glimpse
+    }
+}

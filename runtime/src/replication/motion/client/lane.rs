@@ -1,0 +1,204 @@
+//! One lane of a client: its tracks, and how each kind of block moves them.
+
+use super::history::{History, HistorySample};
+use crate::NetId;
+use crate::encoding::error::Result;
+use crate::replication::motion::axis::{Axis, has_moved};
+use crate::replication::motion::bits::BitReader;
+use crate::replication::motion::block::Listing;
+use crate::replication::motion::tracks::{Mover, Movers, Tracks};
+use crate::replication::motion::{LaneLayout, axis};
+use alloc::vec::Vec;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ReceivedTrack {
+    pub id: NetId,
+    pub listing: Listing,
+    /// The server still sends its samples.
+    pub is_live: bool,
+    /// Its samples are the object's. They are not once the object has another owner.
+    pub is_applied: bool,
+    /// Its last change in the history.
+    latest: u64,
+}
+
+#[derive(Debug)]
+pub struct ReceiverLane {
+    pub layout: LaneLayout,
+    pub tracks: Tracks<ReceivedTrack>,
+    /// For the common block, and for the client's own.
+    pub movers: [Movers; 2],
+    pub history: History,
+    /// The tracks whose objects have yet to get their last samples.
+    pub changed: Vec<Mover>,
+}
+
+fn is_in(heads: &[ReceivedTrack], mover: Mover, listing: Listing) -> bool {
+    let head = &heads[mover.slot as usize];
+    head.id == mover.id && head.listing == listing
+}
+
+impl ReceiverLane {
+    pub fn new(layout: LaneLayout) -> Self {
+        let (movers, changed) = Default::default();
+        Self {
+            tracks: Tracks::new(layout.rules.len()),
+            layout,
+            movers,
+            history: History::new(),
+            changed,
+        }
+    }
+
+    pub fn has(&self, mover: Mover) -> bool {
+        self.tracks
+            .heads
+            .get(mover.slot as usize)
+            .is_some_and(|head| head.id == mover.id && head.is_live)
+    }
+
+    /// The axes of each track that has changed.
+    #[inline]
+    pub fn changes(&self) -> impl Iterator<Item = (Mover, &[Axis])> {
+        self.changed.iter().map(|&mover| (mover, self.tracks.axes(mover.slot)))
+    }
+
+    pub fn glimpse(&self, mover: Mover, micros: u64) -> Option<HistorySample<'_>> {
+        let head = self
+            .tracks
+            .heads
+            .get(mover.slot as usize)
+            .filter(|head| head.id == mover.id && head.is_applied)?;
+        Some(self.history.glimpse(head.latest, self.tracks.axes(mover.slot), micros))
+    }
+
+    /// Reads the samples of the tracks that moved at the last beat.
+    pub fn read_listed(
+        &mut self,
+        listing: Listing,
+        (span, ratio): (u32, u32),
+        reader: &mut BitReader<'_>,
+    ) -> Result {
+        let movers = &mut self.movers[listing as usize - 1];
+        movers.joining.retain(|&mover| is_in(&self.tracks.heads, mover, listing));
+        movers.merge();
+        let (mut listed, mut kept) = (core::mem::take(&mut movers.listed), 0);
+        let mut bits = reader.clone();
+        for index in 0..listed.len() {
+            let mover = listed[index];
+            if is_in(&self.tracks.heads, mover, listing)
+                && self.read_sample(mover, (span, ratio), &mut bits)?
+            {
+                listed[kept] = mover;
+                kept += 1;
+            }
+        }
+        listed.truncate(kept);
+        (self.movers[listing as usize - 1].listed, *reader) = (listed, bits);
+        Ok(())
+    }
+
+    /// Reads the sample of a track that was at rest.
+    pub fn read_waker(
+        &mut self,
+        mover: Mover,
+        listing: Listing,
+        beat: (u32, u32),
+        bits: &mut BitReader<'_>,
+    ) -> Result {
+        if self.read_sample(mover, beat, bits)? {
+            self.list(mover, listing);
+        }
+        Ok(())
+    }
+
+    /// Returns whether the track has moved. If not, it is now at rest.
+    #[inline(always)]
+    fn read_sample(
+        &mut self,
+        mover: Mover,
+        (span, ratio): (u32, u32),
+        bits: &mut BitReader<'_>,
+    ) -> Result<bool> {
+        let (head, axes) = self.tracks.get_mut(mover.slot);
+        let is_teleport = axis::read_sample(axes, &self.layout.rules, ratio, bits)?;
+        if !has_moved(axes) {
+            head.listing = Listing::Resting;
+            axes.iter_mut().for_each(Axis::rest);
+            return Ok(false);
+        }
+        if head.is_applied {
+            self.history.note(&mut head.latest, if is_teleport { 0 } else { span }, axes);
+            self.changed.push(mover);
+        }
+        Ok(true)
+    }
+
+    pub fn read_differences(
+        &mut self,
+        mover: Mover,
+        span: u32,
+        bits: &mut BitReader<'_>,
+    ) -> Result {
+        axis::read_differences(self.tracks.get_mut(mover.slot).1, &self.layout.rules, bits)?;
+        self.note_change(mover, span);
+        Ok(())
+    }
+
+    /// Reads the state of a track that is new to this client. It is not yet listed.
+    pub fn begin(&mut self, mover: Mover, bits: &mut BitReader<'_>) -> Result<Listing> {
+        let (listing, (head, axes)) = (Listing::read(bits)?, self.tracks.get_or_add(mover.slot));
+        axis::read_state(axes, &self.layout.rules, listing != Listing::Resting, bits)?;
+        *head = ReceivedTrack {
+            id: mover.id,
+            is_live: true,
+            is_applied: true,
+            ..ReceivedTrack::default()
+        };
+        self.changed.push(mover);
+        Ok(listing)
+    }
+
+    /// Reads the state of a track that it has.
+    pub fn restate(&mut self, mover: Mover, span: u32, bits: &mut BitReader<'_>) -> Result {
+        let (listing, (_, axes)) = (Listing::read(bits)?, self.tracks.get_mut(mover.slot));
+        axis::read_state(axes, &self.layout.rules, listing != Listing::Resting, bits)?;
+        self.note_change(mover, span);
+        self.list(mover, listing);
+        Ok(())
+    }
+
+    fn note_change(&mut self, mover: Mover, span: u32) {
+        let (head, axes) = self.tracks.get_mut(mover.slot);
+        if head.is_applied && has_moved(axes) {
+            self.history.note(&mut head.latest, span, axes);
+            self.changed.push(mover);
+        }
+    }
+
+    pub fn list(&mut self, mover: Mover, listing: Listing) {
+        self.tracks.heads[mover.slot as usize].listing = listing;
+        let Some(movers) = (listing as usize).checked_sub(1).map(|index| &mut self.movers[index])
+        else {
+            return;
+        };
+        movers.joining.push(mover);
+        // Without beats, nothing else would drop the outdated entries.
+        if movers.joining.len() > 64 + 2 * self.tracks.heads.len() {
+            movers.retain(|mover| is_in(&self.tracks.heads, mover, listing));
+            movers.merge();
+        }
+    }
+
+    /// Puts every track to rest.
+    pub fn stop(&mut self) {
+        for Movers { listed, joining } in &mut self.movers {
+            for mover in listed.drain(..).chain(joining.drain(..)) {
+                let (head, axes) = self.tracks.get_mut(mover.slot);
+                if core::mem::take(&mut head.listing) != Listing::Resting {
+                    axes.iter_mut().for_each(Axis::rest);
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,206 @@
+//! The motion of a client that is over its budget.
+//!
+//! A track that changes waits in the queue of its class, with the steps that the client has. The next
+//! to go is the one whose wait, doubled for each class, is longest. So every class gets its turn.
+
+use super::draft::{BlockWriter, TrackChange};
+use crate::Priority;
+use crate::replication::motion::axis::write_difference;
+use crate::replication::motion::block::AGE_ORDER;
+use crate::replication::motion::source::SenderLane;
+use alloc::collections::VecDeque;
+use alloc::vec::Vec;
+use core::time::Duration;
+
+/// An entry is its lane, its slot, two words of time, and the steps.
+const HEAD_WORDS: usize = 4;
+
+/// For each slot of a lane.
+#[derive(Debug, Default)]
+struct TrackMarks(Vec<u8>);
+
+const BEHIND: u8 = 1;
+const TELEPORTED: u8 = 2;
+
+impl TrackMarks {
+    #[inline(always)]
+    fn get(&self, slot: u32) -> u8 {
+        self.0.get(slot as usize).copied().unwrap_or(0)
+    }
+
+    #[inline(always)]
+    fn replace(&mut self, slot: u32, marks: u8) -> u8 {
+        if self.0.len() <= slot as usize {
+            self.0.resize(slot as usize + 1, 0);
+        }
+        core::mem::replace(&mut self.0[slot as usize], marks)
+    }
+}
+
+#[derive(Debug, Default)]
+pub struct BudgetedUpdates {
+    queues: [VecDeque<u32>; 5],
+    marks: Vec<TrackMarks>,
+    has_cancelled: bool,
+    /// How many bytes a second the stream would take, lately.
+    pub demand: f64,
+    /// The size of a restart that it is saving for, and when to look at that again.
+    pub saves_for: Option<f64>,
+    pub next_try: Duration,
+}
+
+impl BudgetedUpdates {
+    pub fn new(lanes: usize, demand: f64) -> Self {
+        // With room from the start, a class that fills slowly does not allocate now and then.
+        let queues = core::array::from_fn(|_| VecDeque::with_capacity(1024));
+        Self {
+            queues,
+            marks: (0..lanes).map(|_| TrackMarks::default()).collect(),
+            demand,
+            ..Self::default()
+        }
+    }
+
+    /// Takes a block's changes. `class` says `None` of a track that the client does not have.
+    #[inline(never)]
+    pub fn note(
+        &mut self,
+        (changes, log): (&[TrackChange], &[u32]),
+        micros: u64,
+        lanes: &[SenderLane],
+        class: impl Fn(&SenderLane, u32) -> Option<Priority>,
+    ) {
+        // In batches, so that the classes' cache misses overlap.
+        const BATCH: usize = 256;
+        let (mut news, mut classes) = ([0_u8; BATCH], [None; BATCH]);
+        let mut rest = changes;
+        while let Some(&TrackChange { lane, .. }) = rest.first() {
+            let batch;
+            (batch, rest) = rest.split_at(
+                rest[..rest.len().min(BATCH)]
+                    .iter()
+                    .rposition(|it| it.lane == lane)
+                    .map_or(1, |last| last + 1),
+            );
+            let (marks, source, mut count) =
+                (&mut self.marks[lane as usize], &lanes[lane as usize], 0);
+            for (index, change) in batch.iter().enumerate() {
+                news[count % BATCH] = index as u8;
+                count += usize::from(marks.get(change.slot) <= u8::from(change.is_teleport));
+            }
+            let news = news[..count].iter().map(|&index| batch[usize::from(index)]);
+            news.clone()
+                .zip(&mut classes)
+                .for_each(|(change, to)| *to = class(source, change.slot));
+            for (TrackChange { slot, logged, is_teleport, .. }, class) in news.zip(&classes) {
+                let Some(class) = *class else { continue };
+                if marks.replace(slot, if is_teleport { BEHIND | TELEPORTED } else { BEHIND }) == 0
+                {
+                    let (queue, words) =
+                        (&mut self.queues[class as usize], &log[logged as usize..]);
+                    let since = micros - u64::from(words[0]);
+                    queue.extend(&[lane, slot, since as u32, (since >> 32) as u32]);
+                    queue.extend(&words[1..=source.layout.rules.len()]);
+                }
+            }
+        }
+    }
+
+    /// The client loses a track. Returns whether it was behind, and if so whether by a teleport.
+    pub fn cancel(&mut self, lane: usize, slot: u32) -> Option<bool> {
+        let marks = Some(self.marks[lane].get(slot)).filter(|&marks| marks != 0)?;
+        self.marks[lane].replace(slot, 0);
+        self.has_cancelled = true;
+        Some(marks & TELEPORTED != 0)
+    }
+
+    /// Drops the entries of cancelled tracks, before those can be queued again.
+    pub fn drop_cancelled(&mut self, lanes: &[SenderLane]) {
+        if core::mem::take(&mut self.has_cancelled) {
+            self.renumber(lanes, |_, slot| Some(slot));
+        }
+    }
+
+    /// Gives each entry its `new_slot`, or drops it.
+    pub fn renumber(&mut self, lanes: &[SenderLane], new_slot: impl Fn(u32, u32) -> Option<u32>) {
+        let mut moved = Vec::new();
+        for queue in &mut self.queues {
+            let (words, mut read, mut kept) = (queue.make_contiguous(), 0, 0);
+            while let Some(&[lane, slot]) = words[read..].first_chunk() {
+                let (len, marks) = (
+                    HEAD_WORDS + lanes[lane as usize].layout.rules.len(),
+                    &mut self.marks[lane as usize],
+                );
+                if let Some(new) = new_slot(lane, slot).filter(|_| marks.get(slot) != 0) {
+                    moved.extend((new != slot).then(|| (lane, new, marks.replace(slot, 0))));
+                    words[read + 1] = new;
+                    words.copy_within(read..read + len, kept);
+                    kept += len;
+                }
+                read += len;
+            }
+            queue.truncate(kept);
+        }
+        moved
+            .into_iter()
+            .for_each(|(lane, slot, marks)| _ = self.marks[lane as usize].replace(slot, marks));
+    }
+
+    /// Calls `show` with the lane and the slot of each track that is behind.
+    pub fn each_behind(&self, lanes: &[SenderLane], mut show: impl FnMut(u32, u32)) {
+        for queue in &self.queues {
+            let mut at = 0;
+            while at < queue.len() {
+                show(queue[at], queue[at + 1]);
+                at += HEAD_WORDS + lanes[queue[at] as usize].layout.rules.len();
+            }
+        }
+    }
+
+    pub fn is_teleported(&self, lane: u32, slot: u32) -> bool {
+        self.marks[lane as usize].get(slot) & TELEPORTED != 0
+    }
+
+    /// How long the first of a queue has waited, in microseconds.
+    #[inline]
+    fn wait(&self, class: usize, micros: u64) -> Option<u64> {
+        let queue = &self.queues[class];
+        Some(micros - (u64::from(*queue.get(2)?) | u64::from(queue[3]) << 32))
+    }
+
+    /// Writes tracks until the block has `bytes`.
+    pub fn serve(
+        &mut self,
+        lanes: &[SenderLane],
+        micros: u64,
+        bytes: usize,
+        draft: &mut BlockWriter,
+    ) {
+        let urgency =
+            |this: &Self, class| this.wait(class, micros).map_or(0, |wait| (wait + 1) << class);
+        let (mut urgencies, mut last_age): ([u64; 5], _) =
+            (core::array::from_fn(|class| urgency(self, class)), 0);
+        while draft.len() < bytes {
+            let class =
+                (0..5).fold(
+                    0,
+                    |best, class| if urgencies[class] >= urgencies[best] { class } else { best },
+                );
+            let Some(wait) = self.wait(class, micros) else { return };
+            let queue = &mut self.queues[class];
+            let (lane, slot) = (queue[0], queue[1]);
+            let SenderLane { layout, tracks, .. } = &lanes[lane as usize];
+            let is_teleported = self.marks[lane as usize].replace(slot, 0) & TELEPORTED != 0;
+            draft.begin_entry(lane, tracks.heads[slot as usize].id, is_teleported);
+            let age = wait.div_ceil(1000).min(60_000) as i64;
+            if draft.bits.flag(age != last_age) {
+                draft.bits.signed(age - core::mem::replace(&mut last_age, age), AGE_ORDER);
+            }
+            let held = queue.drain(..HEAD_WORDS + layout.rules.len()).skip(HEAD_WORDS);
+            for ((&axis, &rule), held) in tracks.axes(slot).iter().zip(&layout.rules).zip(held) {
+                write_difference(axis, rule, held, &mut draft.bits);
+            }
+            urgencies[class] = urgency(self, class);
+        }
+    }
+}

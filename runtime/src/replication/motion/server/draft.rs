@@ -1,0 +1,115 @@
+//! A block of motion that is being written.
+
+use crate::NetId;
+use crate::replication::common::buffers::recycle;
+use crate::replication::motion::axis::EVEN;
+use crate::replication::motion::bits::BitWriter;
+use crate::replication::motion::block::{GAP_ORDER, RATIO_BITS, SPAN_ORDER};
+use alloc::vec::Vec;
+
+/// One beat of one lane.
+#[derive(Clone, Copy, Debug)]
+pub struct SampleTiming {
+    pub lane: u32,
+    /// The microseconds since the beat before, and their ratio to the span of that one.
+    pub span: u32,
+    pub ratio: u32,
+}
+
+/// A track has moved.
+#[derive(Clone, Copy, Debug)]
+pub struct TrackChange {
+    pub lane: u32,
+    pub slot: u32,
+    /// Where the tick's log has the beat's span, and then the steps that the track had before.
+    pub logged: u32,
+    pub is_teleport: bool,
+}
+
+#[derive(Debug, Default)]
+pub struct BlockWriter {
+    pub bits: BitWriter,
+    /// The changes that it carries, if anyone has a budget.
+    pub changes: Vec<TrackChange>,
+    /// Each stretch's lane, and its first bit.
+    stretches: Vec<(u32, usize)>,
+    /// One more than the last lane.
+    next_lane: u32,
+    span: u32,
+    previous: NetId,
+}
+
+impl BlockWriter {
+    pub fn is_empty(&self) -> bool {
+        self.next_lane == 0
+    }
+
+    pub fn len(&self) -> usize {
+        self.bits.len().div_ceil(8)
+    }
+
+    pub fn clear(&mut self) {
+        self.bits.clear();
+        recycle(&mut self.changes);
+        recycle(&mut self.stretches);
+        (self.next_lane, self.span, self.previous) = Default::default();
+    }
+
+    #[inline(always)]
+    pub fn is_in(&self, beat: SampleTiming) -> bool {
+        self.next_lane == beat.lane + 1
+    }
+
+    /// Makes ready for a sample of a stream, which is named if its track was at rest.
+    #[inline(always)]
+    pub fn begin_sample(&mut self, beat: SampleTiming, waker: Option<NetId>) {
+        if !self.is_in(beat) {
+            self.begin_lane(beat);
+        }
+        if let Some(id) = waker {
+            self.bits.flag(true);
+            self.bits.number(
+                (id.0 - core::mem::replace(&mut self.previous, id).0 - 1).into(),
+                GAP_ORDER,
+            );
+        }
+    }
+
+    #[cold]
+    fn begin_lane(&mut self, beat: SampleTiming) {
+        if !self.is_empty() {
+            self.bits.flag(false);
+        }
+        self.stretches.push((beat.lane, self.bits.len()));
+        self.bits.flag(true);
+        self.bits.number((beat.lane - self.next_lane).into(), 0);
+        if self.bits.flag(beat.span != self.span) {
+            self.bits.number(beat.span.into(), SPAN_ORDER);
+        }
+        if self.bits.flag(beat.ratio != EVEN) {
+            self.bits.put(beat.ratio.into(), RATIO_BITS);
+        }
+        (self.next_lane, self.span, self.previous) = (beat.lane + 1, beat.span, NetId::NONE);
+    }
+
+    /// Makes ready for an entry of a ration or of states.
+    #[inline]
+    pub fn begin_entry(&mut self, lane: u32, id: NetId, is_teleported: bool) {
+        if self.next_lane != lane + 1 {
+            self.stretches.push((lane, self.bits.len()));
+        }
+        self.bits.flag(true);
+        if self.bits.flag(lane != self.next_lane.saturating_sub(1)) {
+            self.bits.number(lane.into(), 0);
+        }
+        self.bits.signed(i64::from(id.0) - i64::from(self.previous.0), GAP_ORDER);
+        self.bits.flag(is_teleported);
+        (self.next_lane, self.previous) = (lane + 1, id);
+    }
+
+    /// How many bits each stretch takes, with its lane.
+    pub fn shares(&self) -> impl Iterator<Item = (u32, usize)> {
+        let ends = self.stretches.iter().skip(1).map(|next| next.1).chain([self.bits.len()]);
+        self.stretches.iter().zip(ends).map(|(&(lane, start), end)| (lane, end - start))
+    }
+}

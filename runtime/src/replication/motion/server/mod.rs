@@ -1,0 +1,340 @@
+//! A server's motion. In each tick it comes first, for the clients that had the objects before it.
+
+pub(crate) mod budgeted;
+pub(crate) mod budgets;
+pub(crate) mod draft;
+pub(crate) mod states;
+pub(crate) mod stream;
+
+pub(crate) use states::{LosingClients, VisibilityOutcome};
+
+use super::axis::EVEN;
+use super::block::{Block, RATIO_BITS};
+use super::source::SenderLane;
+use super::{LaneLayout, lanes_of, tracks};
+use crate::descriptor::view::View;
+use crate::encoding::error::Result;
+use crate::replication::clock::interval::TickTimes;
+use crate::replication::clock::server::ClockSender;
+use crate::replication::common::buffers::recycle;
+use crate::replication::common::layout::ObjectLayout;
+use crate::replication::protocol::format::Stage;
+use crate::replication::protocol::server::ServerProtocol;
+use crate::replication::replica::inbox::Inbox;
+use crate::replication::server::budget::ClientBudget;
+use crate::replication::server::connections::sync_classes::SYNCED;
+use crate::replication::server::connections::{Connections, Peer};
+use crate::replication::server::outbox::Outbox;
+use crate::replication::server::outbox::recipients::{ClientSet, Recipients};
+use crate::replication::server::visibility::distance::Distance;
+use crate::replication::server::world::directory::Directory;
+use crate::replication::server::world::objects::ServerObjects;
+use crate::replication::server::world::record::{ObjectRecord, Place};
+use crate::{NetId, Writer};
+use alloc::boxed::Box;
+use alloc::vec::Vec;
+use budgeted::BudgetedUpdates;
+use core::ops::Range;
+use core::panic::{RefUnwindSafe, UnwindSafe};
+use draft::{BlockWriter, SampleTiming};
+use stream::SampleStreams;
+
+/// Posts blocks, and counts their bytes for each kind of object.
+pub struct MotionOutbox<'a> {
+    pub(crate) wire: &'a dyn ServerProtocol,
+    pub(crate) outbox: &'a mut Outbox,
+    pub(crate) clocks: &'a mut ClockSender,
+    pub(crate) peers: &'a Connections,
+    pub(crate) host: Option<Peer>,
+    pub(crate) bytes_by_kind: &'a mut [u64],
+}
+
+impl MotionOutbox<'_> {
+    fn count(&mut self, draft: &BlockWriter, recipients: usize, lanes: &[SenderLane]) {
+        for (lane, bits) in draft.shares() {
+            self.bytes_by_kind[lanes[lane as usize].layout.kind as usize] +=
+                (bits * recipients).div_ceil(8) as u64;
+        }
+    }
+
+    fn block(&mut self, peer: Peer, block: Block, draft: &BlockWriter, lanes: &[SenderLane]) {
+        self.clocks.post(
+            peer,
+            block,
+            &|writer| draft.bits.write_to(writer),
+            self.wire,
+            self.outbox,
+        );
+        self.count(draft, 1, lanes);
+    }
+
+    fn states(&mut self, to: Recipients, draft: &BlockWriter, lanes: &[SenderLane]) {
+        let write = |writer: &mut Writer| {
+            self.wire.write_motion(
+                Some(Block::States),
+                &|writer| draft.bits.write_to(writer),
+                writer,
+            );
+        };
+        let bytes = self.outbox.post(to, Stage::Motion, write).1;
+        draft.shares().take(1).for_each(|(lane, _)| {
+            self.bytes_by_kind[lanes[lane as usize].layout.kind as usize] += bytes
+        });
+    }
+}
+
+/// What a tick's motion is made from.
+pub struct MotionInput<'a> {
+    pub(crate) objects: &'a mut dyn ServerObjects,
+    pub(crate) directory: &'a Directory,
+    pub(crate) budgets: &'a mut [ClientBudget],
+    pub(crate) distance: Option<&'a Distance>,
+}
+
+/// Behind this, motion is not linked into a game that has none.
+pub trait MotionSender: Send + Sync + UnwindSafe + RefUnwindSafe {
+    /// Decides which lanes beat in this tick, so that the other fields of their members can keep step.
+    fn keep_time(&mut self, clock: TickTimes, layouts: &mut [ObjectLayout]);
+
+    fn step(&mut self, step: MotionInput<'_>, post: &mut MotionOutbox<'_>);
+
+    /// These two go around the reconciling of an object.
+    fn before(
+        &mut self,
+        place: Place,
+        record: &ObjectRecord,
+        parting: LosingClients<'_>,
+        post: &mut MotionOutbox<'_>,
+    );
+    fn after(
+        &mut self,
+        place: Place,
+        record: &ObjectRecord,
+        outcome: VisibilityOutcome,
+        post: &mut MotionOutbox<'_>,
+    );
+
+    /// Appends the states of the object's public tracks.
+    fn write_spawn(&mut self, place: Place, writer: &mut Writer);
+
+    /// About how many bytes that is.
+    fn spawn_len(&self, kind: u32) -> usize;
+
+    /// Ends the tick, and gives the host its blocks.
+    fn finish(&mut self, host: Option<&mut Inbox<'_>>) -> Result;
+
+    fn teleport(&mut self, place: Place, id: NetId);
+
+    fn forget_peer(&mut self, peer: Peer);
+
+    /// Follows a pool that has dropped its free slots.
+    fn compact(&mut self, kind: u32, directory: &Directory);
+}
+
+pub fn engine(lane_layouts: Vec<LaneLayout>) -> Box<dyn MotionSender> {
+    Box::new(MotionEncoder {
+        lanes: lane_layouts.into_iter().map(SenderLane::new).collect(),
+        ..MotionEncoder::default()
+    })
+}
+
+#[derive(Debug, Default)]
+struct MotionEncoder {
+    lanes: Vec<SenderLane>,
+    /// The lanes that beat in this tick.
+    beating: Vec<u32>,
+    streams: SampleStreams,
+    /// By peer.
+    budgeted_clients: Vec<Option<Box<BudgetedUpdates>>>,
+    /// The clients that do not get the stream in this tick, in order.
+    apart: Vec<Peer>,
+    /// The host's blocks, each with where it ends in `host_bytes`.
+    host_blocks: Vec<(Block, usize)>,
+    host_bytes: Writer,
+    /// These only keep their memory from one use to the next.
+    draft: BlockWriter,
+    clients: ClientSet,
+    chosen: Vec<(u32, u32)>,
+}
+
+impl MotionEncoder {
+    fn of(&self, kind: u32) -> Range<usize> {
+        lanes_of(&self.lanes, kind, |lane| &lane.layout)
+    }
+
+    fn keep_states_for_host(&mut self) {
+        self.draft.bits.write_to(&mut self.host_bytes);
+        self.host_blocks.push((Block::States, self.host_bytes.len()));
+    }
+
+    fn beat(&mut self, directory: &Directory, post: &MotionOutbox<'_>) {
+        let micros = post.clocks.now.micros();
+        for &number in &self.beating {
+            let lane = &mut self.lanes[number as usize];
+            let span =
+                (micros - lane.last_beat.replace(micros).unwrap_or(micros)).min(1 << 30) as u32;
+            let before = u64::from(core::mem::replace(&mut lane.last_span, span));
+            if !lane.movers.listed.is_empty() || !lane.wakers.is_empty() {
+                let ratio = (u64::from(span) * u64::from(EVEN) + before / 2).checked_div(before);
+                let ratio = ratio.map_or(EVEN, |ratio| ratio.min((1 << RATIO_BITS) - 1) as u32);
+                self.streams.beat(
+                    lane,
+                    SampleTiming { lane: number, span, ratio },
+                    directory,
+                    post.peers,
+                );
+            }
+        }
+    }
+
+    fn post_streams(&mut self, post: &mut MotionOutbox<'_>) {
+        let (SampleStreams { common, own, written, .. }, classes) =
+            (&self.streams, post.peers.classes());
+        let write = |writer: &mut Writer| common.bits.write_to(writer);
+        let bits = (!common.is_empty()).then_some(&write as &dyn Fn(&mut Writer));
+        let apart = self.streams.keeps_log.then_some(&self.apart[..]);
+        post.clocks.post_common((bits, apart), classes, post.wire, post.outbox);
+        post.count(common, classes.count(SYNCED) - self.apart.len(), &self.lanes);
+        let mut for_host = |block, draft: &BlockWriter| {
+            draft.bits.write_to(&mut self.host_bytes);
+            self.host_blocks.push((block, self.host_bytes.len()));
+        };
+        if post.host.is_some_and(|host| post.peers[host].is_synced()) {
+            for_host(Block::Common, common);
+        }
+        for &peer in written.iter().filter(|peer| self.apart.binary_search(peer).is_err()) {
+            if post.host == Some(peer) {
+                for_host(Block::Own, &own[peer.index()]);
+            } else {
+                post.block(peer, Block::Own, &own[peer.index()], &self.lanes);
+            }
+        }
+    }
+}
+
+impl MotionSender for MotionEncoder {
+    fn keep_time(&mut self, clock: TickTimes, layouts: &mut [ObjectLayout]) {
+        self.beating.clear();
+        for (lane, number) in self.lanes.iter_mut().zip(0..) {
+            let member = &mut layouts[lane.layout.kind as usize].members[lane.layout.member];
+            if member.interval.is_zero() {
+                self.beating.push(number);
+                continue;
+            }
+            member.next_sample_at = Some(lane.due);
+            if lane.due <= clock.now {
+                lane.due = clock.next_due(lane.due, member.interval);
+                self.beating.push(number);
+            }
+        }
+    }
+
+    fn step(&mut self, step: MotionInput<'_>, post: &mut MotionOutbox<'_>) {
+        let MotionInput { objects, directory, budgets, distance } = step;
+        for lanes in self.lanes.chunk_by_mut(|a, b| a.layout.kind == b.layout.kind) {
+            objects.gather(lanes[0].layout.kind, lanes);
+        }
+        self.streams.clear();
+        self.streams.keeps_log = budgets.iter().any(|client| client.account.is_some());
+        self.beat(directory, post);
+        self.apart.clear();
+        for client in budgets {
+            if !self.pace(client, directory, distance, post) {
+                self.apart.push(client.peer);
+            }
+        }
+        self.post_streams(post);
+    }
+
+    fn before(
+        &mut self,
+        place: Place,
+        record: &ObjectRecord,
+        parting: LosingClients<'_>,
+        post: &mut MotionOutbox<'_>,
+    ) {
+        self.prepare(place, record, parting, post);
+    }
+
+    fn after(
+        &mut self,
+        place: Place,
+        record: &ObjectRecord,
+        outcome: VisibilityOutcome,
+        post: &mut MotionOutbox<'_>,
+    ) {
+        self.conclude(place, record, outcome, post);
+    }
+
+    fn write_spawn(&mut self, place: Place, writer: &mut Writer) {
+        self.draft.clear();
+        for lane in
+            self.lanes[self.of(place.kind)].iter().filter(|lane| lane.layout.view == View::Public)
+        {
+            states::write_track(lane, place.slot, &mut self.draft.bits);
+        }
+        self.draft.bits.write_to(writer);
+    }
+
+    fn spawn_len(&self, kind: u32) -> usize {
+        self.lanes[self.of(kind)]
+            .iter()
+            .flat_map(|lane| &lane.layout.rules)
+            .map(|rule| rule.bits() + 12)
+            .sum::<usize>()
+            / 8
+    }
+
+    fn finish(&mut self, host: Option<&mut Inbox<'_>>) -> Result {
+        for peer in &self.apart {
+            self.budgeted_clients[peer.index()]
+                .iter_mut()
+                .for_each(|budgeted| budgeted.drop_cancelled(&self.lanes));
+        }
+        let result = host.map_or(Ok(()), |inbox| {
+            let mut start = 0;
+            for &(block, end) in &self.host_blocks {
+                inbox.read_motion(
+                    block,
+                    &self.host_bytes.as_bytes()[core::mem::replace(&mut start, end)..end],
+                )?;
+            }
+            inbox.end_motion()
+        });
+        recycle(&mut self.host_blocks);
+        recycle(&mut self.host_bytes.bytes);
+        result
+    }
+
+    fn teleport(&mut self, place: Place, id: NetId) {
+        let own = self.of(place.kind);
+        for lane in &mut self.lanes[own] {
+            if let Some(head) =
+                lane.tracks.heads.get_mut(place.slot as usize).filter(|head| head.id == id)
+            {
+                head.is_teleported = true;
+                lane.wake(place.slot);
+            }
+        }
+    }
+
+    fn forget_peer(&mut self, peer: Peer) {
+        self.budgeted_clients.get_mut(peer.index()).map(Option::take);
+        self.lanes.iter_mut().for_each(SenderLane::forget_all_viewers);
+    }
+
+    fn compact(&mut self, kind: u32, directory: &Directory) {
+        for number in self.of(kind) {
+            let lane = &mut self.lanes[number];
+            lane.forget_all_viewers();
+            let new_slots = lane.tracks.compact(|head| Some(directory.find_any(head.id)?.slot));
+            lane.movers.renumber(&new_slots);
+            tracks::renumber(&mut lane.wakers, &new_slots);
+            for budgeted in self.budgeted_clients.iter_mut().flatten() {
+                budgeted.renumber(&self.lanes, |lane, slot| {
+                    if lane as usize == number { new_slots[slot as usize] } else { Some(slot) }
+                });
+            }
+        }
+    }
+}

@@ -1,0 +1,110 @@
+//! Turns what a game wrote to the objects that it owns into messages, for a client and for a host.
+
+use crate::descriptor::view::{View, ViewMasks};
+use crate::encoding::Mode;
+use crate::encoding::error::Result;
+use crate::replication::clock::interval::TickTimes;
+use crate::replication::common::layout::indexes;
+use crate::replication::protocol::encoded::{EncodedObject, Pieces};
+use crate::replication::protocol::messages::WriteFlush;
+use crate::replication::replica::events::ReplicaEvent;
+use crate::replication::replica::inbox::Inbox;
+use crate::{Error, NetId};
+use alloc::boxed::Box;
+use alloc::vec::Vec;
+
+/// Sends the pieces of an object with its version, or says why they are too large.
+pub(crate) type SendWrite<'a> = &'a mut dyn FnMut(NetId, u64, Pieces<'_>) -> Result;
+
+#[derive(Debug, Default)]
+pub struct WriteSender {
+    /// A remote client's components are sent by its wire.
+    skips_components: bool,
+    /// These only keep their memory from one call to the next.
+    draft: EncodedObject,
+    lent: Vec<(NetId, u64)>,
+}
+
+impl WriteSender {
+    pub(crate) fn remote() -> Self {
+        Self { skips_components: true, ..Self::default() }
+    }
+
+    pub(crate) fn send_writes(
+        &mut self,
+        inbox: &mut Inbox<'_>,
+        clock: TickTimes,
+        writes: WriteFlush,
+        send: SendWrite<'_>,
+    ) {
+        let mut lent = core::mem::take(&mut self.lent);
+        lent.extend(inbox.replica.lent.all());
+        inbox.replica.lent.clear();
+        for (id, _) in lent.drain(..) {
+            if self.send_object(id, inbox, clock, writes, send) == Some(false) {
+                inbox.replica.lent.mark(id, 0);
+            }
+        }
+        self.lent = lent;
+    }
+
+    /// Returns whether nothing is left to send.
+    fn send_object(
+        &mut self,
+        id: NetId,
+        inbox: &mut Inbox<'_>,
+        clock: TickTimes,
+        writes: WriteFlush,
+        send: SendWrite<'_>,
+    ) -> Option<bool> {
+        let at = inbox.replica.find_live(id).filter(|_| inbox.replica.owns(id))?;
+        let pool = inbox.copies.written_pool(at.kind)?;
+        let (layout, write_state, events) = inbox.replica.writing(at);
+        write_state.due.resize(layout.members.len(), Default::default());
+        let skipped = if self.skips_components { layout.components } else { 0 };
+        let dirty = pool.examine(at.slot) & layout.from_owner & !skipped;
+        let due = indexes(dirty).filter(|&member| {
+            writes == WriteFlush::All
+                || write_state.due[member] <= clock.now
+                || layout.members[member].write_interval.is_zero()
+        });
+
+        let (draft, mut failures) = (&mut self.draft, Vec::<(usize, Error)>::new());
+        draft.clear();
+        pool.visit(at.slot, due.map(|member| 1 << member).sum(), &mut |member, part| {
+            let fields = layout.members[member].fields.union();
+            let added =
+                draft.add(member, View::Public, |writer| part.write(fields, Mode::Delta, writer));
+            failures.extend(added.err().map(|error| (member, error)));
+        });
+        let pieces = draft.pieces(ViewMasks::ALL);
+        let mut sent = pieces.views().union();
+        if sent != 0 && send(id, write_state.version, pieces).is_err() {
+            for member in indexes(sent) {
+                let mut alone = ViewMasks::NONE;
+                alone.add(View::Public, member);
+                if let Err(error) = send(id, write_state.version, pieces.only(alone)) {
+                    failures.push((member, error.at(layout.members[member].name, None)));
+                    sent &= !(1 << member);
+                }
+            }
+        }
+
+        pool.visit(at.slot, sent, &mut |member, part| {
+            part.clear(u64::MAX, false);
+            write_state.due[member] =
+                clock.next_due(write_state.due[member], layout.members[member].write_interval);
+        });
+        write_state.failing &= dirty & !sent;
+        for (member, error) in failures {
+            if write_state.failing >> member & 1 == 0 {
+                events.release_one(ReplicaEvent::EncodeFailed(Box::new((id, error))));
+            }
+            write_state.failing |= 1 << member;
+        }
+        if sent != 0 {
+            inbox.start_recording_by_key(at);
+        }
+        Some(dirty == sent)
+    }
+}

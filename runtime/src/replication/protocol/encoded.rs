@@ -1,0 +1,120 @@
+//! The bytes of an object's behaviours, each written once, from which a wire makes messages.
+
+use crate::descriptor::view::{View, ViewMasks};
+use crate::encoding::error::Result;
+use crate::replication::common::buffers::release;
+use crate::{NetId, Writer};
+use alloc::vec::Vec;
+use core::ops::Range;
+
+/// One side of one member.
+#[derive(Clone, Debug)]
+struct Piece {
+    member: usize,
+    view: View,
+    bytes: Range<usize>,
+}
+
+/// Pieces, in the order of their members.
+#[derive(Debug, Default)]
+pub struct EncodedObject {
+    bytes: Writer,
+    pieces: Vec<Piece>,
+    drafted: ViewMasks,
+}
+
+impl EncodedObject {
+    /// A draft that also notes which objects its values refer to.
+    pub(crate) fn with_references() -> Self {
+        let mut draft = Self::default();
+        draft.bytes.references = Some(Default::default());
+        draft
+    }
+
+    #[inline]
+    pub(crate) fn clear(&mut self) {
+        release(&mut self.bytes.bytes);
+        self.bytes.references.iter_mut().for_each(|references| release(references));
+        self.pieces.clear();
+        self.drafted = ViewMasks::NONE;
+    }
+
+    /// Adds what `write` writes, unless it fails or returns false. Returns its length.
+    #[inline]
+    pub(crate) fn add(
+        &mut self,
+        member: usize,
+        view: View,
+        write: impl FnOnce(&mut Writer) -> Result<bool>,
+    ) -> Result<Option<usize>> {
+        let start = self.bytes.len();
+        if !write(&mut self.bytes)? {
+            return Ok(None);
+        }
+        self.pieces.push(Piece { member, view, bytes: start..self.bytes.len() });
+        self.drafted.add(view, member);
+        Ok(Some(self.bytes.len() - start))
+    }
+
+    /// Adds a member's piece from another draft, and returns whether that has one.
+    #[cold]
+    pub(crate) fn copy(&mut self, other: &Self, member: usize) -> bool {
+        other.pieces(ViewMasks::ALL).iter().find(|piece| piece.0 == member).is_some_and(
+            |(_, view, bytes)| {
+                self.add(member, view, |writer| {
+                    writer.write_bytes(bytes);
+                    Ok(true)
+                })
+                .is_ok()
+            },
+        )
+    }
+
+    /// Takes a piece back, if it is there.
+    pub(crate) fn withdraw(&mut self, member: usize, view: View) {
+        self.pieces.retain(|piece| (piece.member, piece.view) != (member, view));
+        self.drafted[view] &= !(1 << member);
+    }
+
+    #[inline]
+    pub(crate) fn pieces(&self, chosen: ViewMasks) -> Pieces<'_> {
+        Pieces { draft: self, chosen: chosen & self.drafted }
+    }
+
+    pub(crate) fn references(&self) -> &[NetId] {
+        self.bytes.references.as_deref().map_or(&[], Vec::as_slice)
+    }
+}
+
+/// Some of a draft's pieces.
+#[derive(Clone, Copy, Debug)]
+pub struct Pieces<'a> {
+    draft: &'a EncodedObject,
+    chosen: ViewMasks,
+}
+
+impl<'a> Pieces<'a> {
+    #[inline]
+    pub(crate) fn views(self) -> ViewMasks {
+        self.chosen
+    }
+
+    #[inline]
+    pub(crate) fn is_empty(self) -> bool {
+        self.chosen.is_empty()
+    }
+
+    /// The member, the side and the bytes of each.
+    #[inline]
+    pub(crate) fn iter(self) -> impl Iterator<Item = (usize, View, &'a [u8])> + Clone {
+        let pieces = self.draft.pieces.iter();
+        let chosen = pieces.filter(move |piece| self.chosen.has(piece.view, piece.member));
+        chosen.map(|piece| {
+            (piece.member, piece.view, &self.draft.bytes.as_bytes()[piece.bytes.clone()])
+        })
+    }
+
+    pub(crate) fn only(self, chosen: ViewMasks) -> Self {
+        Self { chosen: self.chosen & chosen, ..self }
+    }
+}

@@ -1,0 +1,42 @@
+//! The host: a client inside the server.
+//!
+//! It reads the server's own objects. It needs copies only for the old values of its hooks, and for
+//! what it writes. So it has a replica of just those fields, kept by the code that a remote client runs.
+
+pub(crate) mod receiver;
+
+use super::connections::Peer;
+use crate::DisconnectReason;
+use crate::encoding::error::Result;
+use crate::replication::owner_writes::client::WriteSender;
+use crate::replication::protocol::messages::Notice;
+use crate::replication::replica::Replica;
+
+#[derive(Debug)]
+pub struct Host {
+    pub replica: Replica,
+    pub write_sender: WriteSender,
+    /// Its slot until its connection ends, and then why that ended.
+    pub connection: core::result::Result<Peer, DisconnectReason>,
+}
+
+impl Host {
+    #[inline]
+    pub fn peer(&self) -> Option<Peer> {
+        self.connection.as_ref().ok().copied()
+    }
+
+    pub fn ended(&self) -> Option<&DisconnectReason> {
+        self.connection.as_ref().err()
+    }
+
+    /// Takes a notice that a remote client would read from the wire.
+    pub fn take_notice(&mut self, notice: Notice<'_>) -> Result {
+        if let Notice::Close(reason) = notice {
+            // Its events can still be polled, and their objects read.
+            self.connection = Err(reason.clone());
+            self.replica.end();
+        }
+        receiver::apply_notice(&mut self.replica, notice)
+    }
+}

@@ -1,0 +1,132 @@
+//! What a save holds beside the objects' values: the last id, and who sees what.
+
+use super::core::ServerCore;
+use super::visibility::interest::Interest;
+use super::world::record::DefaultSource;
+use crate::encoding::error;
+use crate::encoding::stored::{Source, store_bytes};
+use crate::replication::protocol::server::{SaveNote, ServerProtocol};
+use crate::save::error::OrDamaged;
+use crate::{Group, NetId, SaveError, SaveErrorKind, Writer};
+use alloc::vec::Vec;
+
+/// What was read, and is yet to be applied.
+pub struct WorldMetadata<'a> {
+    last_id: u32,
+    objects: Vec<ObjectMetadata<'a>>,
+}
+
+/// An object of which more has been said than a spawn says.
+struct ObjectMetadata<'a> {
+    id: NetId,
+    is_visible_to_all: Option<bool>,
+    groups: Vec<u64>,
+    /// What its wire knows of it.
+    note: &'a [u8],
+}
+
+impl ServerCore {
+    pub fn save_metadata(&self, save_note: Option<SaveNote>, writer: &mut Writer) {
+        writer.write_packed(self.world.directory.last_id().into());
+        let may_be_special = save_note.is_some() || self.world.directory.has_defaults();
+        let mut note = Writer::new();
+        for kind in (0..self.world.layouts.len()).filter(|_| may_be_special) {
+            for record in self
+                .world
+                .directory
+                .records(kind)
+                .filter(|record| record.id != NetId::NONE && !record.despawned)
+            {
+                // What distance hides, it hides again on a server that uses it.
+                let is_said = record.default_source == DefaultSource::Game;
+                let groups = if record.sources.is_some() {
+                    self.features
+                        .interest
+                        .as_ref()
+                        .map_or(Vec::new(), |it| it.get().groups.shown(record.id))
+                } else {
+                    Vec::new()
+                };
+                note.clear();
+                save_note
+                    .iter()
+                    .for_each(|save_note| save_note(&*self.clients.wire, record.id, &mut note));
+                if is_said || !groups.is_empty() || !note.is_empty() {
+                    writer.write_packed(record.id.0.into());
+                    writer.write_byte(u8::from(is_said) << u8::from(record.wanted.everyone));
+                    writer.write_packed(groups.len() as u64);
+                    groups.iter().for_each(|group| writer.write_packed(group.0));
+                    store_bytes(note.as_bytes(), writer);
+                }
+            }
+        }
+        writer.write_byte(0);
+    }
+
+    /// Checks that objects with these ids can be added, and reads what is said of them.
+    pub fn check_metadata<'a>(
+        &self,
+        ids: &mut [NetId],
+        source: &mut Source<'a>,
+    ) -> Result<WorldMetadata<'a>, SaveError> {
+        ids.sort();
+        if ids.windows(2).any(|pair| pair[0] == pair[1]) {
+            return Err(SaveError::damaged("two objects have one id"));
+        }
+        // Even a despawned object's id is refused: old handles, and packets on their way, still name it.
+        let is_used = |&&id: &&NetId| {
+            id.0 <= self.world.directory.last_id()
+                || self.world.directory.len() > 0 && self.world.directory.find_any(id).is_some()
+        };
+        if let Some(id) = ids.iter().find(is_used) {
+            let problem = alloc::format!(
+                "this server has already given out the id {id}: load before you spawn"
+            );
+            return Err(SaveError::new(SaveErrorKind::IdInUse, problem));
+        }
+        let mut metadata = read_metadata(source).or_damaged()?;
+        metadata.objects.retain(|special| ids.binary_search(&special.id).is_ok());
+        Ok(metadata)
+    }
+
+    pub fn restore_metadata(
+        &mut self,
+        metadata: WorldMetadata<'_>,
+        load_note: fn(&mut dyn ServerProtocol, NetId, &[u8]),
+    ) {
+        self.world.directory.skip_ids_to(metadata.last_id);
+        for ObjectMetadata { id, is_visible_to_all, groups, note } in metadata.objects {
+            let directory = &mut self.world.directory;
+            let Some(place) = directory.find(id) else { continue };
+            if let Some(visible) = is_visible_to_all {
+                directory.set_visible_to_all(place, visible);
+            }
+            for group in groups {
+                let interest = Interest::of(&mut self.features.interest);
+                interest.groups.set_shown(Group(group), place, true, directory);
+            }
+            load_note(&mut *self.clients.wire, id, note);
+        }
+    }
+}
+
+fn read_metadata<'a>(source: &mut Source<'a>) -> error::Result<WorldMetadata<'a>> {
+    let mut metadata = WorldMetadata { last_id: source.reader.read()?, objects: Vec::new() };
+    loop {
+        let id = source.reader.read()?;
+        if id == NetId::NONE {
+            return Ok(metadata);
+        }
+        let is_visible_to_all = match source.reader.read_byte()? {
+            0 => None,
+            said => Some(said == 2),
+        };
+        let groups = source.count().and_then(|count| source.items(count))?;
+        metadata.objects.push(ObjectMetadata {
+            id,
+            is_visible_to_all,
+            groups,
+            note: source.bytes()?,
+        });
+    }
+}

@@ -1,0 +1,91 @@
+//! A client's hot loop: it applies the updates that all clients share, with no indirection.
+
+use super::ids::read_next_id;
+use crate::collections::hooks::Deferral;
+use crate::descriptor::view::ViewSet;
+use crate::encoding::error::{Error, Result};
+use crate::objects::pool::Pool;
+use crate::replication::replica::events::ObjectRef;
+use crate::replication::replica::inbox::{UpdateRun, no_such_object};
+use crate::schema::RunReport;
+use crate::state::Mode;
+use crate::state::fields::{Fields, Report};
+use crate::state::format::Format;
+use crate::state::members::{Members, VisitorMut, bits_in, members_in};
+use crate::wire::native::Native;
+use crate::{ErrorKind, NetId, Reader};
+use core::marker::PhantomData;
+
+/// Applies updates for as long as they are for a `T`, and returns the id of the next.
+#[inline(never)]
+pub(super) fn read<T: Members>(
+    pool: &mut Pool<T>,
+    mut at: ObjectRef,
+    run: UpdateRun<'_, '_>,
+    report: RunReport<'_, T>,
+) -> Result<Option<NetId>> {
+    let (mut reader, slots) = (run.reader.clone(), pool.slots.as_mut_slice());
+    let direct = run.places.direct();
+    let next = loop {
+        let members = reader.read_mask(T::ALL)?;
+        if members & !members_in::<T>(ViewSet::PUBLIC) != 0 {
+            return Err(Error::new(ErrorKind::InvalidMask).at(T::LAYOUT.name, None));
+        }
+        let (report, events) = (&mut *report, &mut *run.events);
+        let report = move |field, change| report(at, field, change, events);
+        let mut each =
+            ReadMarked::<T, _> { members, reader: &mut reader, report, object: PhantomData };
+        slots[at.slot as usize].object.visit_mut(&mut each)?;
+
+        let Some(id) = read_next_id(at.id, &mut reader)? else { break None };
+        let (slot, kind) = match direct.get(id) {
+            Some(place) => (place.slot, place.kind),
+            None => run
+                .places
+                .get(id)
+                .map(|place| (place.slot, place.kind))
+                .ok_or_else(no_such_object)?,
+        };
+        if kind != at.kind {
+            break Some(id);
+        }
+        (at.id, at.slot) = (id, slot);
+    };
+    *run.reader = reader;
+    Ok(next)
+}
+
+struct ReadMarked<'a, 'b, T, R> {
+    members: u64,
+    reader: &'a mut Reader<'b>,
+    report: R,
+    object: PhantomData<T>,
+}
+
+impl<T: Members, R: FnMut((usize, u64), T::Change)> VisitorMut<T::Change>
+    for ReadMarked<'_, '_, T, R>
+{
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn member<B: Fields>(
+        &mut self,
+        index: usize,
+        member: &mut B,
+        lift: impl Fn(B::Change) -> T::Change,
+    ) -> Result {
+        if self.members >> index & 1 == 1 {
+            let (bits, mut patch) = (bits_in::<T, B>(ViewSet::PUBLIC, index), B::Patch::default());
+            Native::read(
+                member,
+                bits,
+                Mode::Delta,
+                self.reader,
+                &mut Deferral::default(),
+                &mut patch,
+            )?;
+            let report: Report<'_, _> =
+                &mut |bit, change| (self.report)((index, bit), lift(change));
+            member.apply(patch, report);
+        }
+        Ok(())
+    }
+}
