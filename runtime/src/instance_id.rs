@@ -1,28 +1,29 @@
-//! How assignment is noticed.
+//! Notices when a behaviour or a collection is assigned over.
 //!
-//! `*a.items_mut() = other` and `player.combat = other` run none of our code. So each part that can
-//! be assigned carries a number, and its holder knows which number to expect. A part with another
-//! number was put there since the last send, and is sent whole.
+//! `*a.items_mut() = other` and `player.combat = other` run none of our code. So each value that
+//! can be assigned carries an instance id, and its holder remembers which id to expect. A value
+//! with another id has replaced the old one since the last send, and is sent whole.
 //!
-//! A receiver may get a snapshot while a part is away. So once a holder has seen a stranger in its
-//! place, it expects a new number, and the old part is a stranger too when it is put back.
+//! A receiver may get a snapshot while the old value is away. So once a holder has noticed a
+//! replacement it expects a new id, and the old value counts as a replacement too when it is put
+//! back.
 
 use core::sync::atomic::AtomicU32;
 use core::sync::atomic::Ordering::Relaxed;
 
-/// The number that ties a part to its holder.
+/// Ties a behaviour or a collection to its holder.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct InstanceId(pub(crate) u32);
 
 impl InstanceId {
-    /// The stamp of a new or cloned part.
+    /// The id of a new or cloned value.
     pub(crate) const NONE: Self = Self(0);
 
-    /// Both are set in the stamps of a `Server`'s behaviours, and of bases, which may be in one.
-    /// A server's own copy keeps flags in them.
+    /// Both bits are set in the ids of a `Server`'s behaviours, and of bases, which may be in one.
+    /// A slot's own copy of the id keeps two flags in them.
     pub(crate) const SERVED: u32 = 0b11 << 30;
 
-    /// The first of `count` unused stamps in a row.
+    /// The first of `count` unused ids in a row.
     pub(crate) fn reserve(count: usize) -> Self {
         static NEXT: AtomicU32 = AtomicU32::new(1);
         let count = count as u32;
@@ -57,15 +58,16 @@ impl InstanceId {
         Self(self.0.wrapping_add(index as u32))
     }
 
-    /// Whether a holder that expects this stamp must give out a new one before it lends `part`.
-    /// A part cannot be replaced until it is first lent, so it is stamped only then.
+    /// Whether a holder that expects this id must assign a new one before it lends the value with
+    /// the id `part`. A value cannot be replaced until it is first lent, so it gets its id only
+    /// then.
     #[inline]
     pub(crate) fn needs_renewal(self, part: Self) -> bool {
         self != part || self == Self::NONE
     }
 }
 
-/// A stamp that a snapshot, which only borrows its state, can take away.
+/// An id that can be reset through a shared reference, as taking a snapshot must.
 #[derive(Debug, Default)]
 pub(crate) struct InstanceIdCell(AtomicU32);
 

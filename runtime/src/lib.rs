@@ -3,7 +3,7 @@
 
 extern crate alloc;
 
-// The layers, from the bottom up. Each uses only those before it.
+// The layers, from the bottom up. `docs/architecture.md` describes them.
 mod encoding;
 
 mod instance_id;

@@ -139,7 +139,7 @@ fn code_that_meets_the_wrong_runtime_says_so() {
 
     let code = std::fs::read_to_string(project.path("src/lib.rs")).unwrap();
     project
-        .write("src/lib.rs", code.replace("require_runtime!(2, mirror)", "require_runtime!(99)"));
+        .write("src/lib.rs", code.replace("require_runtime!(3, mirror)", "require_runtime!(99)"));
     assert!(
         project
             .cargo_fails("check")

@@ -95,6 +95,10 @@ impl Codec {
         )
     }
 
+    pub fn is_plain(&self) -> bool {
+        self.expression == "rt::Plain"
+    }
+
     fn unit(name: &str) -> Self {
         Self { expression: format!("rt::{name}"), ty: format!("rt::{name}") }
     }

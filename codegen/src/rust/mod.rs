@@ -13,6 +13,7 @@ mod object;
 mod print;
 mod root;
 mod storage;
+mod table;
 mod values;
 
 use crate::Error;
@@ -43,7 +44,6 @@ struct Scope<'a> {
 struct Prelude {
     option: &'static str,
     default: &'static str,
-    partial_eq: &'static str,
 }
 
 impl Prelude {
@@ -52,11 +52,7 @@ impl Prelude {
             let short = path.rsplit("::").next().unwrap_or(path);
             if decls.iter().any(|&id| schema[id].name.camel == short) { path } else { short }
         };
-        Self {
-            option: spell("::core::option::Option"),
-            default: spell("::core::default::Default"),
-            partial_eq: spell("::core::cmp::PartialEq"),
-        }
+        Self { option: spell("::core::option::Option"), default: spell("::core::default::Default") }
     }
 }
 
@@ -110,16 +106,16 @@ struct ModuleHead<'a> {
     mirror: bool,
 }
 
-/// Each item is some text that is laid out already, and then code to be printed.
+/// Each item is code to be printed, between two texts that are laid out already.
 fn module_text(
     head: &ModuleHead<'_>,
-    items: impl Iterator<Item = (String, askama::Result<String>)>,
+    items: impl Iterator<Item = (String, askama::Result<String>, String)>,
     memo: &mut Memo<'_>,
 ) -> Result<String, Error> {
     // Printing item by item keeps only one syntax tree in memory at a time.
-    let items = std::iter::once((String::new(), head.render())).chain(items);
+    let items = std::iter::once((String::new(), head.render(), String::new())).chain(items);
     let parts: Result<Vec<_>, _> =
-        items.map(|(verbatim, code)| Ok(verbatim + &pretty(code, memo)?)).collect();
+        items.map(|(before, code, after)| Ok(before + &pretty(code, memo)? + &after)).collect();
     parts.map(|parts| parts.join("\n"))
 }
 
@@ -150,8 +146,10 @@ fn file_module(
     let prelude = Prelude::new(schema, &module.decls);
     let scope = Scope { schema, module: Some(module), wire: module.wire, prelude: &prelude };
     let docs = docs::inner(&module.docs, &format!("Generated from the `{}` schema.", module.name));
-    let items =
-        module.decls.iter().map(|&id| (flags::declaration(&schema[id]), item(scope, &schema[id])));
+    let items = module.decls.iter().map(|&id| {
+        let decl = &schema[id];
+        (flags::declaration(decl), item(scope, decl), table::field_table(scope, decl))
+    });
     module_text(&ModuleHead { docs, runtime, mirror: module.wire == Wire::Mirror }, items, memo)
 }
 
@@ -170,7 +168,7 @@ fn root_module(
     };
     let items = std::iter::once(root::render(scope, objects))
         .chain(is_for_bevy.then(|| bevy::render(scope, objects)));
-    module_text(&head, items.map(|code| (String::new(), code)), memo)
+    module_text(&head, items.map(|code| (String::new(), code, String::new())), memo)
 }
 
 /// What the user chooses about the output.

@@ -1,7 +1,7 @@
 //! Objects.
 
 use super::values::fingerprint;
-use super::{Prelude, Scope, behaviour, derives, docs, inline, storage};
+use super::{Prelude, Scope, derives, docs, inline, storage, table};
 use crate::model::{Decl, Member};
 use askama::Template;
 
@@ -50,7 +50,12 @@ pub(super) fn render(
             name: member.name.field(),
             // A hand-written type does not know the attributes that the schema gives it.
             layout: match target.behaviour().filter(|own| own.is_opaque()) {
-                Some(own) => behaviour::layout(scope, target, own, &fingerprint(target)),
+                Some(own) => format!(
+                    "rt::behaviour({:?}, {}, &[]){}",
+                    target.name.camel,
+                    fingerprint(target),
+                    table::behaviour_options(scope, target, own)
+                ),
                 None => format!("<{ty} as rt::Fields>::LAYOUT"),
             },
             hook: has_hooks

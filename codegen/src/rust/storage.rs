@@ -17,7 +17,7 @@ pub fn field_names(name: &Name, storage: &Storage) -> String {
     names(name, storage, |name| &name.snake)
 }
 
-/// The `RENAMED` constant for these lists of names, if any has more than one.
+/// The call that adds these lists of names to a descriptor, if any has more than one.
 pub fn renamed(lists: impl Iterator<Item = String>) -> String {
     let mut lists: Vec<_> = lists.filter(|names| names.contains(' ')).collect();
     lists.sort();
@@ -25,13 +25,13 @@ pub fn renamed(lists: impl Iterator<Item = String>) -> String {
     if lists.is_empty() {
         return String::new();
     }
-    format!("const RENAMED: &'static [&'static str] = &[{}];", lists.join(", "))
+    format!(".renamed(&[{}])", lists.join(", "))
 }
 
 /// The expression that describes a field that holds a `ty`.
 pub fn described(field: &Field, ty: &str) -> String {
     let limit = field.encoding.max_len.map(|len| format!(".max_len({len})")).unwrap_or_default();
-    format!("shapes.field::<{ty}>({}){limit}", field_names(&field.name, &field.storage))
+    format!("rt::part::<{ty}>({}){limit}", field_names(&field.name, &field.storage))
 }
 
 /// The attribute with the user's options, and with `ours`.

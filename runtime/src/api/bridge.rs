@@ -28,7 +28,7 @@ impl Tie {
         Self { id, member: member as u8, stamp: outer.mask().stamp.get() }
     }
 
-    /// The dirty fields, which are all if it is a stranger.
+    /// The dirty fields. They are all dirty if the behaviour has been replaced.
     #[inline]
     fn edits<B: Fields>(&mut self, outer: &mut B) -> u64 {
         if self.stamp.needs_renewal(outer.mask().stamp.get()) {

@@ -40,16 +40,9 @@ impl<S: Replicated> Client<S> {
     fn without_repair(config: &ClientConfig) -> Self {
         let packet_size = packet_size::<S>(config.packet_size);
         let wire = S::Wire::client(S::TYPES, packet_size, config.max_tick_bytes);
-        Self {
-            core: ClientCore::new(
-                config,
-                packet_size,
-                wire,
-                layouts::<S>(),
-                motion::for_client::<S>(),
-            ),
-            copies: TypedReplica::new(),
-        }
+        let motion = motion::for_client::<S>();
+        let core = ClientCore::new(config, packet_size, wire, layouts::<S>(), motion);
+        Self { core, copies: TypedReplica::new() }
     }
 
     /// Asks for state: after loading, if `auto_ready` is off, or after a `NotReady` event. It counts only

@@ -54,14 +54,12 @@ impl<S: Replicated> Registry<S> for Vec<ReplicaVtable<S>> {
             },
             take_in: |TypedReplica { pools, values, .. }, at, intake, events| {
                 let (member, wanted) = (intake.member, intake.deferral.allowed);
-                intake.apply_to(
-                    &mut S::pool_mut(pools).slots[at.slot as usize].object,
-                    &mut |bit, change| {
-                        if bit & wanted != 0 {
-                            stage::<S, T>(values, at, (member, bit), change, events);
-                        }
-                    },
-                )
+                let object = &mut S::pool_mut(pools).slots[at.slot as usize].object;
+                intake.apply_to(object, &mut |bit, change| {
+                    if bit & wanted != 0 {
+                        stage::<S, T>(values, at, (member, bit), change, events);
+                    }
+                })
             },
             read_run: |TypedReplica { pools, values, .. }, first, run| {
                 S::Wire::read_run(

@@ -1,4 +1,4 @@
-//! What differs between a remote client and the host's own.
+//! The private methods of `ClientSide`, in which a remote client and the host's own differ.
 
 use super::search::At;
 use super::{search, walks};
@@ -91,9 +91,8 @@ impl<S: Replicated> Ends<S> for LocalClient<'_, S> {
     }
 
     fn all_<B: 'static>(&self) -> impl Iterator<Item = (NetId, &B)> {
-        search::look_at_pools::<S, _>(self.pools_(), Seen { host: self, found: Vec::new() })
-            .found
-            .into_iter()
+        let seen = Seen { host: self, found: Vec::new() };
+        search::look_at_pools::<S, _>(self.pools_(), seen).found.into_iter()
     }
 
     fn command_(&mut self, call: &Outbound<'_>) -> Result<(), CallError> {
@@ -119,16 +118,8 @@ struct Seen<'a, 'b, S: Replicated, B> {
 impl<'a, S: Replicated, B: 'static> search::Look<'a> for Seen<'a, '_, S, B> {
     fn at<T: Members>(&mut self, kind: usize, pool: &'a Pool<T>) {
         if walks::has::<T, B>(pool) {
-            for (id, slot) in self
-                .host
-                .0
-                .core
-                .world
-                .directory
-                .ids(kind)
-                .zip(pool.slots.iter())
-                .filter(|(id, _)| self.host.place(*id).is_some())
-            {
+            let all = self.host.0.core.world.directory.ids(kind).zip(pool.slots.iter());
+            for (id, slot) in all.filter(|(id, _)| self.host.place(*id).is_some()) {
                 search::each(&slot.object, |_, found| self.found.push((id, found)));
             }
         }

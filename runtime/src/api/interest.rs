@@ -104,11 +104,8 @@ impl<S: Replicated, B: 'static, P: Point> Registry<S> for Locators<S, B, P> {
             locations.extend(pool.touched.iter().filter_map(|&index| {
                 let (slot, place) =
                     (&pool.slots[index as usize], Place { kind: S::KIND as u32, slot: index });
-                Some(Location {
-                    id: slot.head.id,
-                    place,
-                    position: position(first(&slot.object, u64::MAX)?.1).to_vec3(),
-                })
+                let position = position(first(&slot.object, u64::MAX)?.1).to_vec3();
+                Some(Location { id: slot.head.id, place, position })
             }));
         };
         if first::<T, B>(&T::default(), u64::MAX).is_some() {

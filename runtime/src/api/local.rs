@@ -120,21 +120,14 @@ impl<S: Replicated> LocalClient<'_, S> {
 
     /// A call goes after the writes before it, so that it is judged by them.
     pub(super) fn send_writes(&mut self) {
-        self.0
-            .copies
-            .iter_mut()
-            .for_each(|copies| self.0.core.inbound().take_host_writes(WriteFlush::All, copies));
+        if let Some(copies) = &mut self.0.copies {
+            self.0.core.inbound().take_host_writes(WriteFlush::All, copies);
+        }
     }
 
     pub(super) fn place(&self, id: NetId) -> Option<Place> {
-        self.0
-            .core
-            .clients
-            .host
-            .as_ref()?
-            .replica
-            .find(id)
-            .and(self.0.core.world.directory.find_any(id))
+        self.0.core.clients.host.as_ref()?.replica.find(id)?;
+        self.0.core.world.directory.find_any(id)
     }
 }
 

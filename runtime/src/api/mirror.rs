@@ -63,14 +63,8 @@ impl<S: Replicated<Wire = Mirror>> Server<S> {
     /// The behaviour that a reference names, if that is there and is a `B`.
     #[must_use]
     pub fn resolve<B: Behaviour + 'static>(&self, reference: BehaviourRef<B>) -> Option<&B> {
-        Some(
-            search::find::<S, B>(
-                &self.pools.typed,
-                self.at(reference.id())?,
-                members_of(reference),
-            )?
-            .1,
-        )
+        let at = self.at(reference.id())?;
+        Some(search::find::<S, B>(&self.pools.typed, at, members_of(reference))?.1)
     }
 
     /// [`resolve`](Self::resolve), to edit.
@@ -153,10 +147,8 @@ impl<S: Replicated<Wire = Mirror>> Client<S> {
     /// See [`Server::resolve`].
     #[must_use]
     pub fn resolve<B: Behaviour + 'static>(&self, reference: BehaviourRef<B>) -> Option<&B> {
-        Some(
-            search::find::<S, B>(self.pools_(), self.at_(reference.id())?, members_of(reference))?
-                .1,
-        )
+        let at = self.at_(reference.id())?;
+        Some(search::find::<S, B>(self.pools_(), at, members_of(reference))?.1)
     }
 
     /// Sends one of the schema's messages.

@@ -1,4 +1,4 @@
-//! `Server` and `Client`: thin typed faces on the replication that is compiled once.
+//! `Server` and `Client`: thin typed wrappers around the replication that is compiled once.
 
 mod behaviours;
 pub mod bridge;

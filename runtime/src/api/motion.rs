@@ -1,5 +1,5 @@
-//! The typed ends of motion: making its machinery for a schema that has any, and turning samples into
-//! values.
+//! The typed ends of motion: makes its sender and receiver for a schema that has any, and turns
+//! samples into values.
 
 use crate::encoding::codec::Codec;
 use crate::objects::pool::Pool;
@@ -9,10 +9,11 @@ use crate::replication::motion::client::{HistorySample, MotionReceiver, follower
 use crate::replication::motion::server::{MotionSender, engine};
 use crate::replication::motion::tracks::Mover;
 use crate::replication::motion::walks::Samples;
-use crate::replication::motion::{LaneLayout, walks};
+use crate::replication::motion::{LaneLayout, add_lanes, walks};
 use crate::replication::replica::Replica;
 use crate::replication::replica::events::ObjectRef;
 use crate::schema::Registry;
+use crate::state::describe::ObjectDescriptor;
 use crate::state::fields::Fields;
 use crate::state::members::Members;
 use crate::{Holds, NetId, Replicated, Value};
@@ -36,7 +37,7 @@ impl<S: Replicated> Registry<S> for LaneCollector {
         S: Holds<T>,
     {
         if const { T::MOVING != 0 } {
-            walks::describe::<T>(S::KIND, &mut self.all);
+            add_lanes(S::KIND as u32, &ObjectDescriptor::of::<T>(), &mut self.all);
             self.makers = Some((engine, follower));
         }
     }

@@ -134,11 +134,8 @@ impl<S: Replicated> Server<S> {
     /// A typed handle for an id, such as one from a command.
     #[must_use]
     pub fn find(&self, id: NetId) -> Option<S::Handle> {
-        self.core
-            .world
-            .directory
-            .find(id)
-            .map(|place| self.pools.any_handle(id, place.kind, place.slot))
+        let place = self.core.world.directory.find(id)?;
+        Some(self.pools.any_handle(id, place.kind, place.slot))
     }
 
     /// The client that owns the object. One that left still does until the next tick.

@@ -1,6 +1,6 @@
 //! A server's time, its clients' budgets, and its objects' motion.
 
-use crate::replication::server::budget::{client_budget, set_limit};
+use crate::replication::server::budget::{Limit, client_budget, set_limit};
 use crate::replication::server::core::ServerCore;
 use crate::{ClientId, NetId, Priority, Replicated, Server};
 use core::time::Duration;
@@ -30,13 +30,8 @@ impl<S: Replicated> Server<S> {
         client: ClientId,
         bytes_per_second: impl Into<Option<u32>>,
     ) -> bool {
-        set_limit(
-            &mut self.core.features.budgets,
-            &self.core.clients,
-            client,
-            true,
-            bytes_per_second.into(),
-        )
+        let ServerCore { features, clients, .. } = &mut self.core;
+        set_limit(&mut features.budgets, clients, client, Limit::Budget, bytes_per_second.into())
     }
 
     /// For a transport: says how many bytes a second a client's link takes. It works as a
@@ -46,13 +41,8 @@ impl<S: Replicated> Server<S> {
         client: ClientId,
         bytes_per_second: impl Into<Option<u32>>,
     ) -> bool {
-        set_limit(
-            &mut self.core.features.budgets,
-            &self.core.clients,
-            client,
-            false,
-            bytes_per_second.into(),
-        )
+        let ServerCore { features, clients, .. } = &mut self.core;
+        set_limit(&mut features.budgets, clients, client, Limit::Capacity, bytes_per_second.into())
     }
 
     /// Says how much an object matters to a client that is over its budget. With `None`, ownership

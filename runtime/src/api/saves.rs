@@ -8,6 +8,7 @@ use crate::replication::server::world::record::Place;
 use crate::save::envelope::Contents;
 use crate::save::error::OrDamaged;
 use crate::save::loader::{Loader, Opened, SavedKind};
+use crate::save::shapes::describe;
 use crate::save::{envelope, walks};
 use crate::schema::{Registry, Wire};
 use crate::state::members::{Members, seal};
@@ -64,7 +65,7 @@ impl<S: Replicated> Registry<S> for Shapes {
     where
         S: Holds<T>,
     {
-        walks::describe::<T>(self);
+        describe::<T>(self);
     }
 }
 

@@ -113,10 +113,8 @@ impl<'a, B: 'static> Look<'a> for Find<(usize, &'a B)> {
     #[inline]
     fn at<T: Members>(&mut self, kind: usize, pool: &'a Pool<T>) {
         if kind == self.at.0 {
-            self.found = pool
-                .slots
-                .get(self.at.1 as usize)
-                .and_then(|slot| first(&slot.object, self.members));
+            let slot = pool.slots.get(self.at.1 as usize);
+            self.found = slot.and_then(|slot| first(&slot.object, self.members));
         }
     }
 }
@@ -136,11 +134,8 @@ impl<'a, B: 'static> PoolTaker<'a> for (Find<&'a mut B>, bool) {
     #[inline]
     fn take<T: Members>(&mut self, kind: usize, pool: &'a mut Pool<T>) {
         let (Find { at: (wanted, slot), members, .. }, is_served) = *self;
-        let found = pool
-            .slots
-            .get(slot as usize)
-            .filter(|_| kind == wanted)
-            .and_then(|slot| first::<T, B>(&slot.object, members));
+        let stored = pool.slots.get(slot as usize).filter(|_| kind == wanted);
+        let found = stored.and_then(|slot| first::<T, B>(&slot.object, members));
         if let Some((member, _)) = found {
             let slot = if is_served { pool.touch(slot) } else { &mut pool.slots[slot as usize] };
             each_mut(&mut slot.object, |index, found| {

@@ -190,11 +190,8 @@ impl<S: Replicated> Server<S> {
     /// anything with the server.
     pub fn poll_event(&mut self) -> Option<ServerEvent<S>> {
         let copies = self.copies.as_mut().map(|copies| copies as &mut dyn ReplicaObjects);
-        ServerEvent::of(
-            self.core.poll(&mut self.pools, copies)?,
-            &mut self.commands,
-            &mut self.pools.changes,
-        )
+        let event = self.core.poll(&mut self.pools, copies)?;
+        ServerEvent::of(event, &mut self.commands, &mut self.pools.changes)
     }
 
     /// Answers a request, now or in a later frame. The answer arrives after the state of the next tick.

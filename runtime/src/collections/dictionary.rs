@@ -4,6 +4,7 @@ use super::order::{Iter, IterMut, OrderedMap};
 use super::store::Locator;
 use super::{DictionaryChange, Entry, Journaled, collection};
 use crate::Value;
+use crate::encoding::type_info::{TypeInfo, TypeKind};
 use core::borrow::Borrow;
 use core::fmt;
 use core::hash::Hash;
@@ -16,7 +17,8 @@ pub struct SyncDictionary<K: Value + Hash + Eq, V: Value>(pub(super) Journaled<O
 
 collection! {
     SyncDictionary<K, V> where [K: Value + Hash + Eq, V: Value]:
-    OrderedMap<K, V>, DictionaryChange<K, V>, (K, V), |map, (key, value)| map.insert(key, value)
+    OrderedMap<K, V>, TypeKind::Map(TypeInfo::of::<K>(), TypeInfo::of::<V>()),
+    DictionaryChange<K, V>, (K, V), |map, (key, value)| map.insert(key, value)
 }
 
 impl<K: Value + Hash + Eq, V: Value> SyncDictionary<K, V> {

@@ -1,11 +1,11 @@
 //! Collections on either wire: when to send operations, and when the contents.
 
+use super::Collection;
 use super::hooks::{Deferral, Staged};
 use super::journal::{BorrowedOp, Op, OwnedOp, Skip};
 use super::patch::Patch;
 use super::store::Store;
 use super::tracked::{Elements, Tracked};
-use super::{Collection, Item, Key};
 use crate::encoding::Mode;
 use crate::encoding::codec::Codec;
 use crate::encoding::error::{Error, Result, check_len};
@@ -14,6 +14,9 @@ use alloc::vec::Vec;
 
 /// The codecs for the entries of a store.
 pub trait EntryCodec<S: Store>: Copy {
+    /// The most entries that the collection may have.
+    fn limit(self) -> usize;
+
     fn write_key(self, key: &S::Key, writer: &mut Writer) -> Result;
     fn write_item(self, item: &S::Item, writer: &mut Writer) -> Result;
     fn read_key(self, reader: &mut Reader<'_>) -> Result<S::Key>;
@@ -40,6 +43,10 @@ pub trait EntryCodec<S: Store>: Copy {
 }
 
 impl<S: Store, K: Codec<S::Key>, V: Codec<S::Item>> EntryCodec<S> for Elements<K, V> {
+    fn limit(self) -> usize {
+        self.max_len
+    }
+
     fn write_key(self, key: &S::Key, writer: &mut Writer) -> Result {
         self.key.write(key, writer)
     }
@@ -112,13 +119,13 @@ pub(crate) fn read_ops<S: Store>(
 #[inline(never)]
 pub(crate) fn write<W: CollectionFormat, C: Collection, const VERBATIM: bool>(
     collection: &Tracked<C, VERBATIM>,
-    codec: Elements<impl Codec<Key<C>>, impl Codec<Item<C>>>,
+    codec: impl EntryCodec<C::Store>,
     mode: Mode,
     writer: &mut Writer,
 ) -> Result {
     let journaled = collection.journaled();
     let store = journaled.store();
-    check_len(store.count(), codec.max_len)?;
+    check_len(store.count(), codec.limit())?;
     if mode == Mode::Initial {
         return W::write_snapshot(store, collection.promise_skip(), codec, writer);
     }
@@ -165,7 +172,7 @@ fn is_minimal<W: CollectionFormat, C: Collection, const VERBATIM: bool>(
 #[inline(never)]
 pub(crate) fn read<W: CollectionFormat, C: Collection, const VERBATIM: bool>(
     collection: &Tracked<C, VERBATIM>,
-    (bit, codec): (u64, Elements<impl Codec<Key<C>>, impl Codec<Item<C>>>),
+    (bit, codec): (u64, impl EntryCodec<C::Store>),
     mode: Mode,
     reader: &mut Reader<'_>,
     deferral: &mut Deferral,
@@ -176,7 +183,7 @@ pub(crate) fn read<W: CollectionFormat, C: Collection, const VERBATIM: bool>(
         *period = !collection.journaled().skip.period;
     }
     if deferral.ignored & bit == 0 {
-        patch.check(collection.journaled(), VERBATIM, codec.max_len)?;
+        patch.check(collection.journaled(), VERBATIM, codec.limit())?;
     }
     *staged = Some(deferral.stage(bit, patch));
     Ok(())

@@ -12,6 +12,7 @@ const MOST_AT_ONCE: usize = 8;
 /// How many kept changes one [`Staged::Resume`] reports. Fewer mean that they were a patch's last.
 pub(crate) const RESUMED_AT_ONCE: usize = 256;
 
+/// Applies a patch to a collection, and returns its changes if the flag asks for them.
 type Relay<S> = fn(
     Patch<S>,
     &mut Journaled<S>,
@@ -24,23 +25,25 @@ pub enum Staged<S: Store> {
     Apply(Patch<S>),
     /// Apply the patch, and keep its changes. An event takes a hundred times the memory of a byte.
     Defer(Patch<S>),
-    /// Apply an owner's patch with this. A game that has none does not link it.
+    /// Apply the patch with this function. Owners' writes and engine twins use it, and other games
+    /// do not link their code.
     Relay(Patch<S>, Relay<S>),
     /// Report the oldest of the kept changes.
     Resume,
 }
 
-/// Which collections of a behaviour may keep their changes, and which did.
+/// Settings and results of reading one behaviour's collections. The masks are of its fields.
 #[derive(Debug, Default)]
 pub struct Deferral {
+    /// The collections that may keep their changes until the game polls them, and those that did.
     pub(crate) allowed: u64,
     pub(crate) taken: u64,
     /// The memory of what was kept, apart from the entries' own heap.
     pub(crate) bytes: usize,
     /// The collections whose patches will be thrown away, and so need not fit.
     pub(crate) ignored: u64,
-    /// This side writes the behaviour or did, so what is pending in its copy is its own. A clone that was
-    /// put in may think that it has to skip as much.
+    /// This client writes the behaviour, or once did. Its pending operations are then its own
+    /// edits, and no snapshot included them, so nothing in a patch is skipped.
     pub(crate) never_skips: bool,
 }
 

@@ -55,10 +55,12 @@ impl<K, V> Op<K, V> {
     }
 }
 
-/// The pending operations that a snapshot includes.
+/// The pending operations that a snapshot already includes, which its receiver must skip in the
+/// next delta.
 ///
-/// The sender may clear them without sending, say right after its first snapshot. The next delta is
-/// then of the other period, and all of it is new. Mirror's wire has no periods.
+/// The sender may clear them without sending them, say right after its first snapshot. `period` is
+/// a bit that flips at each clear, so a delta with the other period is all new. Mirror's wire has
+/// no such bit.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Skip {
     pub count: usize,

@@ -3,6 +3,7 @@
 use super::store::Locator;
 use super::{Journaled, ListChange, collection};
 use crate::Value;
+use crate::encoding::type_info::{TypeInfo, TypeKind};
 use alloc::vec::Vec;
 use core::cmp::Ordering;
 use core::ops::{Deref, Index, IndexMut, RangeBounds};
@@ -14,7 +15,10 @@ use core::{fmt, slice};
 /// Lending an element mutably counts as changing it.
 pub struct SyncList<T: Value>(Journaled<Vec<T>>);
 
-collection!(SyncList<T> where [T: Value]: Vec<T>, ListChange<T>, T, |list, item| list.push(item));
+collection! {
+    SyncList<T> where [T: Value]: Vec<T>, TypeKind::List(TypeInfo::of::<T>()),
+    ListChange<T>, T, |list, item| list.push(item)
+}
 
 impl<T: Value> SyncList<T> {
     /// The elements.

@@ -1,7 +1,7 @@
 //! Collections that send operations in place of their contents.
 //!
-//! The four public types are thin faces on one [`Journaled`] store. A behaviour holds each in
-//! a [`Tracked`] slot, which notices when the whole collection is replaced.
+//! The four public types wrap one [`Journaled`] store. A behaviour holds each in a [`Tracked`]
+//! field, which notices when the whole collection is replaced.
 
 mod batch;
 mod change;
@@ -31,6 +31,7 @@ pub use entry::Entry;
 pub use list::SyncList;
 pub use sets::{SyncHashSet, SyncSortedSet};
 
+use crate::encoding::type_info::TypeKind;
 use change::Applied;
 use journal::Journaled;
 use store::Store;
@@ -41,6 +42,9 @@ pub trait Collection: Default + Clone {
     type Store: Store;
     /// What its hook reports.
     type Change: From<Applied<Key<Self>, Item<Self>>>;
+
+    /// Its type, for the descriptor.
+    const KIND: TypeKind;
 
     /// The container and its journal.
     fn journaled(&self) -> &Journaled<Self::Store>;
@@ -55,7 +59,7 @@ pub(crate) type Item<C> = <<C as Collection>::Store as Store>::Item;
 macro_rules! collection {
     (
         $name:ident<$($param:ident),*> where [$($bounds:tt)*]:
-        $store:ty, $change:ty, $element:ty, |$this:ident, $pattern:pat_param| $add:expr
+        $store:ty, $kind:expr, $change:ty, $element:ty, |$this:ident, $pattern:pat_param| $add:expr
     ) => {
         impl<$($param),*> $name<$($param),*> where $($bounds)* {
             /// An empty collection.
@@ -127,6 +131,7 @@ macro_rules! collection {
         impl<$($param),*> $crate::collections::Collection for $name<$($param),*> where $($bounds)* {
             type Store = $store;
             type Change = $change;
+            const KIND: TypeKind = $kind;
 
             #[inline]
             fn journaled(&self) -> &$crate::collections::Journaled<$store> {

@@ -59,11 +59,8 @@ fn relay_op<S: Store>(
         }
         Op::Remove(at) => {
             let index = target.store.find(&at)?;
-            return target.remove(&at).filter(|_| hooked).map(|(key, old)| Applied::Removed {
-                index,
-                key,
-                old,
-            });
+            let (key, old) = target.remove(&at)?;
+            return hooked.then_some(Applied::Removed { index, key, old });
         }
         Op::Clear => {
             let old = (hooked && count > 0).then(|| target.store.clone().into_entries());
@@ -73,10 +70,6 @@ fn relay_op<S: Store>(
     };
     let old = target.set(index, new)?;
     let (key, new) = target.store.entry_at(index)?;
-    (hooked && !old.same(new)).then(|| Applied::Set {
-        index,
-        key: key.clone(),
-        old,
-        new: new.clone(),
-    })
+    let is_reported = hooked && !old.same(new);
+    is_reported.then(|| Applied::Set { index, key: key.clone(), old, new: new.clone() })
 }

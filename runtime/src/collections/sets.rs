@@ -4,6 +4,7 @@ use super::order::{Keys, OrderedMap};
 use super::store::{Locator, Store};
 use super::{Journaled, SetChange, collection};
 use crate::Value;
+use crate::encoding::type_info::{TypeInfo, TypeKind};
 use alloc::collections::{BTreeSet, btree_set};
 use core::borrow::Borrow;
 use core::fmt;
@@ -22,7 +23,8 @@ macro_rules! set {
     ($name:ident where [$($bounds:tt)*]: $store:ty, $iter:ty, $elements:ident, $compact:expr) => {
         collection! {
             $name<T> where [T: Value + $($bounds)*]:
-            $store, SetChange<T>, T, |set, element| set.insert(element)
+            $store, TypeKind::Set(TypeInfo::of::<T>()),
+            SetChange<T>, T, |set, element| set.insert(element)
         }
 
         impl<T: Value + $($bounds)*> $name<T> {

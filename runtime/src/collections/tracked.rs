@@ -5,6 +5,7 @@ use super::journal::{Journaled, Skip};
 use super::store::Store;
 use super::{Collection, Item, Key};
 use crate::encoding::codec::{Codec, Plain};
+use crate::encoding::type_info::TypeInfo;
 use crate::instance_id::InstanceId;
 use alloc::boxed::Box;
 use alloc::collections::VecDeque;
@@ -43,6 +44,12 @@ impl<K: Copy, V: Copy> Elements<K, V> {
     }
 }
 
+/// The type of a collection, for the descriptor.
+#[must_use]
+pub const fn collection_type<C: Collection>() -> TypeInfo {
+    TypeInfo { id: None, kind: const { &C::KIND } }
+}
+
 /// The patch that a behaviour stages for a collection field.
 pub type CollectionPatch<C> = Option<Staged<<C as Collection>::Store>>;
 
@@ -53,12 +60,13 @@ type Backlog<C> = VecDeque<ChangeBacklog<Key<C>, Item<C>>>;
 pub struct Tracked<C: Collection, const VERBATIM: bool = false> {
     collection: C,
     stamp: InstanceId,
-    /// These three are for Mirror's wire, on which a receiver that was told to skip operations will.
-    /// This is the most that any was told to, and has not been sent.
+    /// These three are for Mirror's wire, whose receivers skip as many operations as a snapshot
+    /// told them to, whatever comes next. This is the most that any receiver still expects to skip.
     promised: AtomicUsize,
     /// No delta has been written since the last such snapshot.
     unanswered: AtomicBool,
-    /// The operations were cleared unsent, so the next delta must be whole, and padded.
+    /// The operations were cleared unsent. The next delta must be whole, and start with enough
+    /// operations for receivers to skip.
     in_debt: bool,
     /// On a client: the changes of large patches, until the game polls them.
     #[allow(clippy::box_collection, reason = "most collections never have one")]
@@ -74,12 +82,11 @@ impl<C: Collection, const VERBATIM: bool> Tracked<C, VERBATIM> {
     }
 
     pub(super) fn holding(collection: C) -> Self {
-        let (promised, unanswered) = Default::default();
         Self {
             collection,
             stamp: InstanceId::NONE,
-            promised,
-            unanswered,
+            promised: AtomicUsize::new(0),
+            unanswered: AtomicBool::new(false),
             in_debt: false,
             backlog: None,
         }

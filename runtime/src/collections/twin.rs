@@ -12,7 +12,8 @@ use super::tracked::Tracked;
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 
-/// A game that goes behind the twins' backs may have made them differ.
+/// Whether a patch can be applied. It may not, if the game has also edited the inner collection
+/// directly.
 fn fits<S: Store>(patch: &Patch<S>, target: &mut Journaled<S>) -> bool {
     let skip = core::mem::take(&mut target.skip);
     let result = patch.check(target, false, usize::MAX);
@@ -30,7 +31,7 @@ impl<C: Collection, const VERBATIM: bool> Tracked<C, VERBATIM> {
         self.journaled().for_twin.as_ref().is_none_or(|ops| !ops.is_empty())
     }
 
-    /// What makes this outer one's edits on the inner one, as a game's own.
+    /// The patch that repeats this outer collection's edits on the inner one.
     pub(crate) fn edits_for_twin(&self, is_whole: bool) -> Staged<C::Store> {
         let patch = if is_whole || self.needs_whole() {
             self.whole()
@@ -50,7 +51,7 @@ impl<C: Collection, const VERBATIM: bool> Tracked<C, VERBATIM> {
         })
     }
 
-    /// What gives the outer one all that this inner one has received.
+    /// The patch that gives the outer collection all that this inner one has received.
     pub(crate) fn news_for_twin(&self, is_twin_edited: bool) -> Staged<C::Store> {
         let ops = self.journaled().for_twin.as_ref().filter(|_| !is_twin_edited);
         let patch = ops.map_or_else(|| self.whole(), |ops| Patch::Ops(Vec::clone(ops), false));
@@ -60,7 +61,7 @@ impl<C: Collection, const VERBATIM: bool> Tracked<C, VERBATIM> {
         })
     }
 
-    /// What notes in an inner one that its twin has caught up.
+    /// The patch that notes, in an inner collection, that its twin has caught up.
     pub(crate) fn twin_caught_up() -> Staged<C::Store> {
         Staged::Relay(Patch::Ops(Vec::new(), false), |_, inner, _| {
             inner.for_twin.get_or_insert_with(Box::default).clear();

@@ -2,7 +2,9 @@
 
 use super::view::{View, ViewMasks};
 use crate::Reader;
+use crate::encoding::codec::AxisLayout;
 use crate::encoding::error::Result;
+use crate::encoding::type_info::TypeInfo;
 use core::any::TypeId;
 use core::time::Duration;
 
@@ -38,6 +40,9 @@ pub struct FieldInfo {
     pub encoding: &'static str,
     /// Whether a server sends it as `#[motion]`.
     pub motion: bool,
+    /// These two are `None` in generated code of levels 1 and 2.
+    pub(crate) value_type: Option<TypeInfo>,
+    pub(crate) axes: Option<AxisLayout>,
 }
 
 /// Describes a behaviour.
@@ -62,6 +67,8 @@ pub struct BehaviourInfo {
     pub from_owner: bool,
     pub(crate) component: bool,
     pub(crate) requests: &'static [RequestInfo],
+    /// For each field with `#[was]`: its name and then its former ones, with spaces between.
+    pub(crate) renamed: &'static [&'static str],
 }
 
 /// Describes a command that has an answer.
@@ -97,21 +104,24 @@ pub struct ObjectInfo {
     pub members: &'static [(&'static str, BehaviourInfo)],
     /// The Mirror prefab that it stands for, or 0.
     pub asset_id: u32,
+    /// As [`BehaviourInfo::renamed`], for the object itself, its members and their types.
+    pub(crate) renamed: &'static [&'static str],
 }
 
 /// Starts a [`FieldInfo`].
 #[must_use]
 pub const fn field(name: &'static str, type_name: &'static str, index: u32) -> FieldInfo {
-    let (collection, owner_only, hook, encoding) = (false, false, Hook::None, "");
     FieldInfo {
         name,
         type_name,
         bit: 1 << index,
-        collection,
-        owner_only,
-        hook,
-        encoding,
+        collection: false,
+        owner_only: false,
+        hook: Hook::None,
+        encoding: "",
         motion: false,
+        value_type: None,
+        axes: None,
     }
 }
 
@@ -122,18 +132,18 @@ pub const fn behaviour(
     fingerprint: u64,
     fields: &'static [FieldInfo],
 ) -> BehaviourInfo {
-    let (base, owner_only, interval) = (None, false, Duration::ZERO);
     BehaviourInfo {
         name,
         fingerprint,
         fields,
-        base,
-        owner_only,
+        base: None,
+        owner_only: false,
         custom: false,
-        interval,
+        interval: Duration::ZERO,
         from_owner: false,
         component: false,
         requests: &[],
+        renamed: &[],
     }
 }
 
@@ -144,16 +154,16 @@ pub const fn object(
     fingerprint: u64,
     members: &'static [(&'static str, BehaviourInfo)],
 ) -> ObjectInfo {
-    ObjectInfo { name, fingerprint, members, asset_id: 0 }
+    ObjectInfo { name, fingerprint, members, asset_id: 0, renamed: &[] }
 }
 
 /// The setters with which generated code fills in the rest.
 macro_rules! setters {
-    ($type:ty: $($name:ident($($argument:ident: $argument_type:ty)?) $field:ident = $value:expr;)*) => {
+    ($type:ty: $($name:ident($($argument:ident: $argument_type:ty),*) $field:ident = $value:expr;)*) => {
         #[doc(hidden)]
         impl $type {$(
             #[must_use]
-            pub const fn $name(self $(, $argument: $argument_type)?) -> Self {
+            pub const fn $name(self $(, $argument: $argument_type)*) -> Self {
                 Self { $field: $value, ..self }
             }
         )*}
@@ -167,6 +177,9 @@ setters! { FieldInfo:
     hook() hook = Hook::Delta;
     hook_initial() hook = Hook::Initial;
     encoding(encoding: &'static str) encoding = encoding;
+    holds(value_type: TypeInfo) value_type = Some(value_type);
+    axes(count: usize, last_step: u32) axes = Some(AxisLayout::new(count, last_step));
+    rotation_axes() axes = Some(AxisLayout::ROTATION);
 }
 setters! { BehaviourInfo:
     base(name: &'static str) base = Some(name);
@@ -176,9 +189,11 @@ setters! { BehaviourInfo:
     from_owner() from_owner = true;
     requests(requests: &'static [RequestInfo]) requests = requests;
     interval_micros(micros: u64) interval = Duration::from_micros(micros);
+    renamed(renamed: &'static [&'static str]) renamed = renamed;
 }
 setters! { ObjectInfo:
     asset_id(id: u32) asset_id = id;
+    renamed(renamed: &'static [&'static str]) renamed = renamed;
 }
 
 /// The mask of the entries of a constant slice that pass a test.
@@ -195,7 +210,7 @@ macro_rules! mask_where {
         mask
     }};
 }
-pub(crate) use mask_where;
+pub(crate) use {mask_where, setters};
 
 impl FieldInfo {
     /// The view that the field is in.

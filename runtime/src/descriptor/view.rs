@@ -7,9 +7,10 @@
 
 use core::ops::{BitAnd, BitOr, Index, IndexMut, Not};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum View {
     /// For every client that sees the object.
+    #[default]
     Public,
     /// For its owner alone.
     Owner,

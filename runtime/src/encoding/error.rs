@@ -4,7 +4,7 @@ use alloc::boxed::Box;
 use core::fmt;
 
 /// The result of writing or reading state.
-pub(crate) type Result<T = ()> = core::result::Result<T, Error>;
+pub(crate) type Result<T = (), E = Error> = core::result::Result<T, E>;
 
 /// A failed encode or decode: the cause, and the behaviour and field where there is one.
 #[derive(Clone, PartialEq, Eq)]

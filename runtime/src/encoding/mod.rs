@@ -9,6 +9,8 @@ pub(crate) mod shape;
 pub(crate) mod short;
 #[cfg_attr(not(feature = "save"), allow(dead_code, reason = "generated code names it either way"))]
 pub(crate) mod stored;
+#[cfg_attr(not(feature = "save"), allow(dead_code, reason = "generated code names it either way"))]
+pub(crate) mod type_info;
 pub(crate) mod value;
 pub(crate) mod writer;
 

@@ -1,5 +1,6 @@
 //! Descriptions of types, as a save holds them. They say what a value is, and not how a wire spells it.
 
+use super::type_info::{PartInfo, TypeInfo, TypeKind, part};
 use crate::Value;
 use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
@@ -105,31 +106,68 @@ pub struct Shapes {
 }
 
 impl Shapes {
-    /// The shape of a `T`.
-    #[inline]
-    pub fn of<T: Value>(&mut self) -> ShapeId {
-        self.find_or_add(TypeId::of::<T>(), T::describe_value)
-    }
-
-    fn find_or_add(&mut self, id: TypeId, describe: fn(&mut Self) -> Shape<'static>) -> ShapeId {
-        if let Some(&known) = self.known.get(&id) {
+    /// Adds a type after the types of its parts, unless it is there.
+    pub(crate) fn add_type(&mut self, TypeInfo { id, kind }: TypeInfo) -> ShapeId {
+        let id = id.map(|id| id());
+        if let Some(&known) = id.and_then(|id| self.known.get(&id)) {
             return known;
         }
-        let shape = describe(self);
+        let shape = match *kind {
+            TypeKind::Scalar(shape) => shape.clone(),
+            TypeKind::Option(item) => Shape::Option(self.add_type(item)),
+            TypeKind::List(item) => Shape::List(self.add_type(item)),
+            TypeKind::Set(item) => Shape::Set(self.add_type(item)),
+            TypeKind::Array(item, len) => Shape::Array(self.add_type(item), len),
+            TypeKind::Map(key, item) => Shape::Map(self.add_type(key), self.add_type(item)),
+            TypeKind::Result(ok, error) => Shape::Result(self.add_type(ok), self.add_type(error)),
+            TypeKind::Vector(family, item, len) => Shape::Vector(family, self.add_type(item), len),
+            TypeKind::Tuple(all) => Shape::Tuple(all.iter().map(|&it| self.add_type(it)).collect()),
+            TypeKind::Struct(names, fields) => Shape::structure(names, &self.add_parts(fields)),
+            TypeKind::Enum(names, variants) => {
+                let add = |&(names, fields)| {
+                    let fields = self.add_parts(fields);
+                    self.add_variant(names, &fields)
+                };
+                Shape::enumeration(names, &Vec::from_iter(variants.iter().map(add)))
+            }
+            TypeKind::Flags(names, flags) => self.flags(names, flags),
+            TypeKind::Described(describe) => describe(self),
+        };
         let added = self.add(shape);
-        self.known.insert(id, added);
+        self.known.extend(id.map(|id| (id, added)));
         added
+    }
+
+    pub(crate) fn add_part(&mut self, part: PartInfo) -> RecordPart<'static> {
+        let shape = self.add_type(part.value_type);
+        RecordPart { names: Names(part.names), shape, number: part.max_len }
+    }
+
+    fn add_parts(&mut self, parts: &[PartInfo]) -> Vec<RecordPart<'static>> {
+        parts.iter().map(|&part| self.add_part(part)).collect()
+    }
+
+    fn add_variant(
+        &mut self,
+        names: &'static str,
+        fields: &[RecordPart<'static>],
+    ) -> RecordPart<'static> {
+        let shape = self.add(Shape::record(Form::Variant, names, fields));
+        RecordPart { names: Names(names), shape, number: 0 }
     }
 
     pub(crate) fn add(&mut self, shape: Shape<'static>) -> ShapeId {
         self.list.push(shape);
         self.list.len() as ShapeId - 1
     }
+}
 
+/// What generated code of level 2 describes its types with.
+impl Shapes {
     /// A field that holds a `T`.
     #[inline]
     pub fn field<T: Value>(&mut self, names: &'static str) -> RecordPart<'static> {
-        RecordPart { names: Names(names), shape: self.of::<T>(), number: 0 }
+        self.add_part(part::<T>(names))
     }
 
     /// A variant of an enum.
@@ -138,8 +176,8 @@ impl Shapes {
         names: &'static str,
         fields: fn(&mut Self) -> [RecordPart<'static>; N],
     ) -> RecordPart<'static> {
-        let fields = Shape::record(Form::Variant, names, &fields(self));
-        RecordPart { names: Names(names), shape: self.add(fields), number: 0 }
+        let fields = fields(self);
+        self.add_variant(names, &fields)
     }
 
     /// A variant without fields.
@@ -149,7 +187,7 @@ impl Shapes {
 
     /// A type of flags, with the bits of each.
     pub fn flags(&mut self, names: &'static str, flags: &[(&'static str, u64)]) -> Shape<'static> {
-        let shape = self.of::<bool>();
+        let shape = self.add_type(TypeInfo::of::<bool>());
         let part = |&(names, number)| RecordPart { names: Names(names), shape, number };
         Shape::record(Form::Flags, names, &flags.iter().map(part).collect::<Vec<_>>())
     }

@@ -3,7 +3,7 @@
 use super::packed;
 use crate::Writer;
 
-/// The first `len` bytes of a little-endian number. The others may be anything.
+/// An encoding: the first `len` bytes of a little-endian number. The other bytes may be anything.
 #[derive(Clone, Copy, Debug)]
 pub struct ShortEncoding {
     pub(crate) bits: u128,

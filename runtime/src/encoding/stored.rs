@@ -149,7 +149,9 @@ pub(crate) fn store_id(id: NetId, writer: &mut Writer) -> Result {
 
 /// Writes the methods of `Value` that saves use.
 macro_rules! stored {
-    (|$value:pat_param, $writer:ident| $store:expr, |$source:ident| $restore:expr, |$shapes:pat_param| $shape:expr) => {
+    (|$value:pat_param, $writer:ident| $store:expr, |$source:ident| $restore:expr, $kind:expr) => {
+        const VALUE_TYPE: TypeKind = $kind;
+
         #[inline]
         fn store_value($value: &Self, $writer: &mut Writer) -> Result {
             $store
@@ -159,19 +161,10 @@ macro_rules! stored {
         fn restore_value($source: &mut $crate::encoding::stored::Source<'_>) -> Result<Self> {
             $restore
         }
-
-        #[inline]
-        fn describe_value(
-            $shapes: &mut $crate::encoding::shape::Shapes,
-        ) -> $crate::encoding::shape::Shape<'static> {
-            $shape
-        }
     };
     // For a type whose usual encoding is exact, and has no limit.
-    (as_sent, |$shapes:pat_param| $shape:expr) => {
-        stored!(|value, writer| value.write(writer), |source| source.reader.read(), |$shapes| {
-            $shape
-        });
+    (as_sent, $kind:expr) => {
+        stored!(|value, writer| value.write(writer), |source| source.reader.read(), $kind);
     };
 }
 pub(crate) use stored;

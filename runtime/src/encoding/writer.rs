@@ -59,7 +59,7 @@ impl Writer {
     /// # Errors
     /// If the value is over a limit of the wire. The writer is then as it was.
     #[inline]
-    pub fn write<T: Value>(&mut self, value: &T) -> core::result::Result<(), Error> {
+    pub fn write<T: Value>(&mut self, value: &T) -> Result<(), Error> {
         self.attempt(|writer| value.write(writer))
     }
 

@@ -1,6 +1,7 @@
 //! Commands and rpcs.
 
 use super::handle::Handle;
+use crate::descriptor::info::setters;
 use crate::encoding::error::Result;
 use crate::{Error, NetId, Reader, Writer};
 use core::fmt::Debug;
@@ -32,30 +33,11 @@ pub const fn call(behaviour: &'static str, name: &'static str, code: u16) -> Cal
     }
 }
 
-impl CallInfo {
-    /// `#[anyone]`.
-    #[must_use]
-    pub const fn anyone(self) -> Self {
-        Self { anyone: true, ..self }
-    }
-
-    /// `#[skip_owner]`.
-    #[must_use]
-    pub const fn skip_owner(self) -> Self {
-        Self { skip_owner: true, ..self }
-    }
-
-    /// `#[target]`.
-    #[must_use]
-    pub const fn target(self) -> Self {
-        Self { target: true, ..self }
-    }
-
-    /// `#[unreliable]`.
-    #[must_use]
-    pub const fn unreliable(self) -> Self {
-        Self { unreliable: true, ..self }
-    }
+setters! { CallInfo:
+    anyone() anyone = true;
+    skip_owner() skip_owner = true;
+    target() target = true;
+    unreliable() unreliable = true;
 }
 
 /// The commands, or the rpcs, of one behaviour.

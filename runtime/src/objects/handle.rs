@@ -1,14 +1,15 @@
 //! Typed references to objects.
 
+use super::typed_id::impl_by_key;
 use crate::encoding::codec::{Codec, Fixed};
 use crate::encoding::error::Result;
 use crate::encoding::shape::Shape;
 use crate::encoding::short::ShortEncoding;
 use crate::encoding::stored::{store_id, stored};
+use crate::encoding::type_info::TypeKind;
 use crate::{NetId, Reader, Value, Writer};
-use core::cmp::Ordering;
+use core::fmt;
 use core::marker::PhantomData;
-use core::{fmt, hash};
 
 /// A [`NetId`] whose object is known to be a `T`.
 ///
@@ -53,39 +54,7 @@ impl<T> From<NetId> for Handle<T> {
     }
 }
 
-impl<T> Clone for Handle<T> {
-    fn clone(&self) -> Self {
-        *self
-    }
-}
-
-impl<T> Copy for Handle<T> {}
-
-impl<T> PartialEq for Handle<T> {
-    fn eq(&self, other: &Self) -> bool {
-        self.id == other.id
-    }
-}
-
-impl<T> Eq for Handle<T> {}
-
-impl<T> PartialOrd for Handle<T> {
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        Some(self.cmp(other))
-    }
-}
-
-impl<T> Ord for Handle<T> {
-    fn cmp(&self, other: &Self) -> Ordering {
-        self.id.cmp(&other.id)
-    }
-}
-
-impl<T> hash::Hash for Handle<T> {
-    fn hash<H: hash::Hasher>(&self, state: &mut H) {
-        self.id.hash(state);
-    }
-}
+impl_by_key!(Handle, |handle| handle.id);
 
 impl<T> fmt::Debug for Handle<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -93,14 +62,12 @@ impl<T> fmt::Debug for Handle<T> {
     }
 }
 
-impl<T> Default for Handle<T> {
-    fn default() -> Self {
-        Self::NONE
-    }
-}
-
 impl<T: 'static> Value for Handle<T> {
-    stored!(|it, writer| store_id(it.id, writer), |source| source.reader.read(), |_| Shape::Id);
+    stored!(
+        |it, writer| store_id(it.id, writer),
+        |source| source.reader.read(),
+        TypeKind::Scalar(&Shape::Id)
+    );
 
     #[inline]
     fn write(&self, writer: &mut Writer) -> Result {
@@ -132,19 +99,14 @@ impl<T: 'static> Codec<Handle<T>> for Fixed {
 
 #[cfg(feature = "serde")]
 impl<T> serde::Serialize for Handle<T> {
-    fn serialize<S: serde::Serializer>(
-        &self,
-        serializer: S,
-    ) -> core::result::Result<S::Ok, S::Error> {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         self.id.serialize(serializer)
     }
 }
 
 #[cfg(feature = "serde")]
 impl<'de, T> serde::Deserialize<'de> for Handle<T> {
-    fn deserialize<D: serde::Deserializer<'de>>(
-        deserializer: D,
-    ) -> core::result::Result<Self, D::Error> {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         NetId::deserialize(deserializer).map(Self::from)
     }
 }

@@ -10,3 +10,4 @@ pub(crate) mod handle;
 pub(crate) mod payload;
 pub(crate) mod pool;
 pub(crate) mod request;
+pub(crate) mod typed_id;

@@ -12,7 +12,8 @@ use core::mem::ManuallyDrop;
 pub struct Pool<T> {
     pub(crate) slots: ManuallyDrop<Vec<Slot<T>>>,
     pub(crate) free: Vec<u32>,
-    /// On a server: the slots that were lent mutably since the last tick.
+    /// On a server: the slots that were borrowed mutably since the last tick. A tick looks at no
+    /// others.
     pub(crate) touched: Vec<u32>,
 }
 
@@ -36,7 +37,8 @@ pub struct Slot<T> {
 pub struct SlotHeader {
     /// [`NetId::NONE`] if the slot is free or its object is despawned.
     pub(crate) id: NetId,
-    /// The stamp of the object's first member, but for the two flags.
+    /// The instance id of the object's first member. Its top two bits hold `TOUCHED` and
+    /// `SEEN_BY_ALL`.
     state: u32,
 }
 
@@ -156,14 +158,14 @@ impl<T: Members> Slot<T> {
 }
 
 impl SlotHeader {
-    /// The stamp that the object's first member should have.
+    /// The instance id that the object's first member should have.
     #[inline]
     pub(crate) fn stamp(&self) -> InstanceId {
         InstanceId(self.state | InstanceId::SERVED)
     }
 
-    /// [`stamp`](Self::stamp) if the slot is touched and seen by all, and else one that no member of
-    /// the object has. One comparison then tests all three.
+    /// The same id if the slot is touched and seen by all, and else one that no member has. The hot
+    /// loop then tests all three with one comparison.
     #[inline]
     pub(crate) fn stamp_if_plain(&self) -> InstanceId {
         InstanceId(self.state)

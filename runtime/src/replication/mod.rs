@@ -1,9 +1,8 @@
 //! The state machines behind `Server` and `Client`, with no sockets and no clock.
 //!
 //! They are compiled once: they reach a schema's types through small tables of functions, and a
-//! wire through the traits in [`protocol`].
+//! wire through the traits in [`protocol`]. A feature's folder holds both its ends.
 
-// From the bottom up. The client and the server do not use each other.
 pub(crate) mod common;
 
 pub(crate) mod fec;

@@ -8,6 +8,7 @@ pub(crate) mod error;
 pub(crate) mod loader;
 mod matching;
 pub(crate) mod report;
+pub(crate) mod shapes;
 mod skip;
 pub(crate) mod walks;
 
@@ -16,6 +17,7 @@ use crate::{LoadReport, Object, SaveError};
 use alloc::vec::Vec;
 use envelope::Contents;
 use loader::Opened;
+use shapes::describe;
 
 /// One object as a save, for a database row or a move to another server. It has no id.
 ///
@@ -23,7 +25,7 @@ use loader::Opened;
 /// If a hand-written serializer fails, or flags have a bit without a name.
 pub fn save_object<T: Object>(object: &T) -> Result<Vec<u8>, SaveError> {
     let mut shapes = Shapes::default();
-    walks::describe::<T>(&mut shapes);
+    describe::<T>(&mut shapes);
     let mut writer = envelope::begin(Contents::Object, &shapes);
     walks::store(object, &mut writer)?;
     Ok(envelope::finish(writer))
@@ -36,7 +38,7 @@ pub fn save_object<T: Object>(object: &T) -> Result<Vec<u8>, SaveError> {
 /// If the bytes are not a whole save of a `T`, or hold a value that cannot be converted.
 pub fn load_object<T: Object>(bytes: &[u8]) -> Result<(T, LoadReport), SaveError> {
     let mut shapes = Shapes::default();
-    walks::describe::<T>(&mut shapes);
+    describe::<T>(&mut shapes);
     let opened = Opened::new(bytes, Contents::Object, &shapes)?;
     let (mut loader, mut object) = (opened.loader(), T::default());
     loader.fill(opened.only_kind()?, &mut object)?;

@@ -46,8 +46,8 @@ pub trait Wire: Format {
     #[inline]
     fn write_run<T: Members>(_pool: &mut Pool<T>, _previous: &mut NetId, _shared: &mut Writer) {}
 
-    /// Writes the message for what changed in `view`, if it can do so faster than the general way. It
-    /// clears what it writes, and takes the object's touch back if that was all.
+    /// Writes the message for what changed in `view`, if it can do so faster than the general way.
+    /// It clears what it writes, and marks the object as no longer touched if that was all.
     #[inline]
     fn write_one<T: Members>(_slot: &mut Slot<T>, _view: ViewSet, _writer: &mut Writer) {}
 

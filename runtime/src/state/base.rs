@@ -48,7 +48,7 @@ impl BaseLink {
     }
 }
 
-/// A cloned base has no stamp, and so neither has the cloned link.
+/// A cloned base has no instance id, and so neither has the cloned link.
 impl Clone for BaseLink {
     fn clone(&self) -> Self {
         Self::default()

@@ -8,7 +8,8 @@ use crate::{Quat, Reader, Value, Vec3, Writer};
 use core::any::Any;
 use core::fmt::Debug;
 
-/// The state of a component. Its *news* is what has happened once, such as a teleport.
+/// The state of a component. It also holds *events*: what has happened once since the last send,
+/// such as a teleport.
 pub trait Component: Any {
     /// Its dirty bits.
     fn mask(&self) -> &DirtyMask;
@@ -18,7 +19,7 @@ pub trait Component: Any {
     fn write(&self, with_news: bool, writer: &mut Writer) -> Result;
     /// Reads that.
     fn read(&mut self, with_news: bool, reader: &mut Reader<'_>) -> Result;
-    /// The news has been passed on.
+    /// The events have been sent.
     fn forget_news(&mut self);
     /// The bits of the parts that were received since this was last asked.
     fn take_written(&mut self) -> u64;
@@ -79,6 +80,12 @@ pub struct Pose {
     pub position: Vec3,
     pub rotation: Quat,
     pub scale: Vec3,
+}
+
+impl Default for Pose {
+    fn default() -> Self {
+        Self::ORIGIN
+    }
 }
 
 #[allow(dead_code, reason = "only a wire that has components uses all of it")]

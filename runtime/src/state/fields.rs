@@ -4,17 +4,18 @@ use super::component::Component;
 use super::format::Format;
 use super::mask::{Bits, Mask};
 use super::{CustomBehaviour, Driver, Mode, SyncState};
+use crate::collections::Collection;
+use crate::collections::format::EntryCodec;
 use crate::collections::hooks::Deferral;
-use crate::collections::tracked::{CollectionPatch, Elements, Tracked};
-use crate::collections::{Collection, Item, Key};
+use crate::collections::tracked::{CollectionPatch, Tracked};
 use crate::descriptor::info::mask_where;
 use crate::descriptor::view::{ViewMasks, ViewSet};
-use crate::encoding::codec::Codec;
+use crate::encoding::codec::{Codec, Plain};
 use crate::encoding::error::Result;
 use crate::{BehaviourInfo, Error, Hook, Reader, Value, Writer};
 
 /// The bit and the codec of a field.
-pub type Field<C> = (u64, C);
+pub type Field<C = Plain> = (u64, C);
 
 /// Takes a hook's change, with the bit of its field.
 pub type Report<'a, C> = &'a mut dyn FnMut(u64, C);
@@ -30,7 +31,7 @@ pub trait Fields: SyncState + Default {
     /// The names of the fields, with spaces between. Errors use these, so that a program need not hold
     /// the whole description.
     const NAMES: &'static str = "";
-    /// For each field with `#[was]`: its name and then its former ones, with spaces between.
+    /// Code of level 2 has the descriptor's `renamed` here.
     const RENAMED: &'static [&'static str] = &[];
 
     /// Whether it is hand-written from top to bottom.
@@ -117,42 +118,64 @@ pub trait Fields: SyncState + Default {
     }
 }
 
-/// Writes those fields that it wants.
+/// Visits a behaviour's fields to read their values, as a serializer does. By default a field is skipped.
 pub trait Output {
-    /// Starts a level of inheritance that declares the fields in `bits`.
-    fn level(&mut self, bits: u64);
-    /// Offers a SyncVar.
-    fn var<T: Value>(&mut self, field: Field<impl Codec<T>>, value: &T) -> Result;
-    /// Offers a collection.
+    /// Starts a level of inheritance that declares the fields in `_bits`.
+    #[inline(always)]
+    fn level(&mut self, _bits: u64) {}
+
+    /// Visits a SyncVar.
+    #[inline(always)]
+    fn var<T: Value>(&mut self, _field: Field<impl Codec<T>>, _value: &T) -> Result {
+        Ok(())
+    }
+
+    /// Visits a collection.
+    #[inline(always)]
     fn collection<C: Collection, const VERBATIM: bool>(
         &mut self,
-        field: Field<Elements<impl Codec<Key<C>>, impl Codec<Item<C>>>>,
-        collection: &Tracked<C, VERBATIM>,
-    ) -> Result;
-    /// Offers a custom behaviour, which has bit 0.
-    fn custom(&mut self, custom: &impl CustomBehaviour) -> Result;
+        _field: Field<impl EntryCodec<C::Store>>,
+        _collection: &Tracked<C, VERBATIM>,
+    ) -> Result {
+        Ok(())
+    }
+
+    /// Visits a custom behaviour, which has bit 0.
+    fn custom(&mut self, _custom: &impl CustomBehaviour) -> Result {
+        Ok(())
+    }
 }
 
-/// Stages new values for those fields that it has.
+/// Visits a behaviour's fields to stage new values in a patch, as a deserializer does. By default a field
+/// is skipped.
 pub trait Input {
-    /// Starts a level of inheritance that declares the fields in `bits`.
-    fn level(&mut self, bits: u64) -> Result;
-    /// Offers a SyncVar.
-    fn var<T: Value>(
-        &mut self,
-        field: Field<impl Codec<T>>,
-        value: &T,
-        patch: &mut Option<T>,
-    ) -> Result;
-    /// Offers a collection.
+    /// Starts a level of inheritance that declares the fields in `_bits`.
+    #[inline(always)]
+    fn level(&mut self, _bits: u64) -> Result {
+        Ok(())
+    }
+
+    /// Visits a SyncVar.
+    #[inline(always)]
+    fn var<T: Value>(&mut self, _: Field<impl Codec<T>>, _: &T, _patch: &mut Option<T>) -> Result {
+        Ok(())
+    }
+
+    /// Visits a collection.
+    #[inline(always)]
     fn collection<C: Collection, const VERBATIM: bool>(
         &mut self,
-        field: Field<Elements<impl Codec<Key<C>>, impl Codec<Item<C>>>>,
-        collection: &Tracked<C, VERBATIM>,
-        patch: &mut CollectionPatch<C>,
-    ) -> Result;
-    /// Offers a custom behaviour, which has bit 0.
-    fn custom<B: CustomBehaviour>(&mut self, custom: &B, patch: &mut Option<B>) -> Result;
+        _field: Field<impl EntryCodec<C::Store>>,
+        _collection: &Tracked<C, VERBATIM>,
+        _patch: &mut CollectionPatch<C>,
+    ) -> Result {
+        Ok(())
+    }
+
+    /// Visits a custom behaviour, which has bit 0.
+    fn custom<B: CustomBehaviour>(&mut self, _custom: &B, _patch: &mut Option<B>) -> Result {
+        Ok(())
+    }
 }
 
 /// Whether a receiver could not tell two values of a field apart.
@@ -211,7 +234,7 @@ pub(crate) fn apply<B: Fields>(
     });
 }
 
-/// What a user reads into a server's own behaviour, say from a saved game, is a change.
+/// If a user deserializes into a server's own behaviour, the clients must get the new values.
 #[inline]
 pub(crate) fn pass_on_if_served<B: Fields>(behaviour: &mut B) {
     if behaviour.mask().stamp.get().is_served() {

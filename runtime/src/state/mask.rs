@@ -32,7 +32,7 @@ pub trait IntoText: AsRef<str> + Into<String> {}
 
 impl<T: AsRef<str> + Into<String>> IntoText for T {}
 
-/// Dirty bits, and the stamp that ties their behaviour to its holder.
+/// Dirty bits, and the instance id that ties their behaviour to its holder.
 #[derive(Default)]
 pub struct Mask<B> {
     bits: B,

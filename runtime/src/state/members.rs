@@ -20,9 +20,9 @@ pub trait Members: SyncState + Default + 'static {
     type Patch;
     /// Its description.
     const LAYOUT: ObjectInfo;
-    /// Its members in short. Code of level 1 has none.
+    /// The layout of each member. Code of level 1 has none.
     const OUTLINES: &'static [MemberLayout] = &[];
-    /// As [`Fields::RENAMED`], for the object itself, its members and their types.
+    /// Code of level 2 has the descriptor's `renamed` here.
     const RENAMED: &'static [&'static str] = &[];
 
     /// The mask of all members.
@@ -190,7 +190,8 @@ pub(crate) fn clear_members<T: Members>(object: &mut T, view: ViewSet, members: 
     });
 }
 
-/// Whether the members still carry the stamps from `first` on. Without one, the first member's.
+/// Whether no member has been assigned over: they have the instance ids from `first` on. Without
+/// `first`, the first member's id counts.
 #[inline(always)]
 pub(crate) fn is_sealed<T: Members>(object: &T, mut first: Option<InstanceId>) -> bool {
     let (mut intact, is_known) = (true, first.is_some());
@@ -201,7 +202,7 @@ pub(crate) fn is_sealed<T: Members>(object: &T, mut first: Option<InstanceId>) -
     intact && (is_known || first != Some(InstanceId::NONE))
 }
 
-/// Gives the members new stamps, and returns the first.
+/// Gives the members new instance ids, and returns the first.
 pub(crate) fn seal<T: Members>(object: &mut T, served: bool) -> InstanceId {
     let first = InstanceId::reserve(T::LAYOUT.members.len()).served(served);
     for_each_member!(object: T, [first: InstanceId], |index, member: &mut B| {
@@ -210,8 +211,8 @@ pub(crate) fn seal<T: Members>(object: &mut T, served: bool) -> InstanceId {
     first
 }
 
-/// Accepts replaced members, which become dirty. Only a holder knows which stamp came `first`:
-/// without it, any member may be the stranger.
+/// Makes the members that were assigned over dirty, and gives all new instance ids. Without the
+/// expected `first` id, any member may be the replaced one.
 #[cold]
 pub(crate) fn reseal<T: Members>(object: &mut T, first: Option<InstanceId>) -> InstanceId {
     for_each_member!(object: T, [first: Option<InstanceId>], |index, member: &mut B| {
@@ -222,7 +223,8 @@ pub(crate) fn reseal<T: Members>(object: &mut T, first: Option<InstanceId>) -> I
     seal(object, first.is_some())
 }
 
-/// Keeps a broken seal broken, even if the missing members are put back. A server sees to its own.
+/// Makes the members count as replaced, even if the old ones are put back. A server tracks its own
+/// objects.
 #[cold]
 fn spoil<T: Members>(object: &T) {
     for_each_member!(object: T, [], |_index, member: &B| {

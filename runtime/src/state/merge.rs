@@ -1,15 +1,13 @@
 //! Walks that merge the owner's and the server's edits of a behaviour's dictionaries and sets.
 
-use super::CustomBehaviour;
 use super::fields::{Field, Fields, Input, Output};
-use crate::Value;
+use crate::collections::Collection;
+use crate::collections::format::EntryCodec;
 use crate::collections::hooks::Staged;
 use crate::collections::merge::{Keys, Merged, OwnEdits, OwnerCopy, WriteBasis, record_by_key};
 use crate::collections::patch::Patch;
 use crate::collections::store::Store;
-use crate::collections::tracked::{CollectionPatch, Elements, Tracked};
-use crate::collections::{Collection, Item, Key};
-use crate::encoding::codec::Codec;
+use crate::collections::tracked::{CollectionPatch, Tracked};
 use crate::encoding::error::Result;
 use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
@@ -31,23 +29,6 @@ impl OwnerCopies {
 /// For each collection of a correction that is to be merged, its bit and the keys that the server edited.
 pub type EditedKeys = Vec<(u64, Keys)>;
 
-/// The methods of an [`Input`] that looks only at collections.
-macro_rules! only_collections {
-    () => {
-        fn level(&mut self, _: u64) -> Result {
-            Ok(())
-        }
-
-        fn var<T: Value>(&mut self, _: Field<impl Codec<T>>, _: &T, _: &mut Option<T>) -> Result {
-            Ok(())
-        }
-
-        fn custom<B: CustomBehaviour>(&mut self, _: &B, _: &mut Option<B>) -> Result {
-            Ok(())
-        }
-    };
-}
-
 /// Brings the server's [`OwnerCopies`] of some `fields` up to what the owner is being sent.
 #[derive(Debug)]
 pub struct CopyUpdate<'a> {
@@ -59,15 +40,9 @@ pub struct CopyUpdate<'a> {
 }
 
 impl Output for CopyUpdate<'_> {
-    fn level(&mut self, _: u64) {}
-
-    fn var<T: Value>(&mut self, _: Field<impl Codec<T>>, _: &T) -> Result {
-        Ok(())
-    }
-
     fn collection<C: Collection, const VERBATIM: bool>(
         &mut self,
-        (bit, codec): Field<Elements<impl Codec<Key<C>>, impl Codec<Item<C>>>>,
+        (bit, codec): Field<impl EntryCodec<C::Store>>,
         collection: &Tracked<C, VERBATIM>,
     ) -> Result {
         if const { !C::Store::KEYED } || self.fields & bit == 0 {
@@ -82,10 +57,6 @@ impl Output for CopyUpdate<'_> {
             None => OwnerCopy::new(store, codec),
         };
         self.copies.0.extend(updated.map(|copy| (bit, copy)));
-        Ok(())
-    }
-
-    fn custom(&mut self, _: &impl CustomBehaviour) -> Result {
         Ok(())
     }
 }
@@ -108,11 +79,9 @@ pub struct WriteMerge {
 }
 
 impl Input for WriteMerge {
-    only_collections!();
-
     fn collection<C: Collection, const VERBATIM: bool>(
         &mut self,
-        (bit, codec): Field<Elements<impl Codec<Key<C>>, impl Codec<Item<C>>>>,
+        (bit, codec): Field<impl EntryCodec<C::Store>>,
         collection: &Tracked<C, VERBATIM>,
         staged: &mut CollectionPatch<C>,
     ) -> Result {
@@ -127,12 +96,12 @@ impl Input for WriteMerge {
         let journaled = collection.journaled();
         let is_crossed = copy.is_crossed_by(basis);
         if !is_crossed {
-            patch.check(journaled, VERBATIM, codec.max_len)?;
+            patch.check(journaled, VERBATIM, codec.limit())?;
         }
         match copy.merge(patch, journaled.store(), codec, basis) {
             // The two ends' keys together may be too many.
             Some(Merged { is_cut, may_reorder })
-                if !is_crossed || patch.check(journaled, VERBATIM, codec.max_len).is_ok() =>
+                if !is_crossed || patch.check(journaled, VERBATIM, codec.limit()).is_ok() =>
             {
                 self.cut |= if is_cut { bit } else { 0 };
                 self.reordered |= if may_reorder { bit } else { 0 };
@@ -192,11 +161,9 @@ struct Merging<'a> {
 }
 
 impl Input for Merging<'_> {
-    only_collections!();
-
     fn collection<C: Collection, const VERBATIM: bool>(
         &mut self,
-        (bit, codec): Field<Elements<impl Codec<Key<C>>, impl Codec<Item<C>>>>,
+        (bit, codec): Field<impl EntryCodec<C::Store>>,
         collection: &Tracked<C, VERBATIM>,
         staged: &mut CollectionPatch<C>,
     ) -> Result {

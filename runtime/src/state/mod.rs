@@ -3,6 +3,8 @@
 pub(crate) mod base;
 pub(crate) mod component;
 pub(crate) mod custom;
+#[cfg(any(feature = "replication", feature = "save"))]
+pub(crate) mod describe;
 mod dirty;
 pub(crate) mod fields;
 pub(crate) mod format;

@@ -1,17 +1,18 @@
-//! Walks over the fields of a behaviour that its owner writes.
+//! Visitors for a behaviour that its owner writes.
 
 use super::CustomBehaviour;
 use super::fields::{Field, Fields, Input, Output};
 use crate::Value;
+use crate::collections::Collection;
+use crate::collections::format::EntryCodec;
 use crate::collections::hooks::Staged;
 use crate::collections::relay::relay;
-use crate::collections::tracked::{CollectionPatch, Elements, Tracked};
-use crate::collections::{Collection, Item, Key};
+use crate::collections::tracked::{CollectionPatch, Tracked};
 use crate::encoding::codec::Codec;
 use crate::encoding::error::Result;
 
-/// The fields that a patch has. On a server, with the `stale` fields, it also takes those out of the
-/// patch, and has the collections pass on the rest.
+/// Returns the fields that a patch has. A server passes its `stale` fields, which are taken out of
+/// the patch, and the collections then relay the rest to the observers.
 pub(crate) fn sift<B: Fields>(behaviour: &B, patch: &mut B::Patch, stale: Option<u64>) -> u64 {
     let mut sieve = PatchFilter { stale, kept: 0 };
     // It never fails.
@@ -33,10 +34,6 @@ impl PatchFilter {
 }
 
 impl Input for PatchFilter {
-    fn level(&mut self, _: u64) -> Result {
-        Ok(())
-    }
-
     fn var<T: Value>(
         &mut self,
         (bit, _): Field<impl Codec<T>>,
@@ -48,7 +45,7 @@ impl Input for PatchFilter {
 
     fn collection<C: Collection, const VERBATIM: bool>(
         &mut self,
-        (bit, _): Field<Elements<impl Codec<Key<C>>, impl Codec<Item<C>>>>,
+        (bit, _): Field<impl EntryCodec<C::Store>>,
         _: &Tracked<C, VERBATIM>,
         patch: &mut CollectionPatch<C>,
     ) -> Result {
@@ -75,22 +72,12 @@ pub(crate) fn relayed<B: Fields>(behaviour: &B) -> u64 {
 struct RelayedCollections(u64);
 
 impl Output for RelayedCollections {
-    fn level(&mut self, _: u64) {}
-
-    fn var<T: Value>(&mut self, _: Field<impl Codec<T>>, _: &T) -> Result {
-        Ok(())
-    }
-
     fn collection<C: Collection, const VERBATIM: bool>(
         &mut self,
-        (bit, _): Field<Elements<impl Codec<Key<C>>, impl Codec<Item<C>>>>,
+        (bit, _): Field<impl EntryCodec<C::Store>>,
         collection: &Tracked<C, VERBATIM>,
     ) -> Result {
         self.0 |= if collection.is_relayed() { bit } else { 0 };
-        Ok(())
-    }
-
-    fn custom(&mut self, _: &impl CustomBehaviour) -> Result {
         Ok(())
     }
 }

@@ -6,8 +6,9 @@
 use super::CustomBehaviour;
 use super::fields::{Field, Fields, Input, Output};
 use crate::Value;
-use crate::collections::tracked::{CollectionPatch, Elements, Tracked};
-use crate::collections::{Collection, Item, Key};
+use crate::collections::Collection;
+use crate::collections::format::EntryCodec;
+use crate::collections::tracked::{CollectionPatch, Tracked};
 use crate::encoding::codec::Codec;
 use crate::encoding::error::Result;
 use core::any::Any;
@@ -36,11 +37,8 @@ pub(crate) fn pull<B: Fields>(outer: &mut B, inner: &mut B, fields: u64) {
     }
     let collections = fields & (collections_ahead(inner) | edited) & B::COLLECTIONS;
     let has_already = &|bit, value: &dyn Any| has_value(outer, bit, value);
-    let patch = stage(
-        inner,
-        fields & !B::COLLECTIONS | collections,
-        CopyKind::News { edited, has_already },
-    );
+    let copied = fields & !B::COLLECTIONS | collections;
+    let patch = stage(inner, copied, CopyKind::News { edited, has_already });
     outer.apply(patch, &mut |_, _| {});
     if collections != 0 {
         let patch = stage(inner, collections, CopyKind::Receipt);
@@ -58,11 +56,12 @@ fn stage<B: Fields>(from: &B, fields: u64, cargo: CopyKind<'_>) -> B::Patch {
 
 #[derive(Clone, Copy)]
 enum CopyKind<'a> {
-    /// From the outer one. Some collections go `whole`, as their operations would not fit.
+    /// From the outer one to the inner. Some collections go `whole`, as their operations would not
+    /// fit.
     Edits { whole: u64 },
-    /// From the inner one.
+    /// From the inner one to the outer.
     News { edited: u64, has_already: &'a dyn Fn(u64, &dyn Any) -> bool },
-    /// From the inner one to itself, for collections.
+    /// Copies nothing. It notes in the inner one's collections that the outer has caught up.
     Receipt,
 }
 
@@ -73,11 +72,6 @@ struct FieldCopier<'a> {
 }
 
 impl Input for FieldCopier<'_> {
-    #[inline]
-    fn level(&mut self, _: u64) -> Result {
-        Ok(())
-    }
-
     #[inline]
     fn var<T: Value>(
         &mut self,
@@ -97,7 +91,7 @@ impl Input for FieldCopier<'_> {
 
     fn collection<C: Collection, const VERBATIM: bool>(
         &mut self,
-        (bit, _): Field<Elements<impl Codec<Key<C>>, impl Codec<Item<C>>>>,
+        (bit, _): Field<impl EntryCodec<C::Store>>,
         collection: &Tracked<C, VERBATIM>,
         patch: &mut CollectionPatch<C>,
     ) -> Result {
@@ -138,8 +132,6 @@ struct TwinComparison<'a> {
 }
 
 impl Output for TwinComparison<'_> {
-    fn level(&mut self, _: u64) {}
-
     fn var<T: Value>(&mut self, (bit, _): Field<impl Codec<T>>, value: &T) -> Result {
         if core::mem::needs_drop::<T>()
             && bit == self.wanted.0
@@ -152,14 +144,10 @@ impl Output for TwinComparison<'_> {
 
     fn collection<C: Collection, const VERBATIM: bool>(
         &mut self,
-        (bit, _): Field<Elements<impl Codec<Key<C>>, impl Codec<Item<C>>>>,
+        (bit, _): Field<impl EntryCodec<C::Store>>,
         collection: &Tracked<C, VERBATIM>,
     ) -> Result {
         self.found |= if collection.is_ahead() { bit } else { 0 };
-        Ok(())
-    }
-
-    fn custom(&mut self, _: &impl CustomBehaviour) -> Result {
         Ok(())
     }
 }

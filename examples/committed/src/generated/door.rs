@@ -5,7 +5,7 @@
 
 use ::syncgen_runtime::support::{self as rt, Codec as _};
 
-rt::require_runtime!(2);
+rt::require_runtime!(3);
 
 /// The `Door` behaviour.
 #[derive(Clone, Debug)]
@@ -18,15 +18,6 @@ pub struct Door {
 impl Door {
     /// A hash of the layout.
     pub const FINGERPRINT: u64 = 0x6E59_C43A_1EF3_44EF;
-    /// The dirty bit of `open`.
-    pub const OPEN_BIT: u64 = 1 << 0;
-    /// The dirty bit of `opener`.
-    pub const OPENER_BIT: u64 = 1 << 1;
-    const OPEN_FIELD: rt::Field<rt::Plain> = (Self::OPEN_BIT, rt::Plain);
-    const OPENER_FIELD: rt::Field<rt::Plain> = (Self::OPENER_BIT, rt::Plain);
-}
-
-impl Door {
     /// The value of `open`. Default: `false`. Attributes: `#[hook]`.
     pub fn open(&self) -> bool {
         self.open
@@ -65,13 +56,6 @@ impl Default for Door {
     }
 }
 
-impl PartialEq for Door {
-    fn eq(&self, other: &Self) -> bool {
-        rt::same(Self::OPEN_FIELD, &self.open, &other.open)
-            && rt::same(Self::OPENER_FIELD, &self.opener, &other.opener)
-    }
-}
-
 /// What the hooks of [`Door`] report.
 #[derive(Clone, Debug, PartialEq)]
 pub enum DoorChange {
@@ -94,68 +78,12 @@ impl rt::SyncState for Door {
     type Driver = rt::AsBehaviour;
 }
 
-#[doc(hidden)]
-#[derive(Default)]
-pub struct _DoorPatch {
-    open: Option<bool>,
-    opener: Option<rt::String>,
-}
-
-#[doc(hidden)]
-impl rt::Fields for Door {
-    type Wire = rt::Native;
-    type Patch = _DoorPatch;
-    const LAYOUT: rt::BehaviourInfo = rt::behaviour(
-        "Door",
-        Self::FINGERPRINT,
-        {
-            static FIELDS: [rt::FieldInfo; 2] = [
-                rt::field("open", "bool", 0).hook(),
-                rt::field("opener", "String", 1),
-            ];
-            &FIELDS
-        },
-    );
-    const NAMES: &'static str = "open opener";
-
-    fn mask(&self) -> &rt::Mask<impl rt::Bits> {
-        &self.dirty_
-    }
-
-    fn mask_mut(&mut self) -> &mut rt::Mask<impl rt::Bits> {
-        &mut self.dirty_
-    }
-
-    #[inline]
-    fn pending(&self) -> u64 {
-        self.dirty_.among(0x3)
-    }
-
+rt::field_table! {
     #[inline(always)]
-    fn write(&self, output: &mut impl rt::Output) -> rt::Result {
-        output.level(0x3);
-        output.var(Self::OPEN_FIELD, &self.open)?;
-        output.var(Self::OPENER_FIELD, &self.opener)?;
-        Ok(())
-    }
-
-    #[inline(always)]
-    fn read(&self, input: &mut impl rt::Input, patch: &mut Self::Patch) -> rt::Result {
-        input.level(0x3)?;
-        input.var(Self::OPEN_FIELD, &self.open, &mut patch.open)?;
-        input.var(Self::OPENER_FIELD, &self.opener, &mut patch.opener)?;
-        Ok(())
-    }
-
-    #[inline(always)]
-    fn apply(&mut self, patch: Self::Patch, report: rt::Report<'_, DoorChange>) {
-        if let Some((old, new)) = rt::replace(
-            Self::OPEN_FIELD,
-            &mut self.open,
-            patch.open,
-        ) {
-            report(Self::OPEN_BIT, DoorChange::Open { old, new });
-        }
-        rt::store(&mut self.opener, patch.opener);
+    impl Door on rt::Native, patch _DoorPatch, changes DoorChange;
+    info ("Door");
+    fields {
+        0 => var open: bool, bit OPEN_BIT, OPEN_FIELD, ("open", "bool").hook() => Open;
+        1 => var opener: rt::String, bit OPENER_BIT, OPENER_FIELD, ("opener", "String");
     }
 }

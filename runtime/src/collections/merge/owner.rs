@@ -9,7 +9,7 @@ use crate::collections::patch::{Patch, apply_op};
 use crate::collections::store::{Locator, Store};
 use alloc::vec::Vec;
 
-/// What has a journal name entries by key from now on, and queues `unsent` in it again.
+/// The patch that makes a journal name entries by key from now on, and queues `unsent` in it again.
 pub(crate) fn record_by_key<S: Store>(unsent: Patch<S>) -> Staged<S> {
     Staged::Relay(unsent, |unsent, journal, _| {
         match unsent {

@@ -188,7 +188,7 @@ impl OwnerCopy {
         }
     }
 
-    /// Takes the owner's word for all keys that were not corrected after `version`.
+    /// Takes the owner's `entries` for all keys that were not corrected after `version`.
     fn replace(&mut self, entries: Entries, version: u64) {
         self.entries.retain(|_, entry| entry.version > version);
         for (key, item) in entries {

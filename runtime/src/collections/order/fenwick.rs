@@ -12,7 +12,9 @@ fn lowest_bit(number: usize) -> usize {
 impl FenwickTree {
     pub fn of(lengths: impl Iterator<Item = usize>) -> Self {
         let mut tally = Self::default();
-        lengths.for_each(|len| tally.push(len));
+        for len in lengths {
+            tally.push(len);
+        }
         tally
     }
 

@@ -59,7 +59,7 @@ impl<W: Width> Code<W> {
         self.0 = W::UNKNOWN;
     }
 
-    /// The field with a codec that writes this code, and does not work it out again.
+    /// The field with a codec that writes this cached code, and does not quantize again.
     #[inline]
     pub fn recall<C>(self, (bit, codec): (u64, C)) -> (u64, Recalled<C, W>) {
         (bit, Recalled { codec, code: self })
@@ -96,7 +96,7 @@ impl<W> fmt::Debug for Code<W> {
     }
 }
 
-/// See [`Code::recall`].
+/// A codec with a field's cached code. See [`Code::recall`].
 #[derive(Clone, Copy, Debug)]
 pub struct Recalled<C, W> {
     codec: C,

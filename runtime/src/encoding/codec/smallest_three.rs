@@ -29,7 +29,7 @@ impl Lossy<Quat> for SmallestThree {
 
     #[inline]
     fn ruler(self) -> AxisLayout {
-        AxisLayout { count: 4, bits: 10, last_step: 1023, is_rotation: true }
+        AxisLayout::ROTATION
     }
 }
 

@@ -3,9 +3,9 @@
 use super::standard::encoded_by;
 use crate::encoding::codec::{Codec, Each, Plain, Sequence};
 use crate::encoding::error::Result;
-use crate::encoding::shape::Shape;
 use crate::encoding::short::ShortEncoding;
 use crate::encoding::stored::{store_items, store_value, stored};
+use crate::encoding::type_info::{TypeInfo, TypeKind};
 use crate::{ErrorKind, Reader, Value, Writer};
 use alloc::collections::{BTreeMap, BTreeSet};
 use alloc::vec::Vec;
@@ -45,7 +45,7 @@ impl<T: Value> Value for Option<T> {
             value.iter().try_for_each(|item| store_value(item, writer))
         },
         |source| source.reader.read::<bool>()?.then(|| T::restore_value(source)).transpose(),
-        |shapes| Shape::Option(shapes.of::<T>())
+        TypeKind::Option(TypeInfo::of::<T>())
     );
 }
 
@@ -54,7 +54,7 @@ impl<T: Value, const N: usize> Value for [T; N] {
     stored!(
         |value, writer| value.iter().try_for_each(|item| store_value(item, writer)),
         |source| source.items(N)?.try_into().map_err(|_| ErrorKind::Overflow.into()),
-        |shapes| Shape::Array(shapes.of::<T>(), N as u64)
+        TypeKind::Array(TypeInfo::of::<T>(), N as u64)
     );
 
     fn pad_value(value: &mut Self, kept: usize, default: Self) {
@@ -67,7 +67,7 @@ impl<T: Value> Value for Vec<T> {
     stored!(
         |value, writer| store_items(value.iter(), writer),
         |source| source.count().and_then(|count| source.items(count)),
-        |shapes| Shape::List(shapes.of::<T>())
+        TypeKind::List(TypeInfo::of::<T>())
     );
 }
 
@@ -79,7 +79,7 @@ impl<T: Value + Ord> Value for Set<T> {
             let mut set = Self::new();
             source.entries(|source| Ok(set.insert(T::restore_value(source)?))).map(|()| set)
         },
-        |shapes| Shape::Set(shapes.of::<T>())
+        TypeKind::Set(TypeInfo::of::<T>())
     );
 }
 
@@ -99,7 +99,7 @@ impl<K: Value + Ord, V: Value> Value for Map<K, V> {
             })?;
             Ok(map)
         },
-        |shapes| Shape::Map(shapes.of::<K>(), shapes.of::<V>())
+        TypeKind::Map(TypeInfo::of::<K>(), TypeInfo::of::<V>())
     );
 
     fn same(&self, other: &Self) -> bool {
@@ -130,7 +130,7 @@ impl<T: Value, E: Value> Value for core::result::Result<T, E> {
             false => T::restore_value(source).map(Ok),
             true => E::restore_value(source).map(Err),
         },
-        |shapes| Shape::Result(shapes.of::<T>(), shapes.of::<E>())
+        TypeKind::Result(TypeInfo::of::<T>(), TypeInfo::of::<E>())
     );
 
     fn write(&self, writer: &mut Writer) -> Result {
@@ -181,7 +181,7 @@ macro_rules! tuples {
                     Ok(())
                 },
                 |source| Ok(($($T::restore_value(source)?),*)),
-                |shapes| Shape::Tuple([$(shapes.of::<$T>()),*].into())
+                TypeKind::Tuple(&[$(TypeInfo::of::<$T>()),*])
             );
 
             #[inline]

@@ -3,9 +3,10 @@
 use super::standard::encoded_by;
 use crate::encoding::codec::{Codec, Fixed, Zigzag};
 use crate::encoding::error::Result;
-use crate::encoding::shape::{Family, Shape};
+use crate::encoding::shape::Family;
 use crate::encoding::short::ShortEncoding;
 use crate::encoding::stored::stored;
+use crate::encoding::type_info::{TypeInfo, TypeKind};
 use crate::{Reader, Value, Writer};
 
 macro_rules! components {
@@ -71,7 +72,7 @@ macro_rules! components {
 
         impl Value for $name {
             encoded_by!($codec);
-            stored!(as_sent, |shapes| Shape::Vector(Family::$family, shapes.of::<$scalar>(), $count));
+            stored!(as_sent, TypeKind::Vector(Family::$family, TypeInfo::of::<$scalar>(), $count));
 
             #[inline]
             fn same(&self, other: &Self) -> bool {

@@ -14,6 +14,7 @@ use super::error::Result;
 use super::shape::{Shape, Shapes};
 use super::short::ShortEncoding;
 use super::stored::{Source, store_id, store_opaque, stored};
+use super::type_info::TypeKind;
 use crate::{Error, Reader, Writer};
 use core::fmt;
 use core::fmt::Debug;
@@ -22,17 +23,20 @@ use core::fmt::Debug;
 ///
 /// Implement it, and `Default`, for an `extern type`. A value must take at least one byte.
 pub trait Value: Clone + Debug + PartialEq + 'static {
+    #[doc(hidden)]
+    const VALUE_TYPE: TypeKind = TypeKind::Described(Self::describe_value);
+
     /// Appends the value.
     ///
     /// # Errors
     /// If the value cannot be represented. The caller takes back any bytes already written.
-    fn write(&self, writer: &mut Writer) -> core::result::Result<(), Error>;
+    fn write(&self, writer: &mut Writer) -> Result<(), Error>;
 
     /// Reads what [`write`](Self::write) wrote. The bytes may come from a stranger.
     ///
     /// # Errors
     /// If the bytes are not such a value.
-    fn read(reader: &mut Reader<'_>) -> core::result::Result<Self, Error>;
+    fn read(reader: &mut Reader<'_>) -> Result<Self, Error>;
 
     /// Whether replacing `self` with `other` is no change. Floats compare by their bits.
     #[inline]
@@ -111,5 +115,9 @@ impl Value for NetId {
         u32::short_encoding(&value.0)
     }
 
-    stored!(|id, writer| store_id(*id, writer), |source| source.reader.read(), |_| Shape::Id);
+    stored!(
+        |id, writer| store_id(*id, writer),
+        |source| source.reader.read(),
+        TypeKind::Scalar(&Shape::Id)
+    );
 }

@@ -5,6 +5,7 @@ use crate::encoding::error::Result;
 use crate::encoding::shape::Shape;
 use crate::encoding::short::ShortEncoding;
 use crate::encoding::stored::{store_bytes, stored};
+use crate::encoding::type_info::TypeKind;
 use crate::{ErrorKind, Reader, Value, Writer};
 use alloc::string::String;
 use core::time::Duration;
@@ -34,32 +35,23 @@ pub(super) use encoded_by;
 /// A save packs every integer of more than a byte, and zigzags the signed ones.
 macro_rules! stored_integer {
     (u8) => {
-        stored!(as_sent, |_| Shape::Integer { signed: false, bytes: 1 });
+        stored!(as_sent, TypeKind::Scalar(&Shape::Integer { signed: false, bytes: 1 }));
     };
     (i8) => {
-        stored!(as_sent, |_| Shape::Integer { signed: true, bytes: 1 });
+        stored!(as_sent, TypeKind::Scalar(&Shape::Integer { signed: true, bytes: 1 }));
     };
-    (i16) => {
-        stored_integer!(signed);
-    };
-    (i32) => {
-        stored_integer!(signed);
-    };
-    (i64) => {
-        stored_integer!(signed);
-    };
-    (signed) => {
+    ($(i16)? $(i32)? $(i64)?) => {
         stored!(
             |value, writer| Zigzag.write(value, writer),
             |source| Zigzag.read(&mut source.reader),
-            |_| Shape::Integer { signed: true, bytes: size_of::<Self>() as u8 }
+            TypeKind::Scalar(&Shape::Integer { signed: true, bytes: size_of::<Self>() as u8 })
         );
     };
     ($unsigned:ident) => {
         stored!(
             |value, writer| u64::from(*value).write(writer),
             |source| source.reader.read_packed_as(),
-            |_| Shape::Integer { signed: false, bytes: size_of::<Self>() as u8 }
+            TypeKind::Scalar(&Shape::Integer { signed: false, bytes: size_of::<Self>() as u8 })
         );
     };
 }
@@ -103,7 +95,7 @@ macro_rules! floats {
     ($($type:ty: $shape:ident),*) => {$(
         impl Value for $type {
             encoded_by!(Fixed);
-            stored!(as_sent, |_| Shape::$shape);
+            stored!(as_sent, TypeKind::Scalar(&Shape::$shape));
 
             #[inline(always)]
             fn same(&self, other: &Self) -> bool {
@@ -115,7 +107,7 @@ macro_rules! floats {
 floats!(f32: F32, f64: F64);
 
 impl Value for bool {
-    stored!(as_sent, |_| Shape::Bool);
+    stored!(as_sent, TypeKind::Scalar(&Shape::Bool));
 
     #[inline(always)]
     fn write(&self, writer: &mut Writer) -> Result {
@@ -140,9 +132,7 @@ impl Value for bool {
 
 /// Takes no bytes: a message without fields, the key of a list, the item of a set.
 impl Value for () {
-    stored!(|(), writer| 0_u8.write(writer), |source| source.nothing(), |_| Shape::Tuple(
-        [].into()
-    ));
+    stored!(|(), writer| 0_u8.write(writer), |source| source.nothing(), TypeKind::Tuple(&[]));
 
     #[inline(always)]
     fn write(&self, _: &mut Writer) -> Result {
@@ -163,7 +153,7 @@ impl Value for String {
             Ok(())
         },
         |source| source.text().map(Into::into),
-        |_| Shape::Text
+        TypeKind::Scalar(&Shape::Text)
     );
 
     fn heap_bytes(&self) -> usize {
@@ -172,7 +162,7 @@ impl Value for String {
 }
 
 impl Value for Duration {
-    stored!(as_sent, |_| Shape::Duration);
+    stored!(as_sent, TypeKind::Scalar(&Shape::Duration));
 
     #[inline]
     fn write(&self, writer: &mut Writer) -> Result {
@@ -189,7 +179,7 @@ impl Value for Duration {
 }
 
 impl Value for Uuid {
-    stored!(as_sent, |_| Shape::Uuid);
+    stored!(as_sent, TypeKind::Scalar(&Shape::Uuid));
 
     #[inline]
     fn write(&self, writer: &mut Writer) -> Result {

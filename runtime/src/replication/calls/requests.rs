@@ -22,7 +22,7 @@ pub struct Answer {
     object: NetId,
     info: &'static RequestInfo,
     arguments: Vec<u8>,
-    outcome: core::result::Result<Vec<u8>, NoAnswer>,
+    outcome: Result<Vec<u8>, NoAnswer>,
 }
 
 impl Answer {
@@ -40,7 +40,7 @@ impl Answer {
 
     /// If the request was an `R`: that request, and the server's answer or why there is none.
     #[must_use]
-    pub fn of<R: Request>(&self) -> Option<(R, core::result::Result<R::Answer, NoAnswer>)> {
+    pub fn of<R: Request>(&self) -> Option<(R, Result<R::Answer, NoAnswer>)> {
         if (self.info.type_id)() != TypeId::of::<R>() {
             return None;
         }
@@ -80,7 +80,7 @@ pub struct PendingRequests {
 
 impl PendingRequests {
     /// The id that the next request will have.
-    pub fn next_id(&self) -> core::result::Result<RequestId, CallError> {
+    pub fn next_id(&self) -> Result<RequestId, CallError> {
         if self.open.len() < MAX_OPEN_REQUESTS {
             Ok(RequestId(self.made + 1))
         } else {
@@ -103,7 +103,7 @@ impl PendingRequests {
     pub(crate) fn close(
         &mut self,
         id: RequestId,
-        outcome: core::result::Result<&[u8], NoAnswer>,
+        outcome: Result<&[u8], NoAnswer>,
     ) -> Result<Option<Box<Answer>>> {
         let Some(index) = self.open.iter().position(|open| open.answer.id == id) else {
             return Ok(None);
@@ -121,11 +121,9 @@ impl PendingRequests {
         now: Duration,
         timeout: Duration,
     ) -> Option<Box<Answer>> {
-        self.open
-            .iter_mut()
-            .rev()
-            .take_while(|open| open.since.is_none())
-            .for_each(|open| open.since = Some(now));
+        for open in self.open.iter_mut().rev().take_while(|open| open.since.is_none()) {
+            open.since = Some(now);
+        }
         self.open.front()?.since.filter(|&since| now.saturating_sub(since) > timeout)?;
         let mut answer = self.open.pop_front()?.answer;
         answer.outcome = Err(NoAnswer::TimedOut);

@@ -42,7 +42,7 @@ pub struct QueuedRpc {
     pub address: RpcAddress,
     /// The call before it on the same object.
     pub previous: Option<u32>,
-    /// It is set early if who has the object changes in this tick.
+    /// The visibility step sets it if some client gains or loses the object in this tick.
     pub route: Option<RpcRoute>,
     id: NetId,
     member: u8,
@@ -69,7 +69,7 @@ pub struct RpcQueue {
     held_epoch: u64,
     arguments: Writer,
     exceptions: Vec<Peer>,
-    /// These only keep their memory from one call to the next.
+    /// Scratch buffers.
     message: Writer,
     others: Access,
 }
@@ -256,7 +256,8 @@ impl RpcQueue {
     }
 }
 
-/// Adds a list to those that are `kept`, unless the last call or the object's last has the same.
+/// Stores a list of exceptions, and returns its range. The last rpc, and the object's last, often
+/// have the same list, which is then shared.
 fn keep(
     kept: &mut Vec<Peer>,
     queue: &[QueuedRpc],

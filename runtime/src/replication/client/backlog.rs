@@ -41,22 +41,16 @@ impl SendQueue {
     /// Adds a message that must not leave before the other channel's first `after`.
     pub fn push_after(&mut self, after: u64, message: &[u8]) {
         self.bytes.write_bytes(message);
-        self.messages.push_back(QueuedMessage {
-            len: message.len() as u32,
-            is_ready: false,
-            after,
-        });
+        let len = message.len() as u32;
+        self.messages.push_back(QueuedMessage { len, is_ready: false, after });
     }
 
     /// Adds a `ready`, unless one is waiting.
     pub fn push_ready(&mut self, message: &[u8]) {
         if !core::mem::replace(&mut self.has_ready, true) {
             self.bytes.write_bytes(message);
-            self.messages.push_back(QueuedMessage {
-                len: message.len() as u32,
-                is_ready: true,
-                after: 0,
-            });
+            let len = message.len() as u32;
+            self.messages.push_back(QueuedMessage { len, is_ready: true, after: 0 });
         }
     }
 
@@ -72,8 +66,8 @@ impl SendQueue {
         self.released += 1;
     }
 
-    /// Moves the oldest messages to `out`, for as long as `take` has room for their units. The other
-    /// channel has released `others`.
+    /// Moves the oldest messages to `out`, for as long as `take` finds room for their units in the
+    /// send window. `others` is how many messages the other channel has released.
     pub fn release(&mut self, out: &mut Writer, others: u64, mut take: impl FnMut(u64) -> bool) {
         let mut end = 0;
         while let Some(&QueuedMessage { len, is_ready, after }) = self.messages.front()

@@ -1,4 +1,5 @@
-//! A client's connection: what it hears goes to its replica, and what it says is paced.
+//! A client's connection. It applies the server's packets to the replica, and paces its own
+//! messages.
 
 pub(crate) mod backlog;
 pub(crate) mod config;
@@ -59,7 +60,7 @@ pub struct ClientCore {
     request_timeout: Duration,
     /// The messages of the next packets. The request to join waits here, outside the window.
     leaving: Writer,
-    /// These two only keep their memory from one call to the next.
+    /// Scratch buffers.
     arguments: Writer,
     message: Writer,
     packet_bytes: Writer,
@@ -76,7 +77,9 @@ impl ClientCore {
         layouts: Vec<ObjectLayout>,
         motion: Option<Box<dyn MotionReceiver>>,
     ) -> Self {
-        let (mut leaving, mut reliable, mut message) = <(Writer, SendQueue, Writer)>::default();
+        let mut leaving = Writer::new();
+        let mut reliable = SendQueue::default();
+        let mut message = Writer::new();
         let capabilities = Capabilities {
             clock: config.clock || motion.is_some(),
             repair: config.repair && config.unreliable,
@@ -114,7 +117,7 @@ impl ClientCore {
         }
     }
 
-    /// It is apart from `new`, so that a game with no configuration does not link repair.
+    /// This is apart from `new`, so that a game with no configuration does not link FEC.
     pub fn prepare_repair(&mut self, config: &ClientConfig) {
         let is_asked = config.repair && config.unreliable && self.wire.format().is_stream;
         self.fec = is_asked.then(|| receiver::fec(self.unreliable_size, config.max_tick_bytes));
@@ -190,26 +193,23 @@ impl ClientCore {
         }
     }
 
-    /// While much is waiting, writes that are merely due add up in their objects.
+    /// While much is waiting, writes that are merely due stay dirty in their objects, where later
+    /// ones replace them.
     fn queue_writes(&mut self, writes: WriteFlush, copies: &mut dyn ReplicaObjects) {
         let is_backed_up = writes == WriteFlush::Due && self.reliable.len() >= MAX_MESSAGE_BYTES;
         if self.replica.lent.all().is_empty() || is_backed_up {
             return;
         }
         let Self { wire, message, reliable, replica, last_write, .. } = self;
-        self.write_sender.send_writes(
-            &mut Inbox { replica, copies },
-            self.clock,
-            writes,
-            &mut |id, version, pieces| {
-                message.clear();
-                wire.write_state(id, version, pieces, message);
-                wire.check_size(message.as_bytes())?;
-                reliable.push(message.as_bytes());
-                *last_write = reliable.pushed();
-                Ok(())
-            },
-        );
+        let inbox = &mut Inbox { replica, copies };
+        self.write_sender.send_writes(inbox, self.clock, writes, &mut |id, version, pieces| {
+            message.clear();
+            wire.write_state(id, version, pieces, message);
+            wire.check_size(message.as_bytes())?;
+            reliable.push(message.as_bytes());
+            *last_write = reliable.pushed();
+            Ok(())
+        });
     }
 
     fn queue_components(&mut self, writes: WriteFlush, copies: &mut dyn ReplicaObjects) {
@@ -368,19 +368,14 @@ impl ClientCore {
             let emit = &mut |range| self.packets.push((carrier, range));
             let size =
                 if channel == Channel::Reliable { self.packet_size } else { self.unreliable_size };
-            self.wire.frame(
-                self.leaving.as_bytes(),
-                (channel, size),
-                now,
-                &mut self.packet_bytes,
-                emit,
-            );
+            let messages = self.leaving.as_bytes();
+            self.wire.frame(messages, (channel, size), now, &mut self.packet_bytes, emit);
             self.leaving.clear();
         }
     }
 }
 
-/// The backlog of each channel.
+/// The queue of each channel.
 impl ComponentOutbox for [&mut SendQueue; 2] {
     fn send(&mut self, _: Recipient, channel: Channel, message: &[u8]) {
         self[channel as usize].push(message);

@@ -1,4 +1,4 @@
-//! What is left of a client whose game has gone: the commands that wait for room at the server.
+//! A client that the game has dropped, and whose commands still wait for room at the server.
 
 use super::ClientCore;
 use crate::replication::common::Channel;

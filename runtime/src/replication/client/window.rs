@@ -3,8 +3,8 @@
 use crate::replication::common::traffic::{RECEIPT, WINDOW};
 use core::time::Duration;
 
-/// A server that never confirms anything is taken to have what was sent this long ago: the first if
-/// it has been heard from since, and else the second.
+/// A server of release 1 sends no receipts. What was sent to it counts as confirmed after this
+/// long: the first if a packet has come from it since, and else the second.
 const PATIENCE: [Duration; 2] = [Duration::from_secs(1), Duration::from_secs(30)];
 /// A game may give every tick the same time.
 const LEAST_TICK: Duration = Duration::from_millis(1);

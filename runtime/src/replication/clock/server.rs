@@ -1,6 +1,7 @@
-//! Tells the clients that ask what time it is, and measures their round trips.
+//! Tells the clients that asked for the clock what time it is, and measures their round trips.
 //!
-//! Such a client gets a pulse once a second, and a stamp in each tick in which it gets anything.
+//! Such a client gets a [`ClockSync`] once a second. In each tick in which it gets anything, it
+//! also gets a time stamp, which counts from the last sync's epoch.
 
 use crate::Writer;
 use crate::replication::motion::block::{Block, Pulse, TickStamp};
@@ -12,6 +13,7 @@ use crate::replication::server::connections::{Connections, Peer};
 use crate::replication::server::outbox::Outbox;
 use crate::replication::server::outbox::recipients::{ClientSet, Recipients};
 use alloc::vec::Vec;
+use core::mem::take;
 use core::ops::Range;
 use core::time::Duration;
 
@@ -27,9 +29,10 @@ pub struct ClockSender {
     /// The remote clients that get state and have asked for the clock, each with the last tick that
     /// was stamped for it apart from the shared part.
     listeners: Vec<(Peer, u64)>,
-    /// All who get the shared part are among them.
+    /// Every client that gets the shared part is a listener, so the stamp can go there.
     is_unanimous: bool,
-    /// The shared part starts with a stamp. It has a range if that may be all there is to it.
+    /// Set if the shared part starts with a stamp. The range is set if the stamp has no motion with
+    /// it, and so can be taken back should nothing follow.
     shared_stamp: Option<Option<Range<usize>>>,
     clients: ClientSet,
 }
@@ -41,7 +44,7 @@ impl ClockSender {
         self.now = TickStamp { tick: self.now.tick + 1, nanos: nanos.max(self.now.nanos) };
     }
 
-    /// Sends the pulses that are due.
+    /// Sends the clock syncs that are due.
     #[inline]
     pub fn begin(
         &mut self,
@@ -70,7 +73,7 @@ impl ClockSender {
         wire: &dyn ServerProtocol,
         outbox: &mut Outbox,
     ) {
-        for key in core::mem::take(&mut peers.answered_while_not_ready) {
+        for key in take(&mut peers.answered_while_not_ready) {
             let Some(connection) = peers.get_by_key(key).filter(|it| it.is_open()) else {
                 continue;
             };
@@ -105,11 +108,9 @@ impl ClockSender {
             let (is_joining, timing) =
                 (peers.classes().class(peer) == JOINING, &mut peers[peer].timing);
             let was_known = timing.round_trip.is_some();
-            if let Some(asked_at) =
-                timing.asked_at.take_if(|_| core::mem::take(&mut timing.has_answered))
-            {
-                timing.round_trip =
-                    Some((timing.round_trip.unwrap_or(now - asked_at) + (now - asked_at)) / 2);
+            if let Some(asked_at) = timing.asked_at.take_if(|_| take(&mut timing.has_answered)) {
+                let took = now - asked_at;
+                timing.round_trip = Some((timing.round_trip.unwrap_or(took) + took) / 2);
             }
             if is_due || is_joining || timing.round_trip.is_some() != was_known {
                 let pulse = Pulse {
@@ -154,11 +155,11 @@ impl ClockSender {
         }
     }
 
-    /// Sends the common block, if it has any `bits`, to all who had state but those that are `apart`.
-    /// It must come before any shared update.
+    /// Sends the common block of motion, if it has any `bits`, to all synced clients but those that
+    /// are `apart`. It must come before any shared update.
     ///
-    /// `apart` is `None` if nobody has a budget. Private changes can put a client over its budget, so
-    /// what the others get must not show whether the list is empty.
+    /// `apart` is `None` if nobody has a budget. Private changes can put a client over its budget,
+    /// so what the others get must not show whether the list is empty.
     #[inline]
     pub fn post_common(
         &mut self,
@@ -174,7 +175,9 @@ impl ClockSender {
             self.shared_stamp = Some(bits.is_none().then_some(start..shared.len()));
         } else if let Some(bits) = bits {
             self.clients.reset(SYNCED, classes);
-            apart.into_iter().flatten().for_each(|&peer| self.clients.set(peer, false, classes));
+            for &peer in apart.unwrap_or_default() {
+                self.clients.set(peer, false, classes);
+            }
             self.post_to_crowd(bits, classes, wire, outbox);
         }
     }
@@ -189,10 +192,10 @@ impl ClockSender {
         let to = outbox.recipients_of(&self.clients, classes);
         outbox
             .post(to, Stage::Motion, |writer| self.write(Some(Block::Common), bits, wire, writer));
-        for (_, stamped) in
-            self.listeners.iter_mut().filter(|(peer, _)| self.clients.contains(*peer, classes))
-        {
-            *stamped = self.now.tick;
+        for (peer, stamped) in &mut self.listeners {
+            if self.clients.contains(*peer, classes) {
+                *stamped = self.now.tick;
+            }
         }
     }
 

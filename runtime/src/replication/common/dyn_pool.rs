@@ -1,5 +1,5 @@
-//! The little of a sender that is compiled for each type: a table of functions for each pool, and
-//! one for each behaviour.
+//! The pools and behaviours of a sender, behind trait objects. This is all of sending that is
+//! compiled for each type, apart from a wire's hot loops.
 
 use super::slots::DynSlots;
 use crate::Writer;
@@ -27,7 +27,8 @@ pub trait DynPool: DynSlots {
     /// Makes the members that were assigned over dirty, if the owner writes any.
     fn accept_replaced(&mut self, slot: u32);
 
-    /// Takes the object's touch back, and returns its dirty members. Replaced ones are among them.
+    /// Marks the object as no longer touched, and returns its dirty members. Replaced ones are
+    /// among them.
     fn examine(&mut self, slot: u32) -> u64;
 
     fn visit(&mut self, slot: u32, members: u64, visit: Visit<'_>);

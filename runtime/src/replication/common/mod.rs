@@ -1,4 +1,4 @@
-//! The words and the small containers that both ends share.
+//! The types and the small containers that both ends share.
 
 pub(crate) mod buffers;
 pub(crate) mod dyn_object;

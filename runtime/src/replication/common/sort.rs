@@ -23,7 +23,7 @@ pub fn sort_by<T>(items: &mut [T], is_less: impl Fn(&T, &T) -> bool) {
     }
 }
 
-/// After `patience` splits, the input is one that splits badly.
+/// After `max_depth` splits it falls back to heapsort, as the input splits badly.
 fn quicksort<T>(mut items: &mut [T], mut patience: u32, is_less: &impl Fn(&T, &T) -> bool) {
     while items.len() > SHORT {
         if patience == 0 {

@@ -1,4 +1,4 @@
-//! What a client says that it has.
+//! A client's acknowledgement.
 
 use super::header::{malformed, read_number};
 use crate::encoding::error::Result;
@@ -7,7 +7,7 @@ use core::ops::Range;
 
 pub const MAX_GAPS: usize = 8;
 
-/// The packets of one lane that have arrived: all before `end` that are in no gap.
+/// The packets of one flow that have arrived: all before `end` that are in no gap.
 #[derive(Clone, Debug, Default)]
 pub struct LaneAck {
     pub end: u64,
@@ -51,7 +51,7 @@ impl LaneAck {
         }
     }
 
-    /// Reads one in place of this, unless it says less: it has been overtaken. It may name only the
+    /// Reads an acknowledgement in place of this one, unless it is older. It may name only the
     /// packets before `sent`.
     #[inline]
     pub fn update(&mut self, reader: &mut Reader<'_>, sent: u64) -> Result {

@@ -1,4 +1,4 @@
-//! What a packet of a lane starts with.
+//! The header of an FEC packet.
 
 use super::{SHARED, WINDOW};
 use crate::encoding::error::{Error, Result};
@@ -6,7 +6,8 @@ use crate::{Reader, Writer};
 
 /// No other unreliable packet starts with this byte.
 pub const MARK: u8 = 0;
-/// The most that a head adds to a stretch of the stream, with an own packet's anchor or a sum's length.
+/// The most that FEC adds to a packet's share of the stream: the header, and an own packet's anchor
+/// or a parity packet's length.
 pub const OVERHEAD: usize = 34;
 /// No number on the wire is greater, so that none overflows.
 const GREATEST: u64 = 1 << 60;
@@ -14,10 +15,11 @@ const GREATEST: u64 = 1 << 60;
 const IS_SUM: u8 = 2;
 const IS_GUARDED: u8 = 4;
 
-/// Names an own packet: it is the `count`th of those that go just before the shared packet `anchor`.
+/// The own packet that a client must have before it may use a shared packet. It is the `count`th of
+/// the own packets that go just before the shared packet `anchor`.
 ///
-/// A shared packet must wait for the own packet that its guard names. Clients with different pasts mostly
-/// have the same guard, and so get the same bytes.
+/// This form is used, and not the own packet's number, because clients with different pasts then
+/// mostly have the same guard, and so get the same bytes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Guard {
     pub anchor: u64,
@@ -27,16 +29,16 @@ pub struct Guard {
 impl Guard {
     pub const NONE: Self = Self { anchor: 0, count: 0 };
 
-    /// That of the next own packet, which has this anchor.
+    /// The guard that names the next own packet, which has this anchor.
     pub fn then(self, anchor: u64) -> Self {
         Self { anchor, count: if anchor == self.anchor { self.count + 1 } else { 1 } }
     }
 }
 
-/// Which sum a packet is.
+/// Which source packets a parity packet combines, and with which factors.
 #[derive(Clone, Copy, Debug)]
 pub struct ParityRange {
-    /// How many packets it adds up.
+    /// How many source packets, from the header's number on.
     pub count: u8,
     pub seed: u8,
 }
@@ -44,7 +46,7 @@ pub struct ParityRange {
 #[derive(Clone, Copy, Debug)]
 pub struct PacketHeader {
     pub lane: usize,
-    /// The packet's number, or that of the first in the sum.
+    /// The source packet's number, or that of the first that the parity packet combines.
     pub number: u64,
     pub guard: Guard,
     pub recipe: Option<ParityRange>,
@@ -59,11 +61,16 @@ pub fn malformed() -> Error {
 }
 
 impl PacketHeader {
+    /// The header of a source packet.
+    pub fn source(lane: usize, number: u64, guard: Guard) -> Self {
+        Self { lane, number, guard, recipe: None }
+    }
+
     #[inline]
     pub fn write(self, writer: &mut Writer) {
         let is_guarded = self.guard != Guard::NONE;
-        let flags =
-            (u8::from(self.recipe.is_some()) * IS_SUM) | (u8::from(is_guarded) * IS_GUARDED);
+        let mut flags = if is_guarded { IS_GUARDED } else { 0 };
+        flags |= if self.recipe.is_some() { IS_SUM } else { 0 };
         writer.append([MARK, self.lane as u8 | flags]);
         writer.write_packed(self.number);
         if is_guarded {
@@ -81,23 +88,21 @@ impl PacketHeader {
         }
         if kind & IS_SUM != 0 {
             let [count, seed] = reader.read_array()?;
-            recipe = Some(
-                (1..=WINDOW)
-                    .contains(&count.into())
-                    .then_some(ParityRange { count, seed })
-                    .ok_or_else(malformed)?,
-            );
+            if !(1..=WINDOW).contains(&count.into()) {
+                return Err(malformed());
+            }
+            recipe = Some(ParityRange { count, seed });
         }
         Ok(Self { lane: usize::from(kind) & SHARED, number, guard, recipe })
     }
 }
 
-/// How an own packet's content starts.
+/// The start of an own packet's content. It says where the packet goes among the shared ones.
 #[derive(Clone, Copy, Debug)]
 pub struct Anchor {
     /// It goes just before this shared packet.
     pub before: u64,
-    /// The client gets the shared lane from there on.
+    /// The client gets the shared flow from there on.
     pub shares: bool,
 }
 

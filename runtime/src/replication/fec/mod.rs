@@ -1,8 +1,11 @@
-//! Repair, as far as both ends do the same: the reliable stream as packets that may be lost, and sums
-//! of them from which a lost one is worked out. `docs/wire.md` specifies it.
+//! Forward error correction (FEC), which the manual calls repair. `docs/wire.md` specifies it.
 //!
-//! What every client gets goes in the **shared lane**, whose packets and sums are made once. All else
-//! goes in each client's **own lane**. So no sum mixes the bytes of different audiences.
+//! The server's reliable stream is cut into **source packets** that go on the unreliable channel.
+//! Each **parity packet** is a linear combination of the last few, from which a client works out a
+//! lost one with no round trip. What is still missing is acknowledged as a gap, and sent again.
+//!
+//! What every client gets goes in the **shared flow**, whose packets are made once. All else goes
+//! in each client's **own flow**. So no parity packet mixes the bytes of different audiences.
 
 pub(crate) mod ack;
 pub(crate) mod header;
@@ -12,9 +15,9 @@ pub(crate) mod sender;
 
 /// With this first byte, the server agrees to repair. No other stream starts with it.
 pub const AGREED: u8 = 3;
-/// The most packets in one sum.
+/// The most source packets in one parity packet.
 pub const WINDOW: usize = 32;
-/// The greatest content of a packet that may be in a sum.
+/// The greatest content of a source packet that parity may cover.
 pub const MAX_CONTENT: usize = 2048;
 
 pub const OWN: usize = 0;

@@ -1,6 +1,6 @@
-//! Sums of packets in GF(256), modulo x⁸ + x⁴ + x³ + x² + 1.
+//! Linear combinations of packets in GF(256), modulo x⁸ + x⁴ + x³ + x² + 1.
 
-/// The factor of a packet in the sum with this seed. It is never 0.
+/// The factor of a source packet in the parity packet with this seed. It is never 0.
 #[inline]
 pub fn factor(number: u64, seed: u8) -> u8 {
     let mixed = (number << 8 | u64::from(seed)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
@@ -16,7 +16,7 @@ pub fn product(a: u8, b: u8) -> u8 {
     (0..8).rev().fold(0, |sum, bit| doubled(sum) ^ (a * (b >> bit & 1)))
 }
 
-/// Of a number that is not 0: its 254th power.
+/// The inverse of a number that is not 0, which is its 254th power.
 pub fn inverse(number: u8) -> u8 {
     let power_127 = (0..6).fold(number, |power, _| product(product(power, power), number));
     product(power_127, power_127)
@@ -34,10 +34,9 @@ pub fn add(sum: &mut [u8], term: &[u8]) {
 pub fn combine(sum: &mut [u8], terms: &[(u8, &[u8])]) {
     let mut planes = [0_u64; 8];
     for (index, (factor, _)) in terms.iter().enumerate() {
-        planes
-            .iter_mut()
-            .zip(0..)
-            .for_each(|(plane, bit)| *plane |= u64::from(factor >> bit & 1) << index);
+        for (bit, plane) in planes.iter_mut().enumerate() {
+            *plane |= u64::from(factor >> bit & 1) << index;
+        }
     }
     for mut plane in planes.into_iter().rev() {
         sum.iter_mut().for_each(|byte| *byte = doubled(*byte));

@@ -1,7 +1,7 @@
 //! The prediction of one track, and the codes for its samples. All of it is in integers.
 //!
-//! Each axis learns the size of its own misses. So a track's bits are the same for every client,
-//! whatever else that one sees.
+//! Each axis adapts its code to the size of its own residuals. So a track's bits are the same for
+//! every client, whatever else that client sees.
 
 use super::bits::{BitReader, BitWriter};
 use super::rice;
@@ -10,18 +10,18 @@ use crate::ErrorKind;
 use crate::encoding::codec::AxisLayout;
 use crate::encoding::error::Result;
 
-/// The ratio of two beats that are equally long.
+/// The ratio of two sample intervals that are equally long.
 pub const EVEN: u32 = 256;
 const RESTING_LEVEL: u32 = 12;
 /// The order of the code for a difference that nothing predicts.
 const DIFFERENCE_ORDER: u32 = 2;
 
-/// How one axis is counted. Its steps form a circle, so an angle needs no rule of its own.
+/// The range of one axis. Its steps form a circle, so an angle needs no rule of its own.
 #[derive(Clone, Copy, Debug)]
 pub struct AxisRange {
     bits: u32,
     last_step: u32,
-    /// All ones if a move needs more than a subtraction in 32 bits.
+    /// All ones if the fast path cannot encode a move on this axis.
     needs_care: i32,
     /// It says which component of a rotation is left out.
     leads_rotation: bool,
@@ -30,13 +30,12 @@ pub struct AxisRange {
 impl AxisRange {
     pub fn all(ruler: AxisLayout) -> impl Iterator<Item = Self> {
         let (bits, last_step) = (ruler.bits as u32, ruler.last_step);
+        const SELECTOR: AxisRange =
+            AxisRange { bits: 2, last_step: 3, needs_care: -1, leads_rotation: true };
+        let needs_care = -i32::from(bits == 32);
         (0..ruler.count).map(move |axis| match axis {
-            0 if ruler.is_rotation => {
-                Self { bits: 2, last_step: 3, needs_care: -1, leads_rotation: true }
-            }
-            _ => {
-                Self { bits, last_step, needs_care: -i32::from(bits == 32), leads_rotation: false }
-            }
+            0 if ruler.is_rotation => SELECTOR,
+            _ => Self { bits, last_step, needs_care, leads_rotation: false },
         })
     }
 
@@ -44,7 +43,7 @@ impl AxisRange {
         self.bits as usize
     }
 
-    /// The shorter way round. If both are as long, it is the one backwards.
+    /// The signed distance, by the shorter way round. If both are as long, it is the one backwards.
     #[inline]
     fn way(self, from: u32, to: u32) -> i32 {
         let (way, steps) = (i64::from(to) - i64::from(from), i64::from(self.last_step) + 1);
@@ -85,7 +84,7 @@ pub struct Axis {
     /// On a server, the object's value. On a client, the sample before.
     pub other: u32,
     velocity: i32,
-    /// The Rice parameter that suits its recent misses, in eighths.
+    /// The Rice parameter that suits its recent residuals, in eighths.
     level: u32,
 }
 
@@ -126,8 +125,9 @@ pub struct Tail {
     pub len: u32,
 }
 
-/// Makes the object's value the track's next sample. Most samples are all in the tail, and of a longer
-/// one the start is written to `start`. It also returns whether the track has moved.
+/// Makes the object's value the track's next sample. Returns the sample's last bits, and whether
+/// the track has moved. Most samples fit in those bits. Of a longer one, the start is written to
+/// `start`.
 #[inline(always)]
 pub fn write_sample(
     axes: &mut [Axis],
@@ -207,11 +207,10 @@ pub fn read_sample(
     for (index, rule) in rules.iter().enumerate() {
         let axis = axes[index];
         let Some(miss) = rice::read(axis.parameter(), bits)? else {
-            return if index == 0 {
-                read_teleport(axes, rules, bits).map(|()| true)
-            } else {
-                Err(ErrorKind::Overflow.into())
-            };
+            if index > 0 {
+                return Err(ErrorKind::Overflow.into());
+            }
+            return read_teleport(axes, rules, bits).map(|()| true);
         };
         let way = axis.predict(ratio).wrapping_add(miss);
         take_step(&mut axes[index..], rule, rule.moved(axis.now, way)?, (way, miss));
@@ -221,14 +220,17 @@ pub fn read_sample(
 
 #[inline]
 fn read_teleport(axes: &mut [Axis], rules: &[AxisRange], bits: &mut BitReader<'_>) -> Result {
-    axes.iter_mut().zip(rules).try_for_each(|(axis, rule)| {
-        axis.now = if bits.flag() { rule.read(bits)? } else { axis.now };
+    for (axis, rule) in axes.iter_mut().zip(rules) {
+        if bits.flag() {
+            axis.now = rule.read(bits)?;
+        }
         axis.rest();
-        Ok(())
-    })
+    }
+    Ok(())
 }
 
-/// A rotation leaves out another component than before: expresses its last two samples that way.
+/// A rotation now leaves out another component than before. This expresses its last two samples
+/// that way, so that the prediction holds.
 #[inline(never)]
 fn turn(axes: &mut [Axis], before: u32, now: u32) {
     const MIDDLE: i64 = 511;
@@ -250,7 +252,8 @@ fn turn(axes: &mut [Axis], before: u32, now: u32) {
     }
 }
 
-/// Writes all that a newcomer needs. A track at rest has only its last sample.
+/// Writes all that a client needs to follow the track from now on. A track at rest has only its
+/// last sample.
 pub fn write_state(axes: &[Axis], rules: &[AxisRange], is_moving: bool, bits: &mut BitWriter) {
     for (axis, rule) in axes.iter().zip(rules) {
         rule.write(axis.now, bits);
@@ -272,15 +275,16 @@ pub fn read_state(
     is_moving: bool,
     bits: &mut BitReader<'_>,
 ) -> Result {
-    axes.iter_mut().zip(rules).try_for_each(|(axis, rule)| {
-        (axis.other, axis.now) = (axis.now, rule.read(bits)?);
+    for (axis, rule) in axes.iter_mut().zip(rules) {
+        axis.other = axis.now;
+        axis.now = rule.read(bits)?;
         axis.rest();
         if is_moving {
             axis.velocity = bits.signed(DIFFERENCE_ORDER)? as i32;
             axis.level = bits.number(3)?.min(8 * 32 - 1) as u32;
         }
-        Ok(())
-    })
+    }
+    Ok(())
 }
 
 /// Writes how the last sample of one axis differs from one that a client has.
@@ -295,9 +299,9 @@ pub fn read_differences(
     rules: &[AxisRange],
     bits: &mut BitReader<'_>,
 ) -> Result {
-    axes.iter_mut().zip(rules).try_for_each(|(axis, rule)| {
-        (axis.other, axis.now) =
-            (axis.now, rule.moved(axis.now, bits.signed(DIFFERENCE_ORDER)? as i32)?);
-        Ok(())
-    })
+    for (axis, rule) in axes.iter_mut().zip(rules) {
+        axis.other = axis.now;
+        axis.now = rule.moved(axis.now, bits.signed(DIFFERENCE_ORDER)? as i32)?;
+    }
+    Ok(())
 }

@@ -4,7 +4,7 @@ use super::bits::{BitReader, BitWriter};
 use crate::encoding::error::Result;
 use crate::{ErrorKind, Reader, Writer};
 
-/// The orders of the codes for the numbers around samples.
+/// The orders of the Exp-Golomb codes for the numbers around samples.
 pub const GAP_ORDER: u32 = 3;
 pub const SPAN_ORDER: u32 = 14;
 pub const RATIO_BITS: u32 = 12;
@@ -28,7 +28,8 @@ impl Block {
     pub const ALL: [Self; 5] = [Self::Common, Self::Own, Self::Ration, Self::Restart, Self::States];
 }
 
-/// In which block a track's next sample comes without being named.
+/// The block that has a track's next sample without naming the track. A resting track is named when
+/// it wakes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Listing {
     #[default]
@@ -56,7 +57,7 @@ pub struct TickStamp {
 }
 
 impl TickStamp {
-    /// Writes its stamp: how long after `epoch` it is, which is less than four seconds.
+    /// Writes a time stamp: how long after `epoch` this is, which is less than four seconds.
     pub fn write_since(self, epoch: Self, writer: &mut Writer) {
         writer.write_packed(self.tick - epoch.tick);
         writer.append(((self.nanos - epoch.nanos) as u32).to_le_bytes());
@@ -64,10 +65,8 @@ impl TickStamp {
 
     pub fn read_since(epoch: Self, reader: &mut Reader<'_>) -> Result<Self> {
         let tick = epoch.tick.saturating_add(reader.read_packed()?);
-        Ok(Self {
-            tick,
-            nanos: epoch.nanos.saturating_add(u32::from_le_bytes(reader.read_array()?).into()),
-        })
+        let since = u32::from_le_bytes(reader.read_array()?);
+        Ok(Self { tick, nanos: epoch.nanos.saturating_add(since.into()) })
     }
 
     #[inline]
@@ -79,7 +78,7 @@ impl TickStamp {
 /// What a server tells each client about its clock, once a second.
 #[derive(Clone, Copy, Debug)]
 pub struct Pulse {
-    /// Stamps count from it.
+    /// Time stamps count from it.
     pub epoch: TickStamp,
     /// In microseconds, or 0 until it is known.
     pub round_trip: u64,

@@ -1,7 +1,10 @@
-//! Motion, as far as both ends do the same. `docs/wire.md` specifies it.
+//! Motion: `#[motion]` fields are sampled, predicted from their velocity, and sent as small
+//! residuals. `docs/wire.md` specifies it.
 //!
-//! A **lane** is the `#[motion]` fields of one side of one member of one type of object. Each such
-//! object has a **track** in it, of one **axis** for each number. A lane is sampled at its **beats**.
+//! A **lane** is the `#[motion]` fields in one view of one member of one type of object. Each such
+//! object has a **track** in the lane, with one **axis** for each number. All tracks of a lane are
+//! sampled together, in every tick or at the member's interval. A track that moved at the last
+//! sample is a **mover**, and one that starts from rest is a **waker**.
 
 pub(crate) mod axis;
 pub(crate) mod bits;
@@ -13,18 +16,32 @@ pub(crate) mod source;
 pub(crate) mod tracks;
 pub(crate) mod walks;
 
+use crate::descriptor::info::mask_where;
 use crate::descriptor::view::View;
+use crate::state::describe::ObjectDescriptor;
 use alloc::vec::Vec;
 use axis::AxisRange;
 
-/// What a lane is of.
-#[derive(Clone, Debug)]
+/// Which fields a lane has.
+#[derive(Clone, Debug, Default)]
 pub struct LaneLayout {
     pub kind: u32,
     pub member: usize,
     pub view: View,
     pub fields: u64,
     pub rules: Vec<AxisRange>,
+}
+
+/// Adds the lanes of one kind of object.
+pub fn add_lanes(kind: u32, descriptor: &ObjectDescriptor, lanes: &mut Vec<LaneLayout>) {
+    for (member, (info, fields)) in descriptor.members.iter().enumerate() {
+        let moving = info.views(mask_where!(fields, |field| field.motion));
+        for view in View::ALL.into_iter().filter(|&view| moving[view] != 0) {
+            let own = fields.iter().filter(|field| field.bit & moving[view] != 0);
+            let rules = own.filter_map(|field| field.axes).flat_map(AxisRange::all).collect();
+            lanes.push(LaneLayout { kind, member, view, fields: moving[view], rules });
+        }
+    }
 }
 
 /// The lanes of one kind, among all in their order.

@@ -1,4 +1,4 @@
-//! The code for a miss: how far a sample is from its prediction.
+//! The Rice code for a residual: how far a sample is from its prediction.
 
 use super::bits::{BitReader, BitWriter, MOST};
 use crate::ErrorKind;
@@ -12,7 +12,7 @@ const fn folded(miss: i32) -> u32 {
     (miss << 1 ^ miss >> 31) as u32
 }
 
-/// What a miss adds to its axis's level, before that is halved.
+/// What a residual adds to its axis's level, before that is halved.
 #[inline(always)]
 pub const fn weight(miss: i32) -> u32 {
     8 * (folded(miss) | 1).ilog2() + 3
@@ -40,7 +40,7 @@ pub fn write_teleport(bits: &mut BitWriter) {
     bits.put(1 << UNARY, UNARY + 1);
 }
 
-/// Reads a miss, or the mark of a teleport.
+/// Reads a residual, or the mark of a teleport.
 #[inline(always)]
 pub fn read(parameter: u32, bits: &mut BitReader<'_>) -> Result<Option<i32>> {
     let word = bits.peek();
@@ -71,7 +71,7 @@ impl ShortCode {
     /// No code in the table is longer.
     pub const LONGEST: u32 = 20;
 
-    /// Looks a small miss up, which takes half the time that working its code out does.
+    /// Looks a small residual up, which takes half the time that working its code out does.
     #[inline(always)]
     pub fn of(miss: i32, level: u32) -> Option<&'static Self> {
         let row = miss.wrapping_add(64) as u32;

@@ -19,8 +19,9 @@ use core::time::Duration;
 pub struct SentTrack {
     /// [`NetId::NONE`] before the object's first tick, and after its last.
     pub id: NetId,
-    /// It moved at the last beat, or else it is among the wakers.
+    /// It moved at the last sample.
     pub is_listed: bool,
+    /// It is among the wakers.
     pub is_woken: bool,
     /// Its samples go in the common block.
     pub is_common: bool,
@@ -29,8 +30,8 @@ pub struct SentTrack {
     pub viewers: u32,
 }
 
-/// Copies of who sees the tracks that only some see, close together. Looking in the objects' records
-/// at each beat would mostly wait for memory.
+/// For the tracks that only some clients see: who those are, close together in memory. Looking in
+/// the objects' records at each sample would mostly wait for cache misses.
 #[derive(Debug, Default)]
 pub struct Viewers {
     /// Lists of the indexes of clients, each after its length.
@@ -60,36 +61,26 @@ impl Viewers {
     }
 }
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct SenderLane {
     pub layout: LaneLayout,
     pub tracks: Tracks<SentTrack>,
     pub movers: Movers,
-    /// The tracks at rest whose objects have been changed since the last beat.
+    /// The tracks at rest whose objects have been changed since the last sample.
     pub wakers: Vec<Mover>,
     pub viewers: Viewers,
     pub due: Duration,
-    /// The time of the last beat, and how long after the one before it was, in microseconds.
+    /// The time of the last sample, and how long after the one before it was, in microseconds.
     pub last_beat: Option<u64>,
     pub last_span: u32,
 }
 
 impl SenderLane {
     pub fn new(layout: LaneLayout) -> Self {
-        let (movers, wakers, viewers, due, last_beat, last_span) = Default::default();
-        Self {
-            tracks: Tracks::new(layout.rules.len()),
-            layout,
-            movers,
-            wakers,
-            viewers,
-            due,
-            last_beat,
-            last_span,
-        }
+        Self { tracks: Tracks::new(layout.rules.len()), layout, ..Self::default() }
     }
 
-    /// Has the next beat look at a track.
+    /// Has the next sample look at a track.
     #[inline(always)]
     pub fn wake(&mut self, slot: u32) -> &mut [Axis] {
         let (head, axes) = self.tracks.get_or_add(slot);
@@ -128,18 +119,15 @@ impl SenderLane {
 /// change is then no longer touched.
 #[inline(never)]
 pub fn gather<T: Members>(pool: &mut Pool<T>, lanes: &mut [SenderLane]) {
-    let (Pool { slots, touched, .. }, mut kept) = (pool, 0);
+    let Pool { slots, touched, .. } = pool;
+    let mut kept = 0;
     let (slots, list) = (slots.as_mut_slice(), touched.as_mut_slice());
     for at in 0..list.len() {
         let (index, slot) = (list[at], &mut slots[list[at] as usize]);
         slot.accept_replaced();
+        let mut gather = Gather::<T> { lanes, next: 0, slot: index, object: PhantomData };
         // It never fails.
-        let _ = slot.object.visit_mut(&mut Gather::<T> {
-            lanes,
-            next: 0,
-            slot: index,
-            object: PhantomData,
-        });
+        _ = slot.object.visit_mut(&mut gather);
         if dirty_members(&slot.object, ViewSet::ALL) == 0 {
             slot.head.untouch();
         } else {

@@ -10,7 +10,7 @@ use alloc::vec::Vec;
 pub type NewSlots = Vec<Option<u32>>;
 
 /// `H` is what one end knows of a track beside its axes.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Tracks<H> {
     pub heads: Vec<H>,
     axes: Vec<Axis>,

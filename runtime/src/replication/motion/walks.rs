@@ -1,20 +1,14 @@
-//! The little of motion that is compiled for each type: between a behaviour's fields and its axes.
+//! Moves values between a behaviour's fields and its axes. This is compiled for each type.
 
 use super::LaneLayout;
-use super::axis::AxisRange;
 use crate::Value;
-use crate::collections::tracked::{CollectionPatch, Elements, Tracked};
-use crate::collections::{Collection, Item, Key};
 use crate::descriptor::view::View;
 use crate::encoding::codec::{AxisLayout, Codec};
 use crate::encoding::error::Result;
-use crate::state::CustomBehaviour;
 use crate::state::fields::{Field, Fields, Input, Output, Report};
-use crate::state::members::{Members, Visitor, VisitorMut, bits_in};
-use alloc::vec::Vec;
-use core::marker::PhantomData;
+use crate::state::members::{Members, VisitorMut, bits_in};
 
-/// The motion fields on one side of the member at `index`.
+/// The motion fields in one view of the member at `index`.
 #[inline(always)]
 pub fn fields_of<T: Members, B: Fields>(index: usize, view: View) -> u64 {
     B::MOTION & bits_in::<T, B>(view.into(), index)
@@ -34,9 +28,6 @@ struct Measure<F> {
 
 impl<F: FnMut(AxisLayout, u128)> Output for Measure<F> {
     #[inline(always)]
-    fn level(&mut self, _: u64) {}
-
-    #[inline(always)]
     fn var<T: Value>(&mut self, (bit, codec): Field<impl Codec<T>>, value: &T) -> Result {
         if self.fields & bit != 0
             && let Some((ruler, code)) = codec.measure(value)
@@ -45,41 +36,6 @@ impl<F: FnMut(AxisLayout, u128)> Output for Measure<F> {
         }
         Ok(())
     }
-
-    #[inline(always)]
-    fn collection<C: Collection, const VERBATIM: bool>(
-        &mut self,
-        _: Field<Elements<impl Codec<Key<C>>, impl Codec<Item<C>>>>,
-        _: &Tracked<C, VERBATIM>,
-    ) -> Result {
-        Ok(())
-    }
-
-    fn custom(&mut self, _: &impl CustomBehaviour) -> Result {
-        Ok(())
-    }
-}
-
-/// Adds the lanes of a `T`.
-pub fn describe<T: Members>(kind: usize, lane_layouts: &mut Vec<LaneLayout>) {
-    struct Describe<'a, T>(u32, &'a mut Vec<LaneLayout>, PhantomData<T>);
-    impl<T: Members> Visitor for Describe<'_, T> {
-        fn member<B: Fields>(&mut self, member: usize, behaviour: &B) -> Result {
-            for view in View::ALL.into_iter().filter(|_| B::MOTION != 0) {
-                let (fields, mut rules) = (fields_of::<T, B>(member, view), Vec::new());
-                measure(behaviour, fields, |ruler, _| rules.extend(AxisRange::all(ruler)));
-                self.1.extend((fields != 0).then_some(LaneLayout {
-                    kind: self.0,
-                    member,
-                    view,
-                    fields,
-                    rules,
-                }));
-            }
-            Ok(())
-        }
-    }
-    let _ = T::default().visit(&mut Describe::<T>(kind as u32, lane_layouts, PhantomData));
 }
 
 /// Where the values of a lane's fields come from.
@@ -135,11 +91,6 @@ struct SampleStager<'a, S> {
 
 impl<S: Samples> Input for SampleStager<'_, S> {
     #[inline(always)]
-    fn level(&mut self, _: u64) -> Result {
-        Ok(())
-    }
-
-    #[inline(always)]
     fn var<T: Value>(
         &mut self,
         (bit, codec): Field<impl Codec<T>>,
@@ -149,20 +100,6 @@ impl<S: Samples> Input for SampleStager<'_, S> {
         if self.fields & bit != 0 {
             *patch = self.samples.next(codec);
         }
-        Ok(())
-    }
-
-    #[inline(always)]
-    fn collection<C: Collection, const VERBATIM: bool>(
-        &mut self,
-        _: Field<Elements<impl Codec<Key<C>>, impl Codec<Item<C>>>>,
-        _: &Tracked<C, VERBATIM>,
-        _: &mut CollectionPatch<C>,
-    ) -> Result {
-        Ok(())
-    }
-
-    fn custom<B: CustomBehaviour>(&mut self, _: &B, _: &mut Option<B>) -> Result {
         Ok(())
     }
 }

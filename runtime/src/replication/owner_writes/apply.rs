@@ -62,7 +62,8 @@ struct WriteApplier<'a> {
 /// A mask of fields for each member.
 type Masks = [u64; u64::BITS as usize];
 
-/// What a write meets on the server, and what becomes of it.
+/// The masks of a write's fields: those that the server has overwritten since, those that were
+/// applied, and those that were dropped.
 struct WriteOutcome {
     stale: Masks,
     merges: Vec<(usize, WriteMerge)>,
@@ -89,7 +90,8 @@ impl WriteApplier<'_> {
         self.schedule.wake(self.record, NEXT_TICK);
         let wanted = &self.record.wanted;
         if write.is_outdated || wanted.owner != Some(write.peer) || !wanted.sees(write.peer) {
-            // The game may yet change its mind within this frame.
+            // The object is being taken away, but the game may give it back within this frame. The
+            // owner's copy must then be corrected.
             self.correct_everything(authority);
             return Ok(members_of(&write.update));
         }
@@ -111,9 +113,7 @@ impl WriteApplier<'_> {
         if self.layout.components != 0 && !self.apply_components(write, &mut written)? {
             self.reject(write, authority);
         }
-        for (member, &fields) in
-            written.iter().enumerate().rev().filter(|(_, fields)| **fields != 0)
-        {
+        for (member, &fields) in written.iter().enumerate().rev().filter(|it| *it.1 != 0) {
             if self.layout.is_component(member) {
                 authority.members[member].relayed = 1;
             } else {

@@ -1,13 +1,15 @@
 //! Keeps the server and an owner agreed about the behaviours that the owner writes.
 //!
 //! The owner gets no updates of those, only corrections: the whole value of each field that the
-//! server itself changed. A write that was on its way meanwhile must not count for those fields, as
-//! the owner's copy no longer has it. So each correction has a version, which later writes carry.
+//! server itself changed. A write that was on its way meanwhile has *crossed* the correction. It
+//! must not count for those fields, as the owner's copy no longer has it. So each correction has a
+//! version, which later writes carry.
 //!
-//! Dictionaries and sets are [merged by key](crate::collections::merge) instead, where the owner can.
+//! Dictionaries and sets are [merged by key](crate::collections::merge) instead, where the owner
+//! can.
 //!
-//! A wire that has no versions leaves such a write in doubt. It is applied, and once the owner has
-//! been quiet for a while those fields are corrected again, in case the two had crossed.
+//! On a wire that has no versions, such a write is *in doubt*. It is applied, and once the owner
+//! has been quiet for a while those fields are corrected again, in case the two had crossed.
 
 use crate::replication::protocol::components::MessageTimes;
 use crate::replication::protocol::messages::Basis;

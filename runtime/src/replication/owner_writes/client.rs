@@ -20,7 +20,7 @@ pub(crate) type SendWrite<'a> = &'a mut dyn FnMut(NetId, u64, Pieces<'_>) -> Res
 pub struct WriteSender {
     /// A remote client's components are sent by its wire.
     skips_components: bool,
-    /// These only keep their memory from one call to the next.
+    /// Scratch buffers.
     draft: EncodedObject,
     lent: Vec<(NetId, u64)>,
 }

@@ -1,7 +1,7 @@
 //! The seam between replication and a wire's own components.
 //!
 //! Replication decides who has an object and who owns it, and serves the host. For remote peers it
-//! leaves these members to the wire, which is told of each turn of events.
+//! leaves these members to the wire, which it tells of each change, spawn and change of owner.
 
 use super::encoded::EncodedObject;
 use crate::encoding::error::Result;
@@ -35,7 +35,7 @@ pub trait ComponentOutbox {
     fn place(&mut self, _to: Recipient, _pose: Pose) {}
 }
 
-/// How it stands with an object when its changes are sent.
+/// The state of an object in the tick that sends its changes.
 #[derive(Clone, Copy, Debug)]
 pub struct ObjectStatus {
     pub clock: TickTimes,
@@ -50,7 +50,7 @@ pub struct ObjectStatus {
     pub dropped: u64,
 }
 
-/// How a tick changes the remote clients' hold on an object.
+/// Which remote clients gain an object, or its ownership, in a tick.
 #[derive(Clone, Copy, Debug)]
 pub struct ObserverChange {
     pub now: Duration,
@@ -90,7 +90,7 @@ pub trait ServerComponents: Send + Sync + UnwindSafe + RefUnwindSafe {
         post: &mut dyn ComponentOutbox,
     ) -> Option<Duration>;
 
-    /// Drafts the components' part of a spawn, and returns where that puts the object if they say.
+    /// Encodes the components' part of a spawn. Returns the object's pose, if they have one.
     fn encode_spawn(
         &mut self,
         object: &mut DynObject<'_>,

@@ -7,7 +7,7 @@ use crate::{NetId, Writer};
 use alloc::vec::Vec;
 use core::ops::Range;
 
-/// One side of one member.
+/// The bytes of one view of one member.
 #[derive(Clone, Debug)]
 struct Piece {
     member: usize,
@@ -24,7 +24,7 @@ pub struct EncodedObject {
 }
 
 impl EncodedObject {
-    /// A draft that also notes which objects its values refer to.
+    /// One that also notes which objects its values refer to.
     pub(crate) fn with_references() -> Self {
         let mut draft = Self::default();
         draft.bytes.references = Some(Default::default());
@@ -56,7 +56,7 @@ impl EncodedObject {
         Ok(Some(self.bytes.len() - start))
     }
 
-    /// Adds a member's piece from another draft, and returns whether that has one.
+    /// Adds a member's piece from another object's, and returns whether that has one.
     #[cold]
     pub(crate) fn copy(&mut self, other: &Self, member: usize) -> bool {
         other.pieces(ViewMasks::ALL).iter().find(|piece| piece.0 == member).is_some_and(
@@ -86,7 +86,7 @@ impl EncodedObject {
     }
 }
 
-/// Some of a draft's pieces.
+/// Some of an object's pieces. A piece is the bytes of one view of one member.
 #[derive(Clone, Copy, Debug)]
 pub struct Pieces<'a> {
     draft: &'a EncodedObject,
@@ -104,7 +104,7 @@ impl<'a> Pieces<'a> {
         self.chosen.is_empty()
     }
 
-    /// The member, the side and the bytes of each.
+    /// The member, the view and the bytes of each.
     #[inline]
     pub(crate) fn iter(self) -> impl Iterator<Item = (usize, View, &'a [u8])> + Clone {
         let pieces = self.draft.pieces.iter();

@@ -5,7 +5,7 @@ use crate::encoding::packed;
 use crate::{Reader, Writer};
 use core::ops::Range;
 
-/// Stretches of whole messages.
+/// Slices of bytes, each of whole messages.
 pub type Messages<'a, 'b> = &'a mut dyn Iterator<Item = &'b [u8]>;
 
 /// Takes the place of a packet in the output. A range longer than a packet may be cut anywhere.

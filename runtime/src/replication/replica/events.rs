@@ -157,8 +157,8 @@ impl EventQueue {
         event
     }
 
-    /// Runs `stage`, and puts what it stages at the head of the queue, followed by `rest` if it
-    /// stages as many as `full`.
+    /// Turns part of a collection's backlog into events at the head of the queue. If `stage` makes
+    /// as many as `full`, there may be more, so `rest` follows them.
     pub(crate) fn expand(
         &mut self,
         rest: ReplicaEvent,

@@ -80,14 +80,9 @@ impl Inbox<'_> {
 
     /// The object, if it has components.
     pub(crate) fn dyn_object(&mut self, at: ObjectRef) -> Option<DynObject<'_>> {
-        let layout = Some(&self.replica.layouts[usize::from(at.kind)])
-            .filter(|layout| layout.components != 0)?;
-        Some(DynObject {
-            id: at.id,
-            slot: at.slot,
-            layout,
-            pool: self.copies.written_pool(at.kind)?,
-        })
+        let layout = &self.replica.layouts[usize::from(at.kind)];
+        let pool = self.copies.written_pool(at.kind).filter(|_| layout.components != 0)?;
+        Some(DynObject { id: at.id, slot: at.slot, layout, pool })
     }
 
     /// An object's last update may follow its removal, in the same tick.
@@ -112,9 +107,7 @@ impl Inbox<'_> {
         }
         let (kind, is_copied) = (kind as u16, !replica.hooks_only || layout.is_copied);
         let slot = if is_copied { self.copies.pool(kind).create(id) } else { NO_SLOT };
-        replica
-            .places
-            .insert(id, ReplicaEntry { slot, kind, role: OwnerRole::Observer, gone: false });
+        replica.places.insert(id, ReplicaEntry { slot, kind, ..ReplicaEntry::default() });
         let at = ObjectRef { id, slot, kind };
         replica.owned.unmark(id);
         replica.note_change(id, u64::MAX);
@@ -156,9 +149,8 @@ impl Inbox<'_> {
                 self.take_in(at, member, ViewSet::OWNER, Mode::Initial, PatchSource::Defaults)?;
             }
         }
-        self.replica
-            .events
-            .stage(EventOrder::Ownership(at.id), ReplicaEvent::Ownership { at, owned });
+        let event = ReplicaEvent::Ownership { at, owned };
+        self.replica.events.stage(EventOrder::Ownership(at.id), event);
         Ok(())
     }
 
@@ -196,17 +188,12 @@ impl Inbox<'_> {
         let layout = &self.layout(at).members[member];
         let kept = if self.replica.hooks_only { layout.copied } else { u64::MAX };
         let allowed = if mode == Mode::Initial { layout.hooked_initial } else { layout.hooked };
-        let never_skips = self.layout(at).from_owner >> member & 1 != 0
-            && self
-                .replica
-                .places
-                .get(at.id)
-                .is_some_and(|place| place.role != OwnerRole::Observer);
+        let has_owned = |place: ReplicaEntry| place.role != OwnerRole::Observer;
+        let never_skips =
+            layout.from_owner && self.replica.places.get(at.id).is_some_and(has_owned);
         let deferral = Deferral { allowed, never_skips, ..Deferral::default() };
         let is_reset = matches!(source, PatchSource::Defaults);
-        let fields = if is_reset { layout.fields | layout.motion } else { layout.fields }
-            .within(view)
-            & kept;
+        let fields = (layout.fields | layout.motion.when(is_reset)).within(view) & kept;
         let merge = if never_skips { self.replica.take_merge(at, member, fields) } else { None };
         let mut intake =
             MemberUpdate { member, fields, mode, source, deferral, merge, drops_write: false };
@@ -215,10 +202,8 @@ impl Inbox<'_> {
         self.copies.take_in(at, &mut intake, events)?;
         for field in indexes(intake.deferral.taken) {
             let (member, field) = (member as u8, field as u8);
-            events.stage(
-                EventOrder::Change { id: at.id, member, field },
-                ReplicaEvent::Backlog { at, member, field },
-            );
+            let order = EventOrder::Change { id: at.id, member, field };
+            events.stage(order, ReplicaEvent::Backlog { at, member, field });
         }
         events.charge(intake.deferral.bytes);
         if never_skips && intake.drops_write {
@@ -280,9 +265,8 @@ impl Inbox<'_> {
             match self.replica.events.pop() {
                 Some(ReplicaEvent::Backlog { at, member, field }) => self.resume(at, member, field),
                 None => {
-                    if !self.replica.events.has_staged_despawn()
-                        && !self.replica.despawned.is_empty()
-                    {
+                    let Replica { events, despawned, .. } = &self.replica;
+                    if !events.has_staged_despawn() && !despawned.is_empty() {
                         self.drop_despawned();
                     }
                     return None;
@@ -306,14 +290,11 @@ impl Inbox<'_> {
             merge: None,
             drops_write: false,
         };
-        self.replica.events.expand(
-            ReplicaEvent::Backlog { at, member, field },
-            RESUMED_AT_ONCE,
-            |events| {
-                // It reads no bytes, so it cannot fail.
-                let _ = self.copies.take_in(at, &mut intake, events);
-            },
-        );
+        let rest = ReplicaEvent::Backlog { at, member, field };
+        self.replica.events.expand(rest, RESUMED_AT_ONCE, |events| {
+            // It reads no bytes, so it cannot fail.
+            let _ = self.copies.take_in(at, &mut intake, events);
+        });
     }
 
     fn drop_despawned(&mut self) {

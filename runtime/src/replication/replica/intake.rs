@@ -1,10 +1,12 @@
-//! The little of a client that is compiled for each type: one behaviour takes in one patch.
+//! Applies one patch to one behaviour. This is all of a client that is compiled for each type,
+//! apart from a wire's hot loop.
 
+use crate::collections::Collection;
+use crate::collections::format::EntryCodec;
 use crate::collections::hooks::{Deferral, Staged};
 use crate::collections::journal::Skip;
 use crate::collections::patch::Patch;
-use crate::collections::tracked::{CollectionPatch, Elements, Tracked};
-use crate::collections::{Collection, Item, Key};
+use crate::collections::tracked::{CollectionPatch, Tracked};
 use crate::descriptor::view::ViewSet;
 use crate::encoding::codec::Codec;
 use crate::encoding::error::Result;
@@ -113,7 +115,7 @@ impl<T: Members> VisitorMut<T::Change> for MemberUpdater<'_, '_, '_, T> {
     }
 }
 
-/// Makes a patch of the values that it is shown, or one that `resumes` a backlog.
+/// Makes a patch of the visited behaviour's own values, or one that `resumes` a backlog.
 struct InMemory<'a> {
     fields: u64,
     resumes: bool,
@@ -121,10 +123,6 @@ struct InMemory<'a> {
 }
 
 impl Input for InMemory<'_> {
-    fn level(&mut self, _: u64) -> Result {
-        Ok(())
-    }
-
     #[inline(never)]
     fn var<T: Value>(
         &mut self,
@@ -141,7 +139,7 @@ impl Input for InMemory<'_> {
     #[inline(never)]
     fn collection<C: Collection, const VERBATIM: bool>(
         &mut self,
-        (bit, _): Field<Elements<impl Codec<Key<C>>, impl Codec<Item<C>>>>,
+        (bit, _): Field<impl EntryCodec<C::Store>>,
         collection: &Tracked<C, VERBATIM>,
         patch: &mut CollectionPatch<C>,
     ) -> Result {

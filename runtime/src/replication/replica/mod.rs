@@ -54,7 +54,8 @@ impl ReplicaEntry {
     }
 }
 
-/// How it stands with the writes to one object.
+/// What this client has written to one object that it owns, and which of the server's corrections
+/// it has seen.
 #[derive(Debug, Default)]
 pub struct OwnerWriteState {
     /// The server's number for the last time that it overwrote the copy.
@@ -68,9 +69,10 @@ pub struct OwnerWriteState {
 }
 
 /// What a correction does to the owner's edits of a dictionary or a set.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum MergePolicy {
     /// It replaces them, as the server does not merge.
+    #[default]
     Never,
     /// It keeps them, but for the keys that the server lists.
     ByEditedKeys,
@@ -78,7 +80,7 @@ pub enum MergePolicy {
     Unsent,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Replica {
     pub events: EventQueue,
     pub readiness: Readiness,
@@ -86,7 +88,7 @@ pub struct Replica {
     /// What has changed in this frame, if the game wants to know.
     pub changes: Option<MarkedObjects>,
     pub owned: MarkedObjects,
-    /// The objects that may have writes to send, and for each that it may write, how it stands.
+    /// The objects that the game has borrowed mutably, and so may have writes to send.
     pub lent: MarkedObjects,
     pub write_states: HashMap<NetId, OwnerWriteState>,
     pub merging: MergePolicy,
@@ -105,24 +107,8 @@ impl Replica {
         motion: Option<Box<dyn MotionReceiver>>,
         hooks_only: bool,
     ) -> Self {
-        let (events, readiness, requests, changes, owned, lent, write_states, places, despawned) =
-            Default::default();
-        Self {
-            events,
-            readiness,
-            requests,
-            changes,
-            owned,
-            lent,
-            write_states,
-            merging: if hooks_only { MergePolicy::ByEditedKeys } else { MergePolicy::Never },
-            clock: ClockReceiver::default(),
-            motion,
-            layouts,
-            hooks_only,
-            places,
-            despawned,
-        }
+        let merging = if hooks_only { MergePolicy::ByEditedKeys } else { MergePolicy::Never };
+        Self { layouts, motion, hooks_only, merging, ..Self::default() }
     }
 
     /// The types of object, by kind.
@@ -219,11 +205,8 @@ impl Replica {
         &mut self,
         at: ObjectRef,
     ) -> (&ObjectLayout, &mut OwnerWriteState, &mut EventQueue) {
-        (
-            &self.layouts[usize::from(at.kind)],
-            self.write_states.entry(at.id).or_default(),
-            &mut self.events,
-        )
+        let state = self.write_states.entry(at.id).or_default();
+        (&self.layouts[usize::from(at.kind)], state, &mut self.events)
     }
 
     /// The member of a live object that has this request, and its description.
@@ -239,11 +222,7 @@ impl Replica {
     }
 
     /// Ends a request with what the server says.
-    pub fn answer(
-        &mut self,
-        id: RequestId,
-        outcome: core::result::Result<&[u8], NoAnswer>,
-    ) -> Result {
+    pub fn answer(&mut self, id: RequestId, outcome: Result<&[u8], NoAnswer>) -> Result {
         if let Some(answer) = self.requests.close(id, outcome)? {
             self.events.charge(answer.len());
             self.events.stage(EventOrder::Answer, ReplicaEvent::Answered(answer));

@@ -28,36 +28,33 @@ struct ObjectMetadata<'a> {
 impl ServerCore {
     pub fn save_metadata(&self, save_note: Option<SaveNote>, writer: &mut Writer) {
         writer.write_packed(self.world.directory.last_id().into());
-        let may_be_special = save_note.is_some() || self.world.directory.has_defaults();
+        let directory = &self.world.directory;
+        let interest = self.features.interest.as_ref().map(|interest| interest.get());
+        let may_have_metadata = save_note.is_some() || directory.has_defaults();
+        let kinds = 0..if may_have_metadata { directory.kinds() } else { 0 };
+        let records = kinds.flat_map(|kind| directory.records(kind));
         let mut note = Writer::new();
-        for kind in (0..self.world.layouts.len()).filter(|_| may_be_special) {
-            for record in self
-                .world
-                .directory
-                .records(kind)
-                .filter(|record| record.id != NetId::NONE && !record.despawned)
-            {
-                // What distance hides, it hides again on a server that uses it.
-                let is_said = record.default_source == DefaultSource::Game;
-                let groups = if record.sources.is_some() {
-                    self.features
-                        .interest
-                        .as_ref()
-                        .map_or(Vec::new(), |it| it.get().groups.shown(record.id))
+        for record in records.filter(|record| record.id != NetId::NONE && !record.despawned) {
+            // A default that came from distance is not saved: a server that uses distance sets it again.
+            let has_default = record.default_source == DefaultSource::Game;
+            let interest = interest.filter(|_| record.sources.is_some());
+            let groups = interest.map(|it| it.groups.shown(record.id)).unwrap_or_default();
+            note.clear();
+            if let Some(save_note) = save_note {
+                save_note(&*self.clients.wire, record.id, &mut note);
+            }
+            if has_default || !groups.is_empty() || !note.is_empty() {
+                writer.write_packed(record.id.0.into());
+                writer.write_byte(if has_default {
+                    1 + u8::from(record.wanted.everyone)
                 } else {
-                    Vec::new()
-                };
-                note.clear();
-                save_note
-                    .iter()
-                    .for_each(|save_note| save_note(&*self.clients.wire, record.id, &mut note));
-                if is_said || !groups.is_empty() || !note.is_empty() {
-                    writer.write_packed(record.id.0.into());
-                    writer.write_byte(u8::from(is_said) << u8::from(record.wanted.everyone));
-                    writer.write_packed(groups.len() as u64);
-                    groups.iter().for_each(|group| writer.write_packed(group.0));
-                    store_bytes(note.as_bytes(), writer);
+                    0
+                });
+                writer.write_packed(groups.len() as u64);
+                for group in groups {
+                    writer.write_packed(group.0);
                 }
+                store_bytes(note.as_bytes(), writer);
             }
         }
         writer.write_byte(0);
@@ -122,11 +119,7 @@ fn read_metadata<'a>(source: &mut Source<'a>) -> error::Result<WorldMetadata<'a>
             said => Some(said == 2),
         };
         let groups = source.count().and_then(|count| source.items(count))?;
-        metadata.objects.push(ObjectMetadata {
-            id,
-            is_visible_to_all,
-            groups,
-            note: source.bytes()?,
-        });
+        let note = source.bytes()?;
+        metadata.objects.push(ObjectMetadata { id, is_visible_to_all, groups, note });
     }
 }

@@ -39,6 +39,7 @@ fn spelled(place: Place<'_>) -> String {
     }
 }
 
+#[derive(Default)]
 pub struct Converter<'a> {
     old: &'a [Shape<'a>],
     new: &'a [Shape<'a>],
@@ -55,8 +56,7 @@ pub struct Converter<'a> {
 
 impl<'a> Converter<'a> {
     pub fn new(old: &'a [Shape<'a>], new: &'a [Shape<'a>]) -> Self {
-        let (matches, fields, notes, guesses, is_changed, output) = Default::default();
-        Self { old, new, matches, fields, notes, guesses, is_changed, output }
+        Self { old, new, ..Default::default() }
     }
 
     /// Passes over an object whose type is gone.

@@ -5,7 +5,7 @@ use crate::state::component::Component;
 use crate::{DirtyMask, Reader, Value, Writer};
 use alloc::vec::Vec;
 
-/// How many triggers are remembered as set, and how much news waits for a tick.
+/// How many triggers are remembered as set, and how many events wait for a tick.
 const MAX_TRIGGERS: usize = 64;
 
 /// The number by which Unity knows a state or a trigger, as `Animator.StringToHash` gives it. A state's
@@ -83,7 +83,7 @@ pub(super) enum AnimatorEvents {
 }
 
 /// The state of a NetworkAnimator.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Animator {
     /// The name and the default of each parameter.
     declared: &'static [(&'static str, Parameter)],
@@ -112,8 +112,7 @@ impl Animator {
         let layers =
             weights.iter().map(|&weight| AnimatorLayer { state: 0, time: 0.0, weight }).collect();
         let parameters = declared.iter().map(|&(_, default)| default).collect();
-        let (triggers, news, written, dirty) = Default::default();
-        Self { declared, speed: 1.0, layers, parameters, triggers, news, written, dirty }
+        Self { declared, speed: 1.0, layers, parameters, ..Self::default() }
     }
 
     /// The speed.
@@ -190,7 +189,7 @@ impl Animator {
         self.note(Self::TRIGGERS, true);
     }
 
-    /// Only the last of the same counts.
+    /// Queues an event. Of equal ones, only the last is kept.
     fn tell(&mut self, news: AnimatorEvents) {
         self.news.retain(|&other| other != news);
         self.news.push(news);
@@ -211,9 +210,8 @@ impl Animator {
 
     fn read_whole(&mut self, with_news: bool, reader: &mut Reader<'_>) -> Result {
         self.set_speed(reader.read()?);
-        for (index, (state, time, weight)) in
-            reader.read::<Vec<(i32, f32, f32)>>()?.into_iter().enumerate()
-        {
+        let layers: Vec<(i32, f32, f32)> = reader.read()?;
+        for (index, (state, time, weight)) in layers.into_iter().enumerate() {
             if let Some(layer) = self.layers.get_mut(index) {
                 (layer.state, layer.time) = (state, time);
             }
@@ -240,7 +238,7 @@ impl Animator {
     }
 }
 
-/// Triggers are passing, and do not count.
+/// Triggers are events and not state, so they do not count.
 impl PartialEq for Animator {
     fn eq(&self, other: &Self) -> bool {
         self.speed.same(&other.speed)

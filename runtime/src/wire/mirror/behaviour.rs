@@ -2,9 +2,10 @@
 //! so each gets a walk of its own over the fields.
 
 use super::Mirror;
+use crate::collections::format::EntryCodec;
 use crate::collections::hooks::Deferral;
-use crate::collections::tracked::{CollectionPatch, Elements, Tracked};
-use crate::collections::{Collection, Item, Key, format as collection};
+use crate::collections::tracked::{CollectionPatch, Tracked};
+use crate::collections::{Collection, format as collection};
 use crate::encoding::codec::{Codec, Fixed, read_shared, write_shared};
 use crate::encoding::error::Result;
 use crate::state::fields::{Field, Fields, Input, Output, locate};
@@ -108,7 +109,7 @@ impl Output for FieldWalk<&mut Writer> {
 
     fn collection<C: Collection, const VERBATIM: bool>(
         &mut self,
-        (bit, codec): Field<Elements<impl Codec<Key<C>>, impl Codec<Item<C>>>>,
+        (bit, codec): Field<impl EntryCodec<C::Store>>,
         field: &Tracked<C, VERBATIM>,
     ) -> Result {
         if !self.begin(bit) {
@@ -184,7 +185,7 @@ impl Input for Reading<'_, '_> {
 
     fn collection<C: Collection, const VERBATIM: bool>(
         &mut self,
-        field: Field<Elements<impl Codec<Key<C>>, impl Codec<Item<C>>>>,
+        field: Field<impl EntryCodec<C::Store>>,
         collection: &Tracked<C, VERBATIM>,
         patch: &mut CollectionPatch<C>,
     ) -> Result {

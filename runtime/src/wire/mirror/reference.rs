@@ -2,10 +2,10 @@
 
 use crate::encoding::codec::{Codec, Fixed};
 use crate::encoding::error::Result;
+use crate::objects::typed_id::impl_by_key;
 use crate::{NetId, Reader, Value, Writer};
-use core::cmp::Ordering;
+use core::fmt;
 use core::marker::PhantomData;
-use core::{fmt, hash};
 
 /// What C# has as a field of a `NetworkBehaviour`'s type: an object, and which of its behaviours.
 ///
@@ -44,49 +44,11 @@ impl<B> From<BehaviourRef<B>> for NetId {
     }
 }
 
-impl<B> Clone for BehaviourRef<B> {
-    fn clone(&self) -> Self {
-        *self
-    }
-}
-
-impl<B> Copy for BehaviourRef<B> {}
-
-impl<B> PartialEq for BehaviourRef<B> {
-    fn eq(&self, other: &Self) -> bool {
-        self.key() == other.key()
-    }
-}
-
-impl<B> Eq for BehaviourRef<B> {}
-
-impl<B> PartialOrd for BehaviourRef<B> {
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        Some(self.cmp(other))
-    }
-}
-
-impl<B> Ord for BehaviourRef<B> {
-    fn cmp(&self, other: &Self) -> Ordering {
-        self.key().cmp(&other.key())
-    }
-}
-
-impl<B> hash::Hash for BehaviourRef<B> {
-    fn hash<H: hash::Hasher>(&self, state: &mut H) {
-        self.key().hash(state);
-    }
-}
+impl_by_key!(BehaviourRef, |reference| reference.key());
 
 impl<B> fmt::Debug for BehaviourRef<B> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "BehaviourRef({}, {})", self.id, self.member)
-    }
-}
-
-impl<B> Default for BehaviourRef<B> {
-    fn default() -> Self {
-        Self::NONE
     }
 }
 
@@ -105,19 +67,14 @@ impl<B: 'static> Value for BehaviourRef<B> {
 
 #[cfg(feature = "serde")]
 impl<B> serde::Serialize for BehaviourRef<B> {
-    fn serialize<S: serde::Serializer>(
-        &self,
-        serializer: S,
-    ) -> core::result::Result<S::Ok, S::Error> {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         self.key().serialize(serializer)
     }
 }
 
 #[cfg(feature = "serde")]
 impl<'de, B> serde::Deserialize<'de> for BehaviourRef<B> {
-    fn deserialize<D: serde::Deserializer<'de>>(
-        deserializer: D,
-    ) -> core::result::Result<Self, D::Error> {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         <(NetId, u8)>::deserialize(deserializer).map(|(id, member)| Self::new(id, member))
     }
 }

@@ -101,15 +101,14 @@ impl Transform {
     /// As the prefab has it.
     #[must_use]
     pub fn new(settings: &'static TransformSettings) -> Self {
-        let (teleport, known, written, dirty) = Default::default();
         Self {
             settings,
             pose: settings.pose(),
-            teleport,
+            teleport: None,
             previous_position: settings.position,
-            known,
-            written,
-            dirty,
+            known: 0,
+            written: 0,
+            dirty: DirtyMask::new(),
         }
     }
 
@@ -145,10 +144,9 @@ impl Transform {
 
     /// The same for the rotation.
     pub fn set_rotation(&mut self, rotation: Quat) {
-        self.teleport
-            .iter_mut()
-            .flat_map(|teleport| &mut teleport.rotation)
-            .for_each(|old| *old = rotation);
+        if let Some(Teleport { rotation: Some(old), .. }) = &mut self.teleport {
+            *old = rotation;
+        }
         self.set(Pose::ROTATION, Pose { rotation, ..self.pose });
     }
 
@@ -189,7 +187,7 @@ impl Transform {
         (self.known, self.written) = (self.known | changed, self.written | changed);
     }
 
-    /// The same for a teleport, which is news even if it leads nowhere.
+    /// The same for a teleport, which counts as a write even if the position stays.
     pub(super) fn accept_teleport(&mut self, teleport: Teleport) {
         self.note_teleport(teleport);
         self.written |= Pose::POSITION;

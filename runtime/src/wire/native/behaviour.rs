@@ -1,9 +1,10 @@
 //! A behaviour: its fields in order, and in a delta the shared mask before each level.
 
 use super::Native;
+use crate::collections::format::EntryCodec;
 use crate::collections::hooks::Deferral;
-use crate::collections::tracked::{CollectionPatch, Elements, Tracked};
-use crate::collections::{Collection, Item, Key, format as collection};
+use crate::collections::tracked::{CollectionPatch, Tracked};
+use crate::collections::{Collection, format as collection};
 use crate::encoding::codec::{Codec, read_shared, write_shared};
 use crate::encoding::error::Result;
 use crate::state::fields::{Field, Fields, Input, Output, locate};
@@ -75,7 +76,7 @@ impl<const INLINE: bool> Output for FieldWriter<'_, INLINE> {
     #[inline]
     fn collection<C: Collection, const VERBATIM: bool>(
         &mut self,
-        (bit, codec): Field<Elements<impl Codec<Key<C>>, impl Codec<Item<C>>>>,
+        (bit, codec): Field<impl EntryCodec<C::Store>>,
         field: &Tracked<C, VERBATIM>,
     ) -> Result {
         if self.bits & bit == 0 {
@@ -114,15 +115,9 @@ pub(super) fn read<B: Fields, const INLINE: bool>(
     deferral: &mut Deferral,
     patch: &mut B::Patch,
 ) -> Result {
-    let mut input = FieldReader::<INLINE> {
-        all: B::ALL,
-        bits,
-        mode,
-        at: 0,
-        mask_known: false,
-        reader,
-        deferral,
-    };
+    let all = B::ALL;
+    let mut input =
+        FieldReader::<INLINE> { all, bits, mode, at: 0, mask_known: false, reader, deferral };
     match state.read(&mut input, patch) {
         Ok(()) => Ok(()),
         Err(error) => Err(locate::<B>(error, input.at)),
@@ -177,7 +172,7 @@ impl<const INLINE: bool> Input for FieldReader<'_, '_, INLINE> {
     #[inline]
     fn collection<C: Collection, const VERBATIM: bool>(
         &mut self,
-        field: Field<Elements<impl Codec<Key<C>>, impl Codec<Item<C>>>>,
+        field: Field<impl EntryCodec<C::Store>>,
         collection: &Tracked<C, VERBATIM>,
         patch: &mut CollectionPatch<C>,
     ) -> Result {

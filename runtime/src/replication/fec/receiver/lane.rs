@@ -1,4 +1,5 @@
-//! The packets of one lane that a client holds, and the sums from which it works out the others.
+//! The packets of one flow that a client holds, and the parity packets from which it works out the
+//! others.
 
 use crate::replication::fec::ack::LaneAck;
 use crate::replication::fec::header::{Guard, ParityRange};
@@ -14,7 +15,7 @@ const MAX_SPARE: usize = 4 * WINDOW;
 pub struct HeldPacket {
     pub number: u64,
     pub guard: Guard,
-    /// As it is summed: its content's length in two bytes, and the content.
+    /// As parity covers it: its content's length in two bytes, and the content.
     bytes: Vec<u8>,
 }
 
@@ -26,7 +27,8 @@ impl HeldPacket {
 
 #[derive(Debug)]
 struct ParityPacket {
-    /// The packet of the first factor. Among the stored sums, it is missing and that factor is not 0.
+    /// The source packet of the first factor. In a stored parity packet, that one is missing and
+    /// its factor is not 0.
     first: u64,
     factors: [u8; WINDOW],
     guard: Guard,
@@ -44,12 +46,12 @@ impl ParityPacket {
 pub struct ReceiveLane {
     /// The first packet that has not been passed on.
     pub next: u64,
-    /// In order. The last few before `next` stay, as sums may have them.
+    /// In order. The last few before `next` stay, as parity packets may cover them.
     held: VecDeque<HeldPacket>,
     pub held_bytes: usize,
     /// No two have the same first packet.
     sums: Vec<ParityPacket>,
-    /// These three only keep their memory from one use to the next.
+    /// Parity packets that wait for elimination, and two scratch buffers.
     unsettled: Vec<ParityPacket>,
     spare: Vec<Vec<u8>>,
     scratch: Vec<u8>,
@@ -76,15 +78,10 @@ impl ReceiveLane {
             held.number + (WINDOW as u64) < next
                 || held.number < next && held.content().len() > MAX_CONTENT
         };
-        // No sum reaches back past a packet that is too large for one.
-        let done = self
-            .held
-            .iter()
-            .take_while(|held| held.number < next)
-            .zip(1..)
-            .filter(|(held, _)| is_done(held))
-            .last();
-        for _ in 0..done.map_or(0, |(_, count)| count) {
+        // No parity packet reaches back past a source packet that is too large for one.
+        let passed = self.held.partition_point(|held| held.number < next);
+        let done = self.held.range(..passed).rposition(is_done).map_or(0, |last| last + 1);
+        for _ in 0..done {
             let Some(HeldPacket { bytes, .. }) = self.held.pop_front() else { break };
             self.held_bytes -= bytes.len();
             self.give_back(bytes);
@@ -136,7 +133,7 @@ impl ReceiveLane {
         self.settle();
     }
 
-    /// Gaussian elimination, one sum at a time.
+    /// Gaussian elimination, one parity packet at a time.
     fn settle(&mut self) {
         while let Some(mut sum) = self.unsettled.pop() {
             if !self.reduce(&mut sum) {
@@ -149,16 +146,18 @@ impl ReceiveLane {
         }
     }
 
-    /// Takes the held packets and the stored sums out of a sum. False if that leaves nothing of use.
+    /// Subtracts the held source packets and the stored parity packets from a parity packet. False
+    /// if that leaves nothing of use.
     fn reduce(&mut self, sum: &mut ParityPacket) -> bool {
-        let (mut scratch, mut terms, mut count) =
-            (core::mem::take(&mut self.scratch), [(0, &[][..]); WINDOW], 0);
-        for (factor, number) in
-            sum.factors.iter_mut().zip(sum.first..).filter(|(factor, _)| **factor != 0)
-        {
-            if let Ok(at) = self.place(number) {
-                (terms[count], count) =
-                    ((core::mem::take(factor), &self.held[at].bytes[..]), count + 1);
+        let mut scratch = core::mem::take(&mut self.scratch);
+        let mut terms = [(0, &[][..]); WINDOW];
+        let mut count = 0;
+        for (factor, number) in sum.factors.iter_mut().zip(sum.first..) {
+            if *factor != 0
+                && let Ok(at) = self.place(number)
+            {
+                terms[count] = (core::mem::take(factor), &self.held[at].bytes[..]);
+                count += 1;
             }
         }
         add_products(&mut sum.bytes, &terms[..count], &mut scratch);
@@ -184,7 +183,7 @@ impl ReceiveLane {
         is_of_use
     }
 
-    /// A sum of one packet is that packet, scaled.
+    /// A parity packet with one factor left is that source packet, scaled.
     fn solve(&mut self, sum: ParityPacket) {
         let mut bytes = self.copy(&[], &[]);
         bytes.resize(sum.bytes.len(), 0);
@@ -200,7 +199,11 @@ impl ReceiveLane {
     pub fn receipt(&self, most_gaps: usize) -> LaneAck {
         let (mut receipt, first) =
             (LaneAck::up_to(self.next), self.place(self.next).unwrap_or_else(|at| at));
-        _ = self.held.range(first..).all(|held| receipt.add(held.number, most_gaps));
+        for held in self.held.range(first..) {
+            if !receipt.add(held.number, most_gaps) {
+                break;
+            }
+        }
         receipt
     }
 }

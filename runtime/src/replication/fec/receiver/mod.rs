@@ -1,10 +1,10 @@
-//! A client's repair: it turns the two lanes back into the one stream, and says what it has.
+//! A client's FEC: it turns the two flows back into the one stream, and acknowledges what it has.
 
 pub(crate) mod lane;
 
 use super::ack::MAX_GAPS;
 use super::header::{Anchor, Guard, MARK, PacketHeader, malformed};
-use super::{AGREED, MAX_CONTENT, OWN, SHARED};
+use super::{AGREED, MAX_CONTENT, SHARED};
 use crate::encoding::packed::split_header;
 use crate::replication::common::buffers::release;
 use crate::replication::protocol::ReceiveResult;
@@ -14,16 +14,16 @@ use alloc::vec::Vec;
 use core::panic::{RefUnwindSafe, UnwindSafe};
 use lane::ReceiveLane;
 
-/// Past this many packets in a lane, those that may be lost are dropped. An honest server then sends
-/// them reliably, and stays under twice as many.
+/// Past this many packets in a flow, those that may be lost are dropped. An honest server then
+/// sends them reliably, and stays under twice as many.
 const MAX_HELD: usize = 2048;
-/// How many ticks in a row say the same, in case one is lost.
+/// For how many ticks an acknowledgement is repeated, in case one is lost.
 const ACK_REPEATS: u8 = 2;
 
-/// Takes the next stretch of the server's stream, or an unreliable packet that is not of repair.
+/// Takes the next bytes of the server's stream, or an unreliable packet that has no FEC.
 pub type Deliver<'a> = &'a mut dyn FnMut(Channel, &[u8]) -> ReceiveResult;
 
-/// Behind this, repair is not linked into a game that has no configuration.
+/// Behind this trait, FEC is not linked into a game that has no configuration.
 pub trait FecReceiver: Send + Sync + UnwindSafe + RefUnwindSafe {
     fn receive(&mut self, channel: Channel, bytes: &[u8], deliver: Deliver<'_>) -> ReceiveResult;
 
@@ -58,12 +58,12 @@ struct LossEstimate {
     share: f32,
     /// How many packets that is an average of.
     weight: f32,
-    /// For each lane, one past the greatest number so far.
+    /// For each flow, one past the greatest number so far.
     ends: [u64; 2],
 }
 
 impl Default for LossEstimate {
-    /// Starting with no sums would make the first losses cost a round trip each.
+    /// Starting with no parity would make the first losses cost a round trip each.
     fn default() -> Self {
         Self { share: 0.05, weight: 8.0, ends: [0; 2] }
     }
@@ -73,7 +73,7 @@ impl LossEstimate {
     fn note(&mut self, PacketHeader { lane, number, .. }: PacketHeader, channel: Channel) {
         let Some(skipped) = number.checked_sub(self.ends[lane]) else { return };
         self.ends[lane] = number + 1;
-        // Sums do not help in an outage, so one counts for little.
+        // Parity does not help in an outage, so a long gap counts as three losses.
         for left in (0..=skipped.min(3)).rev().filter(|_| channel == Channel::Unreliable) {
             self.weight = (self.weight + 1.0).min(128.0);
             self.share += (f32::from(u8::from(left > 0)) - self.share) / self.weight;
@@ -185,8 +185,8 @@ impl FecReceiver for FecDecoder {
         let Some(left) = self.owed_acks.checked_sub(1) else { return };
         self.owed_acks = left;
         writer.write_byte((self.loss.share * 255.0 + 0.5) as u8);
-        [OWN, SHARED]
-            .into_iter()
-            .for_each(|lane| self.lanes[lane].receipt(self.most_gaps).write(writer));
+        for lane in &self.lanes {
+            lane.receipt(self.most_gaps).write(writer);
+        }
     }
 }

@@ -1,20 +1,22 @@
-//! One client's repair: its own lane, and what it is sent again.
+//! One client's FEC: its own flow, and what it is sent again.
 
 use super::progress::{AckTiming, LaneProgress};
 use super::store::{Micros, ParityDue, SentPackets};
 use super::{PacketSink, SendContext};
+use crate::encoding::error::Result;
 use crate::replication::fec::header::{Anchor, Guard, PacketHeader};
 use crate::replication::fec::{AGREED, OWN, SHARED};
 use crate::replication::server::connections::Peer;
-use crate::{Channel, ClientId, Writer};
+use crate::{Channel, ClientId, Reader, Writer};
 use alloc::vec::Vec;
 use core::ops::Range;
 
-/// Each byte of the stream allows so many to be sent again, and so many can be saved up. No
+/// Each byte of the stream earns credit for sending so many again, up to a limit. So no forged
 /// acknowledgement gets more out of the server.
 const CREDIT_PER_BYTE: usize = 3;
 const MAX_CREDIT: usize = 256 << 10;
-/// While acknowledgements are late, all is repeated in every other tick, or in each if they are so long.
+/// While acknowledgements are late, all open packets are repeated in every other tick, or in each
+/// if ticks are this long.
 const SLOW_TICK: Micros = 25_000;
 /// What a packet costs beside its content.
 const PACKET_COST: usize = 32;
@@ -23,7 +25,7 @@ fn cost(content: &[u8]) -> usize {
     content.len() + PACKET_COST
 }
 
-/// How many sums a client takes for each packet.
+/// How many parity packets a client gets for each source packet.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum ParityRate {
     None,
@@ -42,17 +44,17 @@ impl ParityRate {
         }
     }
 
-    /// The least rate that takes a sum.
+    /// The least rate that gets this parity packet.
     pub fn taking(sum: ParityDue) -> Self {
         if sum.is_for_half { Self::Half } else { Self::Whole }
     }
 }
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct ClientLink {
     pub peer: Peer,
     pub client: ClientId,
-    /// This tick's own bytes, as ranges of the sealed ones, and how many they are.
+    /// This tick's bytes for the own flow, as ranges of the tick's packets, and their length.
     pub pending: Vec<Range<usize>>,
     pub pending_len: usize,
     own: SentPackets,
@@ -70,39 +72,22 @@ pub struct ClientLink {
     credit: usize,
     /// The last tick was one to send all that is open again.
     has_repeated: bool,
-    /// What this tick has sent it, less the stream itself.
+    /// The bytes that FEC has added for it in this tick.
     pub overhead: usize,
 }
 
 impl ClientLink {
     pub fn new(peer: Peer, client: ClientId) -> Self {
-        let (pending, pending_len, own, shares_from, last_own, rate, is_closing, timing) =
-            Default::default();
-        let (credit, has_repeated, overhead) = Default::default();
-        let mut progress: [LaneProgress; 2] = Default::default();
-        progress[OWN].mark = 1;
-        Self {
-            peer,
-            client,
-            pending,
-            pending_len,
-            own,
-            progress,
-            shares_from,
-            last_own,
-            rate,
-            is_reliable: true,
-            is_closing,
-            is_new: true,
-            timing,
-            credit,
-            has_repeated,
-            overhead,
-        }
+        let mut link = Self { peer, client, is_reliable: true, is_new: true, ..Self::default() };
+        link.progress[OWN].mark = 1;
+        link
     }
 
-    pub fn own_end(&self) -> u64 {
-        self.own.end()
+    /// Reads the client's loss estimate, and what it has of each flow.
+    pub fn take_ack(&mut self, reader: &mut Reader<'_>, shared_end: u64) -> Result {
+        self.rate = ParityRate::for_loss(reader.read_byte()?);
+        self.progress[OWN].receipt.update(reader, self.own.end())?;
+        self.progress[SHARED].receipt.update(reader, shared_end)
     }
 
     /// What a shared packet must wait for.
@@ -122,15 +107,10 @@ impl ClientLink {
     }
 
     fn head(&self, lane: usize, number: u64) -> PacketHeader {
-        PacketHeader {
-            lane,
-            number,
-            guard: if lane == SHARED { self.guard() } else { Guard::NONE },
-            recipe: None,
-        }
+        PacketHeader::source(lane, number, if lane == SHARED { self.guard() } else { Guard::NONE })
     }
 
-    /// Starts a tick: follows the receipts, and sends again what they call for.
+    /// Starts a tick: follows the acknowledgements, and sends again what they call for.
     #[inline]
     pub fn review(&mut self, shared: &SentPackets, moment: SendContext, exit: &mut PacketSink<'_>) {
         if core::mem::take(&mut self.is_new) {
@@ -153,18 +133,16 @@ impl ClientLink {
         if is_overrun {
             self.go_reliable(shared, exit);
         } else if self.is_reliable {
-            self.is_reliable = !self.progress[..lanes]
-                .iter()
-                .zip(stores)
-                .all(|(it, store)| it.has_caught_up(store.end()));
+            let mut all = self.progress[..lanes].iter().zip(stores);
+            self.is_reliable = !all.all(|(progress, store)| progress.has_caught_up(store.end()));
         } else if self.has_repeated || has_gaps {
             self.resend(shared, lanes, moment, exit);
         }
         self.own.trim(self.progress[OWN].floor);
     }
 
-    /// The lanes in which the credit allows all that is open to be repeated. In an outage a repeat is lost
-    /// too, so it must leave enough to fill the gap afterwards.
+    /// The flows in which the credit allows all that is open to be repeated. In an outage a repeat
+    /// is lost too, so it must leave enough to fill the gap afterwards.
     fn affordable_repeats(&self, shared: &SentPackets, lanes: usize) -> [bool; 2] {
         let mut costs = [0; 2];
         for (lane, store) in [&self.own, shared].into_iter().enumerate().take(lanes) {
@@ -172,7 +150,7 @@ impl ClientLink {
             costs[lane] = open.map(|number| cost(store.content(number))).sum();
         }
         let spare = self.credit.saturating_sub(costs[OWN] + costs[SHARED]);
-        // The own lane comes first, as shared packets may be waiting for it.
+        // The own flow comes first, as shared packets may be waiting for it.
         [costs[OWN] <= spare, costs[OWN] + costs[SHARED] <= spare]
     }
 
@@ -193,7 +171,7 @@ impl ClientLink {
                 let Some(left) = self.credit.checked_sub(cost(content)) else {
                     return false;
                 };
-                let head = PacketHeader { lane, number, guard: guards[lane], recipe: None };
+                let head = PacketHeader::source(lane, number, guards[lane]);
                 self.overhead += exit.packet(self.client, Channel::Unreliable, head, content);
                 self.credit = left;
                 true
@@ -213,12 +191,9 @@ impl ClientLink {
         let lanes = if self.shares_from.is_some() { 2 } else { 1 };
         for (lane, store) in [&self.own, shared].into_iter().enumerate().take(lanes) {
             for number in self.progress[lane].open(store.end()) {
-                self.overhead += exit.packet(
-                    self.client,
-                    Channel::Reliable,
-                    self.head(lane, number),
-                    store.content(number),
-                );
+                let head = self.head(lane, number);
+                self.overhead +=
+                    exit.packet(self.client, Channel::Reliable, head, store.content(number));
             }
             let progress = &mut self.progress[lane];
             (progress.floor, progress.mark) = (store.end(), store.end().max(progress.mark));
@@ -226,8 +201,8 @@ impl ClientLink {
         self.is_reliable = true;
     }
 
-    /// Says whether it gets the shared lane from now on. Returns the anchor for this tick's own packets,
-    /// and whether one is needed to tell it.
+    /// Sets whether the client gets the shared flow from now on. Returns the anchor for this tick's
+    /// own packets, and whether one must be sent to tell it of the change.
     #[inline]
     pub fn follow(
         &mut self,
@@ -267,7 +242,7 @@ impl ClientLink {
         (self.progress[OWN].floor, self.progress[OWN].mark) = (self.own.end(), self.own.end());
     }
 
-    /// Sends a stretch of the stream in the own lane, if there is one, and the sums that are due.
+    /// Sends any `new` bytes of the stream in the own flow, and the parity packets that are due.
     #[inline]
     pub fn send_own(
         &mut self,
@@ -282,12 +257,8 @@ impl ClientLink {
             let channel = if self.is_reliable { Channel::Reliable } else { Channel::Unreliable };
             for number in start..self.own.end() {
                 self.last_own = self.last_own.then(anchor.before);
-                self.overhead += exit.packet(
-                    self.client,
-                    channel,
-                    self.head(OWN, number),
-                    self.own.content(number),
-                );
+                let head = self.head(OWN, number);
+                self.overhead += exit.packet(self.client, channel, head, self.own.content(number));
             }
             self.overhead -= stream.len();
             self.earn(stream.len(), self.own.end() - start);
@@ -297,14 +268,9 @@ impl ClientLink {
         } else if self.progress[OWN].floor < self.own.end() {
             self.own.plan(start..self.own.end(), now, sums);
             for &sum in sums.iter().filter(|&&sum| self.rate >= ParityRate::taking(sum)) {
+                let head = PacketHeader { recipe: Some(sum.recipe), ..self.head(OWN, sum.first) };
                 self.overhead += exit.send(self.client, Channel::Unreliable, |writer| {
-                    PacketHeader {
-                        lane: OWN,
-                        number: sum.first,
-                        guard: Guard::NONE,
-                        recipe: Some(sum.recipe),
-                    }
-                    .write(writer);
+                    head.write(writer);
                     self.own.write_sum(sum, writer);
                 });
             }

@@ -1,5 +1,5 @@
-//! A server's repair. It takes the reliable bytes of a sealed tick from the clients that have it, and
-//! sends those in lanes.
+//! A server's FEC. For the clients that have it, it takes the reliable bytes out of a finished
+//! tick, and sends them in flows.
 
 pub(crate) mod link;
 pub(crate) mod progress;
@@ -23,17 +23,17 @@ use core::panic::{RefUnwindSafe, UnwindSafe};
 use link::{ClientLink, ParityRate};
 use store::{Micros, ParityDue, SentPackets};
 
-/// A tick with more packets than this in a lane goes on the reliable channel, as a first sync does.
+/// A tick with more packets than this in a flow goes on the reliable channel, as a first sync does.
 const LARGE: [usize; 2] = [32, 128];
 
-/// Behind this, repair is not linked into a game that has no configuration.
+/// Behind this trait, FEC is not linked into a game that has no configuration.
 pub trait FecSender: core::fmt::Debug + Send + Sync + UnwindSafe + RefUnwindSafe {
     fn open(&mut self, peer: Peer, client: ClientId);
 
-    /// With `last_words`, all that the client lacks still goes out with the next tick.
+    /// With `flushes`, all that the client lacks still goes out with the next tick.
     fn close(&mut self, client: ClientId, last_words: bool);
 
-    /// It is `None` if the client has no repair.
+    /// It is `None` if the client has no FEC.
     fn acknowledge(&mut self, peer: Peer, ack: &[u8]) -> Option<Result>;
 
     fn protect(&mut self, sealed: &mut TickPackets, mailboxes: &mut Mailboxes, clock: TickTimes);
@@ -46,11 +46,11 @@ pub fn start() -> Box<dyn FecSender> {
 #[derive(Clone, Copy, Debug)]
 pub struct SendContext {
     now: Micros,
-    /// How long after the tick before it is.
+    /// The time since the tick before.
     tick: Micros,
 }
 
-/// Adds packets to a sealed tick. Its methods return their size.
+/// Adds packets to a finished tick. Its methods return their size.
 pub struct PacketSink<'a>(&'a mut TickPackets);
 
 impl PacketSink<'_> {
@@ -68,12 +68,8 @@ impl PacketSink<'_> {
     ) -> usize {
         let start = self.0.bytes.len();
         write(&mut self.0.bytes);
-        self.0.runs.push(PacketRun {
-            channel,
-            to: Some(to),
-            bytes: start..self.0.bytes.len(),
-            in_place: false,
-        });
+        let bytes = start..self.0.bytes.len();
+        self.0.runs.push(PacketRun { channel, to: Some(to), bytes, in_place: false });
         self.0.bytes.len() - start
     }
 
@@ -107,7 +103,7 @@ fn write_packet(channel: Channel, head: PacketHeader, content: &[u8], writer: &m
     if channel == Channel::Reliable { prefixed(writer, 0, write) } else { write(writer) }
 }
 
-/// How a client gets the shared lane in this tick. Those that are alike share packets.
+/// How a client gets the shared flow in this tick. Clients that are alike share packets.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 struct SharedLaneClient {
     is_reliable: bool,
@@ -124,7 +120,7 @@ struct FecEncoder {
     by_peer: Vec<Option<usize>>,
     shared: SentPackets,
     now: Micros,
-    /// These only keep their memory from one use to the next.
+    /// Scratch buffers.
     runs: Vec<PacketRun>,
     listeners: Vec<SharedLaneClient>,
     sums: Vec<ParityDue>,
@@ -154,7 +150,8 @@ impl FecEncoder {
         self.runs.iter().find(|run| run.to.is_none()).cloned()
     }
 
-    /// Sends a link's own lane. `large_shared` is the size of a shared run that must go with it.
+    /// Sends a client's own flow. `large_shared` is the size of shared bytes that are too many for
+    /// the shared flow, and go with the own.
     #[inline]
     fn serve(
         &mut self,
@@ -168,7 +165,8 @@ impl FecEncoder {
         let (anchor, must_tell) = link.follow(shares, shared, exit);
         let message = if shares { large_shared } else { 0 };
         if message > 0 || link.pending_len > LARGE[OWN] * exit.room() {
-            // Its bytes stay in the runs that they are in, which is what `pending_len` now says.
+            // The bytes stay in their reliable runs. `restore` keeps those for each link that still
+            // has a `pending_len`.
             link.pending_len += message;
             link.begin_large(anchor, link.pending_len, shared, exit);
             return recycle(&mut link.pending);
@@ -180,15 +178,11 @@ impl FecEncoder {
                 .drain(..)
                 .for_each(|range| self.scratch.write_bytes(&exit.0.bytes.as_bytes()[range]));
         }
-        link.send_own(
-            has_news.then_some((anchor, self.scratch.as_bytes())),
-            moment.now,
-            &mut self.sums,
-            exit,
-        );
+        let new = has_news.then_some((anchor, self.scratch.as_bytes()));
+        link.send_own(new, moment.now, &mut self.sums, exit);
     }
 
-    /// Puts the reliable runs back, less the recipients whose bytes went into lanes.
+    /// Puts the reliable runs back, less the recipients whose bytes went into flows.
     fn restore(&mut self, sealed: &mut TickPackets, large_shared: bool) {
         for run in self.runs.iter().filter(|run| run.channel == Channel::Reliable) {
             let start = sealed.recipients.len();
@@ -197,18 +191,15 @@ impl FecEncoder {
                     for index in to {
                         let client = sealed.recipients[index];
                         let link = self.by_client.get(&client).map(|&at| &self.links[at]);
-                        sealed
-                            .recipients
-                            .extend(link.is_none_or(|link| link.pending_len > 0).then_some(client));
+                        if link.is_none_or(|link| link.pending_len > 0) {
+                            sealed.recipients.push(client);
+                        }
                     }
                 }
                 None => {
                     sealed.runs.extend((!sealed.audience.is_empty()).then(|| run.clone()));
-                    let sharing = self
-                        .links
-                        .iter()
-                        .take_while(|_| large_shared)
-                        .filter(|link| link.shares_from.is_some());
+                    let sharing =
+                        self.links.iter().filter(|link| large_shared && link.shares_from.is_some());
                     sealed.recipients.extend(sharing.map(|link| link.client));
                 }
             }
@@ -217,7 +208,8 @@ impl FecEncoder {
         }
     }
 
-    /// Sends the shared lane's new packets, which have `len` bytes of the stream, and its sums.
+    /// Sends the shared flow's new source packets, which have `len` bytes of the stream, and its
+    /// parity packets.
     fn share(&mut self, new: Range<u64>, len: usize, exit: &mut PacketSink<'_>) {
         let Self { links, listeners, shared, sums, scratch, .. } = self;
         shared.plan(new.clone(), self.now, sums);
@@ -227,16 +219,13 @@ impl FecEncoder {
         let oldest = sums.first().map_or(0, |sum| sum.first);
         for (link, at) in links.iter_mut().zip(0..) {
             let Some(from) = link.shares_from else { continue };
-            // A sum may have packets from before the client came, which are not for it.
+            // A parity packet may cover source packets from before the client came, which are not
+            // for it.
             let is_served =
                 !link.is_reliable && from <= oldest && link.progress[SHARED].floor < new.end;
             let rate = if is_served { link.rate } else { ParityRate::None };
-            listeners.push(SharedLaneClient {
-                is_reliable: link.is_reliable,
-                guard: link.guard(),
-                rate,
-                link: at,
-            });
+            let is_reliable = link.is_reliable;
+            listeners.push(SharedLaneClient { is_reliable, guard: link.guard(), rate, link: at });
             link.earn(len, new.end - new.start);
             if link.is_reliable {
                 link.progress[SHARED].floor = new.end;
@@ -245,7 +234,7 @@ impl FecEncoder {
         listeners.sort_unstable();
         let best = listeners.iter().map(|listener| listener.rate).max().unwrap_or(ParityRate::None);
         sums.retain(|&sum| best >= ParityRate::taking(sum));
-        // Each sum is worked out once, after its length.
+        // Each parity packet is worked out once, and kept after its length.
         recycle(&mut scratch.bytes);
         sums.iter().for_each(|&sum| prefixed(scratch, 0, |writer| shared.write_sum(sum, writer)));
 
@@ -255,12 +244,8 @@ impl FecEncoder {
                 exit.0.address(group.iter().map(|listener| links[listener.link as usize].client));
             let channel =
                 if group[0].is_reliable { Channel::Reliable } else { Channel::Unreliable };
-            let head = |number, recipe| PacketHeader {
-                lane: SHARED,
-                number,
-                guard: group[0].guard,
-                recipe,
-            };
+            let guard = group[0].guard;
+            let head = |number, recipe| PacketHeader { lane: SHARED, number, guard, recipe };
             let mut sizes = [0; 3];
             for number in new.clone() {
                 sizes[0] += exit.multicast(to.clone(), channel, |writer| {
@@ -308,16 +293,8 @@ impl FecSender for FecEncoder {
     }
 
     fn acknowledge(&mut self, peer: Peer, ack: &[u8]) -> Option<Result> {
-        let (link, reader) =
-            (&mut self.links[(*self.by_peer.get(peer.index())?)?], &mut Reader::new(ack));
-        let ends = [link.own_end(), self.shared.end()];
-        Some(reader.read_byte().and_then(|loss| {
-            link.rate = ParityRate::for_loss(loss);
-            link.progress
-                .iter_mut()
-                .zip(ends)
-                .try_for_each(|(progress, end)| progress.receipt.update(reader, end))
-        }))
+        let at = self.by_peer.get(peer.index()).copied().flatten()?;
+        Some(self.links[at].take_ack(&mut Reader::new(ack), self.shared.end()))
     }
 
     fn protect(&mut self, sealed: &mut TickPackets, mailboxes: &mut Mailboxes, clock: TickTimes) {
@@ -335,11 +312,9 @@ impl FecSender for FecEncoder {
             let shares = mailboxes.shares(self.links[at].peer);
             self.serve(at, (shares, if is_large { shared_bytes.len() } else { 0 }), moment, exit);
             let own_floor = self.links[at].progress[SHARED].floor;
-            floor = if shares {
-                Some(floor.map_or(own_floor, |floor| floor.min(own_floor)))
-            } else {
-                floor
-            };
+            if shares {
+                floor = Some(floor.map_or(own_floor, |floor| floor.min(own_floor)));
+            }
         }
         self.restore(exit.0, is_large);
 
@@ -350,10 +325,9 @@ impl FecSender for FecEncoder {
             self.shared.push(None, &exit.0.shared.as_bytes()[shared_bytes], exit.room(), now);
         }
         self.share(start..self.shared.end(), len, exit);
-        // An unreliable call comes after the state of its tick, as it does without repair.
-        sealed
-            .runs
-            .extend(self.runs.iter().filter(|run| run.channel == Channel::Unreliable).cloned());
+        // An unreliable rpc comes after the state of its tick, as it does without FEC.
+        let unreliable = self.runs.iter().filter(|run| run.channel == Channel::Unreliable);
+        sealed.runs.extend(unreliable.cloned());
         recycle(&mut self.runs);
         for at in (0..self.links.len()).rev() {
             let link = &mut self.links[at];

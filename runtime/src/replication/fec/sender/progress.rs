@@ -1,4 +1,4 @@
-//! How far a client has got in one lane, and so what must be sent again.
+//! How far a client has got in one flow, and so what must be sent again.
 
 use super::store::{Micros, SentPackets};
 use crate::replication::fec::ack::LaneAck;
@@ -7,7 +7,7 @@ use core::ops::Range;
 /// Past either of these, the packets that are open go on the reliable channel.
 const MAX_OPEN: u64 = 512;
 const MAX_AGE: Micros = 2_000_000;
-/// With no more than this on its way there, a client goes back to the unreliable one.
+/// With no more packets than this in flight, a client goes back to the unreliable channel.
 const CAUGHT_UP: u64 = 128;
 
 /// How long an acknowledgement takes.
@@ -22,7 +22,7 @@ impl AckTiming {
 
     #[inline]
     fn note(&mut self, took: Micros) {
-        // An outage is no round trip.
+        // One sample counts only so much, so that an outage does not pass for a long round trip.
         let mean = self.mean.unwrap_or(took);
         let took = took.min(mean + mean / 2 + 10_000);
         (self.mean, self.spread) =
@@ -40,9 +40,10 @@ pub struct LaneProgress {
     pub receipt: LaneAck,
     /// All before this has arrived, or went reliably. What comes after it is **open**.
     pub floor: u64,
-    /// The receipt's end at the last tick.
+    /// The acknowledgement's end at the last tick.
     timed: u64,
-    /// The gaps before this have been sent again, and if they stay, will be once more at that time.
+    /// The gaps before `resent` have been sent again. If they stay, they are sent once more at
+    /// `retry_at`.
     resent: u64,
     retry_at: Option<Micros>,
     /// The client stays on the reliable channel until it has all before this.
@@ -50,7 +51,7 @@ pub struct LaneProgress {
 }
 
 impl LaneProgress {
-    /// Follows the last receipt.
+    /// Follows the last acknowledgement.
     #[inline]
     pub fn advance(&mut self, store: &SentPackets, now: Micros, timing: &mut AckTiming) {
         if self.receipt.end > self.timed {

@@ -1,4 +1,4 @@
-//! The packets of one lane that may yet be summed or sent again.
+//! The source packets of one flow that may yet be covered by parity, or sent again.
 
 use crate::Writer;
 use crate::encoding::packed;
@@ -10,12 +10,13 @@ use alloc::collections::VecDeque;
 use alloc::vec::Vec;
 use core::ops::Range;
 
-/// Times in repair are in microseconds.
+/// Times in FEC are in microseconds.
 pub type Micros = u64;
 
-/// A sum has the packets of about the last round trip. The same for all, it says nothing of other clients.
+/// A parity packet covers about the last round trip. This is one constant for all, so that it says
+/// nothing of other clients.
 const SUMMED_FOR: Micros = 150_000;
-/// In how many ticks after its last packet a lane still makes a sum.
+/// For how many ticks after its last source packet a flow still makes a parity packet.
 const TAIL_TICKS: u8 = 2;
 
 #[derive(Clone, Copy, Debug)]
@@ -29,22 +30,22 @@ struct SentPacket {
 pub struct SentPackets {
     first: u64,
     packets: VecDeque<SentPacket>,
-    /// Each packet as it is summed: its content's length in two bytes, and the content.
+    /// Each packet as parity covers it: its content's length in two bytes, and the content.
     bytes: Vec<u8>,
     dropped_bytes: u64,
-    /// It counts the sums.
+    /// It counts the parity packets.
     seed: u8,
     /// Whether it has had an odd number of packets.
     is_odd: bool,
     tails_left: u8,
 }
 
-/// A sum that is due.
+/// A parity packet that is due.
 #[derive(Clone, Copy, Debug)]
 pub struct ParityDue {
     pub first: u64,
     pub recipe: ParityRange,
-    /// A client that takes half of the sums takes this one.
+    /// A client at the half rate gets this one.
     pub is_for_half: bool,
 }
 
@@ -67,11 +68,13 @@ impl SentPackets {
 
     #[inline]
     fn summed(&self, number: u64) -> &[u8] {
-        let start = |number| {
-            self.stored(number)
-                .map_or(self.bytes.len(), |it| (it.start - self.dropped_bytes) as usize)
-        };
-        self.bytes.get(start(number)..start(number + 1)).unwrap_or_default()
+        self.bytes.get(self.offset(number)..self.offset(number + 1)).unwrap_or_default()
+    }
+
+    /// Where a packet starts in `bytes`, or their end if it is not stored.
+    #[inline]
+    fn offset(&self, number: u64) -> usize {
+        self.stored(number).map_or(self.bytes.len(), |it| (it.start - self.dropped_bytes) as usize)
     }
 
     #[inline]
@@ -79,24 +82,22 @@ impl SentPackets {
         self.summed(number).get(2..).unwrap_or_default()
     }
 
-    /// Cuts a stretch of the stream into packets of equal size, as a sum is as long as its longest.
-    /// Each starts with `prefix`, and even nothing makes one.
+    /// Cuts bytes of the stream into packets of equal size, as a parity packet is as long as the
+    /// longest that it covers. Each starts with `prefix`. No bytes still make one packet.
     pub fn push(&mut self, prefix: Option<u64>, mut stream: &[u8], room: usize, now: Micros) {
         let (prefix, prefix_len) = prefix.map_or_else(Default::default, packed::encode);
         for left in (1..=stream.len().div_ceil(room).max(1)).rev() {
             let piece;
             (piece, stream) = stream.split_at(stream.len() / left);
-            self.packets.push_back(SentPacket {
-                start: self.dropped_bytes + self.bytes.len() as u64,
-                sent: now,
-            });
+            let start = self.dropped_bytes + self.bytes.len() as u64;
+            self.packets.push_back(SentPacket { start, sent: now });
             self.bytes.extend_from_slice(&((prefix_len + piece.len()) as u16).to_le_bytes());
             self.bytes.extend_from_slice(&prefix[..prefix_len]);
             self.bytes.extend_from_slice(piece);
         }
     }
 
-    /// Numbers a packet that is not stored. No sum reaches back past it.
+    /// Uses up a number for a packet that is not stored. No parity packet reaches back past it.
     pub fn skip(&mut self) {
         self.trim(self.end());
         self.first += 1;
@@ -110,10 +111,7 @@ impl SentPackets {
         }
         self.packets.drain(..(first - self.first) as usize);
         self.first = first;
-        let unused = self
-            .packets
-            .front()
-            .map_or(self.bytes.len(), |it| (it.start - self.dropped_bytes) as usize);
+        let unused = self.offset(first);
         if 2 * unused >= self.bytes.len() {
             self.bytes.drain(..unused);
             self.dropped_bytes += unused as u64;
@@ -123,15 +121,16 @@ impl SentPackets {
         }
     }
 
-    /// The first packet that a sum up to `end` has.
+    /// The first source packet that a parity packet up to `end` covers.
     pub fn window_start(&self, end: u64, now: Micros) -> u64 {
         let is_recent =
             |&number: &u64| self.sent(number).is_some_and(|sent| now - sent <= SUMMED_FOR);
         (end.saturating_sub(WINDOW as u64)..end).find(is_recent).unwrap_or(end)
     }
 
-    /// Lists a tick's sums: one for each new packet, or one for the last packets before a silence.
-    /// Several packets get one more, as then it adds few bytes and saves many ticks.
+    /// Lists a tick's parity packets: one for each new source packet, or one for the last packets
+    /// before a silence. Several source packets get one more, which adds few bytes and saves many
+    /// ticks.
     #[inline]
     pub fn plan(&mut self, new: Range<u64>, now: Micros, sums: &mut Vec<ParityDue>) {
         sums.clear();
@@ -142,17 +141,17 @@ impl SentPackets {
         self.tails_left = if is_tail { self.tails_left - 1 } else { TAIL_TICKS };
         let count = new.end - new.start;
         for index in 0..count + u64::from(count != 1) {
-            // Many new packets are summed in batches, each of which all its sums cover.
+            // Many new packets are covered in batches. Each parity packet of a batch covers all of
+            // it.
             let end = new.end.min(new.start + (index + 1).next_multiple_of(WINDOW as u64 / 2));
             let first = self.window_start(end, now);
             self.seed = self.seed.wrapping_add(1);
             self.is_odd ^= index < count;
             let recipe = ParityRange { count: (end - first) as u8, seed: self.seed };
-            sums.extend((first < end).then_some(ParityDue {
-                first,
-                recipe,
-                is_for_half: is_tail || self.is_odd && index < count,
-            }));
+            let is_for_half = is_tail || self.is_odd && index < count;
+            if first < end {
+                sums.push(ParityDue { first, recipe, is_for_half });
+            }
         }
     }
 
@@ -162,9 +161,8 @@ impl SentPackets {
             *term = (factor(number, recipe.seed), self.summed(number));
         }
         let start = writer.len();
-        writer
-            .bytes
-            .resize(start + terms[..count].iter().map(|term| term.1.len()).max().unwrap_or(0), 0);
+        let longest = terms[..count].iter().map(|term| term.1.len()).max().unwrap_or(0);
+        writer.bytes.resize(start + longest, 0);
         combine(&mut writer.bytes[start..], &terms[..count]);
     }
 }

@@ -8,6 +8,7 @@ use crate::replication::motion::bits::BitReader;
 use crate::replication::motion::block::Listing;
 use crate::replication::motion::tracks::{Mover, Movers, Tracks};
 use crate::replication::motion::{LaneLayout, axis};
+use alloc::vec;
 use alloc::vec::Vec;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -40,21 +41,19 @@ fn is_in(heads: &[ReceivedTrack], mover: Mover, listing: Listing) -> bool {
 
 impl ReceiverLane {
     pub fn new(layout: LaneLayout) -> Self {
-        let (movers, changed) = Default::default();
+        let tracks = Tracks::new(layout.rules.len());
         Self {
-            tracks: Tracks::new(layout.rules.len()),
             layout,
-            movers,
+            tracks,
+            movers: Default::default(),
             history: History::new(),
-            changed,
+            changed: vec![],
         }
     }
 
     pub fn has(&self, mover: Mover) -> bool {
-        self.tracks
-            .heads
-            .get(mover.slot as usize)
-            .is_some_and(|head| head.id == mover.id && head.is_live)
+        let head = self.tracks.heads.get(mover.slot as usize);
+        head.is_some_and(|head| head.id == mover.id && head.is_live)
     }
 
     /// The axes of each track that has changed.
@@ -72,7 +71,7 @@ impl ReceiverLane {
         Some(self.history.glimpse(head.latest, self.tracks.axes(mover.slot), micros))
     }
 
-    /// Reads the samples of the tracks that moved at the last beat.
+    /// Reads the samples of the tracks that moved at the last sample.
     pub fn read_listed(
         &mut self,
         listing: Listing,
@@ -149,12 +148,8 @@ impl ReceiverLane {
     pub fn begin(&mut self, mover: Mover, bits: &mut BitReader<'_>) -> Result<Listing> {
         let (listing, (head, axes)) = (Listing::read(bits)?, self.tracks.get_or_add(mover.slot));
         axis::read_state(axes, &self.layout.rules, listing != Listing::Resting, bits)?;
-        *head = ReceivedTrack {
-            id: mover.id,
-            is_live: true,
-            is_applied: true,
-            ..ReceivedTrack::default()
-        };
+        let id = mover.id;
+        *head = ReceivedTrack { id, is_live: true, is_applied: true, ..ReceivedTrack::default() };
         self.changed.push(mover);
         Ok(listing)
     }
@@ -183,7 +178,7 @@ impl ReceiverLane {
             return;
         };
         movers.joining.push(mover);
-        // Without beats, nothing else would drop the outdated entries.
+        // If no samples come, nothing else would drop the outdated entries.
         if movers.joining.len() > 64 + 2 * self.tracks.heads.len() {
             movers.retain(|mover| is_in(&self.tracks.heads, mover, listing));
             movers.merge();

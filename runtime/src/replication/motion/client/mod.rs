@@ -29,7 +29,7 @@ use core::panic::{RefUnwindSafe, UnwindSafe};
 /// How long a change is taken to have lasted, in microseconds, if only a track's new state is known.
 const UNKNOWN_SPAN: u32 = 50_000;
 
-/// Behind this, motion is not linked into a game that has none.
+/// Behind this trait, motion is not linked into a game that has none.
 pub trait MotionReceiver: core::fmt::Debug + Send + Sync + UnwindSafe + RefUnwindSafe {
     fn lanes(&self, kind: u32) -> &[ReceiverLane];
 
@@ -43,7 +43,7 @@ pub trait MotionReceiver: core::fmt::Debug + Send + Sync + UnwindSafe + RefUnwin
 
     fn read_block(&mut self, block: Block, bits: &[u8], inbox: &mut Inbox<'_>) -> Result;
 
-    /// The client loses the object, or only its private side.
+    /// The client loses the object, or only its owner's view.
     fn lose(&mut self, at: ObjectRef, only_private: bool);
 
     fn end_tick(&mut self, inbox: &mut Inbox<'_>) -> Result;
@@ -53,10 +53,8 @@ pub trait MotionReceiver: core::fmt::Debug + Send + Sync + UnwindSafe + RefUnwin
 }
 
 pub fn follower(lane_layouts: Vec<LaneLayout>) -> Box<dyn MotionReceiver> {
-    Box::new(MotionDecoder {
-        lanes: lane_layouts.into_iter().map(ReceiverLane::new).collect(),
-        ..MotionDecoder::default()
-    })
+    let lanes = lane_layouts.into_iter().map(ReceiverLane::new).collect();
+    Box::new(MotionDecoder { lanes, ..MotionDecoder::default() })
 }
 
 #[derive(Debug, Default)]
@@ -101,10 +99,8 @@ impl MotionDecoder {
     }
 
     fn open(&mut self, number: u64, inbox: &Inbox<'_>) -> Result<&mut ReceiverLane> {
-        let lane = usize::try_from(number)
-            .ok()
-            .and_then(|number| self.lanes.get_mut(number))
-            .ok_or_else(malformed)?;
+        let number = usize::try_from(number).map_err(|_| malformed())?;
+        let lane = self.lanes.get_mut(number).ok_or_else(malformed)?;
         lane.history.begin(inbox.replica.clock.latest.ok_or_else(malformed)?);
         Ok(lane)
     }
@@ -118,11 +114,9 @@ impl MotionDecoder {
         let (mut number, mut span) = (0, 0);
         while bits.flag() {
             number += bits.number(0)?;
-            span = if bits.flag() {
-                bits.number(SPAN_ORDER)?.try_into().map_err(|_| malformed())?
-            } else {
-                span
-            };
+            if bits.flag() {
+                span = bits.number(SPAN_ORDER)?.try_into().map_err(|_| malformed())?;
+            }
             let beat = (span, if bits.flag() { bits.take(RATIO_BITS) as u32 } else { EVEN });
             let lane = self.open(number, inbox)?;
             inbox.replica.clock.note_beat(span);
@@ -139,7 +133,7 @@ impl MotionDecoder {
         Ok(())
     }
 
-    /// Reads a ration, or states.
+    /// Reads a block that names each track: a budgeted update, a restart, or states.
     fn read_entries(
         &mut self,
         block: Block,
@@ -155,16 +149,11 @@ impl MotionDecoder {
             let (mut mode, is_gone) = (Mode::Delta, inbox.replica.find_live(mover.id).is_none());
             match (block, lane.has(mover)) {
                 (Block::Ration, true) => {
-                    age = age.wrapping_add(if bits.flag() {
-                        bits.signed(AGE_ORDER)? as u32
-                    } else {
-                        0
-                    });
-                    lane.read_differences(
-                        mover,
-                        if is_teleport { 0 } else { age.saturating_mul(1000) },
-                        bits,
-                    )?;
+                    if bits.flag() {
+                        age = age.wrapping_add(bits.signed(AGE_ORDER)? as u32);
+                    }
+                    let span = if is_teleport { 0 } else { age.saturating_mul(1000) };
+                    lane.read_differences(mover, span, bits)?;
                 }
                 (_, true) => {
                     lane.restate(mover, if is_teleport { 0 } else { UNKNOWN_SPAN }, bits)?
@@ -179,10 +168,10 @@ impl MotionDecoder {
                 _ => return Err(no_such_object()),
             }
             apply(lane, mode, inbox);
-            // It was shown only to hear a call.
-            self.endings.extend(
-                (is_gone && mode == Mode::Initial).then_some((number as usize, mover.slot)),
-            );
+            // The object was spawned only for an rpc, and is gone again.
+            if is_gone && mode == Mode::Initial {
+                self.endings.push((number as usize, mover.slot));
+            }
         }
         Ok(())
     }
@@ -250,11 +239,8 @@ impl MotionReceiver for MotionDecoder {
         recycle(&mut self.arrivals);
         let mut bytes = core::mem::take(&mut self.state_bytes);
         for index in 0..self.states.len() {
-            self.read_entries(
-                Block::States,
-                &mut BitReader::new(&bytes[self.states[index].clone()]),
-                inbox,
-            )?;
+            let bits = &mut BitReader::new(&bytes[self.states[index].clone()]);
+            self.read_entries(Block::States, bits, inbox)?;
         }
         recycle(&mut bytes);
         recycle(&mut self.states);

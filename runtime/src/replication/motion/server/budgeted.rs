@@ -1,7 +1,8 @@
 //! The motion of a client that is over its budget.
 //!
-//! A track that changes waits in the queue of its class, with the steps that the client has. The next
-//! to go is the one whose wait, doubled for each class, is longest. So every class gets its turn.
+//! A track that changes waits in the queue of its priority, with the values that the client has.
+//! The next to be sent is the one whose wait, doubled for each step of priority, is longest. So
+//! every priority gets its turn.
 
 use super::draft::{BlockWriter, TrackChange};
 use crate::Priority;
@@ -12,10 +13,10 @@ use alloc::collections::VecDeque;
 use alloc::vec::Vec;
 use core::time::Duration;
 
-/// An entry is its lane, its slot, two words of time, and the steps.
+/// An entry of a queue is its lane, its slot, two words of time, and then the values.
 const HEAD_WORDS: usize = 4;
 
-/// For each slot of a lane.
+/// `BEHIND` and `TELEPORTED`, for each slot of a lane.
 #[derive(Debug, Default)]
 struct TrackMarks(Vec<u8>);
 
@@ -53,12 +54,8 @@ impl BudgetedUpdates {
     pub fn new(lanes: usize, demand: f64) -> Self {
         // With room from the start, a class that fills slowly does not allocate now and then.
         let queues = core::array::from_fn(|_| VecDeque::with_capacity(1024));
-        Self {
-            queues,
-            marks: (0..lanes).map(|_| TrackMarks::default()).collect(),
-            demand,
-            ..Self::default()
-        }
+        let marks = (0..lanes).map(|_| TrackMarks::default()).collect();
+        Self { queues, marks, demand, ..Self::default() }
     }
 
     /// Takes a block's changes. `class` says `None` of a track that the client does not have.
@@ -75,13 +72,9 @@ impl BudgetedUpdates {
         let (mut news, mut classes) = ([0_u8; BATCH], [None; BATCH]);
         let mut rest = changes;
         while let Some(&TrackChange { lane, .. }) = rest.first() {
-            let batch;
-            (batch, rest) = rest.split_at(
-                rest[..rest.len().min(BATCH)]
-                    .iter()
-                    .rposition(|it| it.lane == lane)
-                    .map_or(1, |last| last + 1),
-            );
+            let last = rest[..rest.len().min(BATCH)].iter().rposition(|it| it.lane == lane);
+            let (batch, after) = rest.split_at(last.map_or(1, |last| last + 1));
+            rest = after;
             let (marks, source, mut count) =
                 (&mut self.marks[lane as usize], &lanes[lane as usize], 0);
             for (index, change) in batch.iter().enumerate() {
@@ -178,14 +171,11 @@ impl BudgetedUpdates {
     ) {
         let urgency =
             |this: &Self, class| this.wait(class, micros).map_or(0, |wait| (wait + 1) << class);
-        let (mut urgencies, mut last_age): ([u64; 5], _) =
-            (core::array::from_fn(|class| urgency(self, class)), 0);
+        let mut urgencies: [u64; 5] = core::array::from_fn(|class| urgency(self, class));
+        let mut last_age = 0;
         while draft.len() < bytes {
-            let class =
-                (0..5).fold(
-                    0,
-                    |best, class| if urgencies[class] >= urgencies[best] { class } else { best },
-                );
+            // Of equally urgent classes, this takes the highest.
+            let class = (0..5).max_by_key(|&class| urgencies[class]).unwrap_or(0);
             let Some(wait) = self.wait(class, micros) else { return };
             let queue = &mut self.queues[class];
             let (lane, slot) = (queue[0], queue[1]);

@@ -1,4 +1,5 @@
-//! Whether a client with a budget gets the stream, a ration, or a restart that takes it back to the stream.
+//! Decides what a client with a budget gets: the full stream of samples, a budgeted update, or a
+//! restart that takes it back to the stream.
 
 use super::budgeted::BudgetedUpdates;
 use super::draft::BlockWriter;
@@ -18,7 +19,7 @@ use core::time::Duration;
 
 /// About what a block takes beside its bits: its stamp, its record and its segment.
 const FRAMING: usize = 12;
-/// A ration waits until it can be this large, unless the whole budget is tiny.
+/// A budgeted update waits until it can be this large, unless the whole budget is tiny.
 const LEAST_RATION: f64 = 64.0;
 /// The stream and a restart together must fit this share of a second's budget.
 const HEADROOM: f64 = 0.95;
@@ -68,21 +69,16 @@ impl MotionEncoder {
         }
 
         let mut budgeted = held.unwrap_or_else(|| {
-            BudgetedUpdates::new(
-                self.lanes.len(),
-                if account.rate.is_finite() { account.rate } else { 0.0 },
-            )
-            .into()
+            let demand = if account.rate.is_finite() { account.rate } else { 0.0 };
+            BudgetedUpdates::new(self.lanes.len(), demand).into()
         });
         let weight = (account.seconds / DEMAND_SECONDS).min(1.0);
         budgeted.demand +=
             bytes as f64 / account.seconds.max(DEMAND_SECONDS) - budgeted.demand * weight;
         let (ranking, micros) =
             (Ranking { peer, said: &client.priorities, distance }, post.clocks.now.micros());
-        for changes in
-            [Some(&streams.common), own].into_iter().flatten().map(|draft| &draft.changes)
-        {
-            budgeted.note((changes, &streams.log), micros, &self.lanes, |lane, slot| {
+        for draft in [Some(&streams.common), own].into_iter().flatten() {
+            budgeted.note((&draft.changes, &streams.log), micros, &self.lanes, |lane, slot| {
                 let record = record(directory, lane, slot);
                 (!is_syncing || record.current.sees(peer))
                     .then(|| ranking.of(lane.tracks.heads[slot as usize].id, record))
@@ -97,19 +93,14 @@ impl MotionEncoder {
             None => 1.0,
         };
         // The credit that it saves must not be spent by the next tick.
-        let allowed = account.steady().min(if share < 1.0 {
-            (account.net_rate() * account.seconds * share).max(LEAST_RATION)
-        } else {
-            f64::INFINITY
-        });
+        let mut allowed = account.steady();
+        if share < 1.0 {
+            allowed = allowed.min((account.net_rate() * account.seconds * share).max(LEAST_RATION));
+        }
         if allowed >= LEAST_RATION.min(account.rate / 4.0) {
             self.draft.clear();
-            budgeted.serve(
-                &self.lanes,
-                micros,
-                (allowed as usize).saturating_sub(FRAMING).max(1),
-                &mut self.draft,
-            );
+            let bytes = (allowed as usize).saturating_sub(FRAMING).max(1);
+            budgeted.serve(&self.lanes, micros, bytes, &mut self.draft);
             if !self.draft.is_empty() {
                 account.spend(framed(&self.draft));
                 post.block(peer, Block::Ration, &self.draft, &self.lanes);

@@ -7,11 +7,11 @@ use crate::replication::motion::bits::BitWriter;
 use crate::replication::motion::block::{GAP_ORDER, RATIO_BITS, SPAN_ORDER};
 use alloc::vec::Vec;
 
-/// One beat of one lane.
+/// The timing of one sample of one lane.
 #[derive(Clone, Copy, Debug)]
 pub struct SampleTiming {
     pub lane: u32,
-    /// The microseconds since the beat before, and their ratio to the span of that one.
+    /// The microseconds since the sample before, and their ratio to the span before that.
     pub span: u32,
     pub ratio: u32,
 }
@@ -21,7 +21,7 @@ pub struct SampleTiming {
 pub struct TrackChange {
     pub lane: u32,
     pub slot: u32,
-    /// Where the tick's log has the beat's span, and then the steps that the track had before.
+    /// Where the tick's log has the sample's span, and then the values that the track had before.
     pub logged: u32,
     pub is_teleport: bool,
 }
@@ -31,7 +31,7 @@ pub struct BlockWriter {
     pub bits: BitWriter,
     /// The changes that it carries, if anyone has a budget.
     pub changes: Vec<TrackChange>,
-    /// Each stretch's lane, and its first bit.
+    /// For each run of bits that are of one lane: that lane, and the first bit.
     stretches: Vec<(u32, usize)>,
     /// One more than the last lane.
     next_lane: u32,
@@ -60,7 +60,7 @@ impl BlockWriter {
         self.next_lane == beat.lane + 1
     }
 
-    /// Makes ready for a sample of a stream, which is named if its track was at rest.
+    /// Starts a sample of a stream. It is named only if its track was at rest.
     #[inline(always)]
     pub fn begin_sample(&mut self, beat: SampleTiming, waker: Option<NetId>) {
         if !self.is_in(beat) {
@@ -68,10 +68,8 @@ impl BlockWriter {
         }
         if let Some(id) = waker {
             self.bits.flag(true);
-            self.bits.number(
-                (id.0 - core::mem::replace(&mut self.previous, id).0 - 1).into(),
-                GAP_ORDER,
-            );
+            self.bits.number((id.0 - self.previous.0 - 1).into(), GAP_ORDER);
+            self.previous = id;
         }
     }
 
@@ -92,7 +90,7 @@ impl BlockWriter {
         (self.next_lane, self.span, self.previous) = (beat.lane + 1, beat.span, NetId::NONE);
     }
 
-    /// Makes ready for an entry of a ration or of states.
+    /// Starts an entry of a block that names each track.
     #[inline]
     pub fn begin_entry(&mut self, lane: u32, id: NetId, is_teleported: bool) {
         if self.next_lane != lane + 1 {
@@ -107,7 +105,7 @@ impl BlockWriter {
         (self.next_lane, self.previous) = (lane + 1, id);
     }
 
-    /// How many bits each stretch takes, with its lane.
+    /// Each run's lane, and how many bits it takes.
     pub fn shares(&self) -> impl Iterator<Item = (u32, usize)> {
         let ends = self.stretches.iter().skip(1).map(|next| next.1).chain([self.bits.len()]);
         self.stretches.iter().zip(ends).map(|(&(lane, start), end)| (lane, end - start))

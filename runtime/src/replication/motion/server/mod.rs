@@ -58,28 +58,18 @@ impl MotionOutbox<'_> {
     }
 
     fn block(&mut self, peer: Peer, block: Block, draft: &BlockWriter, lanes: &[SenderLane]) {
-        self.clocks.post(
-            peer,
-            block,
-            &|writer| draft.bits.write_to(writer),
-            self.wire,
-            self.outbox,
-        );
+        let bits = |writer: &mut Writer| draft.bits.write_to(writer);
+        self.clocks.post(peer, block, &bits, self.wire, self.outbox);
         self.count(draft, 1, lanes);
     }
 
     fn states(&mut self, to: Recipients, draft: &BlockWriter, lanes: &[SenderLane]) {
-        let write = |writer: &mut Writer| {
-            self.wire.write_motion(
-                Some(Block::States),
-                &|writer| draft.bits.write_to(writer),
-                writer,
-            );
-        };
+        let bits = |writer: &mut Writer| draft.bits.write_to(writer);
+        let write = |out: &mut Writer| self.wire.write_motion(Some(Block::States), &bits, out);
         let bytes = self.outbox.post(to, Stage::Motion, write).1;
-        draft.shares().take(1).for_each(|(lane, _)| {
-            self.bytes_by_kind[lanes[lane as usize].layout.kind as usize] += bytes
-        });
+        if let Some((lane, _)) = draft.shares().next() {
+            self.bytes_by_kind[lanes[lane as usize].layout.kind as usize] += bytes;
+        }
     }
 }
 
@@ -91,14 +81,15 @@ pub struct MotionInput<'a> {
     pub(crate) distance: Option<&'a Distance>,
 }
 
-/// Behind this, motion is not linked into a game that has none.
+/// Behind this trait, motion is not linked into a game that has none.
 pub trait MotionSender: Send + Sync + UnwindSafe + RefUnwindSafe {
-    /// Decides which lanes beat in this tick, so that the other fields of their members can keep step.
+    /// Decides which lanes are sampled in this tick, so that the other fields of their members can
+    /// be sent with them.
     fn keep_time(&mut self, clock: TickTimes, layouts: &mut [ObjectLayout]);
 
     fn step(&mut self, step: MotionInput<'_>, post: &mut MotionOutbox<'_>);
 
-    /// These two go around the reconciling of an object.
+    /// These two go around the visibility step of an object.
     fn before(
         &mut self,
         place: Place,
@@ -132,16 +123,14 @@ pub trait MotionSender: Send + Sync + UnwindSafe + RefUnwindSafe {
 }
 
 pub fn engine(lane_layouts: Vec<LaneLayout>) -> Box<dyn MotionSender> {
-    Box::new(MotionEncoder {
-        lanes: lane_layouts.into_iter().map(SenderLane::new).collect(),
-        ..MotionEncoder::default()
-    })
+    let lanes = lane_layouts.into_iter().map(SenderLane::new).collect();
+    Box::new(MotionEncoder { lanes, ..MotionEncoder::default() })
 }
 
 #[derive(Debug, Default)]
 struct MotionEncoder {
     lanes: Vec<SenderLane>,
-    /// The lanes that beat in this tick.
+    /// The lanes that are sampled in this tick.
     beating: Vec<u32>,
     streams: SampleStreams,
     /// By peer.
@@ -151,7 +140,7 @@ struct MotionEncoder {
     /// The host's blocks, each with where it ends in `host_bytes`.
     host_blocks: Vec<(Block, usize)>,
     host_bytes: Writer,
-    /// These only keep their memory from one use to the next.
+    /// Scratch buffers.
     draft: BlockWriter,
     clients: ClientSet,
     chosen: Vec<(u32, u32)>,
@@ -177,12 +166,8 @@ impl MotionEncoder {
             if !lane.movers.listed.is_empty() || !lane.wakers.is_empty() {
                 let ratio = (u64::from(span) * u64::from(EVEN) + before / 2).checked_div(before);
                 let ratio = ratio.map_or(EVEN, |ratio| ratio.min((1 << RATIO_BITS) - 1) as u32);
-                self.streams.beat(
-                    lane,
-                    SampleTiming { lane: number, span, ratio },
-                    directory,
-                    post.peers,
-                );
+                let timing = SampleTiming { lane: number, span, ratio };
+                self.streams.beat(lane, timing, directory, post.peers);
             }
         }
     }
@@ -268,21 +253,16 @@ impl MotionSender for MotionEncoder {
 
     fn write_spawn(&mut self, place: Place, writer: &mut Writer) {
         self.draft.clear();
-        for lane in
-            self.lanes[self.of(place.kind)].iter().filter(|lane| lane.layout.view == View::Public)
-        {
+        let lanes = &self.lanes[self.of(place.kind)];
+        for lane in lanes.iter().filter(|lane| lane.layout.view == View::Public) {
             states::write_track(lane, place.slot, &mut self.draft.bits);
         }
         self.draft.bits.write_to(writer);
     }
 
     fn spawn_len(&self, kind: u32) -> usize {
-        self.lanes[self.of(kind)]
-            .iter()
-            .flat_map(|lane| &lane.layout.rules)
-            .map(|rule| rule.bits() + 12)
-            .sum::<usize>()
-            / 8
+        let axes = self.lanes[self.of(kind)].iter().flat_map(|lane| &lane.layout.rules);
+        axes.map(|rule| rule.bits() + 12).sum::<usize>() / 8
     }
 
     fn finish(&mut self, host: Option<&mut Inbox<'_>>) -> Result {
@@ -294,10 +274,8 @@ impl MotionSender for MotionEncoder {
         let result = host.map_or(Ok(()), |inbox| {
             let mut start = 0;
             for &(block, end) in &self.host_blocks {
-                inbox.read_motion(
-                    block,
-                    &self.host_bytes.as_bytes()[core::mem::replace(&mut start, end)..end],
-                )?;
+                inbox.read_motion(block, &self.host_bytes.as_bytes()[start..end])?;
+                start = end;
             }
             inbox.end_motion()
         });
@@ -319,7 +297,9 @@ impl MotionSender for MotionEncoder {
     }
 
     fn forget_peer(&mut self, peer: Peer) {
-        self.budgeted_clients.get_mut(peer.index()).map(Option::take);
+        if let Some(budgeted) = self.budgeted_clients.get_mut(peer.index()) {
+            *budgeted = None;
+        }
         self.lanes.iter_mut().for_each(SenderLane::forget_all_viewers);
     }
 

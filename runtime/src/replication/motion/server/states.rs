@@ -5,7 +5,7 @@ use super::draft::BlockWriter;
 use super::{MotionEncoder, MotionOutbox};
 use crate::NetId;
 use crate::descriptor::view::View;
-use crate::replication::motion::axis::{Axis, has_moved, write_state, write_value};
+use crate::replication::motion::axis::{has_moved, write_state, write_value};
 use crate::replication::motion::bits::BitWriter;
 use crate::replication::motion::block::Listing;
 use crate::replication::motion::source::{SenderLane, SentTrack};
@@ -28,7 +28,7 @@ pub struct VisibilityOutcome {
     pub is_common: bool,
     /// The host, if it was shown the object.
     pub shown_host: Option<Peer>,
-    /// The owner, if it got the private side.
+    /// The owner, if it has just got the owner's view.
     pub new_owner: Option<Peer>,
 }
 
@@ -57,8 +57,10 @@ pub fn write_entry(
 fn settle(lane: &mut SenderLane, slot: u32, id: NetId) {
     let (head, axes) = lane.tracks.get_or_add(slot);
     *head = SentTrack { id, ..SentTrack::default() };
-    axes.iter_mut().for_each(|axis| axis.now = axis.other);
-    axes.iter_mut().for_each(Axis::rest);
+    for axis in axes {
+        axis.now = axis.other;
+        axis.rest();
+    }
 }
 
 impl MotionEncoder {
@@ -82,11 +84,11 @@ impl MotionEncoder {
                         self.send_last_value(number, slot, owner, post)
                     }
                     Some(_) => {}
-                    None => record
-                        .current
-                        .owner
-                        .into_iter()
-                        .for_each(|old| _ = self.cancel(old, number, slot)),
+                    None => {
+                        if let Some(old) = record.current.owner {
+                            self.cancel(old, number, slot);
+                        }
+                    }
                 }
             } else if has_moved(self.lanes[number].tracks.axes(slot)) || !self.apart.is_empty() {
                 for peer in parting.remote.members(classes).chain(parting.host) {
@@ -100,7 +102,8 @@ impl MotionEncoder {
         self.budgeted_clients.get_mut(peer.index())?.as_mut()?.cancel(lane, slot)
     }
 
-    /// An interval or a budget may have kept it back.
+    /// Sends a client that loses the object its latest value, which an interval or a budget may
+    /// have kept back.
     fn send_last_value(
         &mut self,
         number: usize,
@@ -113,11 +116,8 @@ impl MotionEncoder {
         let (head, axes) = (tracks.heads[slot as usize], tracks.axes(slot));
         if behind.is_some() || has_moved(axes) {
             self.draft.clear();
-            self.draft.begin_entry(
-                number as u32,
-                head.id,
-                head.is_teleported || behind == Some(true),
-            );
+            let is_teleported = head.is_teleported || behind == Some(true);
+            self.draft.begin_entry(number as u32, head.id, is_teleported);
             Listing::Resting.write(&mut self.draft.bits);
             write_value(axes, &layout.rules, &mut self.draft.bits);
             self.send_states(peer, post);
@@ -165,7 +165,7 @@ impl MotionEncoder {
         }
     }
 
-    /// Sends the states that are drafted to all who have the object, and are not on rations.
+    /// Sends the states in `self.block` to all who have the object, and get the full stream.
     fn tell_keepers(&mut self, record: &ObjectRecord, post: &mut MotionOutbox<'_>) {
         let (access, classes) = (&record.current, post.peers.classes());
         self.clients.reset(if access.everyone { READY } else { 0 }, classes);

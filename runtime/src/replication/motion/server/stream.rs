@@ -1,4 +1,4 @@
-//! A lane's beat: each sample is encoded once, and its bits go to whoever has the track.
+//! Samples a lane. Each sample is encoded once, and its bits go to whoever has the track.
 
 use super::draft::{BlockWriter, SampleTiming, TrackChange};
 use crate::NetId;
@@ -28,7 +28,7 @@ pub struct SampleStreams {
     pub keeps_log: bool,
     /// What comes before the tail of a sample for own blocks. It is empty between two of them.
     start: BitWriter,
-    /// Only keeps its memory from one use to the next.
+    /// A scratch buffer.
     copy: Vec<Axis>,
 }
 
@@ -116,8 +116,8 @@ impl SampleStreams {
         movers.merge();
     }
 
-    /// [`sample`](Self::sample) for the first of some listed tracks, for as long as they have nothing
-    /// unusual about them. Returns how many that were.
+    /// The fast path of [`sample`](Self::sample), for listed tracks with no teleport and known
+    /// viewers. It stops at the first other track, and returns how many it did.
     #[inline(never)]
     fn sample_usual<const COMMON: bool>(
         &mut self,
@@ -161,10 +161,8 @@ impl SampleStreams {
             rest = after;
         }
         if !rest.is_empty() || !is_short {
-            self.send(
-                rest.iter().copied().map(Peer),
-                &Sample { beat, waker: None, tail, change: None },
-            );
+            let sample = Sample { beat, waker: None, tail, change: None };
+            self.send(rest.iter().copied().map(Peer), &sample);
         }
     }
 
@@ -212,10 +210,8 @@ impl SampleStreams {
             self.send(viewers.iter().copied().map(Peer), sample);
         } else {
             let synced = context.peers.iter().filter(|(_, connection)| connection.is_synced());
-            self.send(
-                synced.map(|(peer, _)| peer).filter(|&peer| record().current.sees(peer)),
-                sample,
-            );
+            let synced = synced.map(|(peer, _)| peer);
+            self.send(synced.filter(|&peer| record().current.sees(peer)), sample);
         }
         conclude(head, axes, moves)
     }
@@ -233,23 +229,17 @@ impl SampleStreams {
         TrackChange { lane: beat.lane, slot: mover.slot, logged, is_teleport: head.is_teleported }
     }
 
-    /// An owner that is losing the object expects a sample, and must not see what is for the next.
+    /// An owner that is losing the object expects a sample, and must not see what is for the next
+    /// owner. So it is told that the track stands still.
     #[inline(never)]
     fn hold_still(&mut self, record: &ObjectRecord, axes: &[Axis], context: &Context<'_>) {
         let (Some(owner), None) = (record.current.owner, record.lasting_owner()) else { return };
         self.copy.clear();
         self.copy.extend_from_slice(axes);
         self.copy.iter_mut().for_each(|axis| axis.other = axis.now);
-        let (tail, _) = write_sample(
-            &mut self.copy,
-            &context.layout.rules,
-            context.beat.ratio,
-            &mut self.start,
-        );
-        self.send(
-            [owner].into_iter(),
-            &Sample { beat: context.beat, waker: None, tail, change: None },
-        );
+        let Context { beat, layout, .. } = *context;
+        let (tail, _) = write_sample(&mut self.copy, &layout.rules, beat.ratio, &mut self.start);
+        self.send([owner].into_iter(), &Sample { beat, waker: None, tail, change: None });
     }
 
     #[inline(never)]
@@ -265,7 +255,9 @@ impl SampleStreams {
             draft.begin_sample(sample.beat, sample.waker);
             draft.bits.append(&self.start);
             draft.bits.put(sample.tail.bits, sample.tail.len);
-            sample.change.into_iter().for_each(|change| draft.changes.push(change));
+            if let Some(change) = sample.change {
+                draft.changes.push(change);
+            }
         }
         self.start.clear();
     }

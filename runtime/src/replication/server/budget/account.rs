@@ -1,4 +1,4 @@
-//! One client's budget: how many bytes may leave in this tick.
+//! A token bucket for one client's budget: how many bytes may leave in this tick.
 //!
 //! Motion and the first sync are **paced**. All else leaves at once, and takes its share first.
 
@@ -16,7 +16,7 @@ const REPAYMENT: f64 = 0.2;
 const LONGEST_TICK: f64 = 0.25;
 const WINDOW_ENTRIES: usize = 256;
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct TokenBucket {
     /// Bytes a second. It is infinite once the budget is lifted.
     pub rate: f64,
@@ -38,22 +38,9 @@ pub struct TokenBucket {
 
 impl TokenBucket {
     pub fn new(rate: f64, packet_size: usize, total: u64) -> Self {
-        let (slack, (income, left, seconds, window_sum, now)) =
-            (packet_size as f64 / 2.0, Default::default());
+        let slack = packet_size as f64 / 2.0;
         let window = VecDeque::with_capacity(WINDOW_ENTRIES);
-        Self {
-            rate,
-            slack,
-            credit: slack,
-            income,
-            left,
-            seconds,
-            expected_total: total,
-            window,
-            window_sum,
-            now,
-            lifted_ticks: 0,
-        }
+        Self { rate, slack, credit: slack, expected_total: total, window, ..Self::default() }
     }
 
     /// Starts a tick. `total` is how many bytes the client has been sent.
@@ -79,7 +66,8 @@ impl TokenBucket {
         self.left = self.credit.max(if is_solvent { self.income * (1.0 - REPAYMENT) } else { 0.0 });
     }
 
-    /// Whether the budget was lifted two ticks ago: one to finish a first sync, and one for a restart.
+    /// Whether the budget was lifted two ticks ago: one to finish a first sync, and one for a
+    /// restart of motion.
     pub fn is_spent(&self) -> bool {
         self.rate.is_infinite() && self.lifted_ticks >= 2
     }

@@ -22,10 +22,10 @@ use priority::{Priority, Ranking};
 use queue::SyncQueue;
 
 /// A client that has been given a budget or a priority.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct ClientBudget {
     pub peer: Peer,
-    /// The transport's, and the game's.
+    /// By [`Limit`].
     pub limits: [Option<u32>; 2],
     pub account: Option<TokenBucket>,
     pub priorities: IdMap<Priority>,
@@ -39,7 +39,7 @@ impl ClientBudget {
     }
 }
 
-/// What letting objects through needs.
+/// What choosing the objects of a first sync needs.
 pub(crate) struct SyncInput<'a> {
     pub peers: &'a Connections,
     pub directory: &'a mut Directory,
@@ -49,7 +49,7 @@ pub(crate) struct SyncInput<'a> {
     pub weigh: &'a mut dyn FnMut(Place, NetId) -> usize,
 }
 
-/// Behind this, pacing is not linked into a game that does not use it.
+/// Behind this trait, budgets are not linked into a game that does not use them.
 pub(crate) trait Budgets: Send + Sync + UnwindSafe + RefUnwindSafe {
     /// By peer.
     fn clients(&mut self) -> &mut Vec<ClientBudget>;
@@ -77,16 +77,7 @@ pub(crate) fn client_budget(
 ) -> &mut ClientBudget {
     let clients = budgets.get_or_insert_with(|| Box::new(BudgetTable::default())).clients();
     let at = clients.binary_search_by_key(&peer, |client| client.peer).unwrap_or_else(|at| {
-        clients.insert(
-            at,
-            ClientBudget {
-                peer,
-                limits: [None; 2],
-                account: None,
-                priorities: IdMap::default(),
-                queue: None,
-            },
-        );
+        clients.insert(at, ClientBudget { peer, ..ClientBudget::default() });
         at
     });
     &mut clients[at]
@@ -112,13 +103,15 @@ impl Budgets for BudgetTable {
     }
 
     fn admit(&mut self, gate: SyncInput<'_>) -> Vec<Peer> {
-        let (SyncInput { peers, directory, calls, distance, weigh }, mut finished) =
-            (gate, Vec::new());
+        let SyncInput { peers, directory, calls, distance, weigh } = gate;
+        let mut finished = Vec::new();
         self.syncing.clear();
-        for (index, ClientBudget { peer, account, priorities, queue, .. }) in
-            self.clients.iter_mut().enumerate()
-        {
-            let (peer, Some(account)) = (*peer, account) else { continue };
+        for (index, client) in self.clients.iter_mut().enumerate() {
+            let ClientBudget { peer, account: Some(account), priorities, queue, .. } = client
+            else {
+                continue;
+            };
+            let peer = *peer;
             if !peers[peer].is_ready() {
                 *queue = None;
             } else if !peers[peer].is_synced() && account.rate.is_finite() {
@@ -126,7 +119,8 @@ impl Budgets for BudgetTable {
                     Some(SyncQueue::new(directory, Ranking { peer, said: priorities, distance }));
             }
             let Some(waiting) = queue else { continue };
-            // A call does not wait, and who hears it is settled with its object.
+            // An rpc does not wait for the budget, so its object is sent now to a client that it is
+            // for.
             for call in &calls.queue {
                 let id = directory[call.place].id;
                 if waiting.holds(id) {
@@ -180,12 +174,18 @@ impl Budgets for BudgetTable {
     }
 }
 
-/// Sets the game's limit for a client, or else the transport's. The lower one counts.
+/// Who sets a limit: the transport, or the game.
+pub enum Limit {
+    Capacity,
+    Budget,
+}
+
+/// Sets one of a client's two limits. The lower one counts.
 pub fn set_limit(
     budgets: &mut Option<Box<dyn Budgets>>,
     clients: &Clients,
     client: ClientId,
-    is_games: bool,
+    which: Limit,
     bytes_per_second: Option<u32>,
 ) -> bool {
     let Some(peer) = clients.peers.find(client) else { return false };
@@ -193,7 +193,7 @@ pub fn set_limit(
         return true;
     }
     let budget = client_budget(budgets, peer);
-    budget.limits[usize::from(is_games)] = bytes_per_second;
+    budget.limits[which as usize] = bytes_per_second;
     let limit = budget.limits.into_iter().flatten().min();
     let rate = limit.map_or(f64::INFINITY, |rate| rate.max(1).into());
     if let Some(bucket) = &mut budget.account {

@@ -43,12 +43,13 @@ pub struct Ranking<'a> {
 }
 
 impl Ranking<'_> {
+    /// The squared distance, in radii of the client's sight.
     #[inline]
     pub fn remoteness(self, id: NetId) -> Option<f32> {
         self.distance?.remoteness(self.peer, id)
     }
 
-    /// The record is looked at only if the game has said nothing.
+    /// The record is read only if the game has set no priority, which saves a cache miss.
     #[inline]
     pub fn of(self, id: NetId, record: &ObjectRecord) -> Priority {
         match self.said.get(id) {

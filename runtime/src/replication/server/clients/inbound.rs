@@ -22,7 +22,7 @@ use alloc::boxed::Box;
 /// call it.
 pub type ReadCommand<'a> = &'a mut dyn FnMut(Target, &mut Reader<'_>) -> Result<Option<bool>>;
 
-type Verdict<T> = core::result::Result<T, Rejection>;
+type Verdict<T> = Result<T, Rejection>;
 
 pub struct Inbound<'a> {
     pub clients: &'a mut Clients,

@@ -37,6 +37,7 @@ pub struct Connection {
     pub asked_for_state: bool,
     /// How many times it has been told that, or will have been at the next tick.
     pub turn: u64,
+    /// What it is told at the end of the next tick.
     pub closing: EndOfTickMessages,
     pub player: PlayerState,
     pub waiting_since: Option<Duration>,
@@ -67,18 +68,18 @@ pub struct EndOfTickMessages {
     pub bytes: usize,
 }
 
-/// How it stands with the client's clock.
+/// Whether a client wants the server's time, and the measuring of its round trip.
 #[derive(Debug, Default)]
 pub struct ClockState {
     pub is_wanted: bool,
-    /// When the pulse left that it is to answer, and whether it has.
+    /// When the clock sync left that it is to answer, and whether it has.
     pub asked_at: Option<Duration>,
     pub has_answered: bool,
     pub round_trip: Option<Duration>,
 }
 
 impl ClockState {
-    /// As a pulse has it: 0 until it is known.
+    /// As a clock sync has it: 0 until it is known.
     pub fn round_trip_micros(&self) -> u64 {
         self.round_trip.map_or(0, |time| time.as_micros().max(1) as u64)
     }
@@ -108,7 +109,7 @@ impl Connection {
         self.seat
     }
 
-    /// Whether it is sent objects in this tick only to hear calls on them: it was ready when it was
+    /// Whether it is sent objects in this tick only for rpcs on them: it was ready when they were
     /// called, and is no longer.
     pub fn only_hears_calls(&self) -> bool {
         self.has_early_call && self.is_open() && !self.is_ready()

@@ -1,4 +1,4 @@
-//! The connections.
+//! The table of connections: their phases, their seats, and their rate limits.
 
 pub(crate) mod connection;
 pub(crate) mod rate_limit;
@@ -14,7 +14,7 @@ use seats::{Seat, Seats};
 use sync_classes::{ClientsByClass, JOINING, LEAVING, STAYING};
 
 /// The slot of a connection. It is reused, but not before the tick after the connection ends.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Peer(pub(crate) u32);
 
 impl Peer {
@@ -44,7 +44,7 @@ pub struct Connections {
     unsettled: Vec<Peer>,
     classes: ClientsByClass,
     classes_are_stale: bool,
-    /// Some client has answered a pulse since the last tick.
+    /// Some client has answered a clock sync since the last tick.
     pub has_echoes: bool,
     /// The clients with a clock whose requests were answered since then, though they are not ready.
     pub answered_while_not_ready: Vec<ConnectionKey>,

@@ -22,7 +22,7 @@ struct ChannelUsage {
     unpolled: Usage,
 }
 
-/// The channels are counted apart, so that unreliable requests never cost a client its connection.
+/// The channels are counted apart, so that unreliable messages never cost a client its connection.
 #[derive(Debug, Default)]
 pub struct RateLimit {
     reliable: ChannelUsage,
@@ -31,7 +31,7 @@ pub struct RateLimit {
     unconfirmed: u64,
 }
 
-/// One request, as its sender's allowance sees it.
+/// What one message counts against its sender's limits.
 #[derive(Clone, Copy, Debug)]
 pub struct MessageCost {
     pub bytes: usize,
@@ -62,25 +62,26 @@ impl RateLimit {
         if is_over { Err(DisconnectReason::Flood) } else { Ok(()) }
     }
 
-    /// Whether another window of requests would be too many to wait.
+    /// Whether so many of its messages wait to be polled that another full send window would be a
+    /// flood.
     pub fn is_backed_up(&self, config: &ServerConfig) -> bool {
         self.reliable.unpolled.messages
             > config.max_messages_per_tick.saturating_sub(WINDOW as usize)
     }
 
-    /// The request waits as an event.
+    /// The message waits as an event.
     pub fn hold(&mut self, cost: MessageCost) {
         let unpolled = &mut self.account(cost.is_reliable).unpolled;
         (unpolled.messages, unpolled.bytes) = (unpolled.messages + 1, unpolled.bytes + cost.bytes);
     }
 
-    /// The request's event was polled.
+    /// The message's event was polled.
     pub fn release(&mut self, cost: MessageCost) {
         let unpolled = &mut self.account(cost.is_reliable).unpolled;
         (unpolled.messages, unpolled.bytes) = (unpolled.messages - 1, unpolled.bytes - cost.bytes);
     }
 
-    /// The request is dealt with. Returns how many receipts that earns the client.
+    /// The message is dealt with. Returns how many receipts that earns the client.
     pub fn settle(&mut self, cost: MessageCost) -> u64 {
         self.unconfirmed += if cost.is_reliable { units(cost.bytes) } else { 0 };
         let receipts = self.unconfirmed / RECEIPT;

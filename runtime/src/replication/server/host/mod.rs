@@ -17,7 +17,7 @@ pub struct Host {
     pub replica: Replica,
     pub write_sender: WriteSender,
     /// Its slot until its connection ends, and then why that ended.
-    pub connection: core::result::Result<Peer, DisconnectReason>,
+    pub connection: Result<Peer, DisconnectReason>,
 }
 
 impl Host {

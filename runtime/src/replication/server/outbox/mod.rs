@@ -1,4 +1,7 @@
-//! Takes a tick's messages.
+//! A tick's messages, on their way to becoming packets.
+//!
+//! Each message is written once, and noted with its recipients. Clients with the same messages get
+//! the same packets, and so do all who share a long run of them.
 
 pub(crate) mod outgoing;
 pub(crate) mod packet_builder;
@@ -22,7 +25,7 @@ use recipients::{ClientSet, MulticastGroups, Recipients};
 
 #[derive(Debug, Default)]
 pub struct Outbox {
-    /// The messages of all lanes.
+    /// The messages of all stages.
     records: Writer,
     lanes: [Vec<QueuedBytes>; Stage::ALL.len()],
     audiences: MulticastGroups,
@@ -99,7 +102,7 @@ impl Outbox {
         taken.unwrap_or_else(|| Err(Error::invalid("an acknowledgement without repair")))
     }
 
-    /// Puts the sealed tick into lanes, for the clients that have repair.
+    /// Applies FEC to the finished tick, for the clients that have it.
     #[inline]
     pub fn protect(&mut self, clock: TickTimes) {
         if let Some(repair) = &mut self.repair {
@@ -151,7 +154,7 @@ impl Outbox {
         self.audiences.of(clients, classes)
     }
 
-    /// Those of an audience that are not `apart`, and those that are.
+    /// Splits recipients into those that are not `apart`, and those that are.
     pub fn divide(
         &mut self,
         all: Recipients,
@@ -159,15 +162,15 @@ impl Outbox {
         classes: &ClientsByClass,
         apart: &dyn Fn(Peer) -> bool,
     ) -> [Recipients; 2] {
-        [false, true].map(|view| match all {
+        [false, true].map(|is_apart| match all {
             Recipients::Many(number) => {
                 clients.reset(0, classes);
                 let members =
-                    self.audiences.members(number, classes).filter(|&peer| apart(peer) == view);
+                    self.audiences.members(number, classes).filter(|&peer| apart(peer) == is_apart);
                 members.for_each(|peer| clients.set(peer, true, classes));
                 self.recipients_of(clients, classes)
             }
-            Recipients::One(peer) if apart(peer) == view => all,
+            Recipients::One(peer) if apart(peer) == is_apart => all,
             _ => Recipients::Nobody,
         })
     }

@@ -12,7 +12,7 @@ use core::slice;
 
 const HEADER_ROOM: usize = packed::MAX_LEN;
 
-/// Bytes for a group of clients: one packet, or a stretch to be cut into packets.
+/// Bytes for a group of clients: one packet, or a longer run to be cut into packets.
 #[derive(Clone, Debug)]
 pub(crate) struct PacketRun {
     pub channel: Channel,

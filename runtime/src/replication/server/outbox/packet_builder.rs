@@ -1,8 +1,9 @@
 //! Decides which clients share which packets.
 //!
-//! A short stretch of messages is noted in the mailbox of each recipient, and mailboxes with the
-//! same contents get the same packets. A long one becomes packets of its own, so it is never copied
-//! for each client, however much else differs between them.
+//! A *stretch* is consecutive messages with the same recipients. A short one is noted in the
+//! mailbox of each recipient, and mailboxes with the same contents get the same packets. A long one
+//! becomes packets of its own, so it is never copied for each client, however much else differs
+//! between them.
 
 use super::outgoing::TickPackets;
 use super::recipients::{MulticastGroups, Recipients};
@@ -18,7 +19,7 @@ use alloc::vec::Vec;
 /// A range of the outbox's records.
 type Span = (usize, usize);
 
-/// A lane whose copies take no more than this is copied as it is.
+/// A stage whose copies take no more than this is copied as it is.
 const FEW_COPIES: usize = 64 << 10;
 /// A stretch this long fills most of a packet.
 const LONG: usize = 1024;
@@ -37,7 +38,7 @@ pub(crate) struct QueuedBytes {
 pub(crate) struct Mailbox {
     pub private: Writer,
     pub receipts: u64,
-    /// A bit for each part of the tick in which lanes have something for it.
+    /// A bit for each part of the tick in which some stage has something for it.
     pub parts: u8,
     client: ClientId,
     is_repaired: bool,
@@ -54,7 +55,7 @@ pub(crate) struct Mailboxes {
     /// By peer.
     all: Vec<Mailbox>,
     active: Vec<Peer>,
-    /// Only keeps its memory from one use to the next.
+    /// A scratch buffer.
     chosen: Vec<Peer>,
     shared_total: u64,
 }
@@ -137,7 +138,7 @@ impl Mailboxes {
         self.all[peer.index()].shares_since.is_some()
     }
 
-    /// Counts what repair added to a client's bytes.
+    /// Counts what FEC added to a client's bytes.
     #[inline]
     pub fn add_sent(&mut self, peer: Peer, bytes: u64) {
         self.all[peer.index()].sent += bytes;
@@ -156,7 +157,7 @@ pub(crate) struct PacketBuilder<'a> {
     audiences: &'a mut MulticastGroups,
     mailboxes: &'a mut Mailboxes,
     sealed: &'a mut TickPackets,
-    /// Whether any lane of the present part had messages.
+    /// Whether any stage of the present part had messages.
     has_sorted: bool,
 }
 
@@ -194,7 +195,7 @@ impl<'a> PacketBuilder<'a> {
         Self { wire, classes, records, audiences, mailboxes, sealed, has_sorted: false }
     }
 
-    /// Takes the next lane of a part. If its messages may be lost, they go on `unreliable`.
+    /// Takes the next stage of a part. If its messages may be lost, they go on `unreliable`.
     #[inline]
     pub fn sort(
         &mut self,
@@ -233,19 +234,19 @@ impl<'a> PacketBuilder<'a> {
         if self.audiences.groups.is_empty() {
             return 0;
         }
-        let cost = |stretch: &[QueuedBytes]| match (
-            len_of(stretch),
-            self.audiences.count(stretch[0].to),
-        ) {
-            (len, count) if len < below && count > 1 => {
+        let cost = |stretch: &[QueuedBytes]| {
+            let len = len_of(stretch);
+            let count = self.audiences.count(stretch[0].to);
+            if len < below && count > 1 {
                 (len + size_of::<Span>()).saturating_mul(count)
+            } else {
+                0
             }
-            _ => 0,
         };
         stretches(lane).map(cost).fold(0, usize::saturating_add)
     }
 
-    /// Makes packets of a stretch, after all that its audience has been noted for.
+    /// Makes packets of a stretch. What is already in its recipients' mailboxes goes first.
     fn share(&mut self, number: u32, stretch: &[QueuedBytes], unreliable: Option<Channel>) {
         let Mailboxes { all, chosen, .. } = self.mailboxes;
         let members = self.audiences.members(number, self.classes);
@@ -259,12 +260,8 @@ impl<'a> PacketBuilder<'a> {
             self.sealed.address(members.clone().map(|peer| all[peer.index()].client))
         });
         let messages = &mut stretch.iter().map(|entry| &self.records[entry.bytes.0..entry.bytes.1]);
-        let len = self.sealed.frame(
-            self.wire,
-            messages,
-            batch(unreliable, len_of(stretch), false),
-            Some(&to),
-        );
+        let batch = batch(unreliable, len_of(stretch), false);
+        let len = self.sealed.frame(self.wire, messages, batch, Some(&to));
         members.for_each(|peer| all[peer.index()].sent += len);
         self.audiences.groups[number as usize].recipients = Some(to);
     }

@@ -66,7 +66,7 @@ pub enum Recipients {
     Nobody,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(crate) struct MulticastGroup {
     classes: Classes,
     flipped: Range<usize>,
@@ -78,7 +78,7 @@ pub(crate) struct MulticastGroup {
     pub recipients: Option<Range<usize>>,
 }
 
-/// Gives equal crowds the same audience.
+/// Gives equal sets of clients the same [`Recipients`].
 #[derive(Debug, Default)]
 pub(crate) struct MulticastGroups {
     pub groups: Vec<MulticastGroup>,
@@ -109,14 +109,7 @@ impl MulticastGroups {
             let (number, start) = (groups.len() as u32, flipped.len());
             flipped.extend(&clients.flipped);
             let (classes, count, flipped) = (clients.classes, clients.count, start..flipped.len());
-            groups.push(MulticastGroup {
-                classes,
-                flipped,
-                hash,
-                count,
-                parts: 0,
-                recipients: None,
-            });
+            groups.push(MulticastGroup { classes, flipped, hash, count, ..Default::default() });
             by_hash.insert_unique(hash, number, |&number| groups[number as usize].hash);
             number
         })

@@ -1,7 +1,5 @@
-//! A tick's messages, on their way to becoming packets.
-//!
-//! Each message is written once, and noted with its audience. Clients with the same messages get
-//! the same packets, and so do all who share a long stretch of them.
+//! Encodes an object's state once, and hands it to the outbox for remote clients and to the host's
+//! replica.
 
 pub(crate) mod encoder;
 pub(crate) mod receivers;

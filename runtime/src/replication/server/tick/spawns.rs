@@ -121,7 +121,7 @@ fn try_spawn(
             if let Some(motion) = motion {
                 motion.write_spawn(place, writer);
             }
-            Result::Ok(())
+            Result::<()>::Ok(())
         });
         let Err(error) = written else { return Ok(missing) };
         let removable = pieces.only(!missing & !layout.component_views());
@@ -175,13 +175,8 @@ pub fn admit_first_syncs(
         let layout = &world.layouts[place.kind as usize];
         let object = &mut ObjectState { id, place, layout, pool: world.objects.pool(place.kind) };
         // What fails now fails again in the spawn itself, which reports it.
-        _ = encoder.whole(
-            object,
-            EncodeFor::Remote,
-            ViewMasks::PUBLIC,
-            ViewMasks::NONE,
-            Mode::Initial,
-        );
+        let public = ViewMasks::PUBLIC;
+        _ = encoder.whole(object, EncodeFor::Remote, public, ViewMasks::NONE, Mode::Initial);
         encoder.buffers.failures.clear();
         let pieces = encoder.pieces(EncodeFor::Remote, ViewMasks::ALL);
         let state: usize = pieces.iter().map(|(.., bytes)| bytes.len()).sum();

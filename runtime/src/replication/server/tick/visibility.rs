@@ -164,14 +164,8 @@ impl<'a, 'b> VisibilityStep<'a, 'b> {
         self.sender.receivers.is_respawning = is_respawn;
         let unserved = self.send_spawns(object, record, ownership);
         if object.layout.components != 0 && !record.despawned {
-            components::change_observers(
-                self.sender,
-                object,
-                record,
-                self.diff,
-                &unserved,
-                ownership,
-            );
+            let Self { sender, diff, .. } = self;
+            components::change_observers(sender, object, record, diff, &unserved, ownership);
         }
         self.send_ownership(object, record, ownership);
         self.sender.report_failures(record);

@@ -1,4 +1,4 @@
-//! What a tick does to each client's hold on one object.
+//! Which clients gain, keep or lose one object in a tick.
 
 use crate::Channel;
 use crate::replication::calls::rpcs::{RpcAddress, RpcQueue, RpcRoute};
@@ -18,7 +18,7 @@ pub(crate) struct ClientDiff {
     pub had: bool,
     /// It has the object once the tick is over.
     pub keeps: bool,
-    /// It is sent the object, if only to hear a call on it.
+    /// It is sent the object's spawn, if only for an rpc on it.
     pub is_shown: bool,
 }
 
@@ -69,12 +69,8 @@ impl VisibilityDiff {
                 && wanted.sees(peer)
                 && !record.despawned
                 && !self.withheld.contains(&peer);
-            ClientDiff {
-                peer,
-                had,
-                keeps,
-                is_shown: !had && (keeps || is_called(record, peer, peers, calls)),
-            }
+            let is_shown = !had && (keeps || is_called(record, peer, peers, calls));
+            ClientDiff { peer, had, keeps, is_shown }
         };
         self.named.clear();
         if record.last_call.is_some() {
@@ -94,7 +90,7 @@ impl VisibilityDiff {
         }
     }
 
-    /// The fate of an owner or of the host.
+    /// What happens to an owner or to the host.
     pub(crate) fn of(&self, peer: Option<Peer>) -> Option<ClientDiff> {
         let found = self.named.binary_search_by_key(&peer?, |change| change.peer);
         found.ok().map(|index| self.named[index])
@@ -165,8 +161,8 @@ fn is_meant(
     peers: &Connections,
     calls: &RpcQueue,
 ) -> bool {
-    // A new object, and a new client, are visible until the game has had its say. Hiding them in
-    // that very frame must show nothing.
+    // A new object, and a new client, are visible by default until the game hides them. If it does
+    // so in that same frame, an rpc must not reveal the object.
     let was_only_default = address.everyone
         && !record.wanted.sees(peer)
         && (record.is_new || !peers[peer].is_synced());

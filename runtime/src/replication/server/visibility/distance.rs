@@ -1,5 +1,7 @@
-//! Works out who is near what. A client that moved looks at the cells around it, and an object that
-//! moved is shown to the clients that stood still and watch its cell. Nothing else costs anything.
+//! Interest management by distance, on a spatial hash grid.
+//!
+//! A client that moved looks at the cells around it. An object that moved is checked against the
+//! clients that stood still and watch its cell. Nothing else costs anything.
 
 use super::grid::{Cell, CellRange, Grid, GridScale};
 use super::sight::{NOWHERE, Sight};
@@ -25,7 +27,7 @@ struct LocatedObject {
 #[derive(Debug)]
 struct Viewer {
     sight: Sight,
-    /// The bodies that it is near.
+    /// The objects that it is near.
     near: Vec<u32>,
     /// Its sight is not what `near` was worked out for.
     has_moved: bool,
@@ -53,10 +55,10 @@ pub struct Distance {
     /// The viewers that stand still.
     viewer_grid: Grid,
     wide_viewers: Vec<u32>,
-    /// The bodies that moved since the last tick, each with where it was.
+    /// The objects that moved since the last tick, each with where it was.
     moved: Vec<(u32, Vec3)>,
     gone: Vec<u32>,
-    /// These only keep their memory from one use to the next.
+    /// Scratch buffers.
     locations: Vec<Location>,
     is_near: Vec<bool>,
 }
@@ -145,7 +147,7 @@ impl Distance {
         }
     }
 
-    /// Cells suit the middling sight. A few far ones must not make them coarse for all.
+    /// Cells suit the median sight. A few far ones must not make them coarse for all.
     fn choose_scale(&mut self) {
         let mut reaches: Vec<_> =
             self.viewers.iter().flatten().map(|viewer| viewer.sight.reach()).collect();
@@ -161,9 +163,8 @@ impl Distance {
 
     fn fill_cells(&mut self) {
         self.body_grid = Grid::default();
-        for (body, number) in
-            self.bodies.iter_mut().zip(0..).filter(|(body, _)| body.id != NetId::NONE)
-        {
+        let numbered = self.bodies.iter_mut().zip(0..);
+        for (body, number) in numbered.filter(|(body, _)| body.id != NetId::NONE) {
             body.cell = self.scale.cell(body.position);
             body.place_in_cell = self.body_grid.add(body.cell, number);
         }
@@ -175,10 +176,8 @@ impl Distance {
         let bodies: Vec<_> = live.copied().collect();
         bodies.iter().zip(0..).for_each(|(body, number)| self.by_id.insert(body.id, number));
         for near in self.viewers.iter_mut().flatten().map(|viewer| &mut viewer.near) {
-            *near = near
-                .iter()
-                .filter_map(|&old| self.by_id.get(self.bodies[old as usize].id))
-                .collect();
+            let ids = near.iter().map(|&old| self.bodies[old as usize].id);
+            *near = ids.filter_map(|id| self.by_id.get(id)).collect();
         }
         self.bodies = bodies;
         (self.free, self.gone, self.is_near) = Default::default();
@@ -239,11 +238,14 @@ impl Distance {
         }
         if viewer.post.is_none() {
             let cover = self.scale.cover(viewer.sight.center, viewer.sight.reach());
-            cover
-                .iter()
-                .flat_map(|cover| cover.cells())
-                .for_each(|cell| _ = self.viewer_grid.add(cell, number));
-            self.wide_viewers.extend(cover.is_none().then_some(number));
+            match cover {
+                Some(cover) => {
+                    for cell in cover.cells() {
+                        self.viewer_grid.add(cell, number);
+                    }
+                }
+                None => self.wide_viewers.push(number),
+            }
             viewer.post = Some(cover.map_or(PointViewer::Everywhere, PointViewer::Cells));
         }
         true
@@ -269,9 +271,8 @@ impl Distance {
             let LocatedObject { position: to, id, cell, .. } = self.bodies[number as usize];
             let old_cell = self.scale.cell(from);
             let of_old_cell = if old_cell == cell { &[] } else { self.viewer_grid.get(old_cell) };
-            for &peer in
-                [self.viewer_grid.get(cell), of_old_cell, &self.wide_viewers].into_iter().flatten()
-            {
+            let watching = [self.viewer_grid.get(cell), of_old_cell, &self.wide_viewers];
+            for &peer in watching.into_iter().flatten() {
                 let Some(viewer) = &mut self.viewers[peer as usize] else { continue };
                 let sight = viewer.sight;
                 if sight.gains(to) && !sight.gains(from) && set_near(directory, id, peer, true) {
@@ -286,11 +287,8 @@ impl Distance {
 
     fn look_around(&mut self, peer: u32, directory: &mut Directory) {
         let Self { viewers, bodies, is_near, .. } = self;
-        let Some(Viewer { sight, near, has_moved, has_lost_some, .. }) =
-            &mut viewers[peer as usize]
-        else {
-            return;
-        };
+        let Some(viewer) = &mut viewers[peer as usize] else { return };
+        let Viewer { sight, near, has_moved, has_lost_some, .. } = viewer;
         let (sight, has_moved) = (*sight, core::mem::take(has_moved));
         if core::mem::take(has_lost_some) || has_moved {
             near.retain(|&number| {

@@ -27,8 +27,8 @@ pub(crate) struct GridScale(f32);
 impl GridScale {
     /// For cells whose side is the power of two at or below `reach`.
     pub fn new(reach: f32) -> Self {
-        let view = f32::from_bits(reach.clamp(1e-6, 1e12).to_bits() & f32::INFINITY.to_bits());
-        Self(1.0 / view)
+        let side = f32::from_bits(reach.clamp(1e-6, 1e12).to_bits() & f32::INFINITY.to_bits());
+        Self(1.0 / side)
     }
 
     /// Space is clamped, so that a far cell may hold much more than its size.
@@ -43,8 +43,8 @@ impl GridScale {
         // Rounding must not leave out a point that the test of distance lets in.
         let reach = Vec3::splat(reach * 1.001);
         let (low, high) = (self.cell(center - reach), self.cell(center + reach));
-        let views = [0, 1, 2].map(|axis| i64::from(high[axis]) - i64::from(low[axis]) + 1);
-        (views.into_iter().fold(1, i64::saturating_mul) <= MOST_CELLS && reach.x.is_finite())
+        let sides = [0, 1, 2].map(|axis| i64::from(high[axis]) - i64::from(low[axis]) + 1);
+        (sides.into_iter().fold(1, i64::saturating_mul) <= MOST_CELLS && reach.x.is_finite())
             .then_some(CellRange(low, high))
     }
 }

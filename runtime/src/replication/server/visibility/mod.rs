@@ -1,4 +1,5 @@
-//! Ready-made rules for who sees what: groups, and distance.
+//! Who sees what: interest management by groups and by distance, and the changes that a tick must
+//! send.
 
 pub(crate) mod diff;
 pub(crate) mod distance;

@@ -1,4 +1,5 @@
-//! The records of all objects, and the lists that find the few that something is about.
+//! The records of all objects, and the lists that find those that have changed, or that name a
+//! client.
 
 use super::access::Access;
 use super::id_list::IdList;
@@ -13,7 +14,7 @@ use crate::replication::server::connections::Peer;
 use alloc::vec::Vec;
 use core::ops::{Index, IndexMut};
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 struct Records {
     /// By kind and slot, as in the pools.
     by_place: Vec<Vec<ObjectRecord>>,
@@ -22,9 +23,8 @@ struct Records {
 
 impl Records {
     fn passes(&self, id: NetId, test: impl Fn(&ObjectRecord) -> bool) -> bool {
-        self.places
-            .get(id)
-            .is_some_and(|at| test(&self.by_place[at.kind as usize][at.slot as usize]))
+        let place = self.places.get(id);
+        place.is_some_and(|at| test(&self.by_place[at.kind as usize][at.slot as usize]))
     }
 
     fn is_public(&self, id: NetId) -> bool {
@@ -36,7 +36,7 @@ impl Records {
     }
 }
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Directory {
     records: Records,
     last_id: u32,
@@ -54,15 +54,7 @@ pub struct Directory {
 impl Directory {
     pub fn new(kinds: usize) -> Self {
         let by_place = (0..kinds).map(|_| Vec::new()).collect();
-        let (places, changed, public, named) = Default::default();
-        Self {
-            records: Records { by_place, places },
-            last_id: 0,
-            has_defaults: false,
-            changed,
-            public,
-            named,
-        }
+        Self { records: Records { by_place, places: IdMap::default() }, ..Self::default() }
     }
 
     /// Ids count up. One comes again only after all four billion have been used.
@@ -107,11 +99,8 @@ impl Directory {
         let Records { by_place, places } = &mut self.records;
         let records = &mut by_place[kind as usize];
         let before = records.len();
-        let ids: Vec<_> = self
-            .changed
-            .iter()
-            .map(|at| (at.kind == kind).then(|| records[at.slot as usize].id))
-            .collect();
+        let id_at = |at: &Place| (at.kind == kind).then(|| records[at.slot as usize].id);
+        let ids: Vec<_> = self.changed.iter().map(id_at).collect();
         records.retain(|record| record.id != NetId::NONE);
         records.shrink_to_fit();
         records
@@ -121,7 +110,7 @@ impl Directory {
         for (place, id) in self.changed.iter_mut().zip(ids) {
             *place = id.and_then(|id| places.get(id)).unwrap_or(*place);
         }
-        // Going over all objects must be paid for by those that went.
+        // This goes over all objects, so it is done only when about as many have gone.
         if before > places.len() {
             self.public.pruned(|id| self.records.is_public(id));
         }
@@ -197,8 +186,8 @@ impl Directory {
         }
     }
 
-    /// Changes a client's reasons for seeing an object that is [ruled](Self::rule). Returns whether they
-    /// changed.
+    /// Changes why a client sees an object that [has sources](Self::use_sources). Returns whether
+    /// that changed anything.
     pub fn revise(
         &mut self,
         place: Place,
@@ -229,12 +218,9 @@ impl Directory {
 
     /// The objects whose records name `peer`, by id. Some may be despawned.
     pub fn naming(&self, peer: Peer) -> Vec<Place> {
-        let mut roster = self.named.get(peer.index()).cloned().unwrap_or_default();
-        roster
-            .pruned(|id| self.records.names(id, peer))
-            .iter()
-            .filter_map(|&id| self.find_any(id))
-            .collect()
+        let mut list = self.named.get(peer.index()).cloned().unwrap_or_default();
+        let ids = list.pruned(|id| self.records.names(id, peer));
+        ids.iter().filter_map(|&id| self.find_any(id)).collect()
     }
 
     /// Notes that the object's record names `peer`.

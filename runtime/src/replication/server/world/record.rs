@@ -53,7 +53,7 @@ pub struct ObjectRecord {
     pub queued: bool,
     /// The latest of the rpcs that were called on it since the last tick.
     pub last_call: Option<u32>,
-    /// For each member, when each side may next be sent. Empty if none has an interval.
+    /// For each member, when each view may next be sent. Empty if none has an interval.
     pub due: Box<[[Duration; VIEWS]]>,
     /// When a tick must look at it although it is not touched.
     pub wake_at: Option<Duration>,
@@ -63,7 +63,7 @@ pub struct ObjectRecord {
     pub authority: Option<Box<Authority>>,
 }
 
-/// What is left of failures to encode.
+/// The failures to encode that still affect an object.
 #[derive(Debug, Default)]
 pub struct EncodeFailures {
     /// The members whose failure has been reported, and still lasts.
@@ -96,15 +96,11 @@ impl ObjectRecord {
             .map_or(ViewMasks::NONE, |at| resyncs[at].missing)
     }
 
-    /// The members of which a client gets no deltas: those that it is owed, and those that it writes.
+    /// The members of which a client gets no deltas: those that it waits to get whole, and those
+    /// that it writes.
     #[inline]
     pub fn withheld_from(&self, peer: Peer, layout: &ObjectLayout) -> ViewMasks {
-        self.pending_resync(peer)
-            | if self.current.owner == Some(peer) {
-                layout.written_views()
-            } else {
-                ViewMasks::NONE
-            }
+        self.pending_resync(peer) | layout.written_views().when(self.current.owner == Some(peer))
     }
 
     pub fn queue_resync(&mut self, peer: Peer, missing: ViewMasks) {
@@ -117,7 +113,8 @@ impl ObjectRecord {
         }
     }
 
-    /// Leaves of each debt what `left` says, and drops the trouble if nothing remains of it.
+    /// Narrows each pending resync to what `left` returns, and drops the failures if nothing
+    /// remains of them.
     pub fn update_resyncs(&mut self, mut left: impl FnMut(PendingResync) -> ViewMasks) {
         let Some(failures) = &mut self.failures else { return };
         failures.resyncs.retain_mut(|resync| {

@@ -12,7 +12,7 @@ pub struct ClientSources {
 
 #[derive(Debug, Default)]
 pub struct VisibilitySources {
-    /// By peer. A client with no reasons is left out.
+    /// By peer. A client with no source is left out.
     reasons: Vec<(Peer, ClientSources)>,
 }
 
@@ -30,7 +30,7 @@ impl VisibilitySources {
         }
     }
 
-    /// The clients that have a reason, in order.
+    /// The clients that have a source, in order.
     pub fn peers(&self) -> impl Iterator<Item = Peer> {
         self.reasons.iter().map(|&(peer, _)| peer)
     }

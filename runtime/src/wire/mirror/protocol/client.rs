@@ -304,16 +304,15 @@ impl MirrorClient {
         inbox: &mut Inbox<'_>,
     ) -> Result {
         let layout = inbox.layout(at);
-        indexes(read_mask(layout.name, layout.views.union(), mode, reader)?).try_for_each(
-            |member| {
-                read_safely(inbox.layout(at).members[member].name, reader, &mut |reader| {
-                    if inbox.layout(at).is_component(member) {
-                        self.rigs.read_member(at, (member, mode), reader, inbox)
-                    } else {
-                        inbox.read(at, member, ViewSet::ALL, mode, reader)
-                    }
-                })
-            },
-        )
+        for member in indexes(read_mask(layout.name, layout.views.union(), mode, reader)?) {
+            read_safely(inbox.layout(at).members[member].name, reader, &mut |reader| {
+                if inbox.layout(at).is_component(member) {
+                    self.rigs.read_member(at, (member, mode), reader, inbox)
+                } else {
+                    inbox.read(at, member, ViewSet::ALL, mode, reader)
+                }
+            })?;
+        }
+        Ok(())
     }
 }

@@ -24,6 +24,7 @@ use crate::{Channel, ErrorKind, NetId, Rejection, Value, Writer};
 use alloc::boxed::Box;
 use core::time::Duration;
 
+#[derive(Default)]
 pub(crate) struct MirrorServer {
     packet_size: usize,
     now: Duration,
@@ -34,8 +35,7 @@ pub(crate) struct MirrorServer {
 
 impl MirrorServer {
     pub(super) fn new(packet_size: usize) -> Self {
-        let (now, batch_time, placements) = Default::default();
-        Self { packet_size, now, batch_time, placements }
+        Self { packet_size, ..Self::default() }
     }
 
     pub fn place(&mut self, id: NetId, placement: Placement) {
@@ -161,17 +161,6 @@ impl ServerProtocol for MirrorServer {
 
     fn write_notice(&self, notice: Notice<'_>, writer: &mut Writer) {
         let (message, object, flags) = match notice {
-            Notice::Admitted
-            | Notice::Pulse(_)
-            | Notice::Synced
-            | Notice::Close(_)
-            | Notice::Version(..)
-            | Notice::MergesKeys
-            | Notice::EditedKeys(..)
-            | Notice::WriteDropped(..)
-            | Notice::Answer(..) => {
-                return;
-            }
             Notice::Message { message, .. } => return write_wire_message(message, writer),
             Notice::NotReady => (id::NOT_READY, None, None),
             Notice::SyncStarted => (id::SPAWN_STARTED, None, None),
@@ -181,6 +170,8 @@ impl ServerProtocol for MirrorServer {
             }
             Notice::Hide(id) => (id::HIDE, Some(id), None),
             Notice::Despawn(id) => (id::DESTROY, Some(id), None),
+            // Mirror has no message for the other notices.
+            _ => return,
         };
         write_message(message, writer, |writer| {
             object.into_iter().for_each(|id| writer.write_packed(id.0.into()));

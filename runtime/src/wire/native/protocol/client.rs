@@ -31,6 +31,7 @@ use crate::{Channel, DisconnectReason, Error, ErrorKind, NetId, Reader, RequestI
 use alloc::vec::Vec;
 use core::time::Duration;
 
+#[derive(Default)]
 pub(super) struct NativeClient {
     types: Types,
     max_tick: usize,
@@ -45,9 +46,7 @@ pub(super) struct NativeClient {
 
 impl NativeClient {
     pub fn new(types: Types, max_tick: usize) -> Self {
-        let (stream, scanned, has_had_a_tick, receipts) = Default::default();
-        let max_message = MAX_MESSAGE_BYTES;
-        Self { types, max_tick, stream, scanned, has_had_a_tick, receipts, max_message }
+        Self { types, max_tick, max_message: MAX_MESSAGE_BYTES, ..Self::default() }
     }
 
     fn receive_reliable(
@@ -106,9 +105,7 @@ impl ClientProtocol for NativeClient {
     }
 
     fn write_ack(&self, ack: &[u8], writer: &mut Writer) {
-        write_message(request::ACK, writer, &mut |writer| {
-            writer.write_bytes(ack);
-        });
+        write_message(request::ACK, writer, &mut |writer| writer.write_bytes(ack));
     }
 
     fn write_echo(&self, writer: &mut Writer) {
@@ -122,9 +119,7 @@ impl ClientProtocol for NativeClient {
     }
 
     fn write_command(&self, call: CallHead<'_>, writer: &mut Writer) {
-        write_message(request::COMMAND, writer, &mut |writer| {
-            write_call(call, writer);
-        });
+        write_message(request::COMMAND, writer, &mut |writer| write_call(call, writer));
     }
 
     fn write_request(&self, id: RequestId, call: CallHead<'_>, writer: &mut Writer) {

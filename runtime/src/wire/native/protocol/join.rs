@@ -10,7 +10,7 @@ use crate::replication::protocol::messages::{Capabilities, ClientMessage};
 use crate::{DisconnectReason, Reader, Writer};
 use alloc::string::String;
 
-/// A client with no wishes asks for the first.
+/// A client that asks for no capability sends the first.
 const VERSIONS: [u64; 2] = [1, 2];
 /// The most bytes of a peer's text that are kept.
 const MAX_TEXT: usize = 1024;
@@ -53,12 +53,12 @@ pub(super) fn write(
 pub(super) fn check<'a>(
     ours: Types,
     mut reader: Reader<'a>,
-) -> core::result::Result<ClientMessage<'a>, DisconnectReason> {
+) -> Result<ClientMessage<'a>, DisconnectReason> {
     let version = reader.read_packed()?;
     if !VERSIONS.contains(&version) {
         return Err(DisconnectReason::VersionMismatch);
     }
-    // A wish that this server does not know goes unanswered.
+    // A capability that this server does not know is ignored.
     let bits = if version == VERSIONS[0] { 0 } else { reader.read_byte()? };
     let count = reader.read_packed()?;
     let mut theirs = alloc::vec::Vec::new();
@@ -68,25 +68,18 @@ pub(super) fn check<'a>(
     }
     let ours = || ours.iter().map(|&(name, fingerprint)| (name.as_bytes(), fingerprint));
     if ours().eq(theirs.iter().copied()) {
-        return Ok(ClientMessage::Join {
-            credentials: reader.bytes,
-            capabilities: Capabilities {
-                clock: bits & 1 != 0,
-                repair: bits & 2 != 0,
-                merge_keys: bits & 4 != 0,
-            },
-        });
+        let capabilities =
+            Capabilities { clock: bits & 1 != 0, repair: bits & 2 != 0, merge_keys: bits & 4 != 0 };
+        return Ok(ClientMessage::Join { credentials: reader.bytes, capabilities });
     }
     // Parts come before their wholes, so the first difference is the cause of any others.
     small_sort(&mut theirs, PartialOrd::lt);
     let unmatched = || ours().filter(|entry| theirs.binary_search(entry).is_err());
     let changed =
         unmatched().find(|(name, _)| theirs.binary_search_by_key(name, |entry| entry.0).is_ok());
-    let message = || theirs.iter().copied().find(|entry| !ours().any(|known| known == *entry));
-    let name = changed
-        .or_else(|| unmatched().next())
-        .or_else(message)
-        .map_or(&b"Schema"[..], |(name, _)| name);
+    let only_theirs = || theirs.iter().copied().find(|entry| !ours().any(|known| known == *entry));
+    let first = changed.or_else(|| unmatched().next()).or_else(only_theirs);
+    let name = first.map_or(&b"Schema"[..], |(name, _)| name);
     Err(DisconnectReason::SchemaMismatch(lossy(name)))
 }
 

@@ -103,7 +103,7 @@ const NO_ANSWERS: [NoAnswer; 6] = [
     NoAnswer::Rejected(Rejection::TooManyRequests),
 ];
 
-type Outcome<'a> = core::result::Result<&'a [u8], NoAnswer>;
+type Outcome<'a> = Result<&'a [u8], NoAnswer>;
 
 pub(super) fn write_outcome(outcome: Outcome<'_>, writer: &mut Writer) {
     match outcome {

@@ -74,14 +74,8 @@ impl<T: Members, R: FnMut((usize, u64), T::Change)> VisitorMut<T::Change>
     ) -> Result {
         if self.members >> index & 1 == 1 {
             let (bits, mut patch) = (bits_in::<T, B>(ViewSet::PUBLIC, index), B::Patch::default());
-            Native::read(
-                member,
-                bits,
-                Mode::Delta,
-                self.reader,
-                &mut Deferral::default(),
-                &mut patch,
-            )?;
+            let deferral = &mut Deferral::default();
+            Native::read(member, bits, Mode::Delta, self.reader, deferral, &mut patch)?;
             let report: Report<'_, _> =
                 &mut |bit, change| (self.report)((index, bit), lift(change));
             member.apply(patch, report);

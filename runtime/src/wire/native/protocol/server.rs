@@ -26,6 +26,11 @@ fn write_tag(tag: u64, id: Option<NetId>, writer: &mut Writer) {
     id.into_iter().for_each(|id| write_id(id, None, writer));
 }
 
+fn write_signal(signal: u8, writer: &mut Writer) {
+    write_tag(record::SIGNAL, None, writer);
+    writer.write_byte(signal);
+}
+
 impl ServerProtocol for NativeServer {
     fn format(&self) -> &'static WireFormat {
         Native::FORMAT
@@ -71,11 +76,8 @@ impl ServerProtocol for NativeServer {
             }
             Notice::SyncStarted | Notice::SyncFinished | Notice::Message { .. } => {}
             Notice::Ownership(id, ownership) => {
-                write_tag(
-                    if ownership.owned { record::OWN } else { record::DISOWN },
-                    Some(id),
-                    writer,
-                );
+                let tag = if ownership.owned { record::OWN } else { record::DISOWN };
+                write_tag(tag, Some(id), writer);
             }
             Notice::Version(id, version) => {
                 write_tag(record::VERSION, Some(id), writer);
@@ -86,13 +88,9 @@ impl ServerProtocol for NativeServer {
                 writer.write_packed(id.0);
                 write_outcome(outcome, writer);
             }
-            Notice::MergesKeys => {
-                write_tag(record::SIGNAL, None, writer);
-                writer.write_byte(signal::MERGES_KEYS);
-            }
+            Notice::MergesKeys => write_signal(signal::MERGES_KEYS, writer),
             Notice::EditedKeys(id, member, bit, keys) => {
-                write_tag(record::SIGNAL, None, writer);
-                writer.write_byte(signal::EDITED_KEYS);
+                write_signal(signal::EDITED_KEYS, writer);
                 write_id(id, None, writer);
                 writer.write_bytes(&[member as u8, bit.trailing_zeros() as u8]);
                 writer.write_packed(keys.len() as u64);
@@ -108,14 +106,10 @@ impl ServerProtocol for NativeServer {
                 self.write_notice(Notice::Answer(RequestId(0), Ok(body.as_bytes())), writer);
             }
             Notice::Pulse(pulse) => {
-                write_tag(record::SIGNAL, None, writer);
-                writer.write_byte(signal::PULSE);
+                write_signal(signal::PULSE, writer);
                 write_pulse(pulse, writer);
             }
-            Notice::Synced => {
-                write_tag(record::SIGNAL, None, writer);
-                writer.write_byte(signal::SYNCED);
-            }
+            Notice::Synced => write_signal(signal::SYNCED, writer),
             // One record for both, so that a client cannot tell whether the object lives on.
             Notice::Hide(id) | Notice::Despawn(id) => write_tag(record::REMOVE, Some(id), writer),
         }

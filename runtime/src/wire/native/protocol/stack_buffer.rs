@@ -1,8 +1,9 @@
 //! A buffer on the stack with room for any update of short values, so that nothing is checked for
 //! each of them.
 
-use crate::collections::tracked::{Elements, Tracked};
-use crate::collections::{Collection, Item, Key};
+use crate::collections::Collection;
+use crate::collections::format::EntryCodec;
+use crate::collections::tracked::Tracked;
 use crate::encoding::codec::Codec;
 use crate::encoding::error::Result;
 use crate::encoding::short::ShortEncoding;
@@ -116,7 +117,7 @@ impl Output for PutFields<'_> {
 
     fn collection<C: Collection, const VERBATIM: bool>(
         &mut self,
-        _: Field<Elements<impl Codec<Key<C>>, impl Codec<Item<C>>>>,
+        _: Field<impl EntryCodec<C::Store>>,
         _: &Tracked<C, VERBATIM>,
     ) -> Result {
         self.is_short = false;

@@ -91,8 +91,8 @@ impl<T: Members> Visitor for WriteBuffered<'_, '_, T> {
     }
 }
 
-/// Writes and clears the changes in `view`, unless one fails to encode. Takes the object's touch
-/// back if nothing is left. With a `previous` id, the update is one of the shared part.
+/// Writes and clears the changes in `view`, unless one fails to encode. The object is no longer
+/// touched if nothing is left. With a `previous` id, the update is one of the shared part.
 #[inline(never)]
 pub(super) fn write_one<T: Members>(
     slot: &mut Slot<T>,

@@ -50,7 +50,7 @@ impl AnimatorAction {
     }
 }
 
-/// Takes each act that is read.
+/// Takes each action that is read.
 pub type Acts<'a> = &'a mut dyn FnMut(AnimatorAction);
 
 #[derive(Debug)]
@@ -114,12 +114,9 @@ impl AnimatorSync {
     pub fn read_initial(&self, reader: &mut Reader<'_>, acts: Acts<'_>) -> Result {
         acts(AnimatorAction::Speed(reader.read()?));
         for index in 0..reader.read_byte()?.into() {
-            acts(AnimatorAction::Layer {
-                index,
-                state: Fixed.read(reader)?,
-                time: reader.read()?,
-                weight: reader.read()?,
-            });
+            let state = Fixed.read(reader)?;
+            let (time, weight) = reader.read()?;
+            acts(AnimatorAction::Layer { index, state, time, weight });
         }
         self.read_parameters(reader, acts)
     }
@@ -141,14 +138,11 @@ impl AnimatorSync {
     ) -> Result {
         match call {
             ComponentCall::Layer => {
-                let (state, time, index): (_, _, i32) =
-                    (Zigzag.read(reader)?, reader.read()?, Zigzag.read(reader)?);
-                acts(AnimatorAction::Layer {
-                    index: index as usize,
-                    state,
-                    time,
-                    weight: reader.read()?,
-                });
+                let state = Zigzag.read(reader)?;
+                let time = reader.read()?;
+                let index: i32 = Zigzag.read(reader)?;
+                let weight = reader.read()?;
+                acts(AnimatorAction::Layer { index: index as usize, state, time, weight });
                 self.read_parameters(&mut read_payload(reader)?, acts)?;
             }
             ComponentCall::Parameters => self.read_parameters(&mut read_payload(reader)?, acts)?,
@@ -161,7 +155,7 @@ impl AnimatorSync {
         Ok(())
     }
 
-    /// Sends what is due, and returns when more will be. News does not wait for the interval.
+    /// Sends what is due, and returns when more will be. Events do not wait for the interval.
     pub fn send(
         &mut self,
         animator: &mut Animator,

@@ -19,7 +19,7 @@ use crate::replication::clock::interval::TickTimes;
 use crate::replication::protocol::components::{MessageTimes, NewOwner, ObserverChange, Recipient};
 use crate::state::component::Pose;
 use crate::wire::mirror::transform::{Teleport, Transform, TransformKind as Kind};
-use crate::{Channel, Vec3};
+use crate::{Channel, Vec3, Writer};
 use alloc::vec::Vec;
 use core::time::Duration;
 
@@ -43,7 +43,7 @@ struct PendingTeleport {
     is_unsettled: bool,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct OwnerAuthority {
     /// The pose as the owner has it or is being told it, and as it last said it.
     agreed: Pose,
@@ -65,20 +65,7 @@ pub struct OwnerAuthority {
 impl OwnerAuthority {
     /// Markers count from the member's own range, so that a pong tells whose it is.
     pub fn new(member: usize) -> Self {
-        let (is_heard, doubt, reading, owners, was_reset) = Default::default();
-        let (agreed, last_heard, serial) = (Pose::ORIGIN, Pose::ORIGIN, member as u16);
-        Self {
-            agreed,
-            last_heard,
-            is_heard,
-            moves: JitterBuffer::default(),
-            doubt,
-            serial,
-            marked_at: f64::NEG_INFINITY,
-            reading,
-            owners,
-            was_reset,
-        }
+        Self { serial: member as u16, marked_at: f64::NEG_INFINITY, ..Self::default() }
     }
 
     /// Returns false if the update is not a pose.
@@ -99,39 +86,33 @@ impl OwnerAuthority {
         }
         self.doubt
             .take_if(|doubt| !doubt.is_unsettled && doubt.since.saturating_add(PATIENCE) <= now);
-        match &mut self.doubt {
-            Some(PendingTeleport {
-                watch: TeleportCheck::Marker { pose: given, log, .. },
-                is_unsettled,
-                ..
-            }) => {
-                log.extend((log.len() <= MAX_LOG).then_some((dates.sent_at, update)));
-                *is_unsettled = true;
-                // An older baseline would take the object all the way back until the answer comes.
-                let from = |other: &Pose| distance(pose.position, other.position);
-                if matches!(update, TransformUpdate::Whole(_))
-                    && from(&self.last_heard) < from(given)
-                {
-                    return true;
+        if let Some(PendingTeleport { watch, since, is_unsettled }) = &mut self.doubt {
+            match watch {
+                TeleportCheck::Marker { pose: given, log, .. } => {
+                    log.extend((log.len() <= MAX_LOG).then_some((dates.sent_at, update)));
+                    *is_unsettled = true;
+                    // An older baseline would take the object all the way back until the answer comes.
+                    let from = |other: &Pose| distance(pose.position, other.position);
+                    if matches!(update, TransformUpdate::Whole(_))
+                        && from(&self.last_heard) < from(given)
+                    {
+                        return true;
+                    }
+                }
+                TeleportCheck::Distance { destination, parts } => {
+                    let if_older = update.apply(settings, &track.their_baseline, self.last_heard);
+                    let margin = 2.0
+                        * f64::from(settings.position_precision.max(settings.position_sensitivity));
+                    let onward = distance(if_older.position, self.last_heard.position);
+                    if dates.heard <= *since
+                        && onward + margin < distance(pose.position, *destination)
+                    {
+                        (self.last_heard, *is_unsettled, older_parts) = (if_older, true, *parts);
+                    } else {
+                        self.doubt = None;
+                    }
                 }
             }
-            Some(PendingTeleport {
-                watch: TeleportCheck::Distance { destination, parts },
-                since,
-                is_unsettled,
-            }) => {
-                let if_older = update.apply(settings, &track.their_baseline, self.last_heard);
-                let margin =
-                    2.0 * f64::from(settings.position_precision.max(settings.position_sensitivity));
-                let onward = distance(if_older.position, self.last_heard.position);
-                if dates.heard <= *since && onward + margin < distance(pose.position, *destination)
-                {
-                    (self.last_heard, *is_unsettled, older_parts) = (if_older, true, *parts);
-                } else {
-                    self.doubt = None;
-                }
-            }
-            None => {}
         }
         track.advance(&update, &pose);
         if older_parts == 0 && !self.has_marker() {
@@ -149,7 +130,7 @@ impl OwnerAuthority {
         (self.agreed, self.is_heard) = (self.agreed.with(parts, pose), true);
     }
 
-    /// Returns false if it leads nowhere that can be.
+    /// Returns false if the destination is not finite.
     pub fn hear_teleport(
         &mut self,
         transform: &mut Transform,
@@ -163,15 +144,11 @@ impl OwnerAuthority {
         }
         self.accept(transform, pose, Pose::ALL);
         let Pose { position, rotation, .. } = transform.pose;
-        transform.accept_teleport(Teleport {
-            position,
-            rotation: teleport.rotation.and(Some(rotation)),
-        });
+        let rotation = teleport.rotation.and(Some(rotation));
+        transform.accept_teleport(Teleport { position, rotation });
         if !self.has_marker() {
-            self.watch(
-                TeleportCheck::Distance { destination: position, parts: Pose::POSITION },
-                now,
-            );
+            let check = TeleportCheck::Distance { destination: position, parts: Pose::POSITION };
+            self.watch(check, now);
         }
         true
     }
@@ -187,12 +164,8 @@ impl OwnerAuthority {
             serial == self.serial
                 && matches!(&doubt.watch, TeleportCheck::Marker { log, .. } if log.len() <= MAX_LOG)
         };
-        let Some(PendingTeleport {
-            watch: TeleportCheck::Marker { mut pose, baseline, log }, ..
-        }) = self.doubt.take_if(is_answered)
-        else {
-            return;
-        };
+        let check = self.doubt.take_if(is_answered).map(|doubt| doubt.watch);
+        let Some(TeleportCheck::Marker { mut pose, baseline, log }) = check else { return };
         (self.marked_at, track.their_baseline) = (sent_at, baseline);
         // Some of the moves in it crossed the teleport.
         self.moves.clear();
@@ -243,10 +216,8 @@ impl OwnerAuthority {
 
     /// When the owner is teleported again, unless the doubt is settled by then.
     pub fn deadline(&self) -> Option<Duration> {
-        self.doubt
-            .as_ref()
-            .filter(|doubt| doubt.is_unsettled)
-            .map(|doubt| doubt.since.saturating_add(PATIENCE))
+        let doubt = self.doubt.as_ref().filter(|doubt| doubt.is_unsettled)?;
+        Some(doubt.since.saturating_add(PATIENCE))
     }
 
     /// Tells the owner what the game has done. Returns whether it has done anything.
@@ -259,10 +230,8 @@ impl OwnerAuthority {
     ) -> bool {
         let changed =
             pose.differences(&core::mem::replace(&mut self.agreed, pose)) & track.settings.synced();
-        let is_overdue = self
-            .doubt
-            .take_if(|doubt| doubt.since.saturating_add(PATIENCE) <= now)
-            .is_some_and(|it| it.is_unsettled);
+        let expired = self.doubt.take_if(|doubt| doubt.since.saturating_add(PATIENCE) <= now);
+        let is_overdue = expired.is_some_and(|doubt| doubt.is_unsettled);
         let moves = changed != 0 || teleport.is_some();
         // Where the position is not sent, the server may not know it.
         if !track.can_teleport() || !track.settings.sync_position && teleport.is_none() {
@@ -276,10 +245,8 @@ impl OwnerAuthority {
             let position = teleport.map_or(pose.position, |teleport| teleport.position);
             track.send_teleport(Teleport { position, rotation: None }, Recipient::Owner, outlet);
             if changed != 0 {
-                let parts = match self.doubt {
-                    Some(PendingTeleport {
-                        watch: TeleportCheck::Distance { parts, .. }, ..
-                    }) => parts,
+                let parts = match self.doubt.as_ref().map(|doubt| &doubt.watch) {
+                    Some(&TeleportCheck::Distance { parts, .. }) => parts,
                     _ => Pose::POSITION,
                 };
                 self.watch(TeleportCheck::Distance { destination: position, parts }, now);
@@ -288,7 +255,7 @@ impl OwnerAuthority {
         moves
     }
 
-    /// Gives the owner the whole pose, and its baselines with it.
+    /// Teleports the owner to the whole pose, which resets its baselines too.
     fn pin(
         &mut self,
         track: &mut TransformSync,
@@ -300,11 +267,8 @@ impl OwnerAuthority {
         if track.settings.sync_scale && track.is_root {
             outlet.post.place(Recipient::Owner, pose);
         }
-        track.send_teleport(
-            Teleport { position: pose.position, rotation: Some(pose.rotation) },
-            Recipient::Owner,
-            outlet,
-        );
+        let teleport = Teleport { position: pose.position, rotation: Some(pose.rotation) };
+        track.send_teleport(teleport, Recipient::Owner, outlet);
         self.reading = QuantizedPose::of(&pose, track.settings);
         self.restart(track, pose, self.reading, now, outlet);
     }
@@ -324,33 +288,28 @@ impl OwnerAuthority {
             outlet.mark(self.serial);
             self.watch(TeleportCheck::Marker { pose, baseline, log: Vec::new() }, now);
         } else {
-            self.watch(
-                TeleportCheck::Distance { destination: pose.position, parts: Pose::ALL },
-                now,
-            );
+            let check = TeleportCheck::Distance { destination: pose.position, parts: Pose::ALL };
+            self.watch(check, now);
         }
     }
 
-    /// Brings the client that loses the object level with the others.
+    /// Sends the client that loses the object what the observers have.
     pub fn release(&self, track: &TransformSync, pose: &Pose, outlet: &mut ComponentSender<'_>) {
         match track.kind() {
             Kind::Reliable => outlet.state(Recipient::FormerOwner, track.member, |writer| {
                 write_delta(&track.sent, &self.reading, track.settings, writer);
             }),
-            Kind::Unreliable => outlet.call(
-                (Recipient::FormerOwner, Channel::Reliable),
-                track.member,
-                ComponentCall::Record,
-                |writer| {
-                    write_record(track.all_flags(), pose, writer);
-                },
-            ),
+            Kind::Unreliable => {
+                let route = (Recipient::FormerOwner, Channel::Reliable);
+                let write = |writer: &mut Writer| write_record(track.all_flags(), pose, writer);
+                outlet.call(route, track.member, ComponentCall::Record, write);
+            }
             // It gets the next baseline.
             Kind::Hybrid => {}
         }
     }
 
-    /// Sees to it that the new owner's baseline is known.
+    /// Starts with a new owner, and makes sure that the server knows its baseline.
     pub fn entrust(
         &mut self,
         track: &mut TransformSync,
@@ -371,12 +330,8 @@ impl OwnerAuthority {
         let start = if is_untouched { track.first_pose(pose) } else { pose };
         if !is_untouched && stepped_parts(track.settings) != 0 {
             // It takes what it shows, which is right unless that is still on its way.
-            outlet.call(
-                (Recipient::Owner, Channel::Reliable),
-                track.member,
-                ComponentCall::ResetState,
-                |_| {},
-            );
+            let route = (Recipient::Owner, Channel::Reliable);
+            outlet.call(route, track.member, ComponentCall::ResetState, |_| {});
         }
         track.their_baseline = QuantizedPose::of(&start, track.settings);
         if has_owned {

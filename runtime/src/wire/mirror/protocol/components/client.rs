@@ -30,8 +30,9 @@ const ECHO_TIMEOUT: Duration = Duration::from_secs(2);
 #[derive(Debug, Default)]
 pub struct ClientComponents {
     all: HashMap<NetId, ObjectComponents>,
-    /// The objects that have components for this client to write. The server has reset its baseline for
-    /// some of their members, which send nothing until ours is, or until the time is up.
+    /// The objects that have components for this client to write. Each lists the members whose
+    /// baseline the server has reset, which send nothing until ours is reset too, or until a
+    /// deadline.
     owned: BTreeMap<NetId, Vec<(usize, Duration)>>,
     tick: u64,
     said: Vec<ComponentMessage>,
@@ -70,9 +71,11 @@ impl ClientComponents {
             self.owned.remove(&at.id);
         } else if let Entry::Vacant(entry) = self.owned.entry(at.id) {
             entry.insert(Vec::new());
-            indexes(written).for_each(|member| {
-                object.pool.component(at.slot, member).into_iter().for_each(Component::forget_news)
-            });
+            for member in indexes(written) {
+                if let Some(component) = object.pool.component(at.slot, member) {
+                    component.forget_news();
+                }
+            }
             for track in rig.tracks.iter_mut().filter(|track| track.from_owner) {
                 let pose = pose_of(object, track);
                 // A rotation that has only been packed and unpacked is no change.
@@ -147,15 +150,12 @@ impl ClientComponents {
             let (member, has_changed) = match said {
                 ComponentMessage::Act(index, act) => {
                     let animation = &rig.animations[index];
-                    let animator = object
-                        .get::<Animator>(animation.member)
-                        .filter(|_| !animation.from_owner || waiting.is_none());
-                    (
-                        animation.member,
-                        animator.is_some_and(|animator| {
-                            (act.apply(animator), animator.forget_news()).0
-                        }),
-                    )
+                    let is_ours = animation.from_owner && waiting.is_some();
+                    let animator = object.get::<Animator>(animation.member).filter(|_| !is_ours);
+                    let Some(animator) = animator else { continue };
+                    let is_applied = act.apply(animator);
+                    animator.forget_news();
+                    (animation.member, is_applied)
                 }
                 ComponentMessage::Update(index, _)
                 | ComponentMessage::Teleport(index, _)
@@ -204,12 +204,9 @@ impl ClientComponents {
                 }
                 let is_wanted = writes == WriteFlush::Due || track.has_changed(&transform.pose);
                 if is_wanted && waiting.iter().all(|&(member, _)| member != track.member) {
-                    due_hybrids |= u64::from(track.send(
-                        &transform.pose,
-                        (cue, clock),
-                        Recipient::Owner,
-                        outlet,
-                    )) << track.member;
+                    let is_due =
+                        track.send(&transform.pose, (cue, clock), Recipient::Owner, outlet);
+                    due_hybrids |= u64::from(is_due) << track.member;
                 }
             }
             if waiting.is_empty() {
@@ -243,11 +240,8 @@ fn follow(
             Some(pose).filter(|_| waiting.is_none())
         }
         ComponentMessage::Teleport(_, teleport) => {
-            let pose = Pose {
-                position: teleport.position,
-                rotation: teleport.rotation.unwrap_or(present.rotation),
-                ..present
-            };
+            let rotation = teleport.rotation.unwrap_or(present.rotation);
+            let pose = Pose { position: teleport.position, rotation, ..present };
             if teleport.rotation.is_some() {
                 reset(track, pose);
                 waiting

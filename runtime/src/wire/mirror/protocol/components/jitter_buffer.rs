@@ -18,7 +18,8 @@ const MAX_LATENESS: f64 = 0.25;
 const SLEW: f64 = 0.1;
 const MAX_SAMPLES: usize = 256;
 
-/// A lag is the time of the tick in which a move came, less the owner's time on it.
+/// Statistics of the owner's lag: the time of the tick in which a move came, less the owner's time
+/// on it.
 #[derive(Clone, Copy, Debug)]
 struct OwnerLags {
     least: f64,

@@ -20,7 +20,8 @@ use crate::{Channel, NetId, Reader};
 use alloc::vec::Vec;
 use core::time::Duration;
 
-/// What a peer says of a component, with that component's place among the tracks or the animations.
+/// What a peer says of a component, with that component's index among the transforms or the
+/// animators.
 #[derive(Clone, Copy, Debug)]
 pub enum ComponentMessage {
     Update(usize, TransformUpdate),
@@ -49,7 +50,7 @@ pub fn pose_of(object: &mut DynObject<'_>, track: &TransformSync) -> Pose {
     track.relayed.or(own).unwrap_or(Pose::ORIGIN)
 }
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct ObjectComponents {
     pub tracks: Vec<TransformSync>,
     pub animations: Vec<AnimatorSync>,
@@ -78,14 +79,9 @@ impl ObjectComponents {
                 animations.push(AnimatorSync::new(member, animator, interval, from_owner));
             }
         }
-        Self {
-            tracks,
-            animations,
-            number: 0,
-            baseline_at: None,
-            their_number: Some(0),
-            their_time: f64::NEG_INFINITY,
-        }
+        let mut components = Self { tracks, animations, ..Self::default() };
+        components.change_sender(true);
+        components
     }
 
     pub fn root(&self) -> Option<&TransformSync> {
@@ -100,18 +96,13 @@ impl ObjectComponents {
 
     /// The hybrid members that pass a test.
     pub fn hybrids(&self, test: impl Fn(&TransformSync) -> bool) -> u64 {
-        self.tracks
-            .iter()
-            .filter(|track| track.kind() == Kind::Hybrid && test(track))
-            .map(|track| 1 << track.member)
-            .sum()
+        let hybrids = self.tracks.iter().filter(|track| track.kind() == Kind::Hybrid);
+        hybrids.filter(|track| test(track)).map(|track| 1 << track.member).sum()
     }
 
     fn find(&self, member: usize) -> (Option<usize>, Option<usize>) {
-        (
-            self.tracks.iter().position(|it| it.member == member),
-            self.animations.iter().position(|it| it.member == member),
-        )
+        let transform = self.tracks.iter().position(|it| it.member == member);
+        (transform, self.animations.iter().position(|it| it.member == member))
     }
 
     /// Reads one member of a spawn or of an update.
@@ -123,14 +114,14 @@ impl ObjectComponents {
         said: &mut Vec<ComponentMessage>,
     ) -> Result {
         match (self.find(member), mode) {
-            ((Some(at), _), Mode::Initial) => said.push(ComponentMessage::Update(
-                at,
-                TransformUpdate::read_whole(self.tracks[at].settings, reader)?,
-            )),
-            ((Some(at), _), _) => said.push(ComponentMessage::Update(
-                at,
-                TransformUpdate::read_delta(self.tracks[at].settings, reader)?,
-            )),
+            ((Some(at), _), _) => {
+                let read = if mode == Mode::Initial {
+                    TransformUpdate::read_whole
+                } else {
+                    TransformUpdate::read_delta
+                };
+                said.push(ComponentMessage::Update(at, read(self.tracks[at].settings, reader)?));
+            }
             ((_, Some(at)), Mode::Initial) => self.animations[at]
                 .read_initial(reader, &mut |act| said.push(ComponentMessage::Act(at, act)))?,
             ((_, Some(at)), _) => AnimatorSync::read_delta(reader, &mut |act| {
@@ -148,11 +139,8 @@ impl ObjectComponents {
         is_rpc: bool,
         said: &mut Vec<ComponentMessage>,
     ) -> Result {
-        let (reader, Some(call)) =
-            (&mut Reader::new(head.arguments), ComponentCall::with_hash(head.code, is_rpc))
-        else {
-            return Ok(());
-        };
+        let Some(call) = ComponentCall::with_hash(head.code, is_rpc) else { return Ok(()) };
+        let reader = &mut Reader::new(head.arguments);
         match (self.find(head.member.into()), call) {
             ((Some(at), _), ComponentCall::Teleport | ComponentCall::TeleportWithRotation) => {
                 let (position, rotation) = (
@@ -195,13 +183,12 @@ impl ObjectComponents {
             self.their_time = sent_at;
         }
         self.their_number = Some(number);
-        indexes(read_mask(layout.name, self.hybrids(|_| true), Mode::Delta, reader)?).try_for_each(
-            |member| {
-                read_safely(layout.members[member].name, reader, &mut |reader| {
-                    self.read_member(member, mode, reader, said)
-                })
-            },
-        )
+        for member in indexes(read_mask(layout.name, self.hybrids(|_| true), Mode::Delta, reader)?)
+        {
+            let read = &mut |reader: &mut Reader<'_>| self.read_member(member, mode, reader, said);
+            read_safely(layout.members[member].name, reader, read)?;
+        }
+        Ok(())
     }
 
     /// Each hybrid message has all the `members` that its recipient gets.

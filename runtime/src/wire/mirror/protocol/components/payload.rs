@@ -45,28 +45,18 @@ impl QuantizedPose {
     /// What a receiver makes of them, with the other parts from `rest`.
     pub fn pose(&self, settings: &Settings, rest: Pose) -> Pose {
         let stepped = Pose {
-            position: self
-                .position
-                .map(|steps| from_steps(steps, settings.position_precision))
-                .into(),
-            rotation: self
-                .rotation
-                .map(|steps| from_steps(steps, settings.rotation_precision))
-                .into(),
-            scale: self.scale.map(|steps| from_steps(steps, settings.scale_precision)).into(),
+            position: self.position.map(|n| from_steps(n, settings.position_precision)).into(),
+            rotation: self.rotation.map(|n| from_steps(n, settings.rotation_precision)).into(),
+            scale: self.scale.map(|n| from_steps(n, settings.scale_precision)).into(),
         };
         rest.with(stepped_parts(settings), stepped)
     }
 
     fn combine(&self, other: &Self, operation: fn(i64, i64) -> i64) -> Self {
         Self {
-            position: core::array::from_fn(|axis| {
-                operation(self.position[axis], other.position[axis])
-            }),
-            rotation: core::array::from_fn(|axis| {
-                operation(self.rotation[axis], other.rotation[axis])
-            }),
-            scale: core::array::from_fn(|axis| operation(self.scale[axis], other.scale[axis])),
+            position: core::array::from_fn(|i| operation(self.position[i], other.position[i])),
+            rotation: core::array::from_fn(|i| operation(self.rotation[i], other.rotation[i])),
+            scale: core::array::from_fn(|i| operation(self.scale[i], other.scale[i])),
         }
     }
 }
@@ -204,12 +194,8 @@ impl TransformUpdate {
         let rotation =
             read_if(is_packed && flags & flag::ROTATION != 0, || read_rotation(true, reader))?;
         let angles = read(if is_packed { 0 } else { flags / flag::ANGLE_X }, reader)?;
-        Ok(Self::Record {
-            position,
-            rotation,
-            angles,
-            scale: read_if(flags & flag::SCALE != 0, || reader.read())?,
-        })
+        let scale = read_if(flags & flag::SCALE != 0, || reader.read())?;
+        Ok(Self::Record { position, rotation, angles, scale })
     }
 
     /// The pose that it makes of the `present` one.

@@ -118,7 +118,7 @@ pub struct ComponentSender<'a> {
     pub id: NetId,
     pub is_server: bool,
     pub post: &'a mut dyn ComponentOutbox,
-    /// It only keeps its memory from one message to the next.
+    /// A scratch buffer.
     pub message: &'a mut Writer,
 }
 
@@ -163,14 +163,11 @@ impl ComponentSender<'_> {
         each: impl FnMut(usize, &mut Writer),
     ) {
         if members != 0 {
-            self.send(
-                route,
-                if route.1 == Channel::Reliable { id::BASELINE } else { id::DELTA },
-                |id, writer| {
-                    writer.write_byte(number);
-                    write_members(id, members, writer, each);
-                },
-            );
+            let message = if route.1 == Channel::Reliable { id::BASELINE } else { id::DELTA };
+            self.send(route, message, |id, writer| {
+                writer.write_byte(number);
+                write_members(id, members, writer, each);
+            });
         }
     }
 

@@ -28,7 +28,7 @@ use core::time::Duration;
 
 struct ServerObject {
     rig: ObjectComponents,
-    /// For each track, if its owner moves it.
+    /// For each transform, if its owner moves it.
     wards: Vec<Option<Box<OwnerAuthority>>>,
 }
 
@@ -46,11 +46,8 @@ fn served<'a>(
 ) -> &'a mut ServerObject {
     objects.entry(object.id).or_insert_with(|| {
         let rig = ObjectComponents::new(object);
-        let wards = rig
-            .tracks
-            .iter()
-            .map(|track| track.from_owner.then(|| OwnerAuthority::new(track.member).into()))
-            .collect();
+        let authority = |track: &TransformSync| OwnerAuthority::new(track.member).into();
+        let wards = rig.tracks.iter().map(|it| it.from_owner.then(|| authority(it))).collect();
         ServerObject { rig, wards }
     })
 }
@@ -67,11 +64,8 @@ fn teleport_observers(
     outlet: &mut ComponentSender<'_>,
 ) -> bool {
     let to = observers(track.from_owner);
-    let pose = teleport.rotation.map(|rotation| Pose {
-        position: teleport.position,
-        rotation,
-        ..track.sent
-    });
+    let Teleport { position, rotation } = teleport;
+    let pose = rotation.map(|rotation| Pose { position, rotation, ..track.sent });
     if let Some(pose) = pose {
         // A client would take the scale that it happens to show for its baseline.
         if track.has_scaled && track.is_root {
@@ -95,15 +89,9 @@ impl ServerComponents for MirrorComponents {
         post: &mut dyn ComponentOutbox,
     ) -> Option<Duration> {
         let ServerObject { rig, wards } = served(&mut self.objects, object);
-        let (outlet, clock) = (
-            &mut ComponentSender {
-                id: object.id,
-                is_server: true,
-                post,
-                message: &mut self.message,
-            },
-            turn.clock,
-        );
+        let message = &mut self.message;
+        let outlet = &mut ComponentSender { id: object.id, is_server: true, post, message };
+        let clock = turn.clock;
         let own_cue = if turn.changes_hands { SendTiming::Now } else { SendTiming::Interval };
         let (mut due_hybrids, mut is_baseline_void, mut wake_at) = (0, false, None::<Duration>);
         let mut wake = |at: Option<Duration>| wake_at = wake_at.into_iter().chain(at).min();
@@ -152,11 +140,8 @@ impl ServerComponents for MirrorComponents {
         wake(rig.baseline_at);
         for animation in &mut rig.animations {
             let Some(animator) = object.get::<Animator>(animation.member) else { continue };
-            let cue = if animation.from_owner && turn.has_remote_owner {
-                SendTiming::Now
-            } else {
-                own_cue
-            };
+            let is_relayed = animation.from_owner && turn.has_remote_owner;
+            let cue = if is_relayed { SendTiming::Now } else { own_cue };
             wake(animation.send(animator, (cue, clock), observers(animation.from_owner), outlet));
         }
         wake_at
@@ -200,18 +185,10 @@ impl ServerComponents for MirrorComponents {
         post: &mut dyn ComponentOutbox,
     ) {
         let ServerObject { rig, wards } = served(&mut self.objects, object);
-        let outlet = &mut ComponentSender {
-            id: object.id,
-            is_server: true,
-            post,
-            message: &mut self.message,
-        };
-        for (track, ward) in rig
-            .tracks
-            .iter_mut()
-            .zip(wards)
-            .filter_map(|(track, ward)| Some((track, ward.as_mut()?)))
-        {
+        let message = &mut self.message;
+        let outlet = &mut ComponentSender { id: object.id, is_server: true, post, message };
+        for (track, ward) in rig.tracks.iter_mut().zip(wards) {
+            let Some(ward) = ward else { continue };
             let pose = pose_of(object, track);
             if shift.has_former_owner {
                 ward.release(track, &pose, outlet);
@@ -236,11 +213,8 @@ impl ServerComponents for MirrorComponents {
             rig.renew_baseline(object, shift.tick, outlet);
         } else if has_newcomers {
             rig.send_baseline(Recipient::Newcomers, rig.hybrids(|_| true), outlet);
-            rig.send_baseline(
-                Recipient::Owner,
-                rig.hybrids(|track| is_owner_new_here && !track.from_owner),
-                outlet,
-            );
+            let for_owner = rig.hybrids(|track| is_owner_new_here && !track.from_owner);
+            rig.send_baseline(Recipient::Owner, for_owner, outlet);
         }
     }
 

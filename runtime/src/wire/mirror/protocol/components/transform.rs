@@ -49,23 +49,21 @@ impl TransformSync {
         interval: Duration,
         from_owner: bool,
     ) -> Self {
-        let (written, baseline, angles, is_root, is_moving, has_scaled, rest_at, their_baseline) =
-            Default::default();
         Self {
             member,
             settings,
             from_owner,
-            is_root,
+            is_root: false,
             relayed: None,
             sent: Pose::ORIGIN,
-            written,
-            baseline,
-            angles,
+            written: QuantizedPose::default(),
+            baseline: QuantizedPose::default(),
+            angles: [0.0; 3],
             rhythm: SendInterval::new(interval),
-            is_moving,
-            has_scaled,
-            rest_at,
-            their_baseline,
+            is_moving: false,
+            has_scaled: false,
+            rest_at: None,
+            their_baseline: QuantizedPose::default(),
             their_time: f64::NEG_INFINITY,
             before_delta: None,
         }

@@ -3,7 +3,11 @@
 //! Users commit generated code, so everything here that it names must keep working as it is.
 //! A generator that needs more asks for a higher level in `require_runtime!`.
 
-pub use crate::collections::tracked::{CollectionPatch, Elements, Tracked, entries, items, keys};
+mod field_table;
+
+pub use crate::collections::tracked::{
+    CollectionPatch, Elements, Tracked, collection_type, entries, items, keys,
+};
 pub use crate::descriptor::info::{behaviour, field, object};
 pub use crate::descriptor::member::{MemberLayout as Outline, outline};
 pub use crate::encoding::codec::{
@@ -12,11 +16,11 @@ pub use crate::encoding::codec::{
 };
 pub use crate::encoding::shape::{Shape, Shapes};
 pub use crate::encoding::stored::{Source, store_value};
+pub use crate::encoding::type_info::{TypeInfo, TypeKind, part};
 pub use crate::objects::call::{AnyCall, Call, CallInfo, Outbound, Target, call, outbound};
 pub use crate::objects::payload::{Changes, Commands, Rpcs, cast, of};
 pub use crate::objects::pool::Pool;
 pub use crate::objects::request::request;
-pub use crate::require_runtime;
 pub use crate::schema::{Both, MessageInfo, PoolTaker, Registry, Walk, WalkMut};
 pub use crate::state::base::{BaseLink, apply_base};
 pub use crate::state::component::{Component, Wraps};
@@ -43,6 +47,7 @@ pub use crate::{
     SetChange, SyncDictionary, SyncHashSet, SyncList, SyncSortedSet, SyncState, Uuid, Value, Vec2,
     Vec3, Vec4, Writer,
 };
+pub use crate::{field_table, require_runtime};
 pub use alloc::{string::String, vec::Vec};
 pub use bitflags::bitflags;
 pub use core::time::Duration;
@@ -89,7 +94,7 @@ macro_rules! require_runtime {
     (1, mirror) => {
         $crate::require_mirror!();
     };
-    (2 $(, $wire:ident)?) => {
+    ($(2)? $(3)? $(, $wire:ident)?) => {
         $crate::require_runtime!(1 $(, $wire)?);
     };
     ($($newer:tt)*) => {
