@@ -1,7 +1,8 @@
 //! The observer events. A `client` in them is the entity with that client's [`Connection`](crate::Connection).
 
 use bevy_ecs::prelude::*;
-use std::{fmt, marker::PhantomData};
+use std::fmt;
+use std::marker::PhantomData;
 use syncgen_runtime::{
     CallError, ClientEvent, ClientId, DisconnectReason, NoAnswer, Reply, Request, ServerEvent,
 };

@@ -9,7 +9,7 @@ mod unfiltered;
 
 mod objects;
 
-mod catalog;
+mod vtables;
 
 mod server;
 

@@ -5,9 +5,13 @@ use bevy_ecs::component::{
     ComponentCloneBehavior, ComponentId, Immutable, RequiredComponentsRegistrator, StorageType,
 };
 use bevy_ecs::lifecycle::{ComponentHook, HookContext};
-use bevy_ecs::{prelude::*, world::DeferredWorld};
-use std::{any::TypeId, fmt, marker::PhantomData};
-use syncgen_runtime::{NetId, bridge::Tie};
+use bevy_ecs::prelude::*;
+use bevy_ecs::world::DeferredWorld;
+use std::any::TypeId;
+use std::fmt;
+use std::marker::PhantomData;
+use syncgen_runtime::NetId;
+use syncgen_runtime::bridge::TwinLink;
 
 /// Says which of the schema's objects an entity is: `With<Is<Player>>`.
 ///
@@ -62,7 +66,8 @@ impl<T: BevyObject> Component for Is<T> {
 
 fn warn_of_second_kind(world: &World, entity: Entity, added: Kind) {
     if let Some(first) = world.get::<Kind>(entity).filter(|first| first.type_id != added.type_id) {
-        let (first, added) = (first.name, added.name);
+        let first = first.name;
+        let added = added.name;
         tracing::warn!(
             %entity,
             "`Is<{added}>` is ignored, as the entity has `Is<{first}>`. To change an entity's type, \
@@ -80,7 +85,7 @@ fn stop_replicating(mut world: DeferredWorld<'_>, entity: Entity, removed: Kind)
 impl Parts for RequiredComponentsRegistrator<'_, '_> {
     fn add<B: Part>(&mut self) {
         self.register_required(B::default);
-        self.register_required(Link::<B>::default);
+        self.register_required(Twin::<B>::default);
     }
 }
 
@@ -98,10 +103,10 @@ impl Kind {
     }
 }
 
-/// Ties an entity's `B` to the one that the server or the client keeps.
+/// Links an entity's `B` to its twin: the `B` that the server or the client keeps.
 #[derive(Component, Default)]
-pub struct Link<B: Part> {
-    pub tie: Tie,
+pub struct Twin<B: Part> {
+    pub link: TwinLink,
     /// The client has been warned that it may not edit this component.
     pub has_warned: bool,
     behaviour: PhantomData<B>,

@@ -1,7 +1,8 @@
 //! When the plugins run, and by which clock.
 
 use bevy_app::{App, PreUpdate};
-use bevy_ecs::{prelude::*, schedule::InternedScheduleLabel};
+use bevy_ecs::prelude::*;
+use bevy_ecs::schedule::InternedScheduleLabel;
 use std::time::{Duration, Instant};
 
 /// The plugins' systems, in the order in which they run.
@@ -22,7 +23,7 @@ pub enum SyncSystems {
 
 /// The steps within [`SyncSystems::Receive`] and [`SyncSystems::Send`]. A host has those of both sides.
 #[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Step {
+pub enum InnerSet {
     ClientReceives,
     ServerReceives,
     Prepare,
@@ -34,7 +35,7 @@ pub enum Step {
 }
 
 pub fn configure(app: &mut App, send_in: InternedScheduleLabel) {
-    use {Step::*, SyncSystems::*};
+    use {InnerSet::*, SyncSystems::*};
     app.configure_sets(PreUpdate, (ReceivePackets, Receive, Interpolate).chain())
         .configure_sets(PreUpdate, (ClientReceives, ServerReceives).chain().in_set(Receive))
         .configure_sets(send_in, (Send, SendPackets).chain())

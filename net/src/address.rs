@@ -78,14 +78,15 @@ impl Address {
         Ok(Self { scheme, host: host.into(), port, path: path.into(), pin })
     }
 
-    /// It waits if the host is a name. IPv4 comes first, as more networks carry that.
+    /// Looks the host up, which blocks if it is a name. IPv4 comes first, as more networks carry
+    /// that.
     pub fn resolve(&self) -> io::Result<Vec<SocketAddr>> {
         let mut all = system::resolve(&self.host, self.port)?;
         all.sort_by_key(SocketAddr::is_ipv6);
         if all.is_empty() { Err(io::Error::other("the host has no address")) } else { Ok(all) }
     }
 
-    /// Where a client on this machine reaches a listener that was bound so.
+    /// The address at which a client on this machine reaches a listener that is bound to `local`.
     pub fn bound(self, local: SocketAddr, pin: Option<Pin>) -> Self {
         let host = match local.ip() {
             ip if !ip.is_unspecified() => ip,
@@ -126,11 +127,13 @@ mod tests {
     #[test]
     fn whatever_is_accepted_prints_as_itself() {
         let pinned = format!("quic://[::1]:5000?cert={}", "a1".repeat(32));
-        let (mut rng, mut accepted) = (fastrand::Rng::with_seed(1), 0);
+        let mut rng = fastrand::Rng::with_seed(1);
+        let mut accepted = 0;
         for url in [&pinned, "ws://game.example:80/rooms/1?x=y", "tcp://127.0.0.1:7777"] {
             assert_eq!(Address::parse(url).unwrap().to_string(), url);
             for _ in 0..3000 {
-                let (mut text, at) = (url.to_owned(), rng.usize(..url.len()));
+                let mut text = url.to_owned();
+                let at = rng.usize(..url.len());
                 text.replace_range(
                     at..url.len().min(at + rng.usize(..4)),
                     ["", ":", "é", "]", "/", "\n", "9"][rng.usize(..7)],

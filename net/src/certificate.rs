@@ -1,9 +1,11 @@
-//! What a QUIC server proves itself with.
+//! The TLS certificate of a QUIC server.
 
 use crate::NetError;
-use rustls::pki_types::{CertificateDer, PrivateKeyDer, pem::PemObject};
+use rustls::pki_types::pem::PemObject;
+use rustls::pki_types::{CertificateDer, PrivateKeyDer};
 use std::io::{ErrorKind, Write};
-use std::{fmt, fs, path::Path};
+use std::path::Path;
+use std::{fmt, fs};
 
 /// A certificate, with its chain and its private key.
 #[derive(Clone)]
@@ -20,7 +22,7 @@ pub fn pin_of(certificate: &CertificateDer<'_>) -> [u8; 32] {
     std::array::from_fn(|at| digest.as_ref()[at])
 }
 
-/// At least one.
+/// Reads the certificates in PEM text. It fails if there is none.
 pub fn read_certificates(pem: &str) -> Result<Vec<CertificateDer<'static>>, NetError> {
     let all: Vec<_> = CertificateDer::pem_slice_iter(pem.as_bytes())
         .collect::<Result<_, _>>()

@@ -1,21 +1,24 @@
 //! A client with a socket and a clock.
 
 use crate::address::Address;
+use crate::io::TransportSettings;
+use crate::io::last_commands::LastCommands;
+use crate::io::pipe::Pipe;
 use crate::io::worker::{DROP_WAIT, Worker};
-use crate::io::{Terms, last_commands::LastCommands, pipe::Pipe};
 use crate::{Direction, LinkStats, NetConfig, NetError, SimulatedLink, system, transports};
 use bytes::Bytes;
+use std::fmt;
 use std::ops::{Deref, DerefMut};
+use std::sync::Arc;
 use std::time::{Duration, Instant};
-use std::{fmt, sync::Arc};
-use syncgen_runtime::transport::{hold_output, part};
+use syncgen_runtime::transport::{hold_output, into_closing_client};
 use syncgen_runtime::{
     Channel, Client, ClientConfig, ClientSide, DisconnectReason, Replicated, Server,
 };
 
 /// How much the game is given in one frame, so that a fast server cannot keep it there.
 const BYTES_PER_FRAME: usize = 8 << 20;
-/// While this much waits to be sent, what the client says waits in its own queue, which is bounded.
+/// While the pipe has this backlog, the client's messages stay in its own queue, which is bounded.
 const MAX_BACKLOG: usize = 1 << 20;
 
 /// A [`Client`] on the network, which it derefs to. One `NetClient` is one connection: make a new one
@@ -30,11 +33,11 @@ pub struct NetClient<S: Replicated> {
     client: Client<S>,
     pipe: Arc<Pipe>,
     worker: Worker,
-    /// Over TCP. A transport on UDP has it under its socket.
+    /// The simulated link, for TCP only. A UDP transport has it under its socket.
     link: Option<SimulatedLink>,
     stall_timeout: Duration,
     started: Instant,
-    has_parted: bool,
+    is_closed: bool,
     is_stopped: bool,
 }
 
@@ -64,16 +67,16 @@ impl<S: Replicated> NetClient<S> {
         let has_datagrams = game.unreliable;
         let link = net.simulate.filter(|_| game.unreliable_size.is_none()).map(SimulatedLink::new);
         let client = Client::with_config(game.clock(true).repair(true));
-        let terms = Terms {
-            config: net.within_reason(),
+        let settings = TransportSettings {
+            config: net.with_clamped_timeouts(),
             is_server: false,
             is_stream: Server::<S>::IS_STREAM,
             packet_size: client.packet_size(),
             max_clients: 1,
         };
-        let pipe = Arc::new(Pipe::new(&terms, has_datagrams));
-        let stall_timeout = terms.config.stall_timeout;
-        let worker = transports::connect(address, terms, pipe.clone())?;
+        let pipe = Arc::new(Pipe::new(&settings, has_datagrams));
+        let stall_timeout = settings.config.stall_timeout;
+        let worker = transports::connect(address, settings, pipe.clone())?;
         Ok(Self {
             client,
             pipe,
@@ -81,7 +84,7 @@ impl<S: Replicated> NetClient<S> {
             link,
             stall_timeout,
             started: system::now(),
-            has_parted: false,
+            is_closed: false,
             is_stopped: false,
         })
     }
@@ -89,7 +92,7 @@ impl<S: Replicated> NetClient<S> {
     /// How the connection is doing. Over TCP, a simulated link shows only in the round trip.
     #[must_use]
     pub fn stats(&self) -> LinkStats {
-        let stats = self.pipe.flow().stats;
+        let stats = self.pipe.progress().stats;
         let round_trip =
             stats.round_trip.filter(|_| self.link.is_none()).or(self.client.round_trip());
         LinkStats { round_trip, ..stats }
@@ -101,12 +104,17 @@ impl<S: Replicated> NetClient<S> {
     /// Once, if the connection's thread has failed. A connection that ends is a `Disconnected` event.
     pub fn receive_all(&mut self) -> Result<(), NetError> {
         let health = self.worker.check();
-        let (now, mut taken, mut ended) = (system::now() - self.started, 0, None);
+        let now = system::now() - self.started;
+        let mut taken = 0;
+        let mut ended = None;
         while taken < BYTES_PER_FRAME {
-            let Ok(Some((channel, bytes))) =
-                self.pipe.receive().map_err(|reason| ended = Some(reason))
-            else {
-                break;
+            let (channel, bytes) = match self.pipe.receive() {
+                Ok(Some(packet)) => packet,
+                Ok(None) => break,
+                Err(reason) => {
+                    ended = Some(reason);
+                    break;
+                }
             };
             taken += bytes.len().max(64);
             match &mut self.link {
@@ -120,7 +128,9 @@ impl<S: Replicated> NetClient<S> {
             }
             ended.take_if(|_| link.in_flight(Direction::ToClient) > 0);
         }
-        ended.into_iter().for_each(|reason| self.client.disconnect_with(reason));
+        if let Some(reason) = ended {
+            self.client.disconnect_with(reason);
+        }
         health?;
         self.wake_if(self.pipe.wants_waking())
     }
@@ -133,11 +143,11 @@ impl<S: Replicated> NetClient<S> {
         let instant = system::now();
         let now = instant - self.started;
         let ended = self.client.disconnect_reason().cloned();
-        hold_output(&mut self.client, self.pipe.flow().stats.backlog > MAX_BACKLOG);
-        let mut has_news = false;
+        hold_output(&mut self.client, self.pipe.progress().stats.backlog > MAX_BACKLOG);
+        let mut has_work = false;
         let mut queue = |channel, bytes| {
             self.pipe.send(channel, bytes, &mut false, instant);
-            has_news = true;
+            has_work = true;
         };
         for (channel, bytes) in self.client.tick(now) {
             match &mut self.link {
@@ -151,12 +161,13 @@ impl<S: Replicated> NetClient<S> {
         {
             queue(channel, bytes.into());
         }
-        if let Some(reason) = ended.filter(|_| !self.has_parted) {
+        if let Some(reason) = ended.filter(|_| !self.is_closed) {
             tracing::info!(%reason, "disconnected");
             self.pipe.close(DisconnectReason::Closed);
-            (self.has_parted, has_news) = (true, true);
+            self.is_closed = true;
+            has_work = true;
         }
-        self.wake_if(has_news)
+        self.wake_if(has_work)
     }
 
     /// Sends all that is queued and says goodbye, as a drop does, but waits up to `timeout` for that.
@@ -178,7 +189,7 @@ impl<S: Replicated> NetClient<S> {
     fn take_last_commands(&mut self, now: Instant) -> LastCommands {
         // There is nobody left to tell of an error.
         _ = self.send_all();
-        let mut client = part(std::mem::take(&mut self.client));
+        let mut client = into_closing_client(std::mem::take(&mut self.client));
         if let Some(link) = &mut self.link {
             while let Some((channel, bytes)) = link.receive(Direction::ToServer, Duration::MAX) {
                 self.pipe.send(channel, bytes.into(), &mut false, now);

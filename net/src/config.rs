@@ -29,8 +29,9 @@ pub struct NetConfig {
     /// How long the peer's machine may be silent. A game that is merely busy is not. Over QUIC the
     /// lesser of the two sides' settings counts. Default 10 seconds.
     pub idle_timeout: Duration,
-    /// How long a client may take none of what waits for it, and how long last words may take. On
-    /// Mirror's wire, also how long the peer's game may be silent. Default 30 seconds.
+    /// How long a client may take none of what waits for it, and how long a closing connection may
+    /// take to send its backlog. On Mirror's wire, also how long the peer's game may be silent.
+    /// Default 30 seconds.
     pub stall_timeout: Duration,
     /// How many bytes may wait for one client, beside its largest tick. Default 16 MiB.
     pub max_backlog: usize,
@@ -85,8 +86,8 @@ impl NetConfig {
         self.idle_timeout + self.idle_timeout / 10
     }
 
-    /// With timeouts that every clock and every socket option can hold.
-    pub(crate) fn within_reason(mut self) -> Self {
+    /// Clamps the timeouts to what every clock and every socket option can hold.
+    pub(crate) fn with_clamped_timeouts(mut self) -> Self {
         for timeout in
             [&mut self.handshake_timeout, &mut self.idle_timeout, &mut self.stall_timeout]
         {

@@ -1,4 +1,4 @@
-//! What can go wrong apart from a connection.
+//! The errors of setting up a server or a client.
 
 use std::{fmt, io};
 

@@ -3,8 +3,7 @@
 use fastrand::Rng;
 use std::collections::BTreeMap;
 use std::time::Duration;
-use syncgen_runtime::Channel;
-use syncgen_runtime::chained_setters;
+use syncgen_runtime::{Channel, chained_setters};
 
 /// What IPv4 and UDP add to a packet.
 const HEADERS: u64 = 28;
@@ -34,7 +33,7 @@ pub struct Conditions {
     pub outages: f64,
     /// How long one of those lasts on average.
     pub outage_length: Duration,
-    /// The same seed and the same packets give the same fates.
+    /// With the same seed, the same packets are lost and delayed in the same way.
     pub seed: u64,
 }
 
@@ -59,7 +58,7 @@ pub enum Direction {
 }
 
 #[derive(Clone, Debug, Default)]
-struct Way {
+struct OneWayQueue {
     /// By when they arrive, and then by when they were sent.
     packets: BTreeMap<(Duration, u64), (Channel, Vec<u8>)>,
     count: u64,
@@ -77,10 +76,11 @@ struct Way {
 pub struct SimulatedLink {
     conditions: Conditions,
     rng: Rng,
-    ways: [Way; 2],
-    /// The present outage, or the next. They have their own dice, so traffic does not move them.
+    queues: [OneWayQueue; 2],
+    /// The present outage, or the next. Outages have their own generator, so traffic does not move
+    /// them.
     outage: std::ops::Range<Duration>,
-    weather: Rng,
+    outage_rng: Rng,
 }
 
 impl SimulatedLink {
@@ -93,17 +93,17 @@ impl SimulatedLink {
         let mut rng = Rng::with_seed(conditions.seed);
         Self {
             conditions,
-            weather: rng.fork(),
+            outage_rng: rng.fork(),
             rng,
-            ways: Default::default(),
+            queues: Default::default(),
             outage: Duration::ZERO..Duration::ZERO,
         }
     }
 
     /// When the outage ends that `now` is in, if it is in one.
     fn outage_end(&mut self, now: Duration) -> Option<Duration> {
-        let (share, length) =
-            (self.conditions.outages, self.conditions.outage_length.as_secs_f64());
+        let share = self.conditions.outages;
+        let length = self.conditions.outage_length.as_secs_f64();
         if !(share > 0.0 && length >= 1e-3) {
             return None;
         }
@@ -112,7 +112,9 @@ impl SimulatedLink {
             self.outage.end.max(now.saturating_sub(self.conditions.outage_length * 1000));
         while self.outage.end <= now {
             let mut around = |mean: f64| {
-                Duration::from_secs_f64((-mean * (1.0 - self.weather.f64()).ln()).clamp(0.0, 1e9))
+                Duration::from_secs_f64(
+                    (-mean * (1.0 - self.outage_rng.f64()).ln()).clamp(0.0, 1e9),
+                )
             };
             let start =
                 self.outage.end.saturating_add(around((length * (1.0 / share - 1.0)).min(1e9)));
@@ -126,58 +128,60 @@ impl SimulatedLink {
 
     /// Takes a packet. `now` counts from any fixed moment, and never goes back.
     pub fn send(&mut self, direction: Direction, now: Duration, channel: Channel, bytes: &[u8]) {
-        let (Conditions { delay, jitter, loss, reordering, bandwidth, .. }, outage_end) =
-            (self.conditions, self.outage_end(now));
-        let (way, rng, size) =
-            (&mut self.ways[direction as usize], &mut self.rng, bytes.len() as u64 + HEADERS);
-        let (is_reliable, waits_until) = (channel == Channel::Reliable, way.busy_until.max(now));
-        way.bytes += size;
+        let Conditions { delay, jitter, loss, reordering, bandwidth, .. } = self.conditions;
+        let outage_end = self.outage_end(now);
+        let queue = &mut self.queues[direction as usize];
+        let rng = &mut self.rng;
+        let size = bytes.len() as u64 + HEADERS;
+        let is_reliable = channel == Channel::Reliable;
+        let waits_until = queue.busy_until.max(now);
+        queue.bytes += size;
         if !is_reliable && waits_until - now > LONGEST_QUEUE {
             return;
         }
         let sending =
             bandwidth.map_or(Duration::ZERO, |rate| Duration::from_secs(size) / rate.max(1));
-        way.busy_until = waits_until.saturating_add(sending);
-        let mut arrival = way.busy_until.saturating_add(delay + jitter.mul_f64(rng.f64()));
+        queue.busy_until = waits_until.saturating_add(sending);
+        let mut arrival = queue.busy_until.saturating_add(delay + jitter.mul_f64(rng.f64()));
         if is_reliable {
             let losses = (1..MAX_TRIES).take_while(|_| rng.f64() < loss).count() as u32;
-            way.bytes += size * u64::from(losses);
+            queue.bytes += size * u64::from(losses);
             let pause = outage_end.map_or(Duration::ZERO, |end| end - now) + delay * 5 / 2 * losses;
-            way.last_reliable =
-                way.last_reliable.max(way.last_in_order).max(arrival.saturating_add(pause));
-            arrival = way.last_reliable;
+            queue.last_reliable =
+                queue.last_reliable.max(queue.last_in_order).max(arrival.saturating_add(pause));
+            arrival = queue.last_reliable;
         } else if outage_end.is_some() || rng.f64() < loss {
             return;
         } else if rng.f64() < reordering {
             arrival = arrival.saturating_add(Duration::from_millis(rng.u64(1..=50)));
         } else {
-            way.last_in_order = way.last_in_order.max(arrival);
-            arrival = way.last_in_order;
+            queue.last_in_order = queue.last_in_order.max(arrival);
+            arrival = queue.last_in_order;
         }
-        way.count += 1;
-        way.packets.insert((arrival, way.count), (channel, bytes.to_vec()));
+        queue.count += 1;
+        queue.packets.insert((arrival, queue.count), (channel, bytes.to_vec()));
     }
 
     /// The next packet that has arrived by `now`. Call it until it returns `None`.
     pub fn receive(&mut self, direction: Direction, now: Duration) -> Option<(Channel, Vec<u8>)> {
-        let first = self.ways[direction as usize].packets.first_entry()?;
+        let first = self.queues[direction as usize].packets.first_entry()?;
         (first.key().0 <= now).then(|| first.remove())
     }
 
     /// When the next packet arrives, in either direction.
     pub(crate) fn next_arrival(&self) -> Option<Duration> {
-        self.ways.iter().filter_map(|way| Some(way.packets.first_key_value()?.0.0)).min()
+        self.queues.iter().filter_map(|queue| Some(queue.packets.first_key_value()?.0.0)).min()
     }
 
     /// How many packets are on their way.
     #[must_use]
     pub fn in_flight(&self, direction: Direction) -> usize {
-        self.ways[direction as usize].packets.len()
+        self.queues[direction as usize].packets.len()
     }
 
     /// How many bytes were sent, with 28 for each packet's headers. Those that were lost count too.
     #[must_use]
     pub fn bytes_sent(&self, direction: Direction) -> u64 {
-        self.ways[direction as usize].bytes
+        self.queues[direction as usize].bytes
     }
 }

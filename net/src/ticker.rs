@@ -1,4 +1,4 @@
-//! A steady beat for a game's loop.
+//! A fixed tick rate for a game's loop.
 
 use std::time::{Duration, Instant};
 

@@ -21,7 +21,7 @@ impl InstanceId {
 
     /// Both bits are set in the ids of a `Server`'s behaviours, and of bases, which may be in one.
     /// A slot's own copy of the id keeps two flags in them.
-    pub(crate) const SERVED: u32 = 0b11 << 30;
+    pub(crate) const ON_SERVER: u32 = 0b11 << 30;
 
     /// The first of `count` unused ids in a row.
     pub(crate) fn reserve(count: usize) -> Self {
@@ -36,21 +36,21 @@ impl InstanceId {
                 NEXT.store(first.wrapping_add(count), Relaxed);
                 first
             };
-            let first = first & !Self::SERVED;
-            if first != 0 && (first + count) & Self::SERVED == 0 {
+            let first = first & !Self::ON_SERVER;
+            if first != 0 && (first + count) & Self::ON_SERVER == 0 {
                 return Self(first);
             }
         }
     }
 
     #[inline]
-    pub(crate) fn served(self, served: bool) -> Self {
-        Self(if served { self.0 | Self::SERVED } else { self.0 })
+    pub(crate) fn on_server(self, on_server: bool) -> Self {
+        Self(if on_server { self.0 | Self::ON_SERVER } else { self.0 })
     }
 
     #[inline]
-    pub(crate) fn is_served(self) -> bool {
-        self.0 & Self::SERVED != 0
+    pub(crate) fn is_on_server(self) -> bool {
+        self.0 & Self::ON_SERVER != 0
     }
 
     #[inline]
@@ -78,7 +78,7 @@ impl InstanceIdCell {
     }
 
     #[inline]
-    pub fn set(&self, stamp: InstanceId) {
-        self.0.store(stamp.0, Relaxed);
+    pub fn set(&self, instance_id: InstanceId) {
+        self.0.store(instance_id.0, Relaxed);
     }
 }

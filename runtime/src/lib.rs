@@ -42,10 +42,10 @@ pub use api::{bridge, transport};
 #[cfg(feature = "replication")]
 pub use api::{
     client::Client,
+    client_side::ClientSide,
     events::{ClientEvent, ServerEvent},
     local::LocalClient,
     server::Server,
-    side::ClientSide,
 };
 pub use collections::{
     DictionaryChange, Entry, ListChange, SetChange, SyncDictionary, SyncHashSet, SyncList,

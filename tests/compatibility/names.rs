@@ -55,12 +55,24 @@ fn public_names(items: &[Item], names: &mut BTreeSet<String>) {
                 names.extend(members.map(|member| format!("{owner}::{member}")));
                 continue;
             }
+            Item::Macro(item) => {
+                names.extend(dirty_bits(&item.mac.tokens.to_string()));
+                continue;
+            }
             _ => continue,
         };
         if is_public(visibility) && !name.to_string().starts_with('_') {
             names.insert(name.to_string());
         }
     }
+}
+
+/// The public constants that a `field_table!` defines: one for each `bit NAME`.
+fn dirty_bits(table: &str) -> Vec<String> {
+    let words: Vec<&str> = table.split([' ', '\n', ',', ';']).filter(|w| !w.is_empty()).collect();
+    let after = |key| words.windows(2).filter(move |pair| pair[0] == key).map(|pair| pair[1]);
+    let owner = after("impl").next().unwrap_or_default();
+    after("bit").map(|name| format!("{owner}::{name}")).collect()
 }
 
 fn names_in(code: &str) -> BTreeSet<String> {

@@ -6,7 +6,8 @@ use crate::schedule::SyncSystems;
 use crate::support::{BevySchema, Mutable, Part};
 use crate::unfiltered::Unfiltered;
 use bevy_app::{App, PreUpdate};
-use bevy_ecs::{entity::EntityHashMap, prelude::*};
+use bevy_ecs::entity::EntityHashMap;
+use bevy_ecs::prelude::*;
 use std::time::Duration;
 use syncgen_runtime::ClientSide;
 
@@ -14,7 +15,8 @@ pub(super) fn add<S: BevySchema, B: Part + Clone, C: Component<Mutability = Muta
     app: &mut App,
     apply: fn(&B, &mut C),
 ) {
-    // It fails only if the game has said so too, or has such entities already and so spawns them its own way.
+    // It fails if the game has registered the same requirement, or has spawned such entities
+    // already. Either way the game adds `C` itself.
     _ = app.try_register_required_components::<B, C>();
     // The entities that are not at rest, each with the server's time of its last change.
     let mut moving = EntityHashMap::<Duration>::default();

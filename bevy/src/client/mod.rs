@@ -1,31 +1,34 @@
 //! The client's plugin and its resource.
 
 mod calls;
-mod follow;
+mod changes;
 mod interpolate;
-mod mistakes;
 mod receive;
 mod resource;
+mod warnings;
 
 pub use resource::SyncClient;
 
-use crate::catalog::{Catalog, copy_back, gather};
 use crate::objects::{Objects, Owned};
-use crate::schedule::{self, Step};
+use crate::schedule;
+use crate::schedule::InnerSet;
 use crate::support::{BevyObject, BevySchema, Mutable, Part, Parts, Registry, Shared};
+use crate::vtables::{SharedVtables, copy_back, gather};
 use bevy_app::{App, Plugin, PostUpdate, PreUpdate};
-use bevy_ecs::{prelude::*, schedule::ScheduleLabel};
-use std::{fmt, marker::PhantomData};
+use bevy_ecs::prelude::*;
+use bevy_ecs::schedule::ScheduleLabel;
+use std::fmt;
+use std::marker::PhantomData;
 use syncgen_runtime::support::{Call, Commands, Payload};
 use syncgen_runtime::{Holds, Request};
 
-type Extra = Box<dyn Fn(&mut App) + Send + Sync>;
+type AddInterpolation = Box<dyn Fn(&mut App) + Send + Sync>;
 
 /// Keeps an entity for each object that a [`SyncClient`] sees, and sends its commands and writes.
 ///
 /// On a [host](crate::SyncServer::with_host) it needs no `SyncClient`, and shares the server's entities.
 pub struct ClientPlugin<S> {
-    interpolations: Vec<Extra>,
+    interpolations: Vec<AddInterpolation>,
     schema: PhantomData<S>,
 }
 
@@ -55,23 +58,25 @@ impl<S: BevySchema> Plugin for ClientPlugin<S> {
     fn build(&self, app: &mut App) {
         schedule::configure(app, PostUpdate.intern());
         app.init_resource::<Objects>()
-            .init_resource::<Catalog<S>>()
-            .init_resource::<calls::Outbox>();
-        let mut setup = Setup {
+            .init_resource::<SharedVtables<S>>()
+            .init_resource::<calls::QueuedCalls>();
+        let mut setup = ClientSetup {
             app,
-            follower: follow::Follower::default(),
+            pending: changes::PendingChanges::default(),
             answers: receive::Answers::<S>::default(),
         };
         S::list(&mut setup);
-        let Setup { answers, follower, .. } = setup;
+        let ClientSetup { answers, pending, .. } = setup;
         app.insert_resource(answers)
-            .insert_resource(follower)
-            .add_systems(PreUpdate, receive::receive::<S>.in_set(Step::ClientReceives))
+            .insert_resource(pending)
+            .add_systems(PreUpdate, receive::receive::<S>.in_set(InnerSet::ClientReceives))
             .add_systems(
                 PostUpdate,
-                (calls::flush, resource::tick::<S>).chain().in_set(Step::ClientTicks),
+                (calls::flush, resource::tick::<S>).chain().in_set(InnerSet::ClientTicks),
             );
-        self.interpolations.iter().for_each(|add| add(app));
+        for add in &self.interpolations {
+            add(app);
+        }
     }
 }
 
@@ -81,18 +86,18 @@ impl<S> fmt::Debug for ClientPlugin<S> {
     }
 }
 
-struct Setup<'a, S: BevySchema> {
+struct ClientSetup<'a, S: BevySchema> {
     app: &'a mut App,
-    follower: follow::Follower<S>,
+    pending: changes::PendingChanges<S>,
     answers: receive::Answers<S>,
 }
 
-impl<S: BevySchema> Registry<S> for Setup<'_, S> {
+impl<S: BevySchema> Registry<S> for ClientSetup<'_, S> {
     fn object<T: BevyObject>(&mut self)
     where
         S: Holds<T>,
     {
-        self.follower.add_object();
+        self.pending.add_object();
         T::list(self);
     }
 
@@ -106,24 +111,25 @@ impl<S: BevySchema> Registry<S> for Setup<'_, S> {
     }
 }
 
-impl<S: BevySchema> Parts for Setup<'_, S> {
+impl<S: BevySchema> Parts for ClientSetup<'_, S> {
     fn add<B: Part>(&mut self) {
-        if !self.follower.add_member::<B>() {
+        if !self.pending.add_member::<B>() {
             return;
         }
-        let system =
-            mistakes::warn_of_edits::<S, B>.in_set(Step::Gather).ambiguous_with(Step::Gather);
+        let system = warnings::warn_of_edits::<S, B>
+            .in_set(InnerSet::Gather)
+            .ambiguous_with(InnerSet::Gather);
         self.app.add_systems(PostUpdate, system);
         // Only its object says whether a hand-written behaviour is the owner's to write.
         if const { B::INFO.from_owner || B::INFO.custom } {
             let system = gather::<S, SyncClient<S>, B, With<Owned>>
-                .in_set(Step::Gather)
-                .ambiguous_with(Step::Gather);
+                .in_set(InnerSet::Gather)
+                .ambiguous_with(InnerSet::Gather);
             self.app.add_systems(PostUpdate, system);
             if const { B::INFO.custom } {
                 let system = copy_back::<S, SyncClient<S>, B, With<Owned>>
-                    .in_set(Step::CopyBack)
-                    .ambiguous_with(Step::CopyBack);
+                    .in_set(InnerSet::CopyBack)
+                    .ambiguous_with(InnerSet::CopyBack);
                 self.app.add_systems(PostUpdate, system);
             }
         }

@@ -1,21 +1,19 @@
 //! The resource that holds a client.
 
-use super::follow::Follower;
-use crate::catalog::Keeper;
+use super::changes::PendingChanges;
 use crate::schedule::{Stopwatch, SyncClock};
 use crate::support::BevySchema;
+use crate::vtables::EndpointResource;
 use bevy_ecs::prelude::*;
 use std::fmt;
 use std::ops::{Deref, DerefMut};
 #[cfg(feature = "net")]
 use syncgen_net::{NetClient, NetError};
-use syncgen_runtime::{
-    Channel, Client, ClientSide,
-    bridge::{End, take_changes},
-};
+use syncgen_runtime::bridge::{Endpoint, take_changes};
+use syncgen_runtime::{Channel, Client, ClientSide};
 
 #[allow(clippy::large_enum_variant, reason = "an app has one")]
-enum Transport<S: BevySchema> {
+enum ClientTransport<S: BevySchema> {
     #[cfg(feature = "net")]
     Net(NetClient<S>),
     Own(Client<S>, Stopwatch),
@@ -27,9 +25,9 @@ enum Transport<S: BevySchema> {
 /// It derefs to a [`Client`], for `ready`, `round_trip` and the like.
 #[derive(Resource)]
 pub struct SyncClient<S: BevySchema> {
-    transport: Transport<S>,
+    transport: ClientTransport<S>,
     outgoing: Vec<(Channel, Vec<u8>)>,
-    /// The entities of an earlier connection have been despawned.
+    /// It has had its first frame, in which the entities of an earlier connection were despawned.
     pub(super) is_started: bool,
 }
 
@@ -49,8 +47,8 @@ impl<S: BevySchema> SyncClient<S> {
     #[must_use]
     pub fn net(&self) -> Option<&NetClient<S>> {
         match &self.transport {
-            Transport::Net(client) => Some(client),
-            Transport::Own(..) => None,
+            ClientTransport::Net(client) => Some(client),
+            ClientTransport::Own(..) => None,
         }
     }
 
@@ -59,7 +57,7 @@ impl<S: BevySchema> SyncClient<S> {
         self.outgoing.drain(..)
     }
 
-    fn new(transport: Transport<S>) -> Self {
+    fn new(transport: ClientTransport<S>) -> Self {
         let mut this = Self { transport, outgoing: Vec::new(), is_started: false };
         this.deref_mut().track_changes(true);
         this
@@ -68,8 +66,8 @@ impl<S: BevySchema> SyncClient<S> {
     pub(super) fn receive_all(&mut self) -> Result {
         match &mut self.transport {
             #[cfg(feature = "net")]
-            Transport::Net(client) => Ok(client.receive_all()?),
-            Transport::Own(..) => Ok(()),
+            ClientTransport::Net(client) => Ok(client.receive_all()?),
+            ClientTransport::Own(..) => Ok(()),
         }
     }
 }
@@ -77,15 +75,15 @@ impl<S: BevySchema> SyncClient<S> {
 pub(super) fn tick<S: BevySchema>(
     mut client: If<ResMut<SyncClient<S>>>,
     clock: Option<Res<SyncClock>>,
-    mut follower: ResMut<Follower<S>>,
+    mut pending: ResMut<PendingChanges<S>>,
 ) -> Result {
     let SyncClient { transport, outgoing, .. } = &mut **client;
     match transport {
         #[cfg(feature = "net")]
-        Transport::Net(client) => client.send_all()?,
-        Transport::Own(client, stopwatch) => {
+        ClientTransport::Net(client) => client.send_all()?,
+        ClientTransport::Own(client, stopwatch) => {
             // A tick forgets what has changed, and a transport may have received since `Receive`.
-            take_changes(client, &mut follower.changes);
+            take_changes(client, &mut pending.changes);
             outgoing.extend(
                 client
                     .tick(stopwatch.now(clock.as_deref()))
@@ -99,14 +97,14 @@ pub(super) fn tick<S: BevySchema>(
 /// For a transport of your own.
 impl<S: BevySchema> From<Client<S>> for SyncClient<S> {
     fn from(client: Client<S>) -> Self {
-        Self::new(Transport::Own(client, Stopwatch::default()))
+        Self::new(ClientTransport::Own(client, Stopwatch::default()))
     }
 }
 
 #[cfg(feature = "net")]
 impl<S: BevySchema> From<NetClient<S>> for SyncClient<S> {
     fn from(client: NetClient<S>) -> Self {
-        Self::new(Transport::Net(client))
+        Self::new(ClientTransport::Net(client))
     }
 }
 
@@ -116,8 +114,8 @@ impl<S: BevySchema> Deref for SyncClient<S> {
     fn deref(&self) -> &Client<S> {
         match &self.transport {
             #[cfg(feature = "net")]
-            Transport::Net(client) => client,
-            Transport::Own(client, _) => client,
+            ClientTransport::Net(client) => client,
+            ClientTransport::Own(client, _) => client,
         }
     }
 }
@@ -126,15 +124,15 @@ impl<S: BevySchema> DerefMut for SyncClient<S> {
     fn deref_mut(&mut self) -> &mut Client<S> {
         match &mut self.transport {
             #[cfg(feature = "net")]
-            Transport::Net(client) => client,
-            Transport::Own(client, _) => client,
+            ClientTransport::Net(client) => client,
+            ClientTransport::Own(client, _) => client,
         }
     }
 }
 
-impl<S: BevySchema> Keeper<S> for SyncClient<S> {
-    fn end(&mut self) -> End<'_, S> {
-        End::Client(self)
+impl<S: BevySchema> EndpointResource<S> for SyncClient<S> {
+    fn endpoint(&mut self) -> Endpoint<'_, S> {
+        Endpoint::Client(self)
     }
 }
 

@@ -1,6 +1,7 @@
 //! The rpcs and answers that a game triggers.
 
-use super::{SyncServer, connections::Connection};
+use super::SyncServer;
+use super::connections::Connection;
 use crate::events::{Answer, CallFailed, ToClients};
 use crate::objects::ObjectId;
 use crate::support::{BevySchema, Shared};

@@ -1,6 +1,7 @@
 //! An entity for each client, and the objects that it owns.
 
-use super::{SyncServer, interest::Groups};
+use super::SyncServer;
+use super::interest::Groups;
 use crate::objects::{ObjectId, Objects};
 use crate::support::BevySchema;
 use crate::unfiltered::Unfiltered;
@@ -39,26 +40,27 @@ pub(super) fn entity_of<S: BevySchema>(world: &mut World, client: ClientId) -> E
         .unwrap_or_else(|| {
             let entity = world.spawn_empty().id();
             if let Some(mut server) = world.get_resource_mut::<SyncServer<S>>() {
-                server.books.connections.insert(client, entity);
+                server.state.connections.insert(client, entity);
             }
             world.entity_mut(entity).insert(Connection(client));
             entity
         })
 }
 
-/// Puts into components what the server has restored to players who returned.
-pub(super) fn give_back<S: BevySchema>(world: &mut World) {
+/// Gives returning players' entities the `Owner` and `Groups` that the server has restored.
+pub(super) fn restore_returned_players<S: BevySchema>(world: &mut World) {
     while let Some(mut server) = world.get_resource_mut::<SyncServer<S>>()
-        && let Some(client) = server.books.returned.pop()
+        && let Some(client) = server.state.returned.pop()
     {
-        let (owned, groups) = (server.owned_by(client), bridge::groups_of_client(&server, client));
+        let owned = server.owned_by(client);
+        let groups = bridge::groups_of_client(&server, client);
         let Some(connection) = server.connection(client) else { continue };
         let owned: Vec<_> =
             owned.into_iter().filter_map(|id| world.resource::<Objects>().entity(id)).collect();
         let mut commands = world.commands();
-        owned
-            .into_iter()
-            .for_each(|entity| _ = commands.entity(entity).try_insert(Owner(connection)));
+        for entity in owned {
+            _ = commands.entity(entity).try_insert(Owner(connection));
+        }
         if !groups.is_empty() {
             commands.entity(connection).try_insert(Groups::new(groups));
         }
@@ -66,7 +68,7 @@ pub(super) fn give_back<S: BevySchema>(world: &mut World) {
     }
 }
 
-type Ownership<'w, 's> = (
+type OwnerQueries<'w, 's> = (
     Unfiltered<'w, 's, (&'static ObjectId, &'static Owner)>,
     Unfiltered<'w, 's, &'static Connection>,
 );
@@ -74,19 +76,21 @@ type Ownership<'w, 's> = (
 pub(super) fn on_owner_inserted<S: BevySchema>(
     inserted: On<Insert, Owner>,
     server: Option<ResMut<SyncServer<S>>>,
-    (objects, connections): Ownership<'_, '_>,
+    (objects, connections): OwnerQueries<'_, '_>,
 ) {
     if let (Some(mut server), Ok((id, owner))) = (server, objects.get(inserted.entity)) {
         // If that client has just gone, the old owner must lose it all the same.
-        _ = server.set_owner(id, connections.get(owner.0).ok().map(Connection::id))
-            || server.set_owner(id, None);
+        let client = connections.get(owner.0).ok().map(Connection::id);
+        if !server.set_owner(id, client) {
+            server.set_owner(id, None);
+        }
     }
 }
 
 pub(super) fn on_owner_removed<S: BevySchema>(
     removed: On<Remove, Owner>,
     server: Option<ResMut<SyncServer<S>>>,
-    (objects, connections): Ownership<'_, '_>,
+    (objects, connections): OwnerQueries<'_, '_>,
 ) {
     // What becomes of the objects of a client that has left is for the server to say.
     if let (Some(mut server), Ok((id, owner))) = (server, objects.get(removed.entity))
@@ -105,7 +109,7 @@ pub(super) fn on_connection_removed<S: BevySchema>(
     if let (Some(mut server), Ok(&Connection(client))) = (server, connections.get(removed.entity))
         && server.connection(client) == Some(removed.entity)
     {
-        server.books.connections.remove(&client);
+        server.state.connections.remove(&client);
         server.kick(client, "removed by the server");
     }
 }

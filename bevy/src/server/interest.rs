@@ -1,6 +1,7 @@
 //! Who sees what, as components.
 
-use super::{SyncServer, connections::Connection};
+use super::SyncServer;
+use super::connections::Connection;
 use crate::objects::ObjectId;
 use crate::support::BevySchema;
 use crate::unfiltered::Unfiltered;
@@ -30,7 +31,7 @@ impl Groups {
 
 pub(super) fn show<S: BevySchema>(server: &mut Server<S>, id: NetId, groups: &Groups) {
     if groups.0.is_empty() {
-        // That ends its being public.
+        // Showing it to any group makes it private. The loop below takes that group away again.
         server.show_to_group(id, Group::default());
     }
     for group in
@@ -38,17 +39,21 @@ pub(super) fn show<S: BevySchema>(server: &mut Server<S>, id: NetId, groups: &Gr
     {
         server.hide_from_group(id, group);
     }
-    groups.iter().for_each(|group| _ = server.show_to_group(id, group));
+    for group in groups.iter() {
+        _ = server.show_to_group(id, group);
+    }
 }
 
-fn enrol<S: BevySchema>(server: &mut Server<S>, client: ClientId, groups: &Groups) {
+fn set_memberships<S: BevySchema>(server: &mut Server<S>, client: ClientId, groups: &Groups) {
     for group in bridge::groups_of_client(server, client)
         .into_iter()
         .filter(|group| !groups.0.contains(group))
     {
         server.leave_group(client, group);
     }
-    groups.iter().for_each(|group| _ = server.join_group(client, group));
+    for group in groups.iter() {
+        _ = server.join_group(client, group);
+    }
 }
 
 type Grouped<'w, 's> =
@@ -59,8 +64,12 @@ fn set_groups<S: BevySchema>(
     groups: &Groups,
     (id, connection): (Option<&ObjectId>, Option<&Connection>),
 ) {
-    id.into_iter().for_each(|id| show(server, id.get(), groups));
-    connection.into_iter().for_each(|connection| enrol(server, connection.id(), groups));
+    if let Some(id) = id {
+        show(server, id.get(), groups);
+    }
+    if let Some(connection) = connection {
+        set_memberships(server, connection.id(), groups);
+    }
 }
 
 pub(super) fn on_groups_inserted<S: BevySchema>(
@@ -87,7 +96,7 @@ pub(super) fn on_groups_removed<S: BevySchema>(
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Eye {
+enum SightCenter {
     Object(Entity),
     Point(Vec3),
 }
@@ -97,7 +106,7 @@ enum Eye {
 /// [`Server::locate_by`] says where they are.
 #[derive(Component, Clone, Copy, Debug, PartialEq)]
 pub struct Sight {
-    eye: Eye,
+    center: SightCenter,
     radius: f32,
     margin: Option<f32>,
 }
@@ -106,13 +115,13 @@ impl Sight {
     /// Follows an object, which must have a position.
     #[must_use]
     pub fn around(object: Entity, radius: f32) -> Self {
-        Self { eye: Eye::Object(object), radius, margin: None }
+        Self { center: SightCenter::Object(object), radius, margin: None }
     }
 
     /// Stays at a point, as for a free camera. It takes Bevy's `Vec3`.
     #[must_use]
     pub fn at(center: impl Into<[f32; 3]>, radius: f32) -> Self {
-        Self { eye: Eye::Point(center.into().into()), radius, margin: None }
+        Self { center: SightCenter::Point(center.into().into()), radius, margin: None }
     }
 
     /// Sets how far beyond the radius an object goes out of sight. By default that is a tenth of it.
@@ -128,9 +137,9 @@ pub(super) fn set_sights<S: BevySchema>(
     ids: Unfiltered<Ref<ObjectId>>,
 ) {
     for (connection, sight) in sights.iter() {
-        let plain = match sight.eye {
+        let plain = match sight.center {
             // An entity may become an object after it was named here.
-            Eye::Object(eye) => match ids.get(eye) {
+            SightCenter::Object(center) => match ids.get(center) {
                 Ok(id) if sight.is_changed() || id.is_changed() => {
                     syncgen_runtime::Sight::around(&*id, sight.radius)
                 }
@@ -139,10 +148,10 @@ pub(super) fn set_sights<S: BevySchema>(
                 }
                 _ => continue,
             },
-            Eye::Point(center) if sight.is_changed() => {
+            SightCenter::Point(center) if sight.is_changed() => {
                 syncgen_runtime::Sight::at(center, sight.radius)
             }
-            Eye::Point(_) => continue,
+            SightCenter::Point(_) => continue,
         };
         server
             .set_sight(connection.id(), sight.margin.map_or(plain, |margin| plain.margin(margin)));

@@ -4,20 +4,23 @@ mod calls;
 pub(crate) mod connections;
 mod entities;
 pub(crate) mod interest;
-mod mistakes;
 mod receive;
 mod resource;
+mod warnings;
 
 pub use resource::SyncServer;
 
-use crate::catalog::{Catalog, copy_back, gather};
 use crate::objects::Objects;
-use crate::schedule::{self, Step};
+use crate::schedule;
+use crate::schedule::InnerSet;
 use crate::support::{BevyObject, BevySchema, Part, Parts, Registry, Shared};
+use crate::vtables::{SharedVtables, copy_back, gather};
 use bevy_app::{App, Plugin, PostUpdate, PreUpdate};
 use bevy_ecs::prelude::*;
 use bevy_ecs::schedule::{InternedScheduleLabel, ScheduleLabel};
-use std::{any::TypeId, collections::HashSet, marker::PhantomData};
+use std::any::TypeId;
+use std::collections::HashSet;
+use std::marker::PhantomData;
 use syncgen_runtime::support::{Call, Payload, Rpcs};
 use syncgen_runtime::{Holds, Request};
 
@@ -47,9 +50,9 @@ impl<S: BevySchema> Plugin for ServerPlugin<S> {
     fn build(&self, app: &mut App) {
         schedule::configure(app, self.send_in);
         app.init_resource::<Objects>()
-            .init_resource::<Catalog<S>>()
-            .init_resource::<mistakes::Removals>();
-        let mut setup = Setup {
+            .init_resource::<SharedVtables<S>>()
+            .init_resource::<warnings::Removals>();
+        let mut setup = ServerSetup {
             app,
             send_in: self.send_in,
             parts: HashSet::new(),
@@ -62,19 +65,19 @@ impl<S: BevySchema> Plugin for ServerPlugin<S> {
                 PreUpdate,
                 (entities::catch_up::<S>, receive::receive::<S>)
                     .chain()
-                    .in_set(Step::ServerReceives),
+                    .in_set(InnerSet::ServerReceives),
             )
             .add_systems(
                 self.send_in,
-                (entities::catch_up::<S>, mistakes::warn_of_removals, interest::set_sights::<S>)
+                (entities::catch_up::<S>, warnings::warn_of_removals, interest::set_sights::<S>)
                     .chain()
-                    .in_set(Step::Prepare),
+                    .in_set(InnerSet::Prepare),
             )
             .add_systems(
                 self.send_in,
                 (resource::tick::<S>, entities::despawn_orphans::<S>)
                     .chain()
-                    .in_set(Step::ServerTicks),
+                    .in_set(InnerSet::ServerTicks),
             )
             .add_observer(entities::on_added::<S>)
             .add_observer(entities::on_removed::<S>)
@@ -87,14 +90,14 @@ impl<S: BevySchema> Plugin for ServerPlugin<S> {
     }
 }
 
-struct Setup<'a, S: BevySchema> {
+struct ServerSetup<'a, S: BevySchema> {
     app: &'a mut App,
     send_in: InternedScheduleLabel,
     parts: HashSet<TypeId>,
     requests: receive::Requests<S>,
 }
 
-impl<S: BevySchema> Registry<S> for Setup<'_, S> {
+impl<S: BevySchema> Registry<S> for ServerSetup<'_, S> {
     fn object<T: BevyObject>(&mut self)
     where
         S: Holds<T>,
@@ -112,23 +115,24 @@ impl<S: BevySchema> Registry<S> for Setup<'_, S> {
     }
 }
 
-impl<S: BevySchema> Parts for Setup<'_, S> {
+impl<S: BevySchema> Parts for ServerSetup<'_, S> {
     fn add<B: Part>(&mut self) {
         if !self.parts.insert(TypeId::of::<B>()) {
             return;
         }
-        let system =
-            gather::<S, SyncServer<S>, B, ()>.in_set(Step::Gather).ambiguous_with(Step::Gather);
+        let system = gather::<S, SyncServer<S>, B, ()>
+            .in_set(InnerSet::Gather)
+            .ambiguous_with(InnerSet::Gather);
         self.app
             .add_systems(self.send_in, system)
             .add_observer(entities::send_last_changes::<S, B>);
         let world = self.app.world_mut();
         let component = world.register_component::<B>();
-        world.spawn(mistakes::watch_removals(component, B::INFO.name));
+        world.spawn(warnings::watch_removals(component, B::INFO.name));
         if const { B::INFO.custom } {
             let system = copy_back::<S, SyncServer<S>, B, ()>
-                .in_set(Step::CopyBack)
-                .ambiguous_with(Step::CopyBack);
+                .in_set(InnerSet::CopyBack)
+                .ambiguous_with(InnerSet::CopyBack);
             self.app.add_systems(self.send_in, system);
         }
     }

@@ -2,20 +2,21 @@
 //! judged by what its observers have done.
 
 use super::{SyncServer, connections, resource};
-use crate::catalog::Tables;
 use crate::events::{Asked, FromClient, JoinRequest, Left, Ready, ServerNotice};
 use crate::objects::{Kind, Objects};
 use crate::support::{BevySchema, Routed, Router, Shared};
+use crate::vtables::Vtables;
 use bevy_ecs::prelude::*;
-use std::{marker::PhantomData, sync::Arc};
-use syncgen_runtime::bridge::{Edits, End};
+use std::marker::PhantomData;
+use std::sync::Arc;
+use syncgen_runtime::bridge::{Edits, Endpoint};
 use syncgen_runtime::{NetId, OpenRequest, Request, ServerEvent};
 
 /// Triggers a request of one type for a client's entity. Returns whether it was of that type.
-type Ask = fn(&mut World, &OpenRequest, Entity) -> bool;
+type TriggerRequest = fn(&mut World, &OpenRequest, Entity) -> bool;
 
 #[derive(Resource)]
-pub(super) struct Requests<S: BevySchema>(Arc<Vec<Ask>>, PhantomData<S>);
+pub(super) struct Requests<S: BevySchema>(Arc<Vec<TriggerRequest>>, PhantomData<S>);
 
 impl<S: BevySchema> Default for Requests<S> {
     fn default() -> Self {
@@ -35,10 +36,10 @@ impl<S: BevySchema> Requests<S> {
     }
 }
 
-/// With the entity of the sender.
-struct ToGame<'a>(&'a mut World, Entity);
+/// Triggers `FromClient`. It holds the sender's entity.
+struct FromClientRouter<'a>(&'a mut World, Entity);
 
-impl Router for ToGame<'_> {
+impl Router for FromClientRouter<'_> {
     fn take<M: Shared>(self, object: NetId, message: M) {
         if let Some(entity) = self.0.resource::<Objects>().entity(object) {
             self.0.trigger(FromClient { entity, client: self.1, message });
@@ -54,12 +55,12 @@ pub(super) fn receive<S: BevySchema>(world: &mut World) -> Result {
     // An observer may remove the server, or put a new one in its place.
     while let Some(event) = world
         .get_resource_mut::<SyncServer<S>>()
-        .filter(|server| server.books.is_started)
+        .filter(|server| server.state.is_started)
         .and_then(|mut server| server.poll_event())
     {
         trigger(world, event, &mut hooks);
         world.flush();
-        connections::give_back::<S>(world);
+        connections::restore_returned_players::<S>(world);
     }
     health
 }
@@ -78,22 +79,22 @@ fn trigger<S: BevySchema>(world: &mut World, event: ServerEvent<S>, hooks: &mut 
         }
         ServerEvent::Command { client, command } => {
             let client = entity_of(world, client);
-            command.route(ToGame(world, client));
+            command.route(FromClientRouter(world, client));
         }
         ServerEvent::Request { client, request } => {
             let client = entity_of(world, client);
-            let asks = Arc::clone(&world.resource::<Requests<S>>().0);
-            _ = asks.iter().any(|ask| ask(world, &request, client));
+            let triggers = Arc::clone(&world.resource::<Requests<S>>().0);
+            _ = triggers.iter().any(|trigger| trigger(world, &request, client));
         }
         ServerEvent::Changed { change, .. } => hooks.push(change),
         ServerEvent::Written { client, object, behaviour, fields } => {
             let client = entity_of(world, client);
-            follow_write::<S>(world, client, (object, behaviour, fields), std::mem::take(hooks));
+            apply_write::<S>(world, client, (object, behaviour, fields), std::mem::take(hooks));
         }
         ServerEvent::Left { client: id, reason } => {
             let client = entity_of(world, id);
             if let Some(mut server) = world.get_resource_mut::<SyncServer<S>>() {
-                server.books.connections.remove(&id);
+                server.state.connections.remove(&id);
             }
             world.trigger(Left { client, id, reason });
             world.flush();
@@ -108,21 +109,24 @@ fn trigger<S: BevySchema>(world: &mut World, event: ServerEvent<S>, hooks: &mut 
     }
 }
 
-fn follow_write<S: BevySchema>(
+fn apply_write<S: BevySchema>(
     world: &mut World,
     client: Entity,
     (object, behaviour, fields): (NetId, &str, u64),
     hooks: Vec<S::Change>,
 ) -> Option<()> {
-    let (tables, entity) = (Tables::<S>::of(world), world.resource::<Objects>().entity(object)?);
-    let member = tables
-        .entry(world.get::<Kind>(entity)?.type_id)?
+    let vtables = Vtables::<S>::of(world);
+    let entity = world.resource::<Objects>().entity(object)?;
+    let member = vtables
+        .vtable(world.get::<Kind>(entity)?.type_id)?
         .members
         .iter()
         .find(|member| member.name == behaviour)?;
     let (server, mut components) = resource::server_and_entity::<S>(world, entity)?;
-    (member.pull)(&mut components, End::Server(server), Edits::Keep);
-    hooks.into_iter().for_each(|change| change.route(ToGame(world, client)));
-    (member.announce)(world, entity, client, fields);
+    (member.pull)(&mut components, Endpoint::Server(server), Edits::Keep);
+    for change in hooks {
+        change.route(FromClientRouter(world, client));
+    }
+    (member.trigger_written)(world, entity, client, fields);
     Some(())
 }

@@ -1,17 +1,18 @@
 //! The resource that holds a server.
 
-use crate::catalog::Keeper;
 use crate::schedule::{Stopwatch, SyncClock};
 use crate::support::BevySchema;
+use crate::vtables::EndpointResource;
 use bevy_ecs::prelude::*;
 use std::fmt;
 use std::ops::{Deref, DerefMut};
 #[cfg(feature = "net")]
 use syncgen_net::{NetError, NetServer};
-use syncgen_runtime::{ClientId, ConnectError, NetId, Server, bridge::End};
+use syncgen_runtime::bridge::Endpoint;
+use syncgen_runtime::{ClientId, ConnectError, NetId, Server};
 
 #[allow(clippy::large_enum_variant, reason = "an app has one")]
-enum Transport<S: BevySchema> {
+enum ServerTransport<S: BevySchema> {
     #[cfg(feature = "net")]
     Net(NetServer<S>),
     Own(Server<S>, Stopwatch),
@@ -19,8 +20,9 @@ enum Transport<S: BevySchema> {
 
 /// What the plugin has to remember about one server.
 #[derive(Default)]
-pub(crate) struct Books {
-    /// The entities of an earlier server, or of none, have been seen to.
+pub(crate) struct ServerState {
+    /// It has had its first frame, in which the ids and connections of an earlier server were
+    /// removed.
     pub is_started: bool,
     /// No object with a later id has an entity.
     pub last_id: u32,
@@ -28,9 +30,9 @@ pub(crate) struct Books {
     /// Clients that have just been identified, and so may have got objects and groups back.
     pub returned: Vec<ClientId>,
     /// With a host: the entities of the objects whose last events it has yet to poll.
-    pub departed: foldhash::HashMap<NetId, Entity>,
-    /// Those among them that a tick has told it of.
-    pub announced: Vec<NetId>,
+    pub despawned: foldhash::HashMap<NetId, Entity>,
+    /// Those among them whose despawn a tick has sent to the host.
+    pub despawns_sent: Vec<NetId>,
 }
 
 /// A running server. Insert it to start one, and remove it to stop.
@@ -39,8 +41,8 @@ pub(crate) struct Books {
 /// load there gets an entity. But edit, give away and despawn objects only through their entities.
 #[derive(Resource)]
 pub struct SyncServer<S: BevySchema> {
-    transport: Transport<S>,
-    pub(crate) books: Books,
+    transport: ServerTransport<S>,
+    pub(crate) state: ServerState,
 }
 
 impl<S: BevySchema> SyncServer<S> {
@@ -65,8 +67,8 @@ impl<S: BevySchema> SyncServer<S> {
     #[must_use]
     pub fn net(&self) -> Option<&NetServer<S>> {
         match &self.transport {
-            Transport::Net(server) => Some(server),
-            Transport::Own(..) => None,
+            ServerTransport::Net(server) => Some(server),
+            ServerTransport::Own(..) => None,
         }
     }
 
@@ -80,21 +82,21 @@ impl<S: BevySchema> SyncServer<S> {
 
     /// As [`Server::identify`]. The objects of a player who returns get their [`Owner`](crate::Owner) back.
     pub fn identify(&mut self, client: ClientId, account: impl AsRef<[u8]>) -> bool {
-        self.books.returned.push(client);
+        self.state.returned.push(client);
         self.deref_mut().identify(client, account)
     }
 
     /// The entity with a client's [`Connection`](crate::Connection).
     #[must_use]
     pub fn connection(&self, client: ClientId) -> Option<Entity> {
-        self.books.connections.get(&client).copied()
+        self.state.connections.get(&client).copied()
     }
 
     pub(super) fn receive_all(&mut self) -> Result {
         match &mut self.transport {
             #[cfg(feature = "net")]
-            Transport::Net(server) => Ok(server.receive_all()?),
-            Transport::Own(..) => Ok(()),
+            ServerTransport::Net(server) => Ok(server.receive_all()?),
+            ServerTransport::Own(..) => Ok(()),
         }
     }
 }
@@ -114,12 +116,12 @@ pub(super) fn tick<S: BevySchema>(
     mut server: If<ResMut<SyncServer<S>>>,
     clock: Option<Res<SyncClock>>,
 ) -> Result {
-    let SyncServer { transport, books } = &mut **server;
-    books.announced = books.departed.keys().copied().collect();
+    let SyncServer { transport, state } = &mut **server;
+    state.despawns_sent = state.despawned.keys().copied().collect();
     match transport {
         #[cfg(feature = "net")]
-        Transport::Net(server) => server.send_all()?,
-        Transport::Own(server, stopwatch) => _ = server.tick(stopwatch.now(clock.as_deref())),
+        ServerTransport::Net(server) => server.send_all()?,
+        ServerTransport::Own(server, stopwatch) => _ = server.tick(stopwatch.now(clock.as_deref())),
     }
     Ok(())
 }
@@ -127,14 +129,17 @@ pub(super) fn tick<S: BevySchema>(
 /// For a transport of your own.
 impl<S: BevySchema> From<Server<S>> for SyncServer<S> {
     fn from(server: Server<S>) -> Self {
-        Self { transport: Transport::Own(server, Stopwatch::default()), books: Books::default() }
+        Self {
+            transport: ServerTransport::Own(server, Stopwatch::default()),
+            state: ServerState::default(),
+        }
     }
 }
 
 #[cfg(feature = "net")]
 impl<S: BevySchema> From<NetServer<S>> for SyncServer<S> {
     fn from(server: NetServer<S>) -> Self {
-        Self { transport: Transport::Net(server), books: Books::default() }
+        Self { transport: ServerTransport::Net(server), state: ServerState::default() }
     }
 }
 
@@ -144,8 +149,8 @@ impl<S: BevySchema> Deref for SyncServer<S> {
     fn deref(&self) -> &Server<S> {
         match &self.transport {
             #[cfg(feature = "net")]
-            Transport::Net(server) => server,
-            Transport::Own(server, _) => server,
+            ServerTransport::Net(server) => server,
+            ServerTransport::Own(server, _) => server,
         }
     }
 }
@@ -154,15 +159,15 @@ impl<S: BevySchema> DerefMut for SyncServer<S> {
     fn deref_mut(&mut self) -> &mut Server<S> {
         match &mut self.transport {
             #[cfg(feature = "net")]
-            Transport::Net(server) => server,
-            Transport::Own(server, _) => server,
+            ServerTransport::Net(server) => server,
+            ServerTransport::Own(server, _) => server,
         }
     }
 }
 
-impl<S: BevySchema> Keeper<S> for SyncServer<S> {
-    fn end(&mut self) -> End<'_, S> {
-        End::Server(self)
+impl<S: BevySchema> EndpointResource<S> for SyncServer<S> {
+    fn endpoint(&mut self) -> Endpoint<'_, S> {
+        Endpoint::Server(self)
     }
 }
 

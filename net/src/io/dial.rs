@@ -3,12 +3,12 @@
 use super::event_loop::EventLoop;
 use super::goodbye::failure;
 use super::pipe::Pipe;
-use super::table::Table;
-use super::worker::{Context, Shared, Transport};
-use super::{Terms, lock};
-use crate::NetError;
+use super::table::ConnectionTable;
+use super::worker::{IoContext, Transport, WorkerShared};
+use super::{TransportSettings, lock};
 use crate::address::Address;
-use crate::system::{self, Registry, Task, Token};
+use crate::system::{Registry, Task, Token};
+use crate::{NetError, system};
 use std::net::SocketAddr;
 use std::sync::Arc;
 use std::time::Instant;
@@ -19,17 +19,17 @@ pub(super) type Dial<T> = Box<
     dyn Fn(
         (&Address, SocketAddr),
         Arc<Pipe>,
-        &mut Table<<T as Transport>::Connection>,
-        &Context<'_>,
+        &mut ConnectionTable<<T as Transport>::Connection>,
+        &IoContext<'_>,
     ) -> Result<T, NetError>,
 >;
 
 pub(super) struct Dialer<T: Transport> {
     address: Address,
-    terms: Terms,
+    settings: TransportSettings,
     pipe: Arc<Pipe>,
     dial: Dial<T>,
-    shared: Arc<Shared>,
+    shared: Arc<WorkerShared>,
     /// The next to try is last.
     untried: Vec<SocketAddr>,
     attempt: Option<EventLoop<T>>,
@@ -38,35 +38,36 @@ pub(super) struct Dialer<T: Transport> {
 }
 
 impl<T: Transport> Dialer<T> {
-    /// It waits for the host's name to be looked up.
+    /// Blocks while the host's name is looked up.
     pub fn new(
         address: Address,
-        mut terms: Terms,
+        mut settings: TransportSettings,
         pipe: Arc<Pipe>,
         dial: Dial<T>,
-        shared: Arc<Shared>,
+        shared: Arc<WorkerShared>,
     ) -> Self {
         let (mut untried, failures) = match address.resolve() {
             Ok(all) => (all, Vec::new()),
             Err(error) => (Vec::new(), vec![error.to_string()]),
         };
         untried.reverse();
-        terms.config.handshake_timeout /= untried.len().max(1) as u32;
-        Self { address, terms, pipe, dial, shared, untried, attempt: None, failures }
+        settings.config.handshake_timeout /= untried.len().max(1) as u32;
+        Self { address, settings, pipe, dial, shared, untried, attempt: None, failures }
     }
 
     /// Returns whether there is a next attempt.
     fn try_next(&mut self, registry: &Registry) -> bool {
         while let Some(to) =
-            self.untried.pop().filter(|_| lock(&self.shared.desk).stop_by.is_none())
+            self.untried.pop().filter(|_| lock(&self.shared.state).stop_by.is_none())
         {
             self.pipe.begin_attempt(false);
-            let mut table = Table::new();
-            let context = Context { terms: &self.terms, registry, now: system::now() };
+            let mut table = ConnectionTable::new();
+            let context = IoContext { settings: &self.settings, registry, now: system::now() };
             match (self.dial)((&self.address, to), self.pipe.clone(), &mut table, &context) {
                 Ok(transport) => {
-                    let (terms, shared) = (self.terms.clone(), self.shared.clone());
-                    self.attempt = Some(EventLoop::new(transport, table, terms, shared));
+                    let settings = self.settings.clone();
+                    let shared = self.shared.clone();
+                    self.attempt = Some(EventLoop::new(transport, table, settings, shared));
                     return true;
                 }
                 Err(error) => self.failures.push(error.to_string()),

@@ -1,6 +1,7 @@
-//! Reasons as a code and a text, for the transports that close with those.
+//! A `DisconnectReason` as a close code and a text, for the transports that close with those.
 
-use syncgen_runtime::DisconnectReason::{self, *};
+use syncgen_runtime::DisconnectReason;
+use syncgen_runtime::DisconnectReason::*;
 
 pub fn encode(reason: &DisconnectReason, max_text: usize) -> (u16, &str) {
     let (code, text) = match reason {

@@ -3,7 +3,8 @@
 use super::pipe::Pipe;
 use bytes::Bytes;
 use std::time::{Duration, Instant};
-use syncgen_runtime::{DisconnectReason, transport::ClosingClient};
+use syncgen_runtime::DisconnectReason;
+use syncgen_runtime::transport::ClosingClient;
 
 /// How often the client ticks.
 const PERIOD: Duration = Duration::from_millis(5);

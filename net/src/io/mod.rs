@@ -13,7 +13,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 /// What the transports must know of the game.
 #[derive(Clone, Debug)]
-pub struct Terms {
+pub struct TransportSettings {
     pub config: NetConfig,
     pub is_server: bool,
     /// The reliable channel is a plain stream. Otherwise this is Mirror's wire.
@@ -22,7 +22,7 @@ pub struct Terms {
     pub max_clients: usize,
 }
 
-/// No lock here is held across anything that can leave its data half changed.
+/// Ignores poisoning: no lock here is held across anything that can leave its data half changed.
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -1,6 +1,7 @@
-//! All that the game's thread and an I/O thread share about one connection.
+//! A pipe: the packet queues and the state that the game's thread and an I/O thread share for one
+//! connection.
 
-use super::{Terms, lock};
+use super::{TransportSettings, lock};
 use bytes::Bytes;
 use std::collections::VecDeque;
 use std::net::SocketAddr;
@@ -15,9 +16,10 @@ const MAX_INCOMING: [usize; 2] = [128 << 10, 4 << 20];
 const PACKET_MEMORY: usize = 64;
 /// An unreliable packet that has waited so long is of no more use.
 const STALE: Duration = Duration::from_millis(200);
-/// Last words do not wait behind a backlog that is older.
-const PATIENCE: Duration = Duration::from_secs(1);
-/// How much is read of a peer that nobody listens to any more, to see whether it closes.
+/// If the backlog is older than this, a close reason does not wait behind it.
+const MAX_CLOSE_DELAY: Duration = Duration::from_secs(1);
+/// How many bytes are read and discarded from a closing connection, to see whether the peer closes
+/// too.
 const MAX_DISCARDED: usize = 256 << 10;
 
 /// How a connection is doing.
@@ -36,38 +38,38 @@ pub struct LinkStats {
     pub capacity: Option<u32>,
 }
 
-/// How the sending goes.
+/// How well the network keeps up with what is queued.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Flow {
+pub struct SendProgress {
     pub stats: LinkStats,
     /// All bytes that the network has taken.
     pub taken: u64,
-    /// Since when something has always been waiting, and since when nothing of it was taken.
+    /// Since when there has been a backlog, and since when the network has taken none of it.
     pub behind_since: Option<Instant>,
     pub stalled_since: Option<Instant>,
 }
 
-/// This side ends the connection.
+/// This side's request to close the connection.
 #[derive(Clone, Debug)]
-pub struct Farewell {
+pub struct CloseRequest {
     pub reason: DisconnectReason,
     /// The reason does not wait for what is queued.
-    pub is_hurried: bool,
+    pub skips_backlog: bool,
 }
 
 #[derive(Debug, Default)]
-struct State {
+struct PipeState {
     /// Each packet, and whether it is the first of its tick.
     reliable: VecDeque<(Bytes, bool)>,
     unreliable: VecDeque<(Bytes, Instant)>,
-    flow: Flow,
+    progress: SendProgress,
     incoming: VecDeque<(Channel, Bytes)>,
     incoming_bytes: usize,
     wants_waking: bool,
     /// The first bytes of a client's stream, and how many have come in all, until it is established.
-    greeting: (Vec<u8>, u64),
+    first_message: (Vec<u8>, u64),
     is_established: bool,
-    farewell: Option<Farewell>,
+    close_request: Option<CloseRequest>,
     discarded: usize,
     ended: Option<DisconnectReason>,
     /// A client will try another of the server's addresses if this one fails.
@@ -79,21 +81,21 @@ pub struct Pipe {
     is_server: bool,
     is_stream: bool,
     has_datagrams: bool,
-    state: Mutex<State>,
+    state: Mutex<PipeState>,
 }
 
 impl Pipe {
-    pub fn new(terms: &Terms, has_datagrams: bool) -> Self {
+    pub fn new(settings: &TransportSettings, has_datagrams: bool) -> Self {
         Self {
-            is_server: terms.is_server,
-            is_stream: terms.is_stream,
+            is_server: settings.is_server,
+            is_stream: settings.is_stream,
             has_datagrams,
             state: Mutex::default(),
         }
     }
 
-    pub fn flow(&self) -> Flow {
-        lock(&self.state).flow
+    pub fn progress(&self) -> SendProgress {
+        lock(&self.state).progress
     }
 
     /// On a client: the transport is connected. On a server: the client's first message is whole, or it
@@ -108,7 +110,7 @@ impl Pipe {
     /// `is_first` says whether no reliable packet of this tick has been queued yet.
     pub fn send(&self, channel: Channel, bytes: Bytes, is_first: &mut bool, now: Instant) {
         let mut state = lock(&self.state);
-        state.flow.stats.backlog += bytes.len();
+        state.progress.stats.backlog += bytes.len();
         if channel == Channel::Unreliable && self.has_datagrams {
             state.unreliable.push_back((bytes, now));
         } else {
@@ -136,33 +138,34 @@ impl Pipe {
     pub fn close(&self, reason: DisconnectReason) {
         let mut state = lock(&self.state);
         (state.incoming, state.incoming_bytes) = Default::default();
-        state.farewell.get_or_insert(Farewell { reason, is_hurried: false });
+        state.close_request.get_or_insert(CloseRequest { reason, skips_backlog: false });
     }
 
     /// Whether a reason to close should not wait for the backlog.
     pub fn is_far_behind(&self, now: Instant) -> bool {
-        self.flow()
+        self.progress()
             .behind_since
-            .is_some_and(|since| now.saturating_duration_since(since) > PATIENCE)
+            .is_some_and(|since| now.saturating_duration_since(since) > MAX_CLOSE_DELAY)
     }
 
-    /// Ends the connection once the tick that has begun to leave is out, with `last_words` after it. A
-    /// client must get no tick after one that it has missed, so all the later ones are dropped.
-    pub fn close_in_a_hurry(&self, reason: DisconnectReason, last_words: Option<Bytes>) {
+    /// Closes the connection once the tick that has begun to leave is out, with `close_record`
+    /// after it. A client must get no tick after one that it has missed, so all the later ones are
+    /// dropped.
+    pub fn close_skipping_backlog(&self, reason: DisconnectReason, close_record: Option<Bytes>) {
         let state = &mut *lock(&self.state);
         let begun = state.reliable.iter().take_while(|(_, is_first)| !is_first).count();
         state.reliable.truncate(begun);
-        state.reliable.extend(last_words.map(|bytes| (bytes, true)));
+        state.reliable.extend(close_record.map(|bytes| (bytes, true)));
         state.unreliable.clear();
-        state.flow.stats.backlog = state.reliable.iter().map(|(bytes, _)| bytes.len()).sum();
+        state.progress.stats.backlog = state.reliable.iter().map(|(bytes, _)| bytes.len()).sum();
         (state.incoming, state.incoming_bytes) = Default::default();
-        state.farewell.get_or_insert(Farewell { reason, is_hurried: true });
+        state.close_request.get_or_insert(CloseRequest { reason, skips_backlog: true });
     }
 }
 
 /// For the I/O thread.
 impl Pipe {
-    /// After a no, the I/O thread stops reading until it is woken.
+    /// Whether the incoming queue has room. If not, the I/O thread stops reading until it is woken.
     pub fn has_room(&self) -> bool {
         let mut state = lock(&self.state);
         let has_room = state.incoming_bytes < MAX_INCOMING[usize::from(!self.is_server)]
@@ -171,31 +174,34 @@ impl Pipe {
         has_room
     }
 
+    /// The transport has connected. That establishes a client's pipe. A server's also waits for the
+    /// first message.
     pub fn connected(&self) {
         lock(&self.state).is_established |= !self.is_server;
     }
 
-    /// The transport's own handshake is all that is waited for.
+    /// Establishes the pipe without waiting for a first message.
     pub fn establish(&self) {
         lock(&self.state).is_established = true;
     }
 
     pub fn deliver(&self, channel: Channel, bytes: Bytes) {
         let state = &mut *lock(&self.state);
-        if state.farewell.is_some() || state.ended.is_some() {
+        if state.close_request.is_some() || state.ended.is_some() {
             state.discarded += bytes.len() + PACKET_MEMORY;
             return;
         }
         state.incoming_bytes += bytes.len() + PACKET_MEMORY;
         if !state.is_established && channel == Channel::Reliable {
-            let (start, count) = &mut state.greeting;
+            let (start, count) = &mut state.first_message;
             start.extend(bytes.iter().take(9 - start.len()));
             *count += bytes.len() as u64;
             let mut reader = Reader::new(start);
             let is_whole = reader
                 .read_packed()
                 .is_ok_and(|len| len <= *count - (start.len() - reader.remaining()) as u64);
-            // A join that fills the queue is the game's to judge.
+            // A join that fills the queue can grow no further here, so the server gets it and
+            // judges it.
             state.is_established =
                 !self.is_stream || is_whole || state.incoming_bytes >= MAX_INCOMING[0];
         }
@@ -210,7 +216,7 @@ impl Pipe {
     pub fn next_reliable(&self) -> Option<Bytes> {
         let mut state = lock(&self.state);
         let (bytes, _) = state.reliable.pop_front()?;
-        state.flow.stats.backlog -= bytes.len();
+        state.progress.stats.backlog -= bytes.len();
         Some(bytes)
     }
 
@@ -224,7 +230,7 @@ impl Pipe {
                 return None;
             }
             let (bytes, _) = state.unreliable.pop_front()?;
-            state.flow.stats.backlog -= bytes.len();
+            state.progress.stats.backlog -= bytes.len();
             if !is_stale {
                 return Some(bytes);
             }
@@ -233,15 +239,15 @@ impl Pipe {
 
     /// Ends a round of sending, in which the network took so many bytes.
     pub fn note_sending(&self, taken: usize, is_behind: bool, now: Instant) {
-        let flow = &mut lock(&self.state).flow;
-        flow.taken += taken as u64;
-        flow.behind_since = is_behind.then(|| flow.behind_since.unwrap_or(now));
-        flow.stalled_since =
-            is_behind.then(|| flow.stalled_since.filter(|_| taken == 0).unwrap_or(now));
+        let progress = &mut lock(&self.state).progress;
+        progress.taken += taken as u64;
+        progress.behind_since = is_behind.then(|| progress.behind_since.unwrap_or(now));
+        progress.stalled_since =
+            is_behind.then(|| progress.stalled_since.filter(|_| taken == 0).unwrap_or(now));
     }
 
     pub fn note_path(&self, address: SocketAddr, round_trip: Option<Duration>, loss: Option<f32>) {
-        let stats = &mut lock(&self.state).flow.stats;
+        let stats = &mut lock(&self.state).progress.stats;
         // A socket for both families gives an IPv4 peer an IPv6 address.
         let address = match address.ip().to_canonical() {
             ip if ip.is_ipv4() => SocketAddr::new(ip, address.port()),
@@ -250,13 +256,13 @@ impl Pipe {
         *stats = LinkStats { address: Some(address), round_trip, loss, ..*stats };
     }
 
-    pub fn farewell(&self) -> Option<Farewell> {
-        lock(&self.state).farewell.clone()
+    pub fn close_request(&self) -> Option<CloseRequest> {
+        lock(&self.state).close_request.clone()
     }
 
     pub fn is_closing(&self) -> bool {
         let state = lock(&self.state);
-        state.farewell.is_some() || state.ended.is_some()
+        state.close_request.is_some() || state.ended.is_some()
     }
 
     /// Whether the peer or the transport has ended it.
@@ -267,10 +273,11 @@ impl Pipe {
     /// Starts an attempt to connect. The game hears nothing of its failure, unless it `is_last`.
     pub fn begin_attempt(&self, is_last: bool) {
         let mut state = lock(&self.state);
-        (state.ended, state.may_redial) = (None, !is_last);
+        state.ended = None;
+        state.may_redial = !is_last;
     }
 
-    /// The first reason counts.
+    /// Marks the connection as ended. Only the first reason is kept.
     pub fn end(&self, reason: DisconnectReason) {
         lock(&self.state).ended.get_or_insert(reason);
     }

@@ -1,13 +1,14 @@
-//! The connections of one I/O thread, and which of them need looking at.
+//! The connections of one I/O thread, with their timers and the list of those that need service.
 
-use super::{goodbye::failure, pipe::Pipe};
+use super::goodbye::failure;
+use super::pipe::Pipe;
 use slab::Slab;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 use std::time::Instant;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Stage {
+pub enum ConnectionStage {
     Opening,
     /// The game has been given it.
     Open,
@@ -15,18 +16,18 @@ pub enum Stage {
 }
 
 #[derive(Debug)]
-pub struct Slot<C> {
+pub struct TableEntry<C> {
     pub connection: C,
     pub pipe: Arc<Pipe>,
-    pub stage: Stage,
+    pub stage: ConnectionStage,
     pub since: Instant,
     timer: Option<Instant>,
     is_dirty: bool,
 }
 
 #[derive(Debug)]
-pub struct Table<C> {
-    pub slots: Slab<Slot<C>>,
+pub struct ConnectionTable<C> {
+    pub slots: Slab<TableEntry<C>>,
     dirty: Vec<usize>,
     timers: BTreeSet<(Instant, usize)>,
     /// The connections of each stage, the oldest first.
@@ -35,7 +36,7 @@ pub struct Table<C> {
     pub max_sockets: Option<usize>,
 }
 
-impl<C> Table<C> {
+impl<C> ConnectionTable<C> {
     pub fn new() -> Self {
         Self {
             slots: Slab::new(),
@@ -47,39 +48,40 @@ impl<C> Table<C> {
     }
 
     pub fn insert(&mut self, connection: C, pipe: Arc<Pipe>, now: Instant) -> usize {
-        let key = self.slots.insert(Slot {
+        let key = self.slots.insert(TableEntry {
             connection,
             pipe,
-            stage: Stage::Opening,
+            stage: ConnectionStage::Opening,
             since: now,
             timer: None,
             is_dirty: false,
         });
-        self.by_stage[Stage::Opening as usize].insert((now, key));
+        self.by_stage[ConnectionStage::Opening as usize].insert((now, key));
         self.touch(key);
         key
     }
 
-    pub fn remove(&mut self, key: usize) -> Slot<C> {
+    pub fn remove(&mut self, key: usize) -> TableEntry<C> {
         self.set_timer(key, None);
         let slot = self.slots.remove(key);
         self.by_stage[slot.stage as usize].remove(&(slot.since, key));
         slot
     }
 
-    pub fn set_stage(&mut self, key: usize, stage: Stage, now: Instant) {
+    pub fn set_stage(&mut self, key: usize, stage: ConnectionStage, now: Instant) {
         let slot = &mut self.slots[key];
         self.by_stage[slot.stage as usize].remove(&(slot.since, key));
-        (slot.stage, slot.since) = (stage, now);
+        slot.stage = stage;
+        slot.since = now;
         self.by_stage[stage as usize].insert((now, key));
     }
 
-    pub fn count(&self, stage: Stage) -> usize {
+    pub fn count(&self, stage: ConnectionStage) -> usize {
         self.by_stage[stage as usize].len()
     }
 
     /// The connection that has been at a stage for longest, and since when.
-    pub fn oldest(&self, stage: Stage) -> Option<(Instant, usize)> {
+    pub fn oldest(&self, stage: ConnectionStage) -> Option<(Instant, usize)> {
         self.by_stage[stage as usize].first().copied()
     }
 
@@ -90,16 +92,19 @@ impl<C> Table<C> {
     pub fn set_timer(&mut self, key: usize, time: Option<Instant>) {
         let old = std::mem::replace(&mut self.slots[key].timer, time);
         if old != time {
-            old.into_iter().for_each(|old| _ = self.timers.remove(&(old, key)));
+            if let Some(old) = old {
+                _ = self.timers.remove(&(old, key));
+            }
             self.timers.extend(time.map(|time| (time, key)));
         }
     }
 
-    /// When something next needs looking at.
+    /// When some connection next needs service.
     pub fn next_due(&self, now: Instant) -> Option<Instant> {
         if self.dirty.is_empty() { self.timers.first().map(|&(time, _)| time) } else { Some(now) }
     }
 
+    /// Has the connection serviced in this turn or the next.
     pub fn touch(&mut self, key: usize) {
         if self.slots.get_mut(key).is_some_and(|slot| !std::mem::replace(&mut slot.is_dirty, true))
         {
@@ -109,7 +114,9 @@ impl<C> Table<C> {
 
     pub fn touch_all(&mut self) {
         for (key, slot) in &mut self.slots {
-            self.dirty.extend((!std::mem::replace(&mut slot.is_dirty, true)).then_some(key));
+            if !std::mem::replace(&mut slot.is_dirty, true) {
+                self.dirty.push(key);
+            }
         }
     }
 
@@ -127,7 +134,7 @@ impl<C> Table<C> {
 }
 
 /// Connections are left in it only if the thread has failed.
-impl<C> Drop for Table<C> {
+impl<C> Drop for ConnectionTable<C> {
     fn drop(&mut self) {
         for (_, slot) in &self.slots {
             slot.pipe.end(failure("the network's thread failed"));

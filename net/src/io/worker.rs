@@ -4,12 +4,13 @@ use super::dial::Dialer;
 use super::event_loop::EventLoop;
 use super::last_commands::LastCommands;
 use super::pipe::Pipe;
-use super::table::Table;
-use super::{Terms, lock};
-use crate::NetError;
+use super::table::ConnectionTable;
+use super::{TransportSettings, lock};
 use crate::address::Address;
-use crate::system::{self, Poller, Registry, Task, Token, Waker};
-use std::io::{self, ErrorKind};
+use crate::system::{Poller, Registry, Task, Token, Waker};
+use crate::{NetError, system};
+use std::io;
+use std::io::ErrorKind;
 use std::net::SocketAddr;
 use std::sync::{Arc, Mutex, Weak};
 use std::time::{Duration, Instant};
@@ -17,27 +18,27 @@ use std::time::{Duration, Instant};
 /// A connection's token is its key in the table.
 pub const MAIN_SOCKET: Token = Token(usize::MAX - 1);
 pub(super) const WAKER: Token = Token(usize::MAX - 2);
-/// How long dropping a server or a client waits for its last words to leave.
+/// How long dropping a server or a client waits for its backlog to leave.
 pub const DROP_WAIT: Duration = Duration::from_millis(300);
 
-/// The threads of dropped servers that may still be sending last words, each with its port.
-static STOPPING: Mutex<Vec<(u16, Weak<Shared>)>> = Mutex::new(Vec::new());
+/// The threads of dropped servers that may still be sending their backlogs, each with its port.
+static STOPPING: Mutex<Vec<(u16, Weak<WorkerShared>)>> = Mutex::new(Vec::new());
 
 /// What becomes of a connection after a round of work.
 #[derive(Clone, Copy, Debug)]
-pub enum Step {
+pub enum NextStep {
     /// It waits for its socket, for the game, or for this time.
     Wait(Option<Instant>),
     /// It has more to do, once the others have had their turn.
     Again,
-    /// All is said. It stays until then to say it again, unless the thread is stopping.
+    /// It has closed. It stays until this time to repeat its close, unless the thread is stopping.
     Linger(Instant),
     Done,
 }
 
 /// What a transport may use.
-pub struct Context<'a> {
-    pub terms: &'a Terms,
+pub struct IoContext<'a> {
+    pub settings: &'a TransportSettings,
     pub registry: &'a Registry,
     pub now: Instant,
 }
@@ -45,13 +46,13 @@ pub struct Context<'a> {
 pub trait Transport: Sized + 'static {
     type Connection;
 
-    /// Takes a bounded share of what waits at the main socket, and at most `room` new connections.
-    /// Returns when to come back without being told.
+    /// Reads a bounded amount from the main socket, and accepts at most `room` new connections.
+    /// Returns when to call it again even if the socket does not signal.
     fn take_arrivals(
         &mut self,
-        table: &mut Table<Self::Connection>,
+        table: &mut ConnectionTable<Self::Connection>,
         room: usize,
-        context: &Context<'_>,
+        context: &IoContext<'_>,
     ) -> Option<Instant>;
 
     /// When `take_arrivals` has something to do that no socket will announce.
@@ -67,68 +68,69 @@ pub trait Transport: Sized + 'static {
         &mut self,
         connection: &mut Self::Connection,
         pipe: &Pipe,
-        context: &Context<'_>,
-    ) -> Step;
+        context: &IoContext<'_>,
+    ) -> NextStep;
 
-    /// Lets go of the connection that had this key, whatever state it is in. Its pipe has ended.
+    /// Frees the connection that had this key, whatever state it is in. Its pipe has ended.
     fn release(
         &mut self,
         key: usize,
         connection: Self::Connection,
         pipe: &Pipe,
-        context: &Context<'_>,
+        context: &IoContext<'_>,
     );
 }
 
-/// What the two threads tell each other.
+/// The state of an I/O thread that the game's thread shares.
 #[derive(Debug, Default)]
-pub(super) struct Desk {
+pub(super) struct WorkerState {
     /// Established connections that the game has not yet taken.
     pub arrivals: Vec<Arc<Pipe>>,
     pub stop_by: Option<Instant>,
     pub last_commands: Option<LastCommands>,
     /// Since it was told to stop, some connection has ended without a goodbye.
-    pub has_lost_words: bool,
+    pub has_lost_data: bool,
     is_done: bool,
     failure: Option<String>,
 }
 
 #[derive(Debug)]
-pub(super) struct Shared {
-    pub desk: Mutex<Desk>,
+pub(super) struct WorkerShared {
+    pub state: Mutex<WorkerState>,
     waker: Waker,
 }
 
 /// The game's handle on an I/O thread.
 #[derive(Debug)]
-pub struct Worker(Arc<Shared>);
+pub struct Worker(Arc<WorkerShared>);
 
 /// Tells the game that the thread has ended, however it did.
-struct Obituary(Arc<Shared>);
+struct ExitGuard(Arc<WorkerShared>);
 
-impl Drop for Obituary {
+impl Drop for ExitGuard {
     fn drop(&mut self) {
-        let mut desk = lock(&self.0.desk);
-        desk.is_done = true;
+        let mut state = lock(&self.0.state);
+        state.is_done = true;
         if std::thread::panicking() {
-            desk.failure = Some("the network's thread panicked".into());
+            state.failure = Some("the network's thread panicked".into());
         }
     }
 }
 
 impl Worker {
     fn start(
-        open: impl FnOnce(Arc<Shared>, &Registry) -> io::Result<Box<dyn Task>> + Send + 'static,
+        open: impl FnOnce(Arc<WorkerShared>, &Registry) -> io::Result<Box<dyn Task>> + Send + 'static,
     ) -> io::Result<Self> {
         let (poller, waker) = Poller::new(WAKER)?;
-        let shared = Arc::new(Shared { desk: Mutex::default(), waker });
-        let (theirs, obituary) = (shared.clone(), Obituary(shared.clone()));
+        let shared = Arc::new(WorkerShared { state: Mutex::default(), waker });
+        let theirs = shared.clone();
+        let exit_guard = ExitGuard(shared.clone());
         let on_end = move |result: io::Result<()>| {
             if let Err(error) = result {
                 tracing::error!(%error, "the network's thread failed");
-                lock(&obituary.0.desk).failure = Some(error.to_string());
+                lock(&exit_guard.0.state).failure = Some(error.to_string());
             }
-            drop(obituary);
+            drop(exit_guard);
         };
         poller.spawn(move |registry| open(theirs, registry), on_end)?;
         Ok(Self(shared))
@@ -136,12 +138,12 @@ impl Worker {
 
     /// Starts a server's thread, on which `open` runs.
     pub fn listen<T: Transport>(
-        terms: Terms,
-        open: impl FnOnce(&Context<'_>) -> io::Result<T> + Send + 'static,
+        settings: TransportSettings,
+        open: impl FnOnce(&IoContext<'_>) -> io::Result<T> + Send + 'static,
     ) -> io::Result<Self> {
         Self::start(move |shared, registry| {
-            let transport = open(&Context { terms: &terms, registry, now: system::now() })?;
-            Ok(Box::new(EventLoop::new(transport, Table::new(), terms, shared)))
+            let transport = open(&IoContext { settings: &settings, registry, now: system::now() })?;
+            Ok(Box::new(EventLoop::new(transport, ConnectionTable::new(), settings, shared)))
         })
     }
 
@@ -149,19 +151,19 @@ impl Worker {
     /// game hears why through its pipe.
     pub fn dial<T: Transport>(
         address: Address,
-        terms: Terms,
+        settings: TransportSettings,
         pipe: Arc<Pipe>,
         dial: impl Fn(
             (&Address, SocketAddr),
             Arc<Pipe>,
-            &mut Table<T::Connection>,
-            &Context<'_>,
+            &mut ConnectionTable<T::Connection>,
+            &IoContext<'_>,
         ) -> Result<T, NetError>
         + Send
         + 'static,
     ) -> io::Result<Self> {
         Self::start(move |shared, _| {
-            Ok(Box::new(Dialer::new(address, terms, pipe, Box::new(dial), shared)))
+            Ok(Box::new(Dialer::new(address, settings, pipe, Box::new(dial), shared)))
         })
     }
 
@@ -172,31 +174,32 @@ impl Worker {
 
     /// The new connections.
     pub fn arrivals(&self) -> Vec<Arc<Pipe>> {
-        std::mem::take(&mut lock(&self.0.desk).arrivals)
+        std::mem::take(&mut lock(&self.0.state).arrivals)
     }
 
     /// Says once why the thread has failed, if it has.
     pub fn check(&self) -> io::Result<()> {
-        lock(&self.0.desk).failure.take().map_or(Ok(()), |failure| Err(io::Error::other(failure)))
+        lock(&self.0.state).failure.take().map_or(Ok(()), |failure| Err(io::Error::other(failure)))
     }
 
     /// Has the thread send what is queued, say goodbye on every connection and end, all `within` this time.
     pub fn stop(&self, within: Duration, last_commands: Option<LastCommands>) {
-        let mut desk = lock(&self.0.desk);
-        (desk.stop_by, desk.last_commands) = (Some(system::now() + within), last_commands);
-        drop(desk);
+        let mut state = lock(&self.0.state);
+        state.stop_by = Some(system::now() + within);
+        state.last_commands = last_commands;
+        drop(state);
         // If this fails, the thread has ended already.
         _ = self.wake();
     }
 
-    /// Waits for the thread to end. Returns whether it has, with all said.
+    /// Waits for the thread to end. Returns whether it has, with every backlog delivered.
     pub fn wait(&self, since: Instant, timeout: Duration) -> bool {
         loop {
-            let desk = lock(&self.0.desk);
-            if desk.is_done || system::now().saturating_duration_since(since) >= timeout {
-                return desk.is_done && !desk.has_lost_words;
+            let state = lock(&self.0.state);
+            if state.is_done || system::now().saturating_duration_since(since) >= timeout {
+                return state.is_done && !state.has_lost_data;
             }
-            drop(desk);
+            drop(state);
             system::sleep(Duration::from_micros(500));
         }
     }
@@ -209,7 +212,7 @@ impl Worker {
     }
 }
 
-/// Binds a port, if need be by cutting short the last words of a dropped server that has it.
+/// Binds a port. If a dropped server still has it, that server's remaining backlog is dropped.
 pub fn bind_port<T>(port: u16, bind: impl Fn() -> io::Result<T>) -> io::Result<T> {
     match bind() {
         Err(error) if error.kind() == ErrorKind::AddrInUse => {}

@@ -1,18 +1,20 @@
 //! A server with sockets and a clock.
 
-mod intake;
+mod limiter;
 mod throttle;
 
 use crate::address::Address;
+use crate::io::TransportSettings;
+use crate::io::pipe::Pipe;
 use crate::io::worker::{DROP_WAIT, Worker};
-use crate::io::{Terms, pipe::Pipe};
 use crate::{LinkStats, NetConfig, NetError, system, transports};
 use bytes::Bytes;
-use intake::{Intake, Quota};
+use limiter::{Quota, ReceiveLimiter};
 use std::collections::BTreeMap;
+use std::fmt;
 use std::ops::{Deref, DerefMut};
+use std::sync::Arc;
 use std::time::{Duration, Instant};
-use std::{fmt, sync::Arc};
 use syncgen_runtime::transport::finish_repair;
 use syncgen_runtime::{
     Channel, ClientId, ConnectError, ConnectionConfig, DisconnectReason, Outgoing, Replicated,
@@ -20,26 +22,27 @@ use syncgen_runtime::{
 };
 use throttle::Throttle;
 
-struct Listener {
+struct ListenerThread {
     worker: Worker,
     url: String,
     port: u16,
-    carries: ConnectionConfig,
+    connection_config: ConnectionConfig,
 }
 
-struct Seat {
+struct RemoteClient {
     pipe: Arc<Pipe>,
     throttle: Throttle,
-    intake: Intake,
-    /// Its transport closes with a reason, and its stream has repair's framing.
+    limiter: ReceiveLimiter,
+    /// Its transport has datagrams. So it closes with a reason of its own, and its stream has FEC
+    /// framing.
     has_datagrams: bool,
     /// The bytes that the last tick queued.
     queued: usize,
     is_tick_new: bool,
 }
 
-impl Seat {
-    /// What tells the client why it is closed, where that goes in a plain stream.
+impl RemoteClient {
+    /// The record that tells the client why it is closed, for a transport that is a plain stream.
     fn close_record<S: Replicated>(
         &self,
         server: &Server<S>,
@@ -67,9 +70,9 @@ impl Seat {
 /// the background. Before the process exits, [`shut_down`](Self::shut_down) can wait for longer.
 pub struct NetServer<S: Replicated> {
     server: Server<S>,
-    terms: Terms,
-    listeners: Vec<Listener>,
-    seats: BTreeMap<ClientId, Seat>,
+    settings: TransportSettings,
+    listeners: Vec<ListenerThread>,
+    remotes: BTreeMap<ClientId, RemoteClient>,
     /// On Mirror's wire.
     quota: Option<Quota>,
     last_id: u64,
@@ -95,8 +98,8 @@ impl<S: Replicated> NetServer<S> {
         let quota = (!Server::<S>::IS_STREAM).then(|| Quota::of(&game));
         let max_clients = game.max_clients;
         let server = Server::with_config(game);
-        let terms = Terms {
-            config: net.within_reason(),
+        let settings = TransportSettings {
+            config: net.with_clamped_timeouts(),
             is_server: true,
             is_stream: Server::<S>::IS_STREAM,
             packet_size: server.packet_size(),
@@ -104,9 +107,9 @@ impl<S: Replicated> NetServer<S> {
         };
         let mut this = Self {
             server,
-            terms,
+            settings,
             listeners: Vec::new(),
-            seats: BTreeMap::new(),
+            remotes: BTreeMap::new(),
             quota,
             last_id: 0,
             started: system::now(),
@@ -121,11 +124,17 @@ impl<S: Replicated> NetServer<S> {
     /// # Errors
     /// As for [`listen`](Self::listen).
     pub fn also_listen(&mut self, url: &str) -> Result<String, NetError> {
-        let (worker, bound) = transports::listen(Address::parse(url)?, self.terms.clone())?;
-        let (url, mut carries) = (bound.to_string(), ConnectionConfig::default().repair(true));
-        carries.unreliable_size = transports::datagram_size(bound.scheme);
+        let (worker, bound) = transports::listen(Address::parse(url)?, self.settings.clone())?;
+        let url = bound.to_string();
+        let mut connection_config = ConnectionConfig::default().repair(true);
+        connection_config.unreliable_size = transports::datagram_size(bound.scheme);
         tracing::info!(url, "listening");
-        self.listeners.push(Listener { worker, url: url.clone(), port: bound.port, carries });
+        self.listeners.push(ListenerThread {
+            worker,
+            url: url.clone(),
+            port: bound.port,
+            connection_config,
+        });
         Ok(url)
     }
 
@@ -145,11 +154,11 @@ impl<S: Replicated> NetServer<S> {
     /// How a remote client's connection is doing.
     #[must_use]
     pub fn stats(&self, client: ClientId) -> Option<LinkStats> {
-        let seat = self.seats.get(&client)?;
-        let stats = seat.pipe.flow().stats;
+        let remote = self.remotes.get(&client)?;
+        let stats = remote.pipe.progress().stats;
         Some(LinkStats {
             round_trip: stats.round_trip.or(self.server.round_trip(client)),
-            capacity: seat.throttle.capacity,
+            capacity: remote.throttle.capacity,
             ..stats
         })
     }
@@ -162,12 +171,12 @@ impl<S: Replicated> NetServer<S> {
     pub fn receive_all(&mut self) -> Result<(), NetError> {
         for index in 0..self.listeners.len() {
             for pipe in self.listeners[index].worker.arrivals() {
-                self.seat(pipe, self.listeners[index].carries);
+                self.add_client(pipe, self.listeners[index].connection_config);
             }
         }
-        self.seats.retain(|&client, seat| {
+        self.remotes.retain(|&client, remote| {
             loop {
-                match seat.intake.next(&seat.pipe, self.quota) {
+                match remote.limiter.next(&remote.pipe, self.quota) {
                     Ok(Some((channel, bytes))) => self.server.receive(client, channel, &bytes),
                     Ok(None) => return true,
                     Err(reason) => {
@@ -181,34 +190,34 @@ impl<S: Replicated> NetServer<S> {
         Ok(self.listeners.iter().try_for_each(|listener| listener.worker.check())?)
     }
 
-    fn seat(&mut self, pipe: Arc<Pipe>, carries: ConnectionConfig) {
-        let (address, now) = (pipe.flow().stats.address, system::now());
+    fn add_client(&mut self, pipe: Arc<Pipe>, connection_config: ConnectionConfig) {
+        let address = pipe.progress().stats.address;
+        let now = system::now();
         loop {
             self.last_id += 1;
-            match self.server.connect_with(ClientId(self.last_id), carries) {
+            match self.server.connect_with(ClientId(self.last_id), connection_config) {
                 Ok(()) => break,
                 Err(ConnectError::AlreadyConnected) => {}
                 Err(_) => {
                     tracing::warn!(?address, "a client was refused, as the server is full");
-                    let refusal = Some(self.server.refusal(&DisconnectReason::ServerFull))
-                        .filter(|bytes| !bytes.is_empty());
-                    refusal.into_iter().for_each(|bytes| {
-                        pipe.send(Channel::Reliable, bytes.into(), &mut true, now)
-                    });
+                    let refusal = self.server.refusal(&DisconnectReason::ServerFull);
+                    if !refusal.is_empty() {
+                        pipe.send(Channel::Reliable, refusal.into(), &mut true, now);
+                    }
                     return pipe.close(DisconnectReason::ServerFull);
                 }
             }
         }
         tracing::info!(client = self.last_id, ?address, "a client connected");
-        let seat = Seat {
+        let remote = RemoteClient {
             pipe,
             throttle: Throttle::new(now),
-            intake: Intake::default(),
-            has_datagrams: carries.unreliable_size.is_some(),
+            limiter: ReceiveLimiter::default(),
+            has_datagrams: connection_config.unreliable_size.is_some(),
             queued: 0,
             is_tick_new: true,
         };
-        self.seats.insert(ClientId(self.last_id), seat);
+        self.remotes.insert(ClientId(self.last_id), remote);
     }
 
     /// Ticks the server by the real clock, and sends what that makes.
@@ -217,32 +226,36 @@ impl<S: Replicated> NetServer<S> {
     /// Only if a listener's thread cannot be woken.
     pub fn send_all(&mut self) -> Result<(), NetError> {
         let now = system::now();
-        self.mind_the_slow(now);
+        self.throttle_slow_clients(now);
         let outgoing = self.server.tick(now - self.started);
         for packet in outgoing.multicasts() {
             let bytes = Bytes::copy_from_slice(packet.bytes);
             for client in packet.clients {
-                let Some(seat) = self.seats.get_mut(client) else { continue };
-                seat.queued += bytes.len();
-                seat.pipe.send(packet.channel, bytes.clone(), &mut seat.is_tick_new, now);
+                let Some(remote) = self.remotes.get_mut(client) else { continue };
+                remote.queued += bytes.len();
+                remote.pipe.send(packet.channel, bytes.clone(), &mut remote.is_tick_new, now);
             }
         }
         for (client, reason) in self.server.outgoing().closed_with_reasons() {
-            let Some(seat) = self.seats.remove(&client) else { continue };
+            let Some(remote) = self.remotes.remove(&client) else { continue };
             tracing::info!(client = client.0, %reason, "a client was removed");
             let is_urgent = matches!(reason, DisconnectReason::TooSlow | DisconnectReason::Flood);
-            if seat.pipe.is_far_behind(now) || is_urgent && seat.pipe.flow().behind_since.is_some()
+            if remote.pipe.is_far_behind(now)
+                || is_urgent && remote.pipe.progress().behind_since.is_some()
             {
-                seat.pipe.close_in_a_hurry(reason.clone(), seat.close_record(&self.server, reason));
+                remote.pipe.close_skipping_backlog(
+                    reason.clone(),
+                    remote.close_record(&self.server, reason),
+                );
             } else {
-                seat.pipe.close(reason.clone());
+                remote.pipe.close(reason.clone());
             }
         }
         // The game may have called `disconnect`.
-        self.seats.retain(|&client, seat| {
+        self.remotes.retain(|&client, remote| {
             let is_connected = self.server.bytes_sent(client).is_some();
             if !is_connected {
-                seat.say_goodbye(&self.server, now);
+                remote.say_goodbye(&self.server, now);
             }
             is_connected
         });
@@ -267,18 +280,18 @@ impl<S: Replicated> NetServer<S> {
             // There is nobody left to tell of an error.
             _ = self.send_all();
             // No later tick will repeat what this one loses, so one more sends that reliably.
-            if self.terms.is_stream && self.seats.values().any(|seat| seat.has_datagrams) {
-                for &client in self.seats.keys() {
+            if self.settings.is_stream && self.remotes.values().any(|remote| remote.has_datagrams) {
+                for &client in self.remotes.keys() {
                     finish_repair(&mut self.server, client);
                 }
                 _ = self.send_all();
             }
-            for seat in self.seats.values() {
-                seat.say_goodbye(&self.server, now);
+            for remote in self.remotes.values() {
+                remote.say_goodbye(&self.server, now);
             }
         }
         for listener in &self.listeners {
-            listener.worker.stop(self.terms.config.stall_timeout, None);
+            listener.worker.stop(self.settings.config.stall_timeout, None);
             listener.worker.yield_port(listener.port);
         }
         let cut_short = self.listeners.iter().filter(|it| !it.worker.wait(now, timeout));
@@ -299,22 +312,23 @@ impl<S: Replicated> NetServer<S> {
         self.server.receive(client, channel, bytes);
     }
 
-    fn mind_the_slow(&mut self, now: Instant) {
-        for (&client, seat) in &mut self.seats {
-            let flow = seat.pipe.flow();
-            if seat.throttle.is_hopeless(&flow, seat.queued, &self.terms.config, now) {
+    fn throttle_slow_clients(&mut self, now: Instant) {
+        for (&client, remote) in &mut self.remotes {
+            let progress = remote.pipe.progress();
+            if remote.throttle.is_too_slow(&progress, remote.queued, &self.settings.config, now) {
                 self.server.disconnect_with(client, DisconnectReason::TooSlow);
-            } else if seat.throttle.adjust(&flow, now) {
+            } else if remote.throttle.adjust(&progress, now) {
                 tracing::debug!(
                     client = client.0,
-                    capacity = seat.throttle.capacity,
-                    backlog = flow.stats.backlog,
+                    capacity = remote.throttle.capacity,
+                    backlog = progress.stats.backlog,
                     "a client's capacity changed"
                 );
-                self.server.set_capacity(client, seat.throttle.capacity);
+                self.server.set_capacity(client, remote.throttle.capacity);
             }
-            seat.intake.begin_tick();
-            (seat.queued, seat.is_tick_new) = (0, true);
+            remote.limiter.begin_tick();
+            remote.queued = 0;
+            remote.is_tick_new = true;
         }
     }
 }
@@ -345,7 +359,7 @@ impl<S: Replicated> fmt::Debug for NetServer<S> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("NetServer")
             .field("url", &self.url())
-            .field("clients", &self.seats.len())
+            .field("clients", &self.remotes.len())
             .finish_non_exhaustive()
     }
 }

@@ -4,7 +4,8 @@ use crate::system::link::{LINK, Link};
 use crate::{NetClient, NetConfig, NetServer, system};
 use fixtures::boards::Board;
 use std::time::Duration;
-use syncgen_runtime::{ClientConfig, DisconnectReason, ServerConfig, prelude::*};
+use syncgen_runtime::prelude::*;
+use syncgen_runtime::{ClientConfig, DisconnectReason, ServerConfig};
 
 pub const FRAME: Duration = Duration::from_millis(33);
 /// Each tick writes the next numbers to the next few notes, round and round.

@@ -1,12 +1,13 @@
 //! What every transport must do.
 
 use super::game::{Game, change_link};
-use crate::system::{self, link::OFFERED};
-use crate::{Congestion, NetClient, NetConfig, NetServer};
+use crate::system::link::OFFERED;
+use crate::{Congestion, NetClient, NetConfig, NetServer, system};
 use fixtures::boards::Board;
 use std::time::Duration;
 use syncgen_runtime::DisconnectReason::{Closed, Kicked, Network};
-use syncgen_runtime::{ServerConfig, prelude::*};
+use syncgen_runtime::ServerConfig;
+use syncgen_runtime::prelude::*;
 
 const CLIENT: ClientId = ClientId(1);
 
@@ -19,7 +20,8 @@ pub fn play_goes_on_soon_after_any_outage_shorter_than_the_timeout<S: Board>(sch
     for net in configs(scheme) {
         for (delay, load) in [(5, 100), (20, 3000), (50, 1000)] {
             change_link(|link| link.delay = Duration::from_millis(delay));
-            let (mut game, mut sent) = (Game::<S>::with(scheme, load, net.clone()), 0);
+            let mut game = Game::<S>::with(scheme, load, net.clone());
+            let mut sent = 0;
             for outage in [100, 400, 1000, 1900, 2500, 4000, 7000, 9800] {
                 change_link(|link| link.is_down = true);
                 for _ in 0..outage / 33 {
@@ -136,7 +138,9 @@ pub fn a_dropped_server_delivers_its_whole_backlog<S: Board>(scheme: &str) {
 pub fn a_dropped_client_delivers_all_its_commands<S: Board>(scheme: &str) {
     for (count, len) in [(100, 10_000), (5000, 10)] {
         let mut game = Game::<S>::new(scheme, 100);
-        (0..count).for_each(|number| game.command(number, len));
+        for number in 0..count {
+            game.command(number, len);
+        }
         game.clients.clear();
         game.within(10_000, "the goodbye", |game| !game.left.is_empty());
         assert_eq!((game.commands.len(), &game.left[..]), (count, &[Closed][..]));
@@ -167,7 +171,9 @@ pub fn a_full_servers_players_all_come_at_once_and_all_go_at_once<S: Board>(sche
         system::sleep(Duration::from_secs(1));
         game.within(3000, "joining", |game| (0..PLAYERS).all(|it| game.count_at(it).is_some()));
         game.left.clear();
-        game.clients.iter_mut().for_each(|client| client.disconnect());
+        for client in &mut game.clients {
+            client.disconnect();
+        }
         game.within(2000, "leaving", |game| game.left.len() == PLAYERS);
         assert!(game.left.iter().all(|reason| *reason == Closed), "{:?}", game.left);
     }
@@ -188,7 +194,9 @@ pub fn a_full_servers_players_all_come_at_once_and_all_go_at_once<S: Board>(sche
 pub fn a_client_plays_on_while_it_uploads<S: Board>(scheme: &str) {
     let mut game = Game::<S>::new(scheme, 100);
     change_link(|link| link.rate = 100_000);
-    (0..100).for_each(|number| game.command(number, 10_000));
+    for number in 0..100 {
+        game.command(number, 10_000);
+    }
     game.within(20_000, "the upload", |game| {
         assert!(game.lag() < Duration::from_secs(1));
         game.commands.len() == 100

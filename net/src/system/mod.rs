@@ -7,7 +7,8 @@ pub mod udp;
 
 use mio::{Events, Poll};
 use socket2::{Domain, Socket, Type};
-use std::io::{self, ErrorKind};
+use std::io;
+use std::io::ErrorKind;
 use std::net::{SocketAddr, ToSocketAddrs};
 use std::time::Instant;
 
@@ -18,7 +19,7 @@ pub fn now() -> Instant {
     Instant::now()
 }
 
-/// It waits if the host is a name.
+/// Blocks if the host is a name.
 pub fn resolve(host: &str, port: u16) -> io::Result<Vec<SocketAddr>> {
     Ok((host, port).to_socket_addrs()?.collect())
 }
@@ -58,7 +59,8 @@ impl Poller {
     }
 
     fn run(mut self, mut task: Box<dyn Task>) -> io::Result<()> {
-        let (mut events, mut ready) = (Events::with_capacity(256), Vec::new());
+        let mut events = Events::with_capacity(256);
+        let mut ready = Vec::new();
         loop {
             let timeout = task.next_due().map(|time| time.saturating_duration_since(now()));
             match self.0.poll(&mut events, timeout) {

@@ -4,7 +4,8 @@ use super::{Registry, Token, open_socket};
 use crate::NetConfig;
 use mio::Interest;
 use socket2::{SockRef, TcpKeepalive, Type};
-use std::io::{self, Read, Write};
+use std::io;
+use std::io::{Read, Write};
 use std::net::{Shutdown, SocketAddr};
 use std::time::Duration;
 
@@ -39,7 +40,7 @@ impl Listener {
 pub struct Stream(mio::net::TcpStream);
 
 impl Stream {
-    /// It waits.
+    /// Blocks until it has connected.
     pub fn connect(address: SocketAddr, timeout: Duration) -> io::Result<Self> {
         let socket = std::net::TcpStream::connect_timeout(&address, timeout)?;
         socket.set_nonblocking(true)?;

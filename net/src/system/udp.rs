@@ -1,10 +1,12 @@
 //! A UDP socket that sends and receives in batches, where the system can.
 
 use super::{Registry, Token, open_socket};
-use mio::{Interest, net::UdpSocket};
+use mio::Interest;
+use mio::net::UdpSocket;
 use quinn_udp::{RecvMeta, Transmit, UdpSocketState};
 use socket2::{SockRef, Type};
-use std::io::{self, IoSliceMut};
+use std::io;
+use std::io::IoSliceMut;
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr};
 
 /// What is asked of the system, which may give less.
@@ -81,7 +83,8 @@ impl Socket {
         self.udp.try_io(|| self.state.try_send((&self.udp).into(), &transmit))
     }
 
-    /// Shows one turn's datagrams. It is `WouldBlock` if those were all.
+    /// Passes a bounded number of datagrams to `show`. It returns `WouldBlock` if no more are
+    /// waiting.
     pub fn receive(
         &self,
         memory: &mut Vec<u8>,
@@ -89,7 +92,8 @@ impl Socket {
     ) -> io::Result<()> {
         let size = (MAX_DATAGRAM * self.state.gro_segments()).min(u16::MAX.into());
         memory.resize(BATCH * size, 0);
-        let (mut parts, mut metas) = (memory.chunks_mut(size), [RecvMeta::default(); BATCH]);
+        let mut parts = memory.chunks_mut(size);
+        let mut metas = [RecvMeta::default(); BATCH];
         let mut buffers: [_; BATCH] =
             std::array::from_fn(|_| IoSliceMut::new(parts.next().unwrap_or_default()));
         for _ in 0..TURN {
@@ -98,9 +102,9 @@ impl Socket {
                 .try_io(|| self.state.recv((&self.udp).into(), &mut buffers, &mut metas))?;
             for (meta, buffer) in metas.iter().zip(&buffers).take(count) {
                 let route = Route { to: meta.addr, from: meta.dst_ip };
-                buffer[..meta.len.min(size)]
-                    .chunks(meta.stride.max(1))
-                    .for_each(|datagram| show(route, datagram));
+                for datagram in buffer[..meta.len.min(size)].chunks(meta.stride.max(1)) {
+                    show(route, datagram);
+                }
             }
         }
         Ok(())

@@ -11,7 +11,9 @@ mod udp;
 
 use crate::NetError;
 use crate::address::{Address, Scheme};
-use crate::io::{Terms, pipe::Pipe, worker::Worker};
+use crate::io::TransportSettings;
+use crate::io::pipe::Pipe;
+use crate::io::worker::Worker;
 use std::sync::Arc;
 
 /// The greatest datagram that fits any path that QUIC runs on.
@@ -27,41 +29,50 @@ pub fn datagram_size(scheme: Scheme) -> Option<usize> {
     }
 }
 
-fn unserved(address: &Address, terms: &Terms) -> NetError {
+fn unserved(address: &Address, settings: &TransportSettings) -> NetError {
     address.problem(match address.scheme {
-        Scheme::Quic if !terms.is_stream => {
+        Scheme::Quic if !settings.is_stream => {
             "Mirror's clients do not speak QUIC; use kcp://, tcp:// or ws://"
         }
-        Scheme::Kcp if terms.is_stream => "kcp:// is only for a `wire mirror;` schema; use quic://",
+        Scheme::Kcp if settings.is_stream => {
+            "kcp:// is only for a `wire mirror;` schema; use quic://"
+        }
         _ => "syncgen-net was built without this scheme's feature",
     })
 }
 
 /// Returns where it listens.
-pub fn listen(address: Address, terms: Terms) -> Result<(Worker, Address), NetError> {
+pub fn listen(
+    address: Address,
+    settings: TransportSettings,
+) -> Result<(Worker, Address), NetError> {
     match address.scheme {
         #[cfg(feature = "quic")]
-        Scheme::Quic if terms.is_stream => quic::listen(address, terms),
+        Scheme::Quic if settings.is_stream => quic::listen(address, settings),
         #[cfg(feature = "kcp")]
-        Scheme::Kcp if !terms.is_stream => kcp::listen(address, terms),
+        Scheme::Kcp if !settings.is_stream => kcp::listen(address, settings),
         #[cfg(feature = "tcp")]
-        Scheme::Tcp => stream::listen(address, terms, stream::tcp::framing),
+        Scheme::Tcp => stream::listen(address, settings, stream::tcp::framing),
         #[cfg(feature = "ws")]
-        Scheme::Ws => stream::listen(address, terms, stream::websocket::framing),
-        _ => Err(unserved(&address, &terms)),
+        Scheme::Ws => stream::listen(address, settings, stream::websocket::framing),
+        _ => Err(unserved(&address, &settings)),
     }
 }
 
-pub fn connect(address: Address, terms: Terms, pipe: Arc<Pipe>) -> Result<Worker, NetError> {
+pub fn connect(
+    address: Address,
+    settings: TransportSettings,
+    pipe: Arc<Pipe>,
+) -> Result<Worker, NetError> {
     match address.scheme {
         #[cfg(feature = "quic")]
-        Scheme::Quic if terms.is_stream => quic::connect(address, terms, pipe),
+        Scheme::Quic if settings.is_stream => quic::connect(address, settings, pipe),
         #[cfg(feature = "kcp")]
-        Scheme::Kcp if !terms.is_stream => kcp::connect(address, terms, pipe),
+        Scheme::Kcp if !settings.is_stream => kcp::connect(address, settings, pipe),
         #[cfg(feature = "tcp")]
-        Scheme::Tcp => stream::connect(address, terms, pipe, stream::tcp::framing),
+        Scheme::Tcp => stream::connect(address, settings, pipe, stream::tcp::framing),
         #[cfg(feature = "ws")]
-        Scheme::Ws => stream::connect(address, terms, pipe, stream::websocket::framing),
-        _ => Err(unserved(&address, &terms)),
+        Scheme::Ws => stream::connect(address, settings, pipe, stream::websocket::framing),
+        _ => Err(unserved(&address, &settings)),
     }
 }

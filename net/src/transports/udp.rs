@@ -1,18 +1,20 @@
 //! What `quic://` and `kcp://` share: the socket, and on a client the simulated link under it.
 
 use crate::io::goodbye::failure;
-use crate::io::worker::{Context, MAIN_SOCKET};
-use crate::io::{pipe::Pipe, table::Table};
+use crate::io::pipe::Pipe;
+use crate::io::table::ConnectionTable;
+use crate::io::worker::{IoContext, MAIN_SOCKET};
 use crate::{Direction, SimulatedLink, system};
 use std::cell::RefCell;
-use std::io::{self, ErrorKind};
+use std::io;
+use std::io::ErrorKind;
 use std::net::SocketAddr;
 use std::time::{Duration, Instant};
 use syncgen_runtime::Channel;
 
 pub use system::udp::Route;
 
-pub struct Socket {
+pub struct DatagramSocket {
     udp: system::udp::Socket,
     /// It is under the transport, so both ends measure its delay and its loss.
     simulated: Option<Simulated>,
@@ -38,14 +40,14 @@ impl Simulated {
     }
 }
 
-impl Socket {
+impl DatagramSocket {
     pub fn bind(address: SocketAddr) -> io::Result<Self> {
         Ok(Self { udp: system::udp::Socket::bind(address)?, simulated: None })
     }
 
     /// A client's socket.
-    pub fn towards(server: SocketAddr, context: &Context<'_>) -> io::Result<Self> {
-        let simulated = context.terms.config.simulate.map(|conditions| Simulated {
+    pub fn towards(server: SocketAddr, context: &IoContext<'_>) -> io::Result<Self> {
+        let simulated = context.settings.config.simulate.map(|conditions| Simulated {
             link: SimulatedLink::new(conditions).into(),
             server: Route { to: server, from: None },
             started: context.now,
@@ -57,7 +59,7 @@ impl Socket {
         self.udp.local_address()
     }
 
-    pub fn register(&mut self, context: &Context<'_>) -> io::Result<()> {
+    pub fn register(&mut self, context: &IoContext<'_>) -> io::Result<()> {
         self.udp.register(context.registry, MAIN_SOCKET)
     }
 
@@ -75,7 +77,8 @@ impl Socket {
         Ok(())
     }
 
-    /// Shows one turn's datagrams. It is `WouldBlock` if those were all.
+    /// Passes a bounded number of datagrams to `show`. It returns `WouldBlock` if no more are
+    /// waiting.
     pub fn receive(
         &self,
         memory: &mut Vec<u8>,
@@ -109,22 +112,25 @@ impl Socket {
 }
 
 /// A goodbye must not be lost with the simulated link.
-impl Drop for Socket {
+impl Drop for DatagramSocket {
     fn drop(&mut self) {
         self.pass_on(Duration::MAX);
     }
 }
 
-/// Takes the result of a turn of receiving, and returns when to come back without being told.
-pub fn conclude<C>(
+/// Takes the result of [`DatagramSocket::receive`]. Returns when to read again even if the socket
+/// does not signal.
+pub fn finish_receiving<C>(
     turn: io::Result<()>,
-    table: &mut Table<C>,
-    context: &Context<'_>,
+    table: &mut ConnectionTable<C>,
+    context: &IoContext<'_>,
 ) -> Option<Instant> {
     match turn {
         Err(error) if error.kind() == ErrorKind::WouldBlock => return None,
-        Err(error) if !context.terms.is_server => {
-            table.slots.iter().for_each(|(_, slot)| note_error(&error, &slot.pipe));
+        Err(error) if !context.settings.is_server => {
+            for (_, slot) in &table.slots {
+                note_error(&error, &slot.pipe);
+            }
             table.touch_all();
         }
         _ => {}

@@ -1,14 +1,14 @@
 //! A server's objects by their behaviours, whatever their types.
 
-use super::search::At;
-use super::{search, walks};
+use super::search::KindAndSlot;
+use super::{behaviour_iter, search};
 use crate::objects::call::{Call, Outbound};
 use crate::objects::payload::Rpcs;
 use crate::{Behaviour, CallError, ClientId, NetId, Payload, Replicated, Server};
 use alloc::vec::Vec;
 
 impl<S: Replicated> Server<S> {
-    pub(super) fn at(&self, id: NetId) -> Option<At> {
+    pub(super) fn at(&self, id: NetId) -> Option<KindAndSlot> {
         self.core.world.directory.find(id).map(|place| (place.kind as usize, place.slot))
     }
 
@@ -32,7 +32,7 @@ impl<S: Replicated> Server<S> {
     /// Every `B` of every object, and those that behaviours derive from. An object that has two comes
     /// twice.
     pub fn behaviours<B: Behaviour + 'static>(&self) -> impl Iterator<Item = (NetId, &B)> {
-        walks::all::<S, B>(&self.pools.typed)
+        behaviour_iter::all::<S, B>(&self.pools.typed)
     }
 
     /// [`behaviours`](Self::behaviours), to edit. Only what really changes is sent, but the next
@@ -40,7 +40,7 @@ impl<S: Replicated> Server<S> {
     pub fn behaviours_mut<B: Behaviour + 'static>(
         &mut self,
     ) -> impl Iterator<Item = (NetId, &mut B)> {
-        walks::all_mut::<S, B>(&mut self.pools.typed)
+        behaviour_iter::all_mut::<S, B>(&mut self.pools.typed)
     }
 
     /// The objects that have a `B` now. The list borrows nothing, so a loop over it can spawn, despawn

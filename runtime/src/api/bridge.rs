@@ -2,10 +2,10 @@
 //!
 //! Each such behaviour is the twin of one in a server or a client, and is edited and read in its place.
 
-use super::ends::Ends;
+use super::client_internals::ClientInternals;
+use super::client_side::writable;
 use super::search;
-use super::search::At;
-use super::side::writable;
+use super::search::KindAndSlot;
 use crate::instance_id::InstanceId;
 use crate::state::fields::Fields;
 use crate::state::parts::TakerMut;
@@ -15,23 +15,23 @@ use alloc::vec::Vec;
 
 /// Says whose twin a behaviour is, and notices if another is put in its place.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Tie {
+pub struct TwinLink {
     id: NetId,
     member: u8,
-    stamp: InstanceId,
+    instance_id: InstanceId,
 }
 
-impl Tie {
-    /// For a behaviour that [`End::copy_out`] made, or that is about to be pushed or pulled whole.
+impl TwinLink {
+    /// For a behaviour that [`Endpoint::copy_out`] made, or that is about to be pushed or pulled whole.
     #[must_use]
     pub fn new(id: NetId, member: usize, outer: &impl Behaviour) -> Self {
-        Self { id, member: member as u8, stamp: outer.mask().stamp.get() }
+        Self { id, member: member as u8, instance_id: outer.mask().instance_id.get() }
     }
 
     /// The dirty fields. They are all dirty if the behaviour has been replaced.
     #[inline]
     fn edits<B: Fields>(&mut self, outer: &mut B) -> u64 {
-        if self.stamp.needs_renewal(outer.mask().stamp.get()) {
+        if self.instance_id.needs_renewal(outer.mask().instance_id.get()) {
             self.adopt(outer);
         }
         outer.pending()
@@ -39,8 +39,8 @@ impl Tie {
 
     #[cold]
     fn adopt<B: Fields>(&mut self, outer: &mut B) {
-        self.stamp = InstanceId::reserve(1).served(true);
-        outer.mask().stamp.set(self.stamp);
+        self.instance_id = InstanceId::reserve(1).on_server(true);
+        outer.mask().instance_id.set(self.instance_id);
         outer.mark(B::ALL);
     }
 }
@@ -56,16 +56,16 @@ pub enum Edits {
 
 /// The holder of the objects.
 #[derive(Debug)]
-pub enum End<'a, S: Replicated> {
+pub enum Endpoint<'a, S: Replicated> {
     /// A server.
     Server(&'a mut Server<S>),
     /// A client.
     Client(&'a mut Client<S>),
 }
 
-impl<'a, S: Replicated> End<'a, S> {
+impl<'a, S: Replicated> Endpoint<'a, S> {
     #[inline]
-    fn at(&self, id: NetId) -> Option<At> {
+    fn at(&self, id: NetId) -> Option<KindAndSlot> {
         match self {
             Self::Server(server) => server.at(id),
             Self::Client(client) => client.at_(id),
@@ -79,53 +79,55 @@ impl<'a, S: Replicated> End<'a, S> {
     }
 
     #[inline]
-    fn may_edit(&self, tie: &Tie) -> bool {
+    fn may_edit(&self, link: &TwinLink) -> bool {
         match self {
             Self::Server(_) => true,
-            Self::Client(client) => may_write(client, tie),
+            Self::Client(client) => may_write(client, link),
         }
     }
 
     #[inline]
-    fn inner<B: 'static>(self, tie: &Tie, is_edit: bool) -> Option<&'a mut B> {
-        let (at, member) = (self.at(tie.id)?, 1 << tie.member);
+    fn inner<B: 'static>(self, link: &TwinLink, is_edit: bool) -> Option<&'a mut B> {
+        let at = self.at(link.id)?;
+        let member = 1 << link.member;
         match self {
             Self::Server(server) => {
                 search::find_mut::<S, B>(&mut server.pools.typed, at, member, is_edit)
             }
             Self::Client(client) => {
                 if is_edit {
-                    client.core.replica_mut().lent.mark(tie.id, 0);
+                    client.core.replica_mut().edited.mark(link.id, 0);
                 }
-                search::find_mut::<S, B>(&mut client.copies.pools, at, member, false)
+                search::find_mut::<S, B>(&mut client.objects.pools, at, member, false)
             }
         }
     }
 
     /// Makes a twin's edits this end's own, if it may make them.
     #[inline]
-    pub fn push<B: Behaviour + 'static>(self, outer: &mut B, tie: &mut Tie) {
-        let edits = tie.edits(outer);
+    pub fn push<B: Behaviour + 'static>(self, outer: &mut B, link: &mut TwinLink) {
+        let edits = link.edits(outer);
         if edits != 0
-            && self.may_edit(tie)
-            && let Some(inner) = self.inner(tie, true)
+            && self.may_edit(link)
+            && let Some(inner) = self.inner(link, true)
         {
             twin::push(outer, inner, edits);
         }
     }
 
     /// The same for all of it, edited or not.
-    pub fn push_all<B: Behaviour + 'static>(self, outer: &mut B, tie: &mut Tie) {
-        tie.adopt(outer);
-        self.push(outer, tie);
+    pub fn push_all<B: Behaviour + 'static>(self, outer: &mut B, link: &mut TwinLink) {
+        link.adopt(outer);
+        self.push(outer, link);
     }
 
     /// Gives a twin what this end has.
     #[inline]
-    pub fn pull<B: Behaviour + 'static>(self, outer: &mut B, tie: &mut Tie, edits: Edits) {
-        let dirty = tie.edits(outer);
-        let kept = if dirty != 0 && edits == Edits::Keep && self.may_edit(tie) { dirty } else { 0 };
-        if let Some(inner) = self.inner(tie, false) {
+    pub fn pull<B: Behaviour + 'static>(self, outer: &mut B, link: &mut TwinLink, edits: Edits) {
+        let dirty = link.edits(outer);
+        let kept =
+            if dirty != 0 && edits == Edits::Keep && self.may_edit(link) { dirty } else { 0 };
+        if let Some(inner) = self.inner(link, false) {
             twin::pull(outer, inner, B::ALL & !kept);
         }
     }
@@ -134,28 +136,31 @@ impl<'a, S: Replicated> End<'a, S> {
     #[must_use]
     pub fn copy_out<T: Object>(self, id: NetId) -> T {
         let mut object = T::default();
-        T::offer_mut(&mut object, &mut CopyOut { end: self, tie: Tie { id, ..Tie::default() } });
+        T::offer_mut(
+            &mut object,
+            &mut CopyOut { end: self, link: TwinLink { id, ..TwinLink::default() } },
+        );
         object
     }
 }
 
 struct CopyOut<'a, S: Replicated> {
-    end: End<'a, S>,
-    tie: Tie,
+    end: Endpoint<'a, S>,
+    link: TwinLink,
 }
 
 impl<S: Replicated> TakerMut<'_> for CopyOut<'_, S> {
     fn take<M: Fields + 'static>(&mut self, member: &mut M) {
         let end = match &mut self.end {
-            End::Server(server) => End::Server(*server),
-            End::Client(client) => End::Client(*client),
+            Endpoint::Server(server) => Endpoint::Server(*server),
+            Endpoint::Client(client) => Endpoint::Client(*client),
         };
-        end.pull(member, &mut { self.tie }, Edits::Undo);
-        self.tie.member += 1;
+        end.pull(member, &mut { self.link }, Edits::Undo);
+        self.link.member += 1;
     }
 }
 
-/// [`End::kind`], for a client that is only borrowed.
+/// [`Endpoint::kind`], for a client that is only borrowed.
 #[must_use]
 pub fn kind_of<S: Replicated>(client: &Client<S>, id: NetId) -> Option<usize> {
     client.at_(id).map(|at| at.0)
@@ -164,7 +169,9 @@ pub fn kind_of<S: Replicated>(client: &Client<S>, id: NetId) -> Option<usize> {
 /// Moves what [`changed`](crate::ClientSide::changed) would tell to `changes`, each with a mask of members.
 pub fn take_changes<S: Replicated>(client: &mut Client<S>, changes: &mut Vec<(NetId, u64)>) {
     let replica = client.core.replica_mut();
-    replica.changes.iter().for_each(|marks| changes.extend_from_slice(marks.all()));
+    if let Some(marks) = &replica.changes {
+        changes.extend_from_slice(marks.all());
+    }
     replica.forget_changes();
 }
 
@@ -195,15 +202,15 @@ pub fn despawned_with_owners<S: Replicated>(server: &Server<S>) -> &[NetId] {
 pub fn has_forbidden_edits<S: Replicated>(
     client: &Client<S>,
     outer: &impl Behaviour,
-    tie: &Tie,
+    link: &TwinLink,
 ) -> bool {
-    let is_edited = outer.pending() != 0 || tie.stamp != outer.mask().stamp.get();
-    is_edited && client.core.replica().find_live(tie.id).is_some() && !may_write(client, tie)
+    let is_edited = outer.pending() != 0 || link.instance_id != outer.mask().instance_id.get();
+    is_edited && client.core.replica().find_live(link.id).is_some() && !may_write(client, link)
 }
 
-fn may_write<S: Replicated>(client: &Client<S>, tie: &Tie) -> bool {
-    writable(client.core.replica(), tie.id)
-        .is_some_and(|(_, members)| members >> tie.member & 1 == 1)
+fn may_write<S: Replicated>(client: &Client<S>, link: &TwinLink) -> bool {
+    writable(client.core.replica(), link.id)
+        .is_some_and(|(_, members)| members >> link.member & 1 == 1)
 }
 
 /// The groups that an object is shown to.

@@ -1,6 +1,6 @@
 //! The client.
 
-use super::copies::TypedReplica;
+use super::typed_replica::TypedReplica;
 use super::{layouts, motion, packet_size};
 use crate::objects::call::AnyCall;
 use crate::replication::client::ClientCore;
@@ -19,30 +19,30 @@ use core::time::Duration;
 /// [`tick`](Self::tick) returns. [`ClientSide`](crate::ClientSide) has more methods.
 pub struct Client<S: Replicated> {
     pub(super) core: ClientCore,
-    pub(super) copies: TypedReplica<S>,
+    pub(super) objects: TypedReplica<S>,
 }
 
 impl<S: Replicated> Client<S> {
     /// A client with the default settings.
     #[must_use]
     pub fn new() -> Self {
-        Self::without_repair(&ClientConfig::default())
+        Self::without_fec(&ClientConfig::default())
     }
 
     /// A client whose first tick asks to join.
     #[must_use]
     pub fn with_config(config: ClientConfig) -> Self {
-        let mut client = Self::without_repair(&config);
-        client.core.prepare_repair(&config);
+        let mut client = Self::without_fec(&config);
+        client.core.prepare_fec(&config);
         client
     }
 
-    fn without_repair(config: &ClientConfig) -> Self {
+    fn without_fec(config: &ClientConfig) -> Self {
         let packet_size = packet_size::<S>(config.packet_size);
         let wire = S::Wire::client(S::TYPES, packet_size, config.max_tick_bytes);
         let motion = motion::for_client::<S>();
         let core = ClientCore::new(config, packet_size, wire, layouts::<S>(), motion);
-        Self { core, copies: TypedReplica::new() }
+        Self { core, objects: TypedReplica::new() }
     }
 
     /// Asks for state: after loading, if `auto_ready` is off, or after a `NotReady` event. It counts only
@@ -53,7 +53,7 @@ impl<S: Replicated> Client<S> {
 
     /// Takes a packet from the server. Bad bytes end the connection with a `Disconnected` event.
     pub fn receive(&mut self, channel: Channel, bytes: &[u8]) {
-        self.core.receive(channel, bytes, &mut self.copies);
+        self.core.receive(channel, bytes, &mut self.objects);
     }
 
     /// Tells the client that the transport lost the connection. Its objects stay readable.
@@ -80,14 +80,14 @@ impl<S: Replicated> Client<S> {
 
     /// The next event. Call it until it returns `None`.
     pub fn poll_event(&mut self) -> Option<ClientEvent<S>> {
-        let event = self.core.poll(&mut self.copies)?;
-        self.copies.typed(event, self.core.ended())
+        let event = self.core.poll(&mut self.objects)?;
+        self.objects.typed(event, self.core.ended())
     }
 
     /// The packets to send to the server. `now` counts from any fixed moment.
     #[must_use = "these packets must be sent"]
     pub fn tick(&mut self, now: Duration) -> impl Iterator<Item = (Channel, &[u8])> {
-        self.core.tick(now, &mut self.copies)
+        self.core.tick(now, &mut self.objects)
     }
 
     /// The object, if this client sees it.
@@ -97,7 +97,7 @@ impl<S: Replicated> Client<S> {
     where
         S: Holds<T>,
     {
-        let pool = S::pool(&self.copies.pools);
+        let pool = S::pool(&self.objects.pools);
         let by_id =
             || self.core.replica().find(handle.id()).filter(|at| usize::from(at.kind) == S::KIND);
         let slot = if pool.is_at(handle) { handle.slot } else { by_id()?.slot };
@@ -109,13 +109,13 @@ impl<S: Replicated> Client<S> {
     where
         S: Holds<T>,
     {
-        S::pool(&self.copies.pools).iter()
+        S::pool(&self.objects.pools).iter()
     }
 
     /// A typed handle for an id, such as one from a SyncVar.
     #[must_use]
     pub fn find(&self, id: NetId) -> Option<S::Handle> {
-        self.core.replica().find(id).map(|at| self.copies.any_handle(at))
+        self.core.replica().find(id).map(|at| self.objects.any_handle(at))
     }
 
     /// Whether this client owns the object.
@@ -147,7 +147,7 @@ impl<S: Replicated> Client<S> {
     /// # Errors
     /// As for `command`.
     pub fn send_command(&mut self, mut command: S::Command) -> Result<(), CallError> {
-        self.core.command(&command.outbound(), &mut self.copies)
+        self.core.command(&command.outbound(), &mut self.objects)
     }
 }
 

@@ -202,13 +202,13 @@ impl<S: Replicated> ServerEvent<S> {
 
 impl<S: Replicated> ClientEvent<S> {
     #[cfg(feature = "mirror")]
-    pub(super) fn of_extra(message: WireMessage) -> Option<Self> {
+    pub(super) fn of_wire_message(message: WireMessage) -> Option<Self> {
         let scene = crate::wire::mirror::Scene::decode(&message).and_then(Result::ok);
         Some(scene.map_or(Self::Message(crate::wire::mirror::Message(message)), Self::Scene))
     }
 
     #[cfg(not(feature = "mirror"))]
-    pub(super) fn of_extra(_: WireMessage) -> Option<Self> {
+    pub(super) fn of_wire_message(_: WireMessage) -> Option<Self> {
         None
     }
 }

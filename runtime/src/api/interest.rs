@@ -1,6 +1,6 @@
 //! Who sees what on a server, by groups and by distance.
 
-use super::pools::Locator;
+use super::pools::LocateFn;
 use super::search::first;
 use crate::replication::server::core::ServerCore;
 use crate::replication::server::visibility::interest::Interest;
@@ -90,7 +90,7 @@ impl<S: Replicated> Server<S> {
 
 struct Locators<S: Replicated, B, P> {
     position: fn(&B) -> P,
-    made: Vec<(usize, Locator<S>)>,
+    made: Vec<(usize, LocateFn<S>)>,
 }
 
 impl<S: Replicated, B: 'static, P: Point> Registry<S> for Locators<S, B, P> {

@@ -1,8 +1,8 @@
 //! Host mode: a client inside the server.
 
-use super::copies::TypedReplica;
 use super::motion;
 use super::server::read_command;
+use super::typed_replica::TypedReplica;
 use crate::objects::call::{AnyCall, Outbound};
 use crate::replication::protocol::messages::WriteFlush;
 use crate::replication::replica::inbox::Inbox;
@@ -22,13 +22,13 @@ impl<S: Replicated> Server<S> {
     pub fn connect_local(&mut self, client: ClientId) -> Result<(), ConnectError> {
         self.core.inbound().connect_host(client, motion::for_client::<S>())?;
         self.core.buffers.despawned.forget_host();
-        self.copies = Some(TypedReplica::new());
+        self.host_objects = Some(TypedReplica::new());
         Ok(())
     }
 
     /// The client that [`connect_local`](Self::connect_local) added.
     pub fn local(&mut self) -> Option<LocalClient<'_, S>> {
-        self.copies.is_some().then_some(LocalClient(self))
+        self.host_objects.is_some().then_some(LocalClient(self))
     }
 }
 
@@ -40,16 +40,17 @@ pub struct LocalClient<'a, S: Replicated>(pub(super) &'a mut Server<S>);
 impl<S: Replicated> LocalClient<'_, S> {
     /// The next event: the same, in the same order, as a remote client would get.
     pub fn poll_event(&mut self) -> Option<ClientEvent<S>> {
-        let (host, copies) = self.0.core.clients.host.as_mut().zip(self.0.copies.as_mut())?;
-        let Some(event) = (Inbox { replica: &mut host.replica, copies }).poll() else {
+        let (host, objects) =
+            self.0.core.clients.host.as_mut().zip(self.0.host_objects.as_mut())?;
+        let Some(event) = (Inbox { replica: &mut host.replica, objects }).poll() else {
             // It would keep despawned objects from being freed for good.
             if host.ended().is_some() {
                 host.replica.forget_objects();
-                copies.pools = S::Pools::default();
+                objects.pools = S::Pools::default();
             }
             return None;
         };
-        copies.typed(event, host.ended())
+        objects.typed(event, host.ended())
     }
 
     /// Asks for state again after a `NotReady` event.
@@ -120,8 +121,8 @@ impl<S: Replicated> LocalClient<'_, S> {
 
     /// A call goes after the writes before it, so that it is judged by them.
     pub(super) fn send_writes(&mut self) {
-        if let Some(copies) = &mut self.0.copies {
-            self.0.core.inbound().take_host_writes(WriteFlush::All, copies);
+        if let Some(objects) = &mut self.0.host_objects {
+            self.0.core.inbound().take_host_writes(WriteFlush::All, objects);
         }
     }
 

@@ -1,8 +1,8 @@
 //! What the two ends can do only on Mirror's wire.
 
-use super::ends::Ends;
+use super::client_internals::ClientInternals;
 use super::search;
-use super::search::At;
+use super::search::KindAndSlot;
 use crate::wire::mirror::protocol::{client, components, server};
 use crate::wire::mirror::{BehaviourRef, Message, Mirror, NetworkMessage, Placement, Scene};
 use crate::{
@@ -13,7 +13,7 @@ use core::any::Any;
 fn reference<S: Replicated, B: 'static>(
     pools: &S::Pools,
     id: NetId,
-    at: Option<At>,
+    at: Option<KindAndSlot>,
 ) -> Option<BehaviourRef<B>> {
     Some(BehaviourRef::new(id, search::find::<S, B>(pools, at?, u64::MAX)?.0 as u8))
 }

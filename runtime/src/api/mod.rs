@@ -1,10 +1,12 @@
 //! `Server` and `Client`: thin typed wrappers around the replication that is compiled once.
 
+mod behaviour_iter;
 mod behaviours;
 pub mod bridge;
+mod budgets;
 pub(crate) mod client;
-mod copies;
-mod ends;
+mod client_internals;
+pub(crate) mod client_side;
 pub(crate) mod events;
 mod interest;
 pub(crate) mod local;
@@ -12,15 +14,13 @@ pub(crate) mod local;
 mod mirror;
 mod motion;
 mod objects;
-mod pacing;
 mod pools;
 #[cfg(feature = "save")]
 mod saves;
 mod search;
 pub(crate) mod server;
-pub(crate) mod side;
 pub mod transport;
-mod walks;
+mod typed_replica;
 
 use crate::replication::common::layout::ObjectLayout;
 use crate::replication::protocol::framing::MIN_PACKET_SIZE;

@@ -5,11 +5,11 @@ use crate::encoding::codec::Codec;
 use crate::objects::pool::Pool;
 use crate::replication::motion::axis::Axis;
 use crate::replication::motion::client::lane::ReceiverLane;
-use crate::replication::motion::client::{HistorySample, MotionReceiver, follower};
-use crate::replication::motion::server::{MotionSender, engine};
+use crate::replication::motion::client::{HistorySample, MotionReceiver, new_receiver};
+use crate::replication::motion::fields::Samples;
+use crate::replication::motion::server::{MotionSender, new_sender};
 use crate::replication::motion::tracks::Mover;
-use crate::replication::motion::walks::Samples;
-use crate::replication::motion::{LaneLayout, add_lanes, walks};
+use crate::replication::motion::{LaneLayout, add_lanes, fields};
 use crate::replication::replica::Replica;
 use crate::replication::replica::events::ObjectRef;
 use crate::schema::Registry;
@@ -38,7 +38,7 @@ impl<S: Replicated> Registry<S> for LaneCollector {
     {
         if const { T::MOVING != 0 } {
             add_lanes(S::KIND as u32, &ObjectDescriptor::of::<T>(), &mut self.all);
-            self.makers = Some((engine, follower));
+            self.makers = Some((new_sender, new_receiver));
         }
     }
 }
@@ -65,10 +65,10 @@ struct Latest<'a>(&'a [Axis]);
 impl Samples for Latest<'_> {
     #[inline(always)]
     fn next<T: Value>(&mut self, codec: impl Codec<T>) -> Option<T> {
-        codec.place(|ruler| {
+        codec.decode_axes(|axis_layout| {
             let own;
-            (own, self.0) = self.0.split_at(ruler.count);
-            ruler.join(|axis| own[axis].now)
+            (own, self.0) = self.0.split_at(axis_layout.count);
+            axis_layout.join(|axis| own[axis].now)
         })
     }
 }
@@ -83,7 +83,7 @@ pub(super) fn apply<T: Members>(
     for (Mover { id, slot }, axes) in lane.changes() {
         let at = ObjectRef { id, slot, kind: lane.layout.kind as u16 };
         let object = &mut pool.slots[slot as usize].object;
-        walks::set_member(object, &lane.layout, &mut Latest(axes), &mut |bit, change| {
+        fields::set_member(object, &lane.layout, &mut Latest(axes), &mut |bit, change| {
             report(at, bit, change)
         });
     }
@@ -91,21 +91,22 @@ pub(super) fn apply<T: Members>(
 
 /// A track at some time, from its axis `first` on.
 struct Between<'a> {
-    glimpse: HistorySample<'a>,
+    past: HistorySample<'a>,
     first: usize,
 }
 
 impl Samples for Between<'_> {
     fn next<T: Value>(&mut self, codec: impl Codec<T>) -> Option<T> {
-        let (glimpse, first) = (self.glimpse, self.first);
-        let [from, to] = [glimpse.from, glimpse.to].map(|sample| {
-            codec.place(|ruler| {
-                self.first = first + ruler.count;
-                ruler.join(|axis| glimpse.step(sample, first + axis))
+        let past = self.past;
+        let first = self.first;
+        let [from, to] = [past.from, past.to].map(|sample| {
+            codec.decode_axes(|axis_layout| {
+                self.first = first + axis_layout.count;
+                axis_layout.join(|axis| past.step(sample, first + axis))
             })
         });
         // A field that stands still keeps its exact value.
-        if from == to { to } else { Some(codec.blend(from?, to?, glimpse.fraction)) }
+        if from == to { to } else { Some(codec.blend(from?, to?, past.fraction)) }
     }
 }
 
@@ -119,8 +120,8 @@ fn each_lane(
     let Some((at, motion)) = replica.find(id).zip(replica.motion.as_deref()) else { return };
     let micros = u64::try_from(time.as_micros()).unwrap_or(u64::MAX);
     for lane in motion.lanes(at.kind.into()) {
-        if let Some(glimpse) = lane.glimpse(Mover { id, slot: at.slot }, micros) {
-            set(&lane.layout, &mut Between { glimpse, first: 0 });
+        if let Some(past) = lane.sample_at(Mover { id, slot: at.slot }, micros) {
+            set(&lane.layout, &mut Between { past, first: 0 });
         }
     }
 }
@@ -128,7 +129,7 @@ fn each_lane(
 /// Sets the motion fields of a copy of an object to what they were at `time`.
 pub(super) fn rewind<T: Members>(mut object: T, id: NetId, time: Duration, replica: &Replica) -> T {
     each_lane(replica, id, time, &mut |layout, samples| {
-        walks::set_member(&mut object, layout, samples, &mut |_, _| {})
+        fields::set_member(&mut object, layout, samples, &mut |_, _| {})
     });
     object
 }
@@ -143,7 +144,7 @@ pub(super) fn rewind_member<B: Fields>(
 ) -> B {
     each_lane(replica, id, time, &mut |layout, samples| {
         if layout.member == member {
-            walks::set(&mut behaviour, layout.fields, samples, &mut |_, _| {});
+            fields::set(&mut behaviour, layout.fields, samples, &mut |_, _| {});
         }
     });
     behaviour

@@ -4,7 +4,7 @@ use super::search::{Pair, take_pools};
 use crate::objects::call::AnyCall;
 use crate::replication::server::clients::Clients;
 use crate::replication::server::world::record::Place;
-use crate::state::members::seal;
+use crate::state::members::assign_instance_ids;
 use crate::{CallError, ClientId, Handle, Holds, NetId, Object, Replicated, Server};
 use alloc::vec::Vec;
 use core::any::Any;
@@ -16,10 +16,11 @@ impl<S: Replicated> Server<S> {
     where
         S: Holds<T>,
     {
-        let (id, stamp) = (self.core.world.directory.next_id(), seal(&mut object, true));
+        let id = self.core.world.directory.next_id();
+        let instance_id = assign_instance_ids(&mut object, true);
         let pool = S::pool_mut(&mut self.pools.typed);
         let slot = pool.insert(id, object);
-        pool.touch(slot).head.set_stamp(stamp);
+        pool.touch(slot).head.set_instance_id(instance_id);
         self.core.world.directory.insert(id, Place { kind: S::KIND as u32, slot });
         Handle::new(id, slot)
     }
@@ -91,7 +92,9 @@ impl<S: Replicated> Server<S> {
             }
             Pair(both, _) => {
                 let both = both?;
-                slots.into_iter().for_each(|slot| _ = both.touch(slot));
+                for slot in slots {
+                    _ = both.touch(slot);
+                }
                 let [first, second] =
                     both.slots.get_disjoint_mut(slots.map(|slot| slot as usize)).ok()?;
                 Some((&mut first.object, <dyn Any>::downcast_mut(&mut second.object)?))

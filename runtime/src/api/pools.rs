@@ -4,7 +4,7 @@ use super::{AnyHandle, any_handle};
 use crate::descriptor::view::ViewSet;
 use crate::encoding::error::Result;
 use crate::replication::common::dyn_pool::DynPool;
-use crate::replication::motion::source::{SenderLane, gather};
+use crate::replication::motion::sender_lane::{SenderLane, gather};
 use crate::replication::owner_writes::decode::WriteDecoder;
 use crate::replication::server::world::objects::{Location, ServerObjects};
 use crate::replication::server::world::record::Place;
@@ -17,7 +17,7 @@ use alloc::vec::Vec;
 use core::panic::{RefUnwindSafe, UnwindSafe};
 
 /// Adds the locations of one pool's touched objects.
-pub(super) type Locator<S> = Box<
+pub(super) type LocateFn<S> = Box<
     dyn Fn(&<S as Replicated>::Pools, &mut Vec<Location>)
         + Send
         + Sync
@@ -41,7 +41,7 @@ pub(super) struct ServerPools<S: Replicated> {
     /// What the hooks reported of the last write, until it is polled.
     pub changes: VecDeque<S::Change>,
     kinds: Vec<PoolVtable<S>>,
-    locators: Vec<(usize, Locator<S>)>,
+    locators: Vec<(usize, LocateFn<S>)>,
 }
 
 impl<S: Replicated> Registry<S> for Vec<PoolVtable<S>> {
@@ -92,7 +92,7 @@ impl<S: Replicated> ServerPools<S> {
         Self { typed: S::Pools::default(), changes: VecDeque::new(), kinds, locators: Vec::new() }
     }
 
-    pub fn set_locator(&mut self, kind: usize, locator: Locator<S>) {
+    pub fn set_locator(&mut self, kind: usize, locator: LocateFn<S>) {
         self.locators.retain(|(located, _)| *located != kind);
         self.locators.push((kind, locator));
     }
@@ -125,6 +125,8 @@ impl<S: Replicated> ServerObjects for ServerPools<S> {
     }
 
     fn locate(&self, locations: &mut Vec<Location>) {
-        self.locators.iter().for_each(|(_, locate)| locate(&self.typed, locations));
+        for (_, locate) in &self.locators {
+            locate(&self.typed, locations);
+        }
     }
 }

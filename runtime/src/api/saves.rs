@@ -9,9 +9,9 @@ use crate::save::envelope::Contents;
 use crate::save::error::OrDamaged;
 use crate::save::loader::{Loader, Opened, SavedKind};
 use crate::save::shapes::describe;
-use crate::save::{envelope, walks};
+use crate::save::{envelope, objects};
 use crate::schema::{Registry, Wire};
-use crate::state::members::{Members, seal};
+use crate::state::members::{Members, assign_instance_ids};
 use crate::{Holds, LoadReport, NetId, Reader, Replicated, SaveError, Server, Writer};
 use alloc::vec::Vec;
 
@@ -40,10 +40,13 @@ impl<S: Replicated> Server<S> {
     /// If the bytes are not a whole save, a value cannot be converted, or this server has already
     /// given out one of the ids. The server is then as it was.
     pub fn load(&mut self, bytes: &[u8]) -> Result<LoadReport> {
-        let (shapes, mut steps) = (shapes::<S>(), Vec::<SaveVtable<S>>::new());
+        let shapes = shapes::<S>();
+        let mut steps = Vec::<SaveVtable<S>>::new();
         S::register(&mut steps);
         let opened = Opened::new(bytes, Contents::Server, &shapes)?;
-        let (mut loader, mut loaded, mut ids) = (opened.loader(), S::Pools::default(), Vec::new());
+        let mut loader = opened.loader();
+        let mut loaded = S::Pools::default();
+        let mut ids = Vec::new();
         for kind in opened.kinds() {
             match kind.today {
                 Some((index, _)) => (steps[index].read)(&mut loaded, kind, &mut loader, &mut ids),
@@ -52,9 +55,9 @@ impl<S: Replicated> Server<S> {
         }
         let metadata = self.core.check_metadata(&mut ids, &mut loader.source)?;
         let report = loader.finish()?;
-        steps
-            .iter()
-            .for_each(|steps| (steps.spawn)(&mut loaded, &mut self.pools.typed, &mut self.core));
+        for steps in steps.iter() {
+            (steps.spawn)(&mut loaded, &mut self.pools.typed, &mut self.core);
+        }
         self.core.restore_metadata(metadata, S::Wire::load_note);
         Ok(report)
     }
@@ -95,14 +98,15 @@ impl<S: Replicated> Registry<S> for Saver<'_, S> {
 /// Each id is written as its distance from the one before.
 fn store_pool<T: Members>(pool: &Pool<T>, writer: &mut Writer) -> Result {
     // A despawned object may still have its slot, so the count is known only afterwards.
-    let (start, mut count) = (writer.len(), 0_u32);
+    let start = writer.len();
+    let mut count = 0_u32;
     writer.write_bytes(&[0; 4]);
     let mut previous = 0;
     pool.iter().try_for_each(|(handle, object)| {
         let id = i64::from(handle.id().0);
         writer.write_packed(zigzag(id - core::mem::replace(&mut previous, id)));
         count += 1;
-        walks::store(object, writer)
+        objects::store(object, writer)
     })?;
     writer.bytes[start..][..4].copy_from_slice(&count.to_le_bytes());
     Ok(())
@@ -184,7 +188,7 @@ fn spawn_pool<T: Members>(
     core.world.directory.reserve(kind, pool.slots.len() - first);
     for index in first as u32..pool.slots.len() as u32 {
         let slot = pool.touch(index);
-        slot.head.set_stamp(seal(&mut slot.object, true));
+        slot.head.set_instance_id(assign_instance_ids(&mut slot.object, true));
         core.world.directory.insert(slot.head.id, Place { kind: kind as u32, slot: index });
     }
 }

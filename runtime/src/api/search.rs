@@ -70,13 +70,16 @@ pub(super) fn first<T: Members, B: 'static>(object: &T, members: u64) -> Option<
 }
 
 /// Something to do with a pool of any type.
-pub(super) trait Look<'a> {
+pub(super) trait PoolVisitor<'a> {
     fn at<T: Members>(&mut self, kind: usize, pool: &'a Pool<T>);
 }
 
-pub(super) fn look_at_pools<'a, S: Replicated, L: Look<'a>>(pools: &'a S::Pools, look: L) -> L {
+pub(super) fn visit_pools<'a, S: Replicated, L: PoolVisitor<'a>>(
+    pools: &'a S::Pools,
+    visitor: L,
+) -> L {
     struct PoolSearch<'a, S: Replicated, L>(&'a S::Pools, L);
-    impl<'a, S: Replicated, L: Look<'a>> Registry<S> for PoolSearch<'a, S, L> {
+    impl<'a, S: Replicated, L: PoolVisitor<'a>> Registry<S> for PoolSearch<'a, S, L> {
         #[inline]
         fn add<T: Members>(&mut self)
         where
@@ -86,7 +89,7 @@ pub(super) fn look_at_pools<'a, S: Replicated, L: Look<'a>>(pools: &'a S::Pools,
         }
     }
     require_level_2::<S>();
-    let mut pools = PoolSearch::<S, L>(pools, look);
+    let mut pools = PoolSearch::<S, L>(pools, visitor);
     S::register(&mut pools);
     pools.1
 }
@@ -101,15 +104,15 @@ pub(super) fn take_pools<'a, S: Replicated, P: PoolTaker<'a>>(
 }
 
 /// A kind and a slot.
-pub type At = (usize, u32);
+pub type KindAndSlot = (usize, u32);
 
 struct Find<R> {
-    at: At,
+    at: KindAndSlot,
     members: u64,
     found: Option<R>,
 }
 
-impl<'a, B: 'static> Look<'a> for Find<(usize, &'a B)> {
+impl<'a, B: 'static> PoolVisitor<'a> for Find<(usize, &'a B)> {
     #[inline]
     fn at<T: Members>(&mut self, kind: usize, pool: &'a Pool<T>) {
         if kind == self.at.0 {
@@ -123,21 +126,21 @@ impl<'a, B: 'static> Look<'a> for Find<(usize, &'a B)> {
 #[inline]
 pub(super) fn find<S: Replicated, B: 'static>(
     pools: &S::Pools,
-    at: At,
+    at: KindAndSlot,
     members: u64,
 ) -> Option<(usize, &B)> {
-    look_at_pools::<S, _>(pools, Find { at, members, found: None }).found
+    visit_pools::<S, _>(pools, Find { at, members, found: None }).found
 }
 
 /// The second is whether the pool is a server's, whose next tick must look at the object.
 impl<'a, B: 'static> PoolTaker<'a> for (Find<&'a mut B>, bool) {
     #[inline]
     fn take<T: Members>(&mut self, kind: usize, pool: &'a mut Pool<T>) {
-        let (Find { at: (wanted, slot), members, .. }, is_served) = *self;
+        let (Find { at: (wanted, slot), members, .. }, is_on_server) = *self;
         let stored = pool.slots.get(slot as usize).filter(|_| kind == wanted);
         let found = stored.and_then(|slot| first::<T, B>(&slot.object, members));
         if let Some((member, _)) = found {
-            let slot = if is_served { pool.touch(slot) } else { &mut pool.slots[slot as usize] };
+            let slot = if is_on_server { pool.touch(slot) } else { &mut pool.slots[slot as usize] };
             each_mut(&mut slot.object, |index, found| {
                 if index == member {
                     self.0.found = Some(found);
@@ -150,11 +153,11 @@ impl<'a, B: 'static> PoolTaker<'a> for (Find<&'a mut B>, bool) {
 #[inline]
 pub(super) fn find_mut<S: Replicated, B: 'static>(
     pools: &mut S::Pools,
-    at: At,
+    at: KindAndSlot,
     members: u64,
-    is_served: bool,
+    is_on_server: bool,
 ) -> Option<&mut B> {
-    take_pools::<S, _>(pools, (Find { at, members, found: None }, is_served)).0.found
+    take_pools::<S, _>(pools, (Find { at, members, found: None }, is_on_server)).0.found
 }
 
 /// Two pools of different types.

@@ -1,7 +1,7 @@
 //! A server's connections and ticks. Its objects are in `objects.rs`.
 
-use super::copies::TypedReplica;
 use super::pools::ServerPools;
+use super::typed_replica::TypedReplica;
 use super::{layouts, motion, packet_size};
 use crate::encoding::error;
 use crate::objects::call::{AnyCall, Target};
@@ -31,7 +31,7 @@ pub struct Server<S: Replicated> {
     /// The commands among the waiting events.
     pub(super) commands: VecDeque<S::Command>,
     /// The typed half of the host's replica.
-    pub(super) copies: Option<TypedReplica<S>>,
+    pub(super) host_objects: Option<TypedReplica<S>>,
 }
 
 pub(super) fn read_command<C: AnyCall>(
@@ -66,26 +66,26 @@ impl<S: Replicated> Server<S> {
     /// A server with the default settings.
     #[must_use]
     pub fn new() -> Self {
-        Self::without_repair(ServerConfig::default())
+        Self::without_fec(ServerConfig::default())
     }
 
     /// A server with no objects and no clients.
     #[must_use]
     pub fn with_config(config: ServerConfig) -> Self {
-        let is_repaired = config.repair;
-        let mut server = Self::without_repair(config);
-        server.core.clients.prepare_fec(is_repaired);
+        let wants_fec = config.repair;
+        let mut server = Self::without_fec(config);
+        server.core.clients.prepare_fec(wants_fec);
         server
     }
 
-    fn without_repair(config: ServerConfig) -> Self {
+    fn without_fec(config: ServerConfig) -> Self {
         let packet_size = packet_size::<S>(config.packet_size);
         let clients = Clients::new(config, packet_size, S::Wire::server(packet_size));
         let world = World::new(layouts::<S>());
         let mut core = ServerCore::new(clients, S::Wire::decoder(S::TYPES), world);
         core.features.motion = motion::for_server::<S>();
         S::register(&mut ComponentsOf(&mut core));
-        Self { core, pools: ServerPools::new(), commands: VecDeque::new(), copies: None }
+        Self { core, pools: ServerPools::new(), commands: VecDeque::new(), host_objects: None }
     }
 
     /// Tells the server of a new connection in the transport. It may have the id of one that has
@@ -128,8 +128,8 @@ impl<S: Replicated> Server<S> {
     /// [`disconnect`](Self::disconnect), with the transport's own reason. Unless that is `Closed` or
     /// `Network`, the next tick tells the client, and lists it as closed.
     pub fn disconnect_with(&mut self, client: ClientId, reason: DisconnectReason) {
-        let copies = self.copies.as_mut().map(|copies| copies as &mut dyn ReplicaObjects);
-        self.core.close(client, reason, copies);
+        let objects = self.host_objects.as_mut().map(|objects| objects as &mut dyn ReplicaObjects);
+        self.core.close(client, reason, objects);
     }
 
     /// Tells the server that the transport lost a connection. A `Left` event follows, unless the
@@ -189,8 +189,8 @@ impl<S: Replicated> Server<S> {
     /// The next event. Call it until it returns `None`. Events borrow nothing, so a handler may do
     /// anything with the server.
     pub fn poll_event(&mut self) -> Option<ServerEvent<S>> {
-        let copies = self.copies.as_mut().map(|copies| copies as &mut dyn ReplicaObjects);
-        let event = self.core.poll(&mut self.pools, copies)?;
+        let objects = self.host_objects.as_mut().map(|objects| objects as &mut dyn ReplicaObjects);
+        let event = self.core.poll(&mut self.pools, objects)?;
         ServerEvent::of(event, &mut self.commands, &mut self.pools.changes)
     }
 
@@ -212,8 +212,8 @@ impl<S: Replicated> Server<S> {
     /// Makes the packets for all that happened since the last tick. `now` counts from any fixed
     /// moment, and drives intervals and timeouts.
     pub fn tick(&mut self, now: Duration) -> Outgoing<'_> {
-        let copies = self.copies.as_mut().map(|copies| copies as &mut dyn ReplicaObjects);
-        tick::run(&mut self.core, now, &mut self.pools, copies);
+        let objects = self.host_objects.as_mut().map(|objects| objects as &mut dyn ReplicaObjects);
+        tick::run(&mut self.core, now, &mut self.pools, objects);
         self.outgoing()
     }
 

@@ -129,7 +129,8 @@ pub(crate) fn write<W: CollectionFormat, C: Collection, const VERBATIM: bool>(
     if mode == Mode::Initial {
         return W::write_snapshot(store, collection.promise_skip(), codec, writer);
     }
-    let (start, promised) = (writer.len(), collection.answer_promises());
+    let start = writer.len();
+    let promised = collection.answer_promises();
     // An operation can fail on a value that is no longer there, so the contents get their turn.
     let has_ops = mode == Mode::Delta
         && !collection.needs_whole()

@@ -78,7 +78,8 @@ pub enum ChangeBacklog<K, V> {
 
 impl<K: Value, V: Value> ChangeBacklog<K, V> {
     pub fn replacement<S: Store<Key = K, Item = V>>(old: S, new: &S) -> Self {
-        let (old, new) = (old.into_entries(), new.clone().into_entries());
+        let old = old.into_entries();
+        let new = new.clone().into_entries();
         let grew = old.len() <= new.len() && (0..old.len()).all(|at| old[at].0.same(&new[at].0));
         Self::Replacement { old: old.into_iter(), new: new.into_iter(), next: 0, clears: !grew }
     }
@@ -93,7 +94,8 @@ impl<K: Value, V: Value> ChangeBacklog<K, V> {
             Self::Replacement { old, new, next, .. } => (old, new, next),
         };
         loop {
-            let (index, (key, new)) = (*next, news.next()?);
+            let index = *next;
+            let (key, new) = news.next()?;
             *next += 1;
             match olds.next() {
                 Some((_, old)) if old.same(&new) => {}

@@ -91,7 +91,7 @@ pub struct Journaled<S: Store> {
     period: bool,
     /// On a receiver: which of the next operations its snapshot already included.
     pub(super) skip: Skip,
-    pub(super) stamp: InstanceId,
+    pub(super) instance_id: InstanceId,
     /// If a twin of the collection is kept elsewhere: the received operations that it has yet to get.
     /// Without this, it needs the whole store.
     #[allow(clippy::box_collection, reason = "most collections never have one")]
@@ -128,7 +128,7 @@ impl<S: Store> Journaled<S> {
             is_relayed: false,
             period: false,
             skip,
-            stamp: InstanceId::NONE,
+            instance_id: InstanceId::NONE,
             for_twin: None,
         }
     }
@@ -175,8 +175,11 @@ impl<S: Store> Journaled<S> {
     pub(super) fn restart(&mut self, verbatim: bool) {
         self.queue.clear();
         self.forget_edits();
-        (self.queue_bytes, self.entry_heap_bytes) = (0, 0);
-        (self.weighed, self.whole, self.verbatim) = (false, false, verbatim);
+        self.queue_bytes = 0;
+        self.entry_heap_bytes = 0;
+        self.weighed = false;
+        self.whole = false;
+        self.verbatim = verbatim;
         self.by_key = false;
         self.period = !self.period;
     }
@@ -193,14 +196,17 @@ impl<S: Store> Journaled<S> {
     /// Keeps received operations for the twin, unless the store would be less.
     pub(super) fn note_for_twin(&mut self, ops: &[OwnedOp<S>]) {
         self.for_twin.take_if(|kept| kept.len() + ops.len() > self.store.count() + 64);
-        self.for_twin.iter_mut().for_each(|kept| kept.extend(ops.iter().cloned()));
+        if let Some(kept) = &mut self.for_twin {
+            kept.extend(ops.iter().cloned());
+        }
     }
 
     /// Gives up on operations, and frees their memory.
     #[inline(never)]
     pub(super) fn send_whole(&mut self) {
         (self.queue, self.edited, self.edited_bits) = Default::default();
-        (self.whole, self.is_relayed) = (true, false);
+        self.whole = true;
+        self.is_relayed = false;
     }
 
     /// Adds an entry with a new key. Only a list may give an `index` other than its length.
@@ -239,7 +245,8 @@ impl<S: Store> Journaled<S> {
     pub(super) fn edit(&mut self, index: usize) -> Option<&mut S::Item> {
         let lent_bytes = self.store.entry_at(index)?.1.heap_bytes();
         self.is_relayed = false;
-        let (word, bit) = (index / 64, 1 << (index % 64));
+        let word = index / 64;
+        let bit = 1 << (index % 64);
         if !self.whole && self.edited_bits.get(word).is_none_or(|bits| bits & bit == 0) {
             self.edited_bits.resize(self.edited_bits.len().max(word + 1), 0);
             self.edited_bits[word] |= bit;
@@ -296,7 +303,9 @@ impl<S: Store> Journaled<S> {
     pub(super) fn clear(&mut self) {
         if self.verbatim || self.store.count() > 0 {
             self.queue_edits();
-            (self.store, self.entry_heap_bytes, self.is_relayed) = (S::default(), 0, false);
+            self.store = S::default();
+            self.entry_heap_bytes = 0;
+            self.is_relayed = false;
             self.record((!self.whole).then_some(Op::Clear));
         }
     }

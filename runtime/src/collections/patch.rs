@@ -68,7 +68,8 @@ impl<S: Store> Patch<S> {
         match self {
             Self::Whole(store, skip) => {
                 let old = mem::replace(&mut target.store, store);
-                (target.skip, target.for_twin) = (skip, None);
+                target.skip = skip;
+                target.for_twin = None;
                 hooked.then(|| ChangeBacklog::replacement(old, &target.store))
             }
             Self::Ops(mut ops, period) => {
@@ -94,7 +95,8 @@ impl<S: Store> Patch<S> {
 #[cold]
 fn exact_len<S: Store>(store: &S, ops: &[OwnedOp<S>]) -> usize {
     // Only the entries that the operations name are tried, in a store of their own.
-    let (mut trial, mut others) = (S::default(), store.count());
+    let mut trial = S::default();
+    let mut others = store.count();
     for op in ops {
         match op {
             Op::Add(key, _) | Op::Set(Locator::Key(key), _) | Op::Remove(Locator::Key(key)) => {
@@ -115,7 +117,8 @@ fn exact_len<S: Store>(store: &S, ops: &[OwnedOp<S>]) -> usize {
 
 /// How many of `ops` the receiver's snapshot included, and what is left to skip.
 fn skipped<K, V>(ops: &[Op<K, V>], period: bool, skip: Skip, verbatim: bool) -> (usize, usize) {
-    let (mut count, mut skip) = (0, if period == skip.period { skip.count } else { 0 });
+    let mut count = 0;
+    let mut skip = if period == skip.period { skip.count } else { 0 };
     while skip > 0 && count < ops.len() {
         skip -= usize::from(ops[count].is_counted(verbatim));
         count += 1;

@@ -20,7 +20,9 @@ pub(crate) fn relay<S: Store>(
         Patch::Ops(ops, _) if S::KEYED || !batch::is_heavy(target.store.count(), &ops) => {
             target.note_for_twin(&ops);
             let mut applied = Vec::new();
-            ops.into_iter().for_each(|op| applied.extend(relay_op(target, op, hooked)));
+            for op in ops {
+                applied.extend(relay_op(target, op, hooked));
+            }
             hooked.then(|| ChangeBacklog::Ops(applied.into_iter()))
         }
         patch => {

@@ -59,7 +59,7 @@ type Backlog<C> = VecDeque<ChangeBacklog<Key<C>, Item<C>>>;
 /// `VERBATIM` selects Mirror's rules for recording operations.
 pub struct Tracked<C: Collection, const VERBATIM: bool = false> {
     collection: C,
-    stamp: InstanceId,
+    instance_id: InstanceId,
     /// These three are for Mirror's wire, whose receivers skip as many operations as a snapshot
     /// told them to, whatever comes next. This is the most that any receiver still expects to skip.
     promised: AtomicUsize,
@@ -84,7 +84,7 @@ impl<C: Collection, const VERBATIM: bool> Tracked<C, VERBATIM> {
     pub(super) fn holding(collection: C) -> Self {
         Self {
             collection,
-            stamp: InstanceId::NONE,
+            instance_id: InstanceId::NONE,
             promised: AtomicUsize::new(0),
             unanswered: AtomicBool::new(false),
             in_debt: false,
@@ -101,7 +101,7 @@ impl<C: Collection, const VERBATIM: bool> Tracked<C, VERBATIM> {
     /// Lends the collection to the user.
     #[inline]
     pub fn get_mut(&mut self) -> &mut C {
-        if self.stamp.needs_renewal(self.journaled().stamp) {
+        if self.instance_id.needs_renewal(self.journaled().instance_id) {
             self.adopt();
         }
         &mut self.collection
@@ -143,7 +143,8 @@ impl<C: Collection, const VERBATIM: bool> Tracked<C, VERBATIM> {
         (_, codec): (u64, Elements<K, V>),
         other: &Self,
     ) -> bool {
-        let (ours, theirs) = (self.journaled().store(), other.journaled().store());
+        let ours = self.journaled().store();
+        let theirs = other.journaled().store();
         let same_at = |index, item| {
             theirs.entry_at(index).is_none_or(|(_, other)| codec.item.same(item, other))
         };
@@ -261,13 +262,13 @@ impl<C: Collection, const VERBATIM: bool> Tracked<C, VERBATIM> {
         if self.is_replaced() {
             self.collection.journaled_mut().send_whole();
         }
-        self.stamp = InstanceId::reserve(1);
-        self.collection.journaled_mut().stamp = self.stamp;
+        self.instance_id = InstanceId::reserve(1);
+        self.collection.journaled_mut().instance_id = self.instance_id;
     }
 
     #[inline]
     fn is_replaced(&self) -> bool {
-        self.stamp != self.journaled().stamp
+        self.instance_id != self.journaled().instance_id
     }
 }
 

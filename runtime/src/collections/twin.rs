@@ -45,14 +45,15 @@ impl<C: Collection, const VERBATIM: bool> Tracked<C, VERBATIM> {
             if fits(&patch, inner) {
                 relay(patch, inner, false);
                 kept.clear();
-                (inner.is_relayed, inner.for_twin) = (false, Some(kept));
+                inner.is_relayed = false;
+                inner.for_twin = Some(kept);
             }
             None
         })
     }
 
     /// The patch that gives the outer collection all that this inner one has received.
-    pub(crate) fn news_for_twin(&self, is_twin_edited: bool) -> Staged<C::Store> {
+    pub(crate) fn changes_for_twin(&self, is_twin_edited: bool) -> Staged<C::Store> {
         let ops = self.journaled().for_twin.as_ref().filter(|_| !is_twin_edited);
         let patch = ops.map_or_else(|| self.whole(), |ops| Patch::Ops(Vec::clone(ops), false));
         Staged::Relay(patch, |patch, outer, _| {

@@ -3,7 +3,7 @@
 use super::handle::Handle;
 use crate::NetId;
 use crate::instance_id::InstanceId;
-use crate::state::members::{Members, is_sealed, reseal};
+use crate::state::members::{Members, has_instance_ids, reassign_instance_ids};
 use alloc::vec::Vec;
 use core::mem::ManuallyDrop;
 
@@ -57,7 +57,8 @@ impl<T: Default> Pool<T> {
     #[inline(never)]
     fn put(&mut self, slot: u32, id: NetId, object: T) {
         let slot = &mut self.slots[slot as usize];
-        (slot.head.id, slot.object) = (id, object);
+        slot.head.id = id;
+        slot.object = object;
     }
 
     pub(crate) fn remove(&mut self, slot: u32) {
@@ -68,7 +69,8 @@ impl<T: Default> Pool<T> {
     /// Drops the free slots. The others keep their order.
     #[cold]
     pub(crate) fn drop_free_slots(&mut self) {
-        let (free, count) = (core::mem::take(&mut self.free), self.slots.len());
+        let free = core::mem::take(&mut self.free);
+        let count = self.slots.len();
         let kept = close_gaps(free, count, &mut |to, from| self.swap(to, from));
         self.slots.truncate(kept);
         self.slots.shrink_to_fit();
@@ -101,7 +103,8 @@ impl<T: Default> Pool<T> {
         let list = self.touched.as_mut_slice();
         for (Slot { head, .. }, index) in self.slots.iter_mut().zip(0..) {
             if head.id != NetId::NONE && !head.is_touched() {
-                (head.state, list[len]) = (head.state | TOUCHED, index);
+                head.state |= TOUCHED;
+                list[len] = index;
                 len += 1;
             }
         }
@@ -133,8 +136,12 @@ impl<T: Default> Pool<T> {
 #[inline(never)]
 fn close_gaps(free: Vec<u32>, len: usize, swap: &mut dyn FnMut(usize, usize)) -> usize {
     let mut is_free = alloc::vec![false; len];
-    free.iter().for_each(|&index| is_free[index as usize] = true);
-    (0..len).filter(|&from| !is_free[from]).enumerate().for_each(|(to, from)| swap(to, from));
+    for &index in free.iter() {
+        is_free[index as usize] = true;
+    }
+    for (to, from) in (0..len).filter(|&from| !is_free[from]).enumerate() {
+        swap(to, from);
+    }
     len - free.len()
 }
 
@@ -151,8 +158,11 @@ const SEEN_BY_ALL: u32 = 1 << 31;
 impl<T: Members> Slot<T> {
     /// Makes the members that were assigned over dirty.
     pub(crate) fn accept_replaced(&mut self) {
-        if !is_sealed(&self.object, Some(self.head.stamp())) {
-            self.head.set_stamp(reseal(&mut self.object, Some(self.head.stamp())));
+        if !has_instance_ids(&self.object, Some(self.head.instance_id())) {
+            self.head.set_instance_id(reassign_instance_ids(
+                &mut self.object,
+                Some(self.head.instance_id()),
+            ));
         }
     }
 }
@@ -160,19 +170,19 @@ impl<T: Members> Slot<T> {
 impl SlotHeader {
     /// The instance id that the object's first member should have.
     #[inline]
-    pub(crate) fn stamp(&self) -> InstanceId {
-        InstanceId(self.state | InstanceId::SERVED)
+    pub(crate) fn instance_id(&self) -> InstanceId {
+        InstanceId(self.state | InstanceId::ON_SERVER)
     }
 
     /// The same id if the slot is touched and seen by all, and else one that no member has. The hot
     /// loop then tests all three with one comparison.
     #[inline]
-    pub(crate) fn stamp_if_plain(&self) -> InstanceId {
+    pub(crate) fn instance_id_if_plain(&self) -> InstanceId {
         InstanceId(self.state)
     }
 
-    pub(crate) fn set_stamp(&mut self, stamp: InstanceId) {
-        self.state = self.state & InstanceId::SERVED | stamp.0 & !InstanceId::SERVED;
+    pub(crate) fn set_instance_id(&mut self, instance_id: InstanceId) {
+        self.state = self.state & InstanceId::ON_SERVER | instance_id.0 & !InstanceId::ON_SERVER;
     }
 
     #[inline]

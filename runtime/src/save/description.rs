@@ -38,7 +38,9 @@ pub fn write(shapes: &[Shape<'_>]) -> Vec<u8> {
             Shape::Vector(family, item, len) => numbers(&[16, family as u64, item.into(), len]),
             Shape::Tuple(ref items) => {
                 numbers(&[17, items.len() as u64]);
-                items.iter().for_each(|&item| numbers(&[item.into()]));
+                for &item in items.iter() {
+                    numbers(&[item.into()]);
+                }
             }
             Shape::Record(ref record) => {
                 numbers(&[18 + record.form as u64, record.parts.len() as u64]);
@@ -109,9 +111,11 @@ impl<'a> Parser<'a> {
     }
 
     fn record(&mut self, form: Form) -> Result<Shape<'a>> {
-        let (count, names) = (self.count()?, self.name()?);
+        let count = self.count()?;
+        let names = self.name()?;
         let part = |_| {
-            let (names, shape) = (self.name()?, self.earlier()?);
+            let names = self.name()?;
+            let shape = self.earlier()?;
             let holds = match &self.shapes[shape as usize] {
                 Shape::Record(record) => Some(record.form),
                 _ => None,

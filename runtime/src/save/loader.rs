@@ -3,7 +3,7 @@
 use super::convert::Converter;
 use super::envelope::Contents;
 use super::error::{OrDamaged, SaveError, SaveErrorKind};
-use super::{description, envelope, walks};
+use super::{description, envelope, objects};
 use crate::encoding::shape::{Form, RecordShape, Shape, ShapeId, Shapes};
 use crate::encoding::stored::Source;
 use crate::state::members::Members;
@@ -47,7 +47,8 @@ impl<'a> Opened<'a> {
     pub fn only_kind(&self) -> Result<SavedKind, SaveError> {
         let name = |shapes| objects(shapes).next().map_or("", |(_, record)| record.names.current());
         self.kinds().next().filter(|kind| kind.today.is_some()).ok_or_else(|| {
-            let (saved, wanted) = (name(self.old.as_deref().unwrap_or(self.new)), name(self.new));
+            let saved = name(self.old.as_deref().unwrap_or(self.new));
+let wanted = name(self.new);
             SaveError::unconvertible(format_args!(
                 "this is a save of `{saved}`, and not of `{wanted}`; if it was renamed, give it #[was(\"{saved}\")]"
             ))
@@ -80,7 +81,8 @@ impl Loader<'_> {
     /// Reads the next object into a default one.
     #[inline]
     pub fn fill<T: Members>(&mut self, kind: SavedKind, object: &mut T) -> Result<(), SaveError> {
-        let (mut converted, mut blame) = (None, SaveErrorKind::Damaged);
+        let mut converted = None;
+        let mut blame = SaveErrorKind::Damaged;
         if let (Some(converter), Some((_, today))) = (&mut self.converter, kind.today) {
             converter.output.clear();
             converter.value(kind.saved, today, u64::MAX, &mut self.source)?;
@@ -92,8 +94,8 @@ impl Loader<'_> {
         }
         self.report.objects += 1;
         let restored = match &mut converted {
-            Some(source) => walks::restore(object, source),
-            None => walks::restore(object, &mut self.source),
+            Some(source) => objects::restore(object, source),
+            None => objects::restore(object, &mut self.source),
         };
         restored.map_err(|error| SaveError::located(blame, &error))
     }
@@ -111,7 +113,9 @@ impl Loader<'_> {
         if self.source.reader.remaining() > 0 {
             return Err(SaveError::damaged("bytes follow its last object"));
         }
-        self.converter.iter().for_each(|converter| converter.report(&mut self.report));
+        if let Some(converter) = &self.converter {
+            converter.report(&mut self.report);
+        }
         Ok(self.report)
     }
 }

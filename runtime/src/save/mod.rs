@@ -7,10 +7,10 @@ pub(crate) mod envelope;
 pub(crate) mod error;
 pub(crate) mod loader;
 mod matching;
+pub(crate) mod objects;
 pub(crate) mod report;
 pub(crate) mod shapes;
 mod skip;
-pub(crate) mod walks;
 
 use crate::encoding::shape::Shapes;
 use crate::{LoadReport, Object, SaveError};
@@ -27,7 +27,7 @@ pub fn save_object<T: Object>(object: &T) -> Result<Vec<u8>, SaveError> {
     let mut shapes = Shapes::default();
     describe::<T>(&mut shapes);
     let mut writer = envelope::begin(Contents::Object, &shapes);
-    walks::store(object, &mut writer)?;
+    objects::store(object, &mut writer)?;
     Ok(envelope::finish(writer))
 }
 
@@ -40,9 +40,10 @@ pub fn load_object<T: Object>(bytes: &[u8]) -> Result<(T, LoadReport), SaveError
     let mut shapes = Shapes::default();
     describe::<T>(&mut shapes);
     let opened = Opened::new(bytes, Contents::Object, &shapes)?;
-    let (mut loader, mut object) = (opened.loader(), T::default());
+    let mut loader = opened.loader();
+    let mut object = T::default();
     loader.fill(opened.only_kind()?, &mut object)?;
     let mut report = loader.finish()?;
-    report.foreign_ids = walks::fields_with_ids(&object);
+    report.foreign_ids = objects::fields_with_ids(&object);
     Ok((object, report))
 }

@@ -11,7 +11,7 @@ impl BaseLink {
     /// Lends the base to the user.
     #[inline]
     pub fn lend<'a, B: Fields>(&mut self, base: &'a mut B) -> &'a mut B {
-        if self.0.needs_renewal(base.mask().stamp.get()) {
+        if self.0.needs_renewal(base.mask().instance_id.get()) {
             self.adopt(base);
         }
         base
@@ -20,19 +20,19 @@ impl BaseLink {
     /// The bits of the base that must be sent whole.
     #[inline]
     pub fn replaced<B: Fields>(&self, base: &B) -> u64 {
-        if self.0 == base.mask().stamp.get() { base.replaced() } else { B::ALL }
+        if self.0 == base.mask().instance_id.get() { base.replaced() } else { B::ALL }
     }
 
     /// The bits of the base that are dirty.
     #[inline]
     pub fn pending<B: Fields>(&self, base: &B) -> u64 {
-        if self.0 == base.mask().stamp.get() { base.pending() } else { B::ALL }
+        if self.0 == base.mask().instance_id.get() { base.pending() } else { B::ALL }
     }
 
     /// Clears `mask` in the base. If it was replaced, its other bits stay due.
     #[inline]
     pub fn clear<B: Fields>(&mut self, base: &mut B, mask: u64, force: bool) {
-        if self.0 != base.mask().stamp.get() {
+        if self.0 != base.mask().instance_id.get() {
             self.adopt(base);
         }
         base.clear(mask, force);
@@ -40,11 +40,11 @@ impl BaseLink {
 
     #[cold]
     fn adopt<B: Fields>(&mut self, base: &mut B) {
-        if self.0 != base.mask().stamp.get() {
+        if self.0 != base.mask().instance_id.get() {
             base.mark(B::ALL);
         }
-        self.0 = InstanceId::reserve(1).served(true);
-        base.mask().stamp.set(self.0);
+        self.0 = InstanceId::reserve(1).on_server(true);
+        base.mask().instance_id.set(self.0);
     }
 }
 

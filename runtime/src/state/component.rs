@@ -16,11 +16,11 @@ pub trait Component: Any {
     /// The same.
     fn mask_mut(&mut self) -> &mut DirtyMask;
     /// Writes all of it.
-    fn write(&self, with_news: bool, writer: &mut Writer) -> Result;
+    fn write(&self, with_events: bool, writer: &mut Writer) -> Result;
     /// Reads that.
-    fn read(&mut self, with_news: bool, reader: &mut Reader<'_>) -> Result;
+    fn read(&mut self, with_events: bool, reader: &mut Reader<'_>) -> Result;
     /// The events have been sent.
-    fn forget_news(&mut self);
+    fn forget_events(&mut self);
     /// The bits of the parts that were received since this was last asked.
     fn take_written(&mut self) -> u64;
 }
@@ -66,7 +66,7 @@ impl<W: Wraps> CustomBehaviour for W {
     }
 
     fn sent(&mut self) {
-        W::inner_mut(self).forget_news();
+        W::inner_mut(self).forget_events();
     }
 
     fn wrapped_component(this: &mut Self) -> Option<&mut dyn Component> {

@@ -58,7 +58,7 @@ impl Output for FieldTypes<'_> {
     fn var<T: Value>(&mut self, (bit, codec): Field<impl Codec<T>>, value: &T) -> Result {
         let field = &mut self.0[bit.trailing_zeros() as usize];
         field.value_type = Some(TypeInfo::of::<T>());
-        field.axes = codec.measure(value).map(|(axes, _)| axes);
+        field.axes = codec.encode_axes(value).map(|(axes, _)| axes);
         Ok(())
     }
 

@@ -236,8 +236,8 @@ pub(crate) fn apply<B: Fields>(
 
 /// If a user deserializes into a server's own behaviour, the clients must get the new values.
 #[inline]
-pub(crate) fn pass_on_if_served<B: Fields>(behaviour: &mut B) {
-    if behaviour.mask().stamp.get().is_served() {
+pub(crate) fn mark_if_on_server<B: Fields>(behaviour: &mut B) {
+    if behaviour.mask().instance_id.get().is_on_server() {
         behaviour.mark(B::ALL);
     }
 }
@@ -264,7 +264,7 @@ impl<B: Fields> Driver<B> for AsBehaviour {
         let bits = B::VIEWS.within(view);
         B::Wire::read(state, bits, mode, reader, &mut Deferral::default(), &mut patch)?;
         apply(state, patch, mode, |_, change| on_change(change));
-        pass_on_if_served(state);
+        mark_if_on_server(state);
         Ok(())
     }
 

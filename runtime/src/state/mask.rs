@@ -36,14 +36,14 @@ impl<T: AsRef<str> + Into<String>> IntoText for T {}
 #[derive(Default)]
 pub struct Mask<B> {
     bits: B,
-    pub(crate) stamp: InstanceIdCell,
+    pub(crate) instance_id: InstanceIdCell,
 }
 
 impl<B: Bits> Mask<B> {
     /// A mask with everything dirty.
     #[must_use]
     pub fn unsent() -> Self {
-        Self { bits: B::cut(u64::MAX), stamp: InstanceIdCell::default() }
+        Self { bits: B::cut(u64::MAX), instance_id: InstanceIdCell::default() }
     }
 
     /// The dirty bits within `mask`.

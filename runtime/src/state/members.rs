@@ -141,8 +141,8 @@ macro_rules! for_each_member {
     (
         $object:ident: $T:ident, [$($name:ident: $type:ty),*], |$index:ident, $member:ident: &$B:ident| $body:block
     ) => {{
-        struct Each<'a, $T>($(&'a mut $type,)* core::marker::PhantomData<&'a $T>);
-        impl<$T: Members> Visitor for Each<'_, $T> {
+        struct EachMember<'a, $T>($(&'a mut $type,)* core::marker::PhantomData<&'a $T>);
+        impl<$T: Members> Visitor for EachMember<'_, $T> {
             #[inline(always)]
             fn member<$B: Fields>(&mut self, $index: usize, $member: &$B) -> Result {
                 let Self($($name,)* _) = self;
@@ -150,13 +150,13 @@ macro_rules! for_each_member {
                 Ok(())
             }
         }
-        let _ = $object.visit(&mut Each::<$T>($(&mut $name,)* core::marker::PhantomData));
+        let _ = $object.visit(&mut EachMember::<$T>($(&mut $name,)* core::marker::PhantomData));
     }};
     (
         $object:ident: $T:ident, [$($name:ident: $type:ty),*], |$index:ident, $member:ident: &mut $B:ident| $body:block
     ) => {{
-        struct Each<$T>($($type,)* core::marker::PhantomData<$T>);
-        impl<$T: Members> VisitorMut<$T::Change> for Each<$T> {
+        struct EachMember<$T>($($type,)* core::marker::PhantomData<$T>);
+        impl<$T: Members> VisitorMut<$T::Change> for EachMember<$T> {
             #[inline(always)]
             fn member<$B: Fields>(&mut self, $index: usize, $member: &mut $B, _: impl Fn($B::Change) -> $T::Change) -> Result {
                 let Self($($name,)* _) = *self;
@@ -164,7 +164,7 @@ macro_rules! for_each_member {
                 Ok(())
             }
         }
-        let _ = $object.visit_mut(&mut Each::<$T>($($name,)* core::marker::PhantomData));
+        let _ = $object.visit_mut(&mut EachMember::<$T>($($name,)* core::marker::PhantomData));
     }};
 }
 
@@ -193,20 +193,21 @@ pub(crate) fn clear_members<T: Members>(object: &mut T, view: ViewSet, members: 
 /// Whether no member has been assigned over: they have the instance ids from `first` on. Without
 /// `first`, the first member's id counts.
 #[inline(always)]
-pub(crate) fn is_sealed<T: Members>(object: &T, mut first: Option<InstanceId>) -> bool {
-    let (mut intact, is_known) = (true, first.is_some());
+pub(crate) fn has_instance_ids<T: Members>(object: &T, mut first: Option<InstanceId>) -> bool {
+    let mut intact = true;
+    let is_known = first.is_some();
     for_each_member!(object: T, [first: Option<InstanceId>, intact: bool], |index, member: &B| {
-        let stamp = member.mask().stamp.get();
-        **intact &= stamp == first.get_or_insert(stamp).nth(index);
+        let instance_id = member.mask().instance_id.get();
+        **intact &= instance_id == first.get_or_insert(instance_id).nth(index);
     });
     intact && (is_known || first != Some(InstanceId::NONE))
 }
 
 /// Gives the members new instance ids, and returns the first.
-pub(crate) fn seal<T: Members>(object: &mut T, served: bool) -> InstanceId {
-    let first = InstanceId::reserve(T::LAYOUT.members.len()).served(served);
+pub(crate) fn assign_instance_ids<T: Members>(object: &mut T, on_server: bool) -> InstanceId {
+    let first = InstanceId::reserve(T::LAYOUT.members.len()).on_server(on_server);
     for_each_member!(object: T, [first: InstanceId], |index, member: &mut B| {
-        member.mask().stamp.set(first.nth(index));
+        member.mask().instance_id.set(first.nth(index));
     });
     first
 }
@@ -214,22 +215,25 @@ pub(crate) fn seal<T: Members>(object: &mut T, served: bool) -> InstanceId {
 /// Makes the members that were assigned over dirty, and gives all new instance ids. Without the
 /// expected `first` id, any member may be the replaced one.
 #[cold]
-pub(crate) fn reseal<T: Members>(object: &mut T, first: Option<InstanceId>) -> InstanceId {
+pub(crate) fn reassign_instance_ids<T: Members>(
+    object: &mut T,
+    first: Option<InstanceId>,
+) -> InstanceId {
     for_each_member!(object: T, [first: Option<InstanceId>], |index, member: &mut B| {
-        if first.is_none_or(|first| member.mask().stamp.get() != first.nth(index)) {
+        if first.is_none_or(|first| member.mask().instance_id.get() != first.nth(index)) {
             member.mark(B::ALL);
         }
     });
-    seal(object, first.is_some())
+    assign_instance_ids(object, first.is_some())
 }
 
 /// Makes the members count as replaced, even if the old ones are put back. A server tracks its own
 /// objects.
 #[cold]
-fn spoil<T: Members>(object: &T) {
+fn clear_instance_ids<T: Members>(object: &T) {
     for_each_member!(object: T, [], |_index, member: &B| {
-        if !member.mask().stamp.get().is_served() {
-            member.mask().stamp.set(InstanceId::NONE);
+        if !member.mask().instance_id.get().is_on_server() {
+            member.mask().instance_id.set(InstanceId::NONE);
         }
     });
 }
@@ -237,7 +241,7 @@ fn spoil<T: Members>(object: &T) {
 /// Finishes a new object.
 #[inline]
 pub fn sealed<T: Members>(mut object: T) -> T {
-    seal(&mut object, false);
+    assign_instance_ids(&mut object, false);
     object
 }
 
@@ -248,9 +252,9 @@ pub enum AsObject {}
 impl<T: Members> Driver<T> for AsObject {
     #[inline]
     fn write(state: &T, view: ViewSet, mode: Mode, writer: &mut Writer) -> Result<bool> {
-        let replaced = !is_sealed(state, None);
+        let replaced = !has_instance_ids(state, None);
         if replaced {
-            spoil(state);
+            clear_instance_ids(state);
         }
         T::Wire::write_object(state, view, mode.or_resend(replaced), writer)
     }
@@ -266,18 +270,19 @@ impl<T: Members> Driver<T> for AsObject {
         let patch = T::Wire::read_object(state, view, mode, reader)?;
         state.apply(patch, &mut (mode, |_, _, change| on_change(change)));
         for_each_member!(state: T, [], |_index, member: &mut B| {
-            fields::pass_on_if_served(member);
+            fields::mark_if_on_server(member);
         });
         Ok(())
     }
 
     fn is_dirty(state: &T, view: ViewSet) -> bool {
-        dirty_members(state, view) != 0 || !is_sealed(state, None) && members_in::<T>(view) != 0
+        dirty_members(state, view) != 0
+            || !has_instance_ids(state, None) && members_in::<T>(view) != 0
     }
 
     fn clear(state: &mut T, view: ViewSet) {
-        if !is_sealed(state, None) {
-            reseal(state, None);
+        if !has_instance_ids(state, None) {
+            reassign_instance_ids(state, None);
         }
         clear_members(state, view, T::ALL, false);
     }

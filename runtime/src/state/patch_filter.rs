@@ -13,11 +13,15 @@ use crate::encoding::error::Result;
 
 /// Returns the fields that a patch has. A server passes its `stale` fields, which are taken out of
 /// the patch, and the collections then relay the rest to the observers.
-pub(crate) fn sift<B: Fields>(behaviour: &B, patch: &mut B::Patch, stale: Option<u64>) -> u64 {
-    let mut sieve = PatchFilter { stale, kept: 0 };
+pub(crate) fn filter_patch<B: Fields>(
+    behaviour: &B,
+    patch: &mut B::Patch,
+    stale: Option<u64>,
+) -> u64 {
+    let mut filter = PatchFilter { stale, kept: 0 };
     // It never fails.
-    let _ = behaviour.read(&mut sieve, patch);
-    sieve.kept
+    let _ = behaviour.read(&mut filter, patch);
+    filter.kept
 }
 
 struct PatchFilter {
@@ -26,7 +30,7 @@ struct PatchFilter {
 }
 
 impl PatchFilter {
-    fn sift<T>(&mut self, bit: u64, staged: &mut Option<T>) -> Result {
+    fn filter_patch<T>(&mut self, bit: u64, staged: &mut Option<T>) -> Result {
         staged.take_if(|_| self.stale.is_some_and(|stale| stale & bit != 0));
         self.kept |= if staged.is_some() { bit } else { 0 };
         Ok(())
@@ -40,7 +44,7 @@ impl Input for PatchFilter {
         _: &T,
         patch: &mut Option<T>,
     ) -> Result {
-        self.sift(bit, patch)
+        self.filter_patch(bit, patch)
     }
 
     fn collection<C: Collection, const VERBATIM: bool>(
@@ -53,11 +57,11 @@ impl Input for PatchFilter {
             Staged::Apply(patch) if self.stale.is_some() => Staged::Relay(patch, relay),
             staged => staged,
         });
-        self.sift(bit, patch)
+        self.filter_patch(bit, patch)
     }
 
     fn custom<B: CustomBehaviour>(&mut self, _: &B, patch: &mut Option<B>) -> Result {
-        self.sift(1, patch)
+        self.filter_patch(1, patch)
     }
 }
 

@@ -38,7 +38,7 @@ pub(crate) fn pull<B: Fields>(outer: &mut B, inner: &mut B, fields: u64) {
     let collections = fields & (collections_ahead(inner) | edited) & B::COLLECTIONS;
     let has_already = &|bit, value: &dyn Any| has_value(outer, bit, value);
     let copied = fields & !B::COLLECTIONS | collections;
-    let patch = stage(inner, copied, CopyKind::News { edited, has_already });
+    let patch = stage(inner, copied, CopyKind::Changes { edited, has_already });
     outer.apply(patch, &mut |_, _| {});
     if collections != 0 {
         let patch = stage(inner, collections, CopyKind::Receipt);
@@ -47,10 +47,10 @@ pub(crate) fn pull<B: Fields>(outer: &mut B, inner: &mut B, fields: u64) {
 }
 
 #[inline]
-fn stage<B: Fields>(from: &B, fields: u64, cargo: CopyKind<'_>) -> B::Patch {
+fn stage<B: Fields>(from: &B, fields: u64, kind: CopyKind<'_>) -> B::Patch {
     let mut patch = B::Patch::default();
     // No walk here ever fails.
-    _ = from.read(&mut FieldCopier { fields, cargo }, &mut patch);
+    _ = from.read(&mut FieldCopier { fields, kind }, &mut patch);
     patch
 }
 
@@ -60,7 +60,7 @@ enum CopyKind<'a> {
     /// fit.
     Edits { whole: u64 },
     /// From the inner one to the outer.
-    News { edited: u64, has_already: &'a dyn Fn(u64, &dyn Any) -> bool },
+    Changes { edited: u64, has_already: &'a dyn Fn(u64, &dyn Any) -> bool },
     /// Copies nothing. It notes in the inner one's collections that the outer has caught up.
     Receipt,
 }
@@ -68,7 +68,7 @@ enum CopyKind<'a> {
 /// Stages some fields of the behaviour that it walks, for another.
 struct FieldCopier<'a> {
     fields: u64,
-    cargo: CopyKind<'a>,
+    kind: CopyKind<'a>,
 }
 
 impl Input for FieldCopier<'_> {
@@ -81,8 +81,7 @@ impl Input for FieldCopier<'_> {
     ) -> Result {
         // A client knows only which behaviours have changed, and a clone of what is on the heap costs more
         // than a look at it.
-        let is_there =
-            || matches!(self.cargo, CopyKind::News { has_already, .. } if has_already(bit, value));
+        let is_there = || matches!(self.kind, CopyKind::Changes { has_already, .. } if has_already(bit, value));
         if self.fields & bit != 0 && !(core::mem::needs_drop::<T>() && is_there()) {
             *patch = Some(value.clone());
         }
@@ -95,9 +94,9 @@ impl Input for FieldCopier<'_> {
         collection: &Tracked<C, VERBATIM>,
         patch: &mut CollectionPatch<C>,
     ) -> Result {
-        *patch = (self.fields & bit != 0).then(|| match self.cargo {
+        *patch = (self.fields & bit != 0).then(|| match self.kind {
             CopyKind::Edits { whole } => collection.edits_for_twin(whole & bit != 0),
-            CopyKind::News { edited, .. } => collection.news_for_twin(edited & bit != 0),
+            CopyKind::Changes { edited, .. } => collection.changes_for_twin(edited & bit != 0),
             CopyKind::Receipt => Tracked::<C, VERBATIM>::twin_caught_up(),
         });
         Ok(())
@@ -111,18 +110,18 @@ impl Input for FieldCopier<'_> {
 
 #[inline]
 fn collections_ahead<B: Fields>(inner: &B) -> u64 {
-    if const { B::COLLECTIONS == 0 } { 0 } else { survey(inner, (0, &())) & B::COLLECTIONS }
+    if const { B::COLLECTIONS == 0 } { 0 } else { compare(inner, (0, &())) & B::COLLECTIONS }
 }
 
 fn has_value<B: Fields>(behaviour: &B, bit: u64, value: &dyn Any) -> bool {
-    survey(behaviour, (bit, value)) & bit != 0
+    compare(behaviour, (bit, value)) & bit != 0
 }
 
 #[inline(never)]
-fn survey<B: Fields>(behaviour: &B, wanted: (u64, &dyn Any)) -> u64 {
-    let mut survey = TwinComparison { wanted, found: 0 };
-    _ = behaviour.write(&mut survey);
-    survey.found
+fn compare<B: Fields>(behaviour: &B, wanted: (u64, &dyn Any)) -> u64 {
+    let mut compare = TwinComparison { wanted, found: 0 };
+    _ = behaviour.write(&mut compare);
+    compare.found
 }
 
 /// Finds the collections that are ahead of their twins, and whether one field has the `wanted` value.

@@ -33,7 +33,8 @@ pub struct Queue {
 impl Queue {
     /// When a packet that is sent now arrives, if it does.
     pub fn pass(&mut self, len: usize) -> Option<Instant> {
-        let (link, now) = (LINK.get(), super::now());
+        let link = LINK.get();
+        let now = super::now();
         let start = self.free_at.unwrap_or(now).max(now);
         if link.is_down || start > now + LONGEST_QUEUE {
             return None;

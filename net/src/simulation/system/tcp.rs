@@ -6,7 +6,8 @@ use super::{Registry, Token, Waker, next_number, now, wake};
 use crate::NetConfig;
 use std::cell::RefCell;
 use std::collections::{BTreeMap, VecDeque};
-use std::io::{self, ErrorKind};
+use std::io;
+use std::io::ErrorKind;
 use std::net::{Ipv4Addr, SocketAddr};
 use std::time::{Duration, Instant};
 
@@ -58,7 +59,8 @@ impl End {
             let Some(arrival) = self.queue.pass(len) else { break };
             OFFERED.set(OFFERED.get() + if self.is_server { len } else { 0 });
             self.in_flight.push_back((arrival, self.unsent.drain(..len).collect()));
-            (self.unread, self.has_sent_end) = (self.unread + len, len == 0);
+            self.unread = self.unread + len;
+            self.has_sent_end = len == 0;
             wake(self.waker);
         }
         let count = self.in_flight.iter().take_while(|(arrival, _)| *arrival <= now()).count();
@@ -126,7 +128,8 @@ impl Stream {
         NETWORK.with_borrow_mut(|network| {
             let (waker, waiting) =
                 network.listeners.get_mut(&address).ok_or(ErrorKind::ConnectionRefused)?;
-            let (ours, theirs) = (next_number(), next_number());
+            let ours = next_number();
+            let theirs = next_number();
             waiting.push_back(theirs);
             wake(*waker);
             network.ends.insert(ours, End { peer: theirs, ..End::default() });

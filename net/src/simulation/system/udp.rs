@@ -4,7 +4,8 @@ use super::link::{OFFERED, Queue};
 use super::{Registry, Token, Waker, next_number, now, wake};
 use std::cell::RefCell;
 use std::collections::{BTreeMap, HashMap, VecDeque};
-use std::io::{self, ErrorKind};
+use std::io;
+use std::io::ErrorKind;
 use std::net::{IpAddr, Ipv4Addr, SocketAddr};
 use std::time::Instant;
 

@@ -1,17 +1,17 @@
-//! A session between its pipe and the socket.
+//! Moves packets between a KCP session, its pipe and the socket.
 
 use super::cookies;
 use super::segment::MAX_UNRELIABLE;
 use super::session::Session;
 use crate::io::goodbye::failure;
 use crate::io::pipe::Pipe;
-use crate::io::worker::{Context, Step};
-use crate::transports::udp::{Route, Socket};
+use crate::io::worker::{IoContext, NextStep};
+use crate::transports::udp::{DatagramSocket, Route};
 use bytes::Bytes;
 use std::time::{Duration, Instant};
 use syncgen_runtime::{Channel, DisconnectReason};
 
-pub struct Connection {
+pub struct KcpConnection {
     pub route: Route,
     session: Session,
     started: Instant,
@@ -21,7 +21,7 @@ pub struct Connection {
     pub is_over: bool,
 }
 
-impl Connection {
+impl KcpConnection {
     pub fn new(route: Route, session: Session, now: Instant) -> Self {
         Self { route, session, started: now, game_heard_at: now, is_over: false }
     }
@@ -43,19 +43,24 @@ impl Connection {
         }
     }
 
-    pub fn service(&mut self, pipe: &Pipe, socket: &Socket, context: &Context<'_>) -> Step {
+    pub fn service(
+        &mut self,
+        pipe: &Pipe,
+        socket: &DatagramSocket,
+        context: &IoContext<'_>,
+    ) -> NextStep {
         if !self.is_over {
             match self.exchange(pipe, socket, context) {
-                Ok(next) => return Step::Wait(Some(next)),
+                Ok(next) => return NextStep::Wait(Some(next)),
                 Err(reason) => pipe.end(reason),
             }
             self.finish(pipe, socket);
         }
         let until = self.started + cookies::LIFETIME;
-        if context.terms.is_server && context.now < until {
-            Step::Linger(until)
+        if context.settings.is_server && context.now < until {
+            NextStep::Linger(until)
         } else {
-            Step::Done
+            NextStep::Done
         }
     }
 
@@ -63,10 +68,11 @@ impl Connection {
     fn exchange(
         &mut self,
         pipe: &Pipe,
-        socket: &Socket,
-        context: &Context<'_>,
+        socket: &DatagramSocket,
+        context: &IoContext<'_>,
     ) -> Result<Instant, DisconnectReason> {
-        let (now, config) = (context.now, &context.terms.config);
+        let now = context.now;
+        let config = &context.settings.config;
         self.read(pipe, now);
         match self.session.ended().cloned() {
             Some(reason) if self.session.is_at_fault() => return Err(reason),
@@ -76,21 +82,26 @@ impl Connection {
             }
             None => {}
         }
-        // It is read first, as all packets are queued before it.
-        let farewell = pipe.farewell();
+        // The close request is read before the packets, so that none that was queued ahead of it is
+        // missed.
+        let close_request = pipe.close_request();
         let next = self.write(pipe, socket, now);
         // kcp2k forgets a connection at its goodbye, so that waits until all has arrived.
-        if let Some(farewell) = farewell.as_ref().filter(|_| self.session.is_idle()) {
-            return Err(farewell.reason.clone());
+        if let Some(close_request) = close_request.as_ref().filter(|_| self.session.is_idle()) {
+            return Err(close_request.reason.clone());
         }
-        let machine = self.instant(self.session.heard_at()) + config.longest_silence();
-        let game = self.game_heard_at + config.stall_timeout;
-        match () {
-            () if !self.session.is_open() => Ok(next),
-            () if machine <= now => Err(failure("it timed out")),
-            () if farewell.is_some() => Ok(next.min(machine)),
-            () if game <= now => Err(failure("the peer fell silent")),
-            () => Ok(next.min(machine).min(game)),
+        let idle_deadline = self.instant(self.session.heard_at()) + config.longest_silence();
+        let stall_deadline = self.game_heard_at + config.stall_timeout;
+        if !self.session.is_open() {
+            Ok(next)
+        } else if idle_deadline <= now {
+            Err(failure("it timed out"))
+        } else if close_request.is_some() {
+            Ok(next.min(idle_deadline))
+        } else if stall_deadline <= now {
+            Err(failure("the peer fell silent"))
+        } else {
+            Ok(next.min(idle_deadline).min(stall_deadline))
         }
     }
 
@@ -109,18 +120,20 @@ impl Connection {
         }
     }
 
-    fn write(&mut self, pipe: &Pipe, socket: &Socket, now: Instant) -> Instant {
-        let (route, millis) = (self.route, self.millis(now));
+    fn write(&mut self, pipe: &Pipe, socket: &DatagramSocket, now: Instant) -> Instant {
+        let route = self.route;
+        let millis = self.millis(now);
         // What the system does not take is lost, as it might be further on.
         let out = &mut |datagram: &[u8]| _ = socket.send(route, datagram, None);
-        let (session, mut taken) = (&mut self.session, 0);
+        let session = &mut self.session;
+        let mut taken = 0;
         let next = loop {
             let mut has_more = session.is_open();
             while has_more && session.sender().wants_more() {
-                has_more = pipe
-                    .next_reliable()
-                    .map(|packet| session.send(Channel::Reliable, &packet, out))
-                    .is_some();
+                match pipe.next_reliable() {
+                    Some(packet) => _ = session.send(Channel::Reliable, &packet, out),
+                    None => has_more = false,
+                }
             }
             let next = session.flush(millis, out);
             if !has_more || !session.sender().wants_more() {
@@ -128,8 +141,8 @@ impl Connection {
             }
         };
         // These come second, as they may be about objects that the reliable ones spawn.
-        while let Some(packet) =
-            session.is_open().then(|| pipe.next_unreliable(0..=MAX_UNRELIABLE, now)).flatten()
+        while session.is_open()
+            && let Some(packet) = pipe.next_unreliable(0..=MAX_UNRELIABLE, now)
         {
             session.send(Channel::Unreliable, &packet, out);
             taken += packet.len();
@@ -148,11 +161,12 @@ impl Connection {
     }
 
     /// Says goodbye, unless that has been said by either side.
-    pub fn finish(&mut self, pipe: &Pipe, socket: &Socket) {
+    pub fn finish(&mut self, pipe: &Pipe, socket: &DatagramSocket) {
         let has_left = self.session.ended().is_some() && !self.session.is_at_fault();
         if !std::mem::replace(&mut self.is_over, true) && !has_left {
-            let reason =
-                pipe.farewell().map_or(DisconnectReason::Closed, |farewell| farewell.reason);
+            let reason = pipe
+                .close_request()
+                .map_or(DisconnectReason::Closed, |close_request| close_request.reason);
             self.session
                 .say_goodbye(&reason, &mut |datagram| _ = socket.send(self.route, datagram, None));
         }

@@ -45,7 +45,8 @@ mod tests {
 
     #[test]
     fn a_cookie_is_good_for_one_address_and_a_short_time() {
-        let (start, address) = (Instant::now(), |port| SocketAddr::from(([127, 0, 0, 1], port)));
+        let start = Instant::now();
+        let address = |port| SocketAddr::from(([127, 0, 0, 1], port));
         let cookies = Cookies::new(start);
         let cookie = cookies.issue(address(1), start + LIFETIME / 3);
         assert!(cookies.is_good(cookie, address(1), start + LIFETIME * 9 / 10));

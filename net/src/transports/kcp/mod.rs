@@ -10,12 +10,15 @@ mod session;
 
 pub use session::Session;
 
-use super::udp::{self, Route, Socket};
+use super::udp;
+use super::udp::{DatagramSocket, Route};
 use crate::NetError;
 use crate::address::Address;
-use crate::io::worker::{Context, Step, Transport, Worker, bind_port};
-use crate::io::{Terms, pipe::Pipe, table::Table};
-use connection::Connection;
+use crate::io::TransportSettings;
+use crate::io::pipe::Pipe;
+use crate::io::table::ConnectionTable;
+use crate::io::worker::{IoContext, NextStep, Transport, Worker, bind_port};
+use connection::KcpConnection;
 use cookies::Cookies;
 use segment::{Datagram, MAX_RELIABLE, kind};
 use std::collections::HashMap;
@@ -28,16 +31,16 @@ use syncgen_runtime::Channel;
 pub use segment::MAX_UNRELIABLE;
 
 struct Kcp {
-    socket: Socket,
+    socket: DatagramSocket,
     /// A client has none.
     cookies: Option<Cookies>,
     keys: HashMap<SocketAddr, usize>,
-    /// It only keeps its memory from one use to the next.
+    /// A scratch buffer.
     received: Vec<u8>,
 }
 
-fn check_packet_size(address: &Address, terms: &Terms) -> Result<(), NetError> {
-    if terms.packet_size > MAX_RELIABLE {
+fn check_packet_size(address: &Address, settings: &TransportSettings) -> Result<(), NetError> {
+    if settings.packet_size > MAX_RELIABLE {
         return Err(
             address.problem(&format!("kcp2k takes a `packet_size` of at most {MAX_RELIABLE}"))
         );
@@ -45,37 +48,49 @@ fn check_packet_size(address: &Address, terms: &Terms) -> Result<(), NetError> {
     Ok(())
 }
 
-pub fn listen(address: Address, terms: Terms) -> Result<(Worker, Address), NetError> {
-    check_packet_size(&address, &terms)?;
+pub fn listen(
+    address: Address,
+    settings: TransportSettings,
+) -> Result<(Worker, Address), NetError> {
+    check_packet_size(&address, &settings)?;
     let local = address.resolve()?[0];
-    let socket = bind_port(local.port(), || Socket::bind(local))?;
+    let socket = bind_port(local.port(), || DatagramSocket::bind(local))?;
     let bound = address.bound(socket.local_address()?, None);
-    Ok((Worker::listen(terms, move |context| Kcp::new(socket, context))?, bound))
+    Ok((Worker::listen(settings, move |context| Kcp::new(socket, context))?, bound))
 }
 
-pub fn connect(address: Address, terms: Terms, pipe: Arc<Pipe>) -> Result<Worker, NetError> {
-    check_packet_size(&address, &terms)?;
-    Ok(Worker::dial(address, terms, pipe, dial)?)
+pub fn connect(
+    address: Address,
+    settings: TransportSettings,
+    pipe: Arc<Pipe>,
+) -> Result<Worker, NetError> {
+    check_packet_size(&address, &settings)?;
+    Ok(Worker::dial(address, settings, pipe, dial)?)
 }
 
 fn dial(
     (_, to): (&Address, SocketAddr),
     pipe: Arc<Pipe>,
-    table: &mut Table<Connection>,
-    context: &Context<'_>,
+    table: &mut ConnectionTable<KcpConnection>,
+    context: &IoContext<'_>,
 ) -> Result<Kcp, NetError> {
-    let (mut kcp, now) = (Kcp::new(Socket::towards(to, context)?, context)?, context.now);
+    let mut kcp = Kcp::new(DatagramSocket::towards(to, context)?, context)?;
+    let now = context.now;
     kcp.keys.insert(
         to,
-        table.insert(Connection::new(Route { to, from: None }, Session::client(), now), pipe, now),
+        table.insert(
+            KcpConnection::new(Route { to, from: None }, Session::client(), now),
+            pipe,
+            now,
+        ),
     );
     Ok(kcp)
 }
 
 impl Kcp {
-    fn new(mut socket: Socket, context: &Context<'_>) -> io::Result<Self> {
+    fn new(mut socket: DatagramSocket, context: &IoContext<'_>) -> io::Result<Self> {
         socket.register(context)?;
-        let cookies = context.terms.is_server.then(|| Cookies::new(context.now));
+        let cookies = context.settings.is_server.then(|| Cookies::new(context.now));
         Ok(Self { socket, cookies, keys: HashMap::new(), received: Vec::new() })
     }
 }
@@ -88,15 +103,16 @@ fn returned_cookie(bytes: &[u8], from: SocketAddr, cookies: &Cookies, now: Insta
 }
 
 impl Transport for Kcp {
-    type Connection = Connection;
+    type Connection = KcpConnection;
 
     fn take_arrivals(
         &mut self,
-        table: &mut Table<Connection>,
+        table: &mut ConnectionTable<KcpConnection>,
         mut room: usize,
-        context: &Context<'_>,
+        context: &IoContext<'_>,
     ) -> Option<Instant> {
-        let (Self { socket, cookies, keys, received }, now) = (self, context.now);
+        let Self { socket, cookies, keys, received } = self;
+        let now = context.now;
         let mut take = |route: Route, datagram: &[u8]| {
             let is_over = |&key: &usize| table.slots[key].connection.is_over;
             if let Some(cookies) =
@@ -110,10 +126,10 @@ impl Transport for Kcp {
                     && room > 0
                 {
                     room -= 1;
-                    let connection = Connection::new(route, Session::server(cookie), now);
+                    let connection = KcpConnection::new(route, Session::server(cookie), now);
                     keys.insert(
                         route.to,
-                        table.insert(connection, Pipe::new(context.terms, true).into(), now),
+                        table.insert(connection, Pipe::new(context.settings, true).into(), now),
                     );
                 }
             }
@@ -124,18 +140,29 @@ impl Transport for Kcp {
             }
         };
         let turn = socket.receive(received, &mut take);
-        udp::conclude(turn, table, context)
+        udp::finish_receiving(turn, table, context)
     }
 
     fn next_due(&self) -> Option<Instant> {
         self.socket.next_due()
     }
 
-    fn service(&mut self, connection: &mut Connection, pipe: &Pipe, context: &Context<'_>) -> Step {
+    fn service(
+        &mut self,
+        connection: &mut KcpConnection,
+        pipe: &Pipe,
+        context: &IoContext<'_>,
+    ) -> NextStep {
         connection.service(pipe, &self.socket, context)
     }
 
-    fn release(&mut self, key: usize, mut connection: Connection, pipe: &Pipe, _: &Context<'_>) {
+    fn release(
+        &mut self,
+        key: usize,
+        mut connection: KcpConnection,
+        pipe: &Pipe,
+        _: &IoContext<'_>,
+    ) {
         connection.finish(pipe, &self.socket);
         // Another may have come from its address since.
         if self.keys.get(&connection.route.to) == Some(&key) {

@@ -42,15 +42,14 @@ pub struct Path {
 
 impl Path {
     pub fn new() -> Self {
-        let (round_trip, variation, loss, round) = Default::default();
         Self {
-            round_trip,
-            variation,
+            round_trip: None,
+            variation: 0,
             least_round_trip: Millis::MAX,
             queueing: 0,
-            loss,
+            loss: 0.0,
             flight_limit: USUAL_FLIGHT,
-            round,
+            round: Round::default(),
             was_answered: true,
         }
     }
@@ -88,7 +87,7 @@ impl Path {
     }
 
     /// Adjusts the limit once in each round trip.
-    pub fn review(&mut self, now: Millis) {
+    pub fn adjust_limit(&mut self, now: Millis) {
         if self.round_trip.is_none_or(|mean| now <= self.round.start + mean + 10) {
             return;
         }
@@ -96,15 +95,19 @@ impl Path {
         let was_answered = std::mem::replace(&mut self.was_answered, round.is_answered);
         let is_lossy = 3 * round.repeated > round.sent;
         let has_queue = self.queueing > self.least_round_trip + SLACK;
-        // Either sign alone may be no more than a wireless link, or a peer's long frame.
+        // Loss alone may be a wireless link, and delay alone a peer's long frame.
         let is_full = is_lossy && has_queue || 3 * round.repeated > 2 * round.sent;
         let least = if is_full { LEAST_FLIGHT } else { USUAL_FLIGHT.min(self.flight_limit) };
-        let limit = match () {
-            // An outage says nothing about how much the path takes.
-            () if !round.is_answered || !was_answered => self.flight_limit,
-            () if is_lossy || has_queue => self.flight_limit * 3 / 4,
-            () if round.was_full && self.queueing < SLACK => self.flight_limit * 3 / 2,
-            () => self.flight_limit,
+        // An outage says nothing about how much the path takes.
+        let is_outage = !round.is_answered || !was_answered;
+        let limit = if is_outage {
+            self.flight_limit
+        } else if is_lossy || has_queue {
+            self.flight_limit * 3 / 4
+        } else if round.was_full && self.queueing < SLACK {
+            self.flight_limit * 3 / 2
+        } else {
+            self.flight_limit
         };
         self.flight_limit = limit.clamp(least, GREATEST_FLIGHT);
     }

@@ -1,21 +1,21 @@
 //! The receiving side of the reliable channel: puts segments in order, and joins them into messages.
 
-use super::segment::{Command, MAX_PIECES, Packer, Segment, Standing};
+use super::segment::{Command, MAX_FRAGMENTS, Packer, ReceiveWindow, Segment};
 use std::collections::VecDeque;
 
 /// How many acks wait for the next flush. A push without one is sent again, or falls under `expected`.
 const MAX_ACKS: usize = 1024;
 
 #[derive(Debug)]
-struct Piece {
+struct ReceivedFragment {
     more: u8,
     data: Box<[u8]>,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Receiver {
     /// The segments from the first that is unread. There are never more than `size`.
-    window: VecDeque<Option<Piece>>,
+    window: VecDeque<Option<ReceivedFragment>>,
     size: u16,
     first: u32,
     /// How many of them have no gap before them.
@@ -25,17 +25,16 @@ pub struct Receiver {
     missing: Option<u8>,
     /// The time and the number of each push.
     acks: Vec<(u32, u32)>,
-    pub must_tell: bool,
+    pub must_send_window: bool,
 }
 
 impl Receiver {
     pub fn new(size: u16, first: u32) -> Self {
-        let (window, ready, message, missing, acks, must_tell) = Default::default();
-        Self { window, size, first, ready, message, missing, acks, must_tell }
+        Self { size, first, ..Self::default() }
     }
 
-    pub fn standing(&self) -> Standing {
-        Standing {
+    pub fn receive_window(&self) -> ReceiveWindow {
+        ReceiveWindow {
             window: self.size - self.ready,
             expected: self.first.wrapping_add(self.ready.into()),
         }
@@ -51,7 +50,8 @@ impl Receiver {
         }
         let Ok(index) = usize::try_from(ahead) else { return };
         self.window.resize_with(self.window.len().max(index + 1), || None);
-        self.window[index].get_or_insert_with(|| Piece { more: push.more, data: push.data.into() });
+        self.window[index]
+            .get_or_insert_with(|| ReceivedFragment { more: push.more, data: push.data.into() });
         while self.window.get(self.ready.into()).is_some_and(Option::is_some) {
             self.ready += 1;
         }
@@ -60,10 +60,12 @@ impl Receiver {
     /// The next message that is whole.
     pub fn read(&mut self) -> Result<Option<Vec<u8>>, &'static str> {
         while self.ready > 0 {
-            self.must_tell |= self.ready == self.size;
+            self.must_send_window |= self.ready == self.size;
             (self.ready, self.first) = (self.ready - 1, self.first.wrapping_add(1));
-            let Some(Piece { more, data }) = self.window.pop_front().flatten() else { break };
-            if usize::from(more) >= MAX_PIECES {
+            let Some(ReceivedFragment { more, data }) = self.window.pop_front().flatten() else {
+                break;
+            };
+            if usize::from(more) >= MAX_FRAGMENTS {
                 return Err("a message has too many segments");
             } else if self.missing.is_some_and(|missing| more + 1 != missing) {
                 return Err("the segments of a message do not count down");
@@ -81,8 +83,8 @@ impl Receiver {
         for (time, number) in self.acks.drain(..) {
             packer.add(Segment::bare(Command::Ack, time, number));
         }
-        if std::mem::take(&mut self.must_tell) {
-            packer.add(Segment::bare(Command::Tell, 0, 0));
+        if std::mem::take(&mut self.must_send_window) {
+            packer.add(Segment::bare(Command::WindowSize, 0, 0));
         }
     }
 }

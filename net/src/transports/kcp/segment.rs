@@ -6,10 +6,10 @@ pub const MAX_DATAGRAM: usize = 1200;
 const DATAGRAM_HEAD: usize = 5;
 const SEGMENT_HEAD: usize = 24;
 /// The most data in one segment, and the most segments in one message.
-pub const MAX_PIECE: usize = MAX_DATAGRAM - DATAGRAM_HEAD - SEGMENT_HEAD;
-pub const MAX_PIECES: usize = 254;
+pub const MAX_SEGMENT_DATA: usize = MAX_DATAGRAM - DATAGRAM_HEAD - SEGMENT_HEAD;
+pub const MAX_FRAGMENTS: usize = 254;
 /// The greatest packets. Each follows a byte that gives its kind.
-pub const MAX_RELIABLE: usize = MAX_PIECE * MAX_PIECES - 1;
+pub const MAX_RELIABLE: usize = MAX_SEGMENT_DATA * MAX_FRAGMENTS - 1;
 pub const MAX_UNRELIABLE: usize = MAX_DATAGRAM - DATAGRAM_HEAD - 1;
 
 /// The first byte of a message.
@@ -47,7 +47,7 @@ impl<'a> Datagram<'a> {
     }
 
     /// Its segments, up to the first that makes no sense.
-    pub fn segments(self) -> impl Iterator<Item = (Standing, Segment<'a>)> {
+    pub fn segments(self) -> impl Iterator<Item = (ReceiveWindow, Segment<'a>)> {
         let mut rest = if self.channel == Channel::Reliable { self.body } else { &[] };
         std::iter::from_fn(move || {
             let (head, tail) = rest.split_first_chunk::<SEGMENT_HEAD>()?;
@@ -56,10 +56,12 @@ impl<'a> Datagram<'a> {
             let command = command.filter(|_| word(0) == 0)?;
             let data;
             (data, rest) = tail.split_at_checked(usize::try_from(word(20)).ok()?)?;
-            let standing =
-                Standing { window: u16::from_le_bytes([head[6], head[7]]), expected: word(16) };
+            let receive_window = ReceiveWindow {
+                window: u16::from_le_bytes([head[6], head[7]]),
+                expected: word(16),
+            };
             Some((
-                standing,
+                receive_window,
                 Segment { command, more: head[5], time: word(8), number: word(12), data },
             ))
         })
@@ -70,18 +72,18 @@ impl<'a> Datagram<'a> {
 pub enum Command {
     Push = 81,
     Ack,
-    /// These two are about the window.
-    Ask,
-    Tell,
+    /// KCP's WASK and WINS: a request for the peer's window, and its answer.
+    WindowProbe,
+    WindowSize,
 }
 
 impl Command {
-    const ALL: [Self; 4] = [Self::Push, Self::Ack, Self::Ask, Self::Tell];
+    const ALL: [Self; 4] = [Self::Push, Self::Ack, Self::WindowProbe, Self::WindowSize];
 }
 
-/// What each segment says of its sender's receiving side.
+/// The receive window of a segment's sender: KCP's `wnd` and `una`.
 #[derive(Clone, Copy, Debug)]
-pub struct Standing {
+pub struct ReceiveWindow {
     /// It has all segments before the `expected` one, and takes so many from there.
     pub window: u16,
     pub expected: u32,
@@ -110,14 +112,14 @@ pub type Out<'a> = &'a mut dyn FnMut(&[u8]);
 /// Fills datagrams with segments.
 pub struct Packer<'a> {
     cookie: u32,
-    standing: Standing,
+    receive_window: ReceiveWindow,
     datagram: Vec<u8>,
     out: Out<'a>,
 }
 
 impl<'a> Packer<'a> {
-    pub fn new(cookie: u32, standing: Standing, out: Out<'a>) -> Self {
-        Self { cookie, standing, datagram: Vec::new(), out }
+    pub fn new(cookie: u32, receive_window: ReceiveWindow, out: Out<'a>) -> Self {
+        Self { cookie, receive_window, datagram: Vec::new(), out }
     }
 
     pub fn add(&mut self, segment: Segment<'_>) {
@@ -129,9 +131,9 @@ impl<'a> Packer<'a> {
             self.datagram.extend(Datagram::head(Channel::Reliable, self.cookie));
         }
         self.datagram.extend([0, 0, 0, 0, segment.command as u8, segment.more]);
-        self.datagram.extend(self.standing.window.to_le_bytes());
+        self.datagram.extend(self.receive_window.window.to_le_bytes());
         let words =
-            [segment.time, segment.number, self.standing.expected, segment.data.len() as u32];
+            [segment.time, segment.number, self.receive_window.expected, segment.data.len() as u32];
         self.datagram.extend(words.into_iter().flat_map(u32::to_le_bytes));
         self.datagram.extend_from_slice(segment.data);
     }

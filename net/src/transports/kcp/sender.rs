@@ -2,7 +2,7 @@
 //! they are acknowledged.
 
 use super::path::{GREATEST_TIMEOUT, Millis, Path};
-use super::segment::{Command, MAX_PIECE, Packer, Segment, Standing};
+use super::segment::{Command, MAX_SEGMENT_DATA, Packer, ReceiveWindow, Segment};
 use bytes::Bytes;
 use std::collections::VecDeque;
 
@@ -18,13 +18,13 @@ const OVERTAKEN_BY: Millis = 5;
 /// so overtakes all the others.
 const PROBE_INTERVAL: Millis = 250;
 /// How often a peer whose window is shut is asked about it.
-const ASK_INTERVAL: Millis = 500;
+const WINDOW_PROBE_INTERVAL: Millis = 500;
 
 #[derive(Debug)]
-struct Piece {
+struct SentFragment {
     more: u8,
     data: Bytes,
-    sendings: u8,
+    transmissions: u8,
     sent_at: Millis,
     timeout: Millis,
 }
@@ -32,9 +32,9 @@ struct Piece {
 #[derive(Debug)]
 pub struct Sender {
     pub path: Path,
-    queue: VecDeque<Piece>,
+    queue: VecDeque<SentFragment>,
     /// The segments from the `oldest` that is not acknowledged. Those that are have gone.
-    flight: VecDeque<Option<Piece>>,
+    flight: VecDeque<Option<SentFragment>>,
     oldest: u32,
     window: u16,
     /// When the last segment to be acknowledged had left, and the highest number among them.
@@ -44,26 +44,25 @@ pub struct Sender {
     acknowledged_at: Millis,
     /// The last millisecond in which any left, and how many.
     burst: (Millis, usize),
-    ask_at: Option<Millis>,
+    window_probe_at: Option<Millis>,
     /// The bytes that were acknowledged since this was last taken.
     pub confirmed: usize,
 }
 
 impl Sender {
     pub fn new(first: u32) -> Self {
-        let (queue, flight, arrived_from, burst, ask_at, confirmed) = Default::default();
         Self {
             path: Path::new(),
-            queue,
-            flight,
+            queue: VecDeque::new(),
+            flight: VecDeque::new(),
             oldest: first,
             window: FIRST_WINDOW,
-            arrived_from,
+            arrived_from: 0,
             highest_arrived: first,
             acknowledged_at: 0,
-            burst,
-            ask_at,
-            confirmed,
+            burst: (0, 0),
+            window_probe_at: None,
+            confirmed: 0,
         }
     }
 
@@ -82,12 +81,12 @@ impl Sender {
 
     pub fn push(&mut self, kind: u8, body: &[u8]) {
         let mut message = Bytes::from([&[kind], body].concat());
-        for more in (0..message.len().div_ceil(MAX_PIECE)).rev() {
-            let data = message.split_to(message.len().min(MAX_PIECE));
-            self.queue.push_back(Piece {
+        for more in (0..message.len().div_ceil(MAX_SEGMENT_DATA)).rev() {
+            let data = message.split_to(message.len().min(MAX_SEGMENT_DATA));
+            self.queue.push_back(SentFragment {
                 more: more as u8,
                 data,
-                sendings: 0,
+                transmissions: 0,
                 sent_at: 0,
                 timeout: 0,
             });
@@ -96,27 +95,31 @@ impl Sender {
 
     pub fn take_ack(&mut self, ack: Segment<'_>, now: Millis) {
         let index = ack.number.wrapping_sub(self.oldest) as usize;
-        let Some(piece) = self.flight.get_mut(index).and_then(Option::take) else { return };
-        (self.confirmed, self.acknowledged_at) = (self.confirmed + piece.data.len(), now);
+        let Some(fragment) = self.flight.get_mut(index).and_then(Option::take) else { return };
+        self.confirmed += fragment.data.len();
+        self.acknowledged_at = now;
         if ack.number.wrapping_sub(self.highest_arrived) as i32 > 0 {
             self.highest_arrived = ack.number;
         }
-        // The time is the peer's to forge, and must be one that has been.
+        // The peer could forge the time, so it counts only if it is not after the segment was last
+        // sent.
         let took = Millis::from((now as u32).wrapping_sub(ack.time));
-        if let Some(left_at) = now.checked_sub(took).filter(|&left_at| left_at <= piece.sent_at) {
+        if let Some(left_at) = now.checked_sub(took).filter(|&left_at| left_at <= fragment.sent_at)
+        {
             self.path.note_round_trip(took);
             self.arrived_from = self.arrived_from.max(left_at);
         }
     }
 
-    pub fn take_standing(&mut self, standing: Standing) {
-        // One that was overtaken says nothing new.
-        let Ok(count) = usize::try_from(standing.expected.wrapping_sub(self.oldest) as i32) else {
+    pub fn take_window(&mut self, receive_window: ReceiveWindow) {
+        // A window from a reordered, older segment is ignored.
+        let Ok(count) = usize::try_from(receive_window.expected.wrapping_sub(self.oldest) as i32)
+        else {
             return;
         };
-        self.window = standing.window;
+        self.window = receive_window.window;
         for slot in self.flight.iter_mut().take(count) {
-            self.confirmed += slot.take().map_or(0, |piece| piece.data.len());
+            self.confirmed += slot.take().map_or(0, |fragment| fragment.data.len());
         }
         let done = count.min(self.flight.len());
         self.flight.drain(..done);
@@ -125,7 +128,7 @@ impl Sender {
 
     /// Sends what is due, and returns when more will be.
     pub fn flush(&mut self, now: Millis, packer: &mut Packer<'_>) -> Option<Millis> {
-        self.path.review(now);
+        self.path.adjust_limit(now);
         let mut in_flight = self.flight.iter().flatten().count();
         while self.has_queue()
             && self.flight.len() < self.window.min(MAX_SPAN).into()
@@ -136,13 +139,13 @@ impl Sender {
         }
         let next = self.send_due(now, packer);
         if in_flight > 0 || self.is_idle() {
-            self.ask_at = None;
+            self.window_probe_at = None;
             return next;
         }
-        if self.ask_at.take_if(|at| *at <= now).is_some() {
-            packer.add(Segment::bare(Command::Ask, 0, 0));
+        if self.window_probe_at.take_if(|at| *at <= now).is_some() {
+            packer.add(Segment::bare(Command::WindowProbe, 0, 0));
         }
-        Some(*self.ask_at.get_or_insert(now + ASK_INTERVAL))
+        Some(*self.window_probe_at.get_or_insert(now + WINDOW_PROBE_INTERVAL))
     }
 
     fn send_due(&mut self, now: Millis, packer: &mut Packer<'_>) -> Option<Millis> {
@@ -152,35 +155,36 @@ impl Sender {
         let mut next = None::<Millis>;
         let mut longest_wait = self.path.timeout().max(PROBE_INTERVAL);
         for (index, slot) in self.flight.iter_mut().enumerate() {
-            let (Some(piece), number) = (slot, self.oldest.wrapping_add(index as u32)) else {
+            let (Some(fragment), number) = (slot, self.oldest.wrapping_add(index as u32)) else {
                 continue;
             };
             let is_skipped =
-                piece.sendings == 1 && self.highest_arrived.wrapping_sub(number) as i32 > 2;
-            let is_overtaken = piece.sent_at + OVERTAKEN_BY <= self.arrived_from;
+                fragment.transmissions == 1 && self.highest_arrived.wrapping_sub(number) as i32 > 2;
+            let is_overtaken = fragment.sent_at + OVERTAKEN_BY <= self.arrived_from;
             let longest = std::mem::replace(&mut longest_wait, Millis::MAX);
-            let deadline = |piece: &Piece| {
-                piece.sent_at.max(self.acknowledged_at) + piece.timeout.min(longest)
+            let deadline = |fragment: &SentFragment| {
+                fragment.sent_at.max(self.acknowledged_at) + fragment.timeout.min(longest)
             };
-            let is_late = piece.sendings == 0 || deadline(piece) <= now;
+            let is_late = fragment.transmissions == 0 || deadline(fragment) <= now;
             if is_skipped || is_overtaken || is_late {
                 if self.burst.1 == BURST {
                     return Some(now + 1);
                 }
                 self.burst.1 += 1;
-                self.path.note_sending(piece.sendings > 0);
-                let longer = if is_late { piece.timeout * 3 / 2 } else { piece.timeout };
-                piece.timeout = longer.min(GREATEST_TIMEOUT).max(self.path.timeout());
-                (piece.sendings, piece.sent_at) = (piece.sendings.saturating_add(1), now);
+                self.path.note_sending(fragment.transmissions > 0);
+                let longer = if is_late { fragment.timeout * 3 / 2 } else { fragment.timeout };
+                fragment.timeout = longer.min(GREATEST_TIMEOUT).max(self.path.timeout());
+                fragment.transmissions = fragment.transmissions.saturating_add(1);
+                fragment.sent_at = now;
                 packer.add(Segment {
                     command: Command::Push,
-                    more: piece.more,
+                    more: fragment.more,
                     time: now as u32,
                     number,
-                    data: &piece.data,
+                    data: &fragment.data,
                 });
             }
-            next = Some(next.unwrap_or(Millis::MAX).min(deadline(piece)));
+            next = Some(next.unwrap_or(Millis::MAX).min(deadline(fragment)));
         }
         next
     }

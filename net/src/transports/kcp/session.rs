@@ -3,7 +3,7 @@
 use super::path::{Millis, Path};
 use super::receiver::Receiver;
 use super::segment::{
-    Command, Datagram, MAX_RELIABLE, MAX_UNRELIABLE, Out, Packer, Segment, Standing, kind,
+    Command, Datagram, MAX_RELIABLE, MAX_UNRELIABLE, Out, Packer, ReceiveWindow, Segment, kind,
 };
 use super::sender::Sender;
 use crate::io::goodbye;
@@ -56,7 +56,8 @@ impl Session {
         else {
             return false;
         };
-        let mut packer = Packer::new(cookie, Standing { window: SERVER_WINDOW, expected: 1 }, out);
+        let mut packer =
+            Packer::new(cookie, ReceiveWindow { window: SERVER_WINDOW, expected: 1 }, out);
         packer.add(Segment::bare(Command::Ack, hello.time, 0));
         packer.add(Segment { data: &[kind::HELLO], ..Segment::bare(Command::Push, 0, 0) });
         packer.finish();
@@ -141,14 +142,14 @@ impl Session {
     }
 
     fn take_segments(&mut self, datagram: Datagram<'_>, now: Millis) {
-        for (standing, segment) in datagram.segments() {
+        for (receive_window, segment) in datagram.segments() {
             match segment.command {
                 Command::Push => self.receiver.take(segment),
                 Command::Ack => self.sender.take_ack(segment, now),
-                Command::Ask => self.receiver.must_tell = true,
-                Command::Tell => {}
+                Command::WindowProbe => self.receiver.must_send_window = true,
+                Command::WindowSize => {}
             }
-            self.sender.take_standing(standing);
+            self.sender.take_window(receive_window);
         }
     }
 
@@ -176,7 +177,8 @@ impl Session {
     }
 
     fn fail(&mut self, problem: &str) {
-        (self.ended, self.is_at_fault) = (Some(DisconnectReason::BadBytes(problem.into())), true);
+        self.ended = Some(DisconnectReason::BadBytes(problem.into()));
+        self.is_at_fault = true;
     }
 
     /// An unreliable packet leaves at once, and a reliable one at a flush. Returns false, and sends
@@ -202,7 +204,7 @@ impl Session {
                 self.sender.push(kind::PING, &[]);
             }
         }
-        let mut packer = Packer::new(self.cookie, self.receiver.standing(), out);
+        let mut packer = Packer::new(self.cookie, self.receiver.receive_window(), out);
         self.receiver.flush(&mut packer);
         let next = self.sender.flush(now, &mut packer);
         packer.finish();
@@ -217,6 +219,8 @@ impl Session {
             datagram.push(code as u8);
             datagram.extend_from_slice(text.as_bytes());
         }
-        (0..GOODBYES).for_each(|_| out(&datagram));
+        for _ in 0..GOODBYES {
+            out(&datagram);
+        }
     }
 }

@@ -1,10 +1,12 @@
 //! One QUIC connection.
 
-use super::super::QUIC_DATAGRAM;
-use super::{goodbye::Goodbye, probe::Prober};
-use crate::io::goodbye::{self, failure};
+use super::goodbye::Goodbye;
+use super::probe::Prober;
+use crate::io::goodbye;
+use crate::io::goodbye::failure;
 use crate::io::pipe::Pipe;
-use crate::transports::udp::{Route, Socket, note_error};
+use crate::transports::QUIC_DATAGRAM;
+use crate::transports::udp::{DatagramSocket, Route, note_error};
 use bytes::{Buf, Bytes};
 use quinn_proto::{
     ConnectionError, ConnectionHandle, ConnectionStats, Dir, Event, StreamEvent, StreamId,
@@ -21,7 +23,7 @@ const MAX_REASON: usize = 1024;
 /// The loss is counted over between one and two of these packets.
 const LOSS_SPAN: u64 = 256;
 
-pub struct Connection {
+pub struct QuicConnection {
     pub handle: ConnectionHandle,
     pub quinn: quinn_proto::Connection,
     stream: Option<StreamId>,
@@ -37,7 +39,7 @@ pub struct Connection {
     counts: [(u64, u64); 2],
 }
 
-impl Connection {
+impl QuicConnection {
     pub fn new(handle: ConnectionHandle, mut quinn: quinn_proto::Connection) -> Self {
         Self {
             handle,
@@ -54,9 +56,11 @@ impl Connection {
     }
 
     pub fn close(&mut self, pipe: &Pipe, now: Instant) {
-        let reason = match (pipe.farewell(), pipe.ended()) {
-            (Some(farewell), _) if farewell.reason != DisconnectReason::Closed => farewell.reason,
-            // What was left to say is lost, so this is no plain goodbye.
+        let reason = match (pipe.close_request(), pipe.ended()) {
+            (Some(close_request), _) if close_request.reason != DisconnectReason::Closed => {
+                close_request.reason
+            }
+            // The backlog is lost, so the peer must not take this for a clean close.
             (_, Some(failure @ DisconnectReason::Network(_))) => failure,
             _ => DisconnectReason::Closed,
         };
@@ -65,8 +69,9 @@ impl Connection {
     }
 
     pub fn read(&mut self, pipe: &Pipe, now: Instant) {
-        let (mut lost, mut must_close) =
-            (None, pipe.farewell().is_some_and(|farewell| farewell.is_hurried));
+        let mut lost = None;
+        let mut must_close =
+            pipe.close_request().is_some_and(|close_request| close_request.skips_backlog);
         while let Some(event) = self.quinn.poll() {
             match event {
                 Event::Connected if self.quinn.side().is_client() => {
@@ -83,10 +88,11 @@ impl Connection {
                 _ => {}
             }
         }
-        // Once it is lost there is no later time, and QUIC's window bounds what is left.
+        // A lost connection is not read again, so all of its stream is read now. QUIC's window
+        // bounds that.
         let is_over = self.read_stream(pipe, lost.is_some());
         while let Some(datagram) = self.quinn.datagrams().recv() {
-            // The copy lets go of the rest of its packet.
+            // A copy does not keep the rest of the QUIC packet alive.
             if pipe.is_established() && pipe.has_room() {
                 pipe.deliver(Channel::Unreliable, Bytes::copy_from_slice(&datagram));
             }
@@ -127,10 +133,12 @@ impl Connection {
 
     /// Hands QUIC what it has room for, and returns how many bytes that was.
     fn fill(&mut self, pipe: &Pipe, now: Instant) -> usize {
-        let (mut taken, farewell) = (0, pipe.farewell());
+        let mut taken = 0;
+        let close_request = pipe.close_request();
         loop {
             let room = self.quinn.datagrams().send_buffer_space();
-            // Two that fit one packet would be lost together, and a sum must not be lost with its packets.
+            // Two datagrams that fit one QUIC packet would be lost together, and a parity packet
+            // must not be lost with its source packets.
             let least = if room < self.idle_room {
                 QUIC_DATAGRAM.saturating_sub(self.last_datagram)
             } else {
@@ -157,7 +165,7 @@ impl Connection {
             self.unwritten.advance(len);
             taken += len;
         }
-        self.is_finishing = farewell.is_some() && stream.finish().is_ok();
+        self.is_finishing = close_request.is_some() && stream.finish().is_ok();
         taken
     }
 
@@ -165,11 +173,12 @@ impl Connection {
     pub fn write(
         &mut self,
         pipe: &Pipe,
-        socket: &Socket,
+        socket: &DatagramSocket,
         buffer: &mut Vec<u8>,
         now: Instant,
     ) -> bool {
-        let (mut taken, mut turns) = (0, 0..TURN);
+        let mut taken = 0;
+        let mut turns = 0..TURN;
         if self.prober.due().is_some_and(|due| due <= now) {
             // An acknowledgement may have come just now.
             self.prober.watch(&self.quinn, &self.quinn.stats(), now);
@@ -189,9 +198,10 @@ impl Connection {
             let Some(transmit) = transmit else { break };
             if self.quinn.is_closed() && pipe.is_established() && self.goodbye.is_none() {
                 let route = Route { to: transmit.destination, from: transmit.src_ip };
-                let is_hurried = pipe.farewell().is_some_and(|farewell| farewell.is_hurried);
+                let skips_backlog =
+                    pipe.close_request().is_some_and(|close_request| close_request.skips_backlog);
                 let packet = &buffer[..transmit.size];
-                self.goodbye = Some(Goodbye::say(route, packet, is_hurried, socket, now));
+                self.goodbye = Some(Goodbye::say(route, packet, skips_backlog, socket, now));
             } else if let Err(error) = super::send(socket, &transmit, buffer) {
                 note_error(&error, pipe);
             }
@@ -200,7 +210,7 @@ impl Connection {
         let is_behind = !self.unwritten.is_empty() || has_datagrams;
         if self.prober.is_probing() {
             // Nothing that is sent into a silent path ends a stall.
-            pipe.note_sending(0, is_behind || pipe.flow().behind_since.is_some(), now);
+            pipe.note_sending(0, is_behind || pipe.progress().behind_since.is_some(), now);
         } else {
             pipe.note_sending(taken, is_behind, now);
         }
@@ -215,8 +225,8 @@ impl Connection {
         if path.sent_packets >= self.counts[1].0 + LOSS_SPAN {
             self.counts = [self.counts[1], (path.sent_packets, path.lost_packets)];
         }
-        let (sent, lost) =
-            (path.sent_packets - self.counts[0].0, path.lost_packets - self.counts[0].1);
+        let sent = path.sent_packets - self.counts[0].0;
+        let lost = path.lost_packets - self.counts[0].1;
         let is_measured = !self.quinn.is_handshaking();
         let loss = (lost as f32 / sent.max(1) as f32).min(1.0);
         pipe.note_path(

@@ -1,6 +1,6 @@
 //! Repeats the packet that closes a connection, as nothing acknowledges it.
 
-use crate::transports::udp::{Route, Socket};
+use crate::transports::udp::{DatagramSocket, Route};
 use std::time::{Duration, Instant};
 
 /// So many copies leave at once, as the process may be about to exit.
@@ -20,22 +20,23 @@ impl Goodbye {
     pub fn say(
         route: Route,
         packet: &[u8],
-        is_hurried: bool,
-        socket: &Socket,
+        skips_backlog: bool,
+        socket: &DatagramSocket,
         now: Instant,
     ) -> Self {
         for _ in 0..COPIES {
             _ = socket.send(route, packet, None);
         }
-        let repeats = if is_hurried { REPEATS } else { 0 };
+        let repeats = if skips_backlog { REPEATS } else { 0 };
         Self { route, packet: packet.into(), repeats, next: now + INTERVAL }
     }
 
     /// Returns when it is next repeated, if it is.
-    pub fn repeat(&mut self, socket: &Socket, now: Instant) -> Option<Instant> {
+    pub fn repeat(&mut self, socket: &DatagramSocket, now: Instant) -> Option<Instant> {
         if self.repeats > 0 && self.next <= now {
             _ = socket.send(self.route, &self.packet, None);
-            (self.repeats, self.next) = (self.repeats - 1, now + INTERVAL);
+            self.repeats -= 1;
+            self.next = now + INTERVAL;
         }
         (self.repeats > 0).then_some(self.next)
     }

@@ -26,7 +26,8 @@ pub struct Prober {
 
 impl Prober {
     pub fn new(quinn: &Connection) -> Self {
-        let (signals, remote) = (signals(quinn), quinn.remote_address());
+        let signals = signals(quinn);
+        let remote = quinn.remote_address();
         Self { signals, remote, frames: 0, due: None, unanswered: 0 }
     }
 

@@ -4,14 +4,18 @@ use crate::address::{Address, Pin};
 use crate::certificate::{pin_of, read_certificates, unusable};
 use crate::{Certificate, NetConfig, NetError};
 use quinn_proto::crypto::rustls::{QuicClientConfig, QuicServerConfig};
-use quinn_proto::{ClientConfig, EndpointConfig, ServerConfig, TransportConfig};
-use quinn_proto::{RandomConnectionIdGenerator, VarInt};
+use quinn_proto::{
+    ClientConfig, EndpointConfig, RandomConnectionIdGenerator, ServerConfig, TransportConfig,
+    VarInt,
+};
 use rustls::client::danger::{HandshakeSignatureValid, ServerCertVerified, ServerCertVerifier};
 use rustls::crypto::{CryptoProvider, WebPkiSupportedAlgorithms, verify_tls13_signature};
 use rustls::pki_types::{CertificateDer, ServerName, UnixTime};
-use rustls::{DigitallySignedStruct, RootCertStore, SignatureScheme, version::TLS13};
+use rustls::version::TLS13;
+use rustls::{DigitallySignedStruct, RootCertStore, SignatureScheme};
 use rustls_platform_verifier::BuilderVerifierExt;
-use std::{sync::Arc, time::Duration};
+use std::sync::Arc;
+use std::time::Duration;
 
 const ALPN: &[u8] = b"syncgen";
 /// How much QUIC itself holds of what a server has not read, and of what a client has not.
@@ -28,8 +32,8 @@ fn provider() -> Arc<CryptoProvider> {
 }
 
 fn transport(config: &NetConfig, is_server: bool) -> Arc<TransportConfig> {
-    let (mut transport, window) =
-        (TransportConfig::default(), RECEIVE_WINDOWS[usize::from(!is_server)]);
+    let mut transport = TransportConfig::default();
+    let window = RECEIVE_WINDOWS[usize::from(!is_server)];
     transport
         .max_concurrent_bidi_streams(u8::from(is_server).into())
         .max_concurrent_uni_streams(0_u8.into())
@@ -102,7 +106,7 @@ struct Pinned {
     algorithms: WebPkiSupportedAlgorithms,
 }
 
-type Verdict<T> = Result<T, rustls::Error>;
+type TlsResult<T> = Result<T, rustls::Error>;
 
 impl ServerCertVerifier for Pinned {
     fn verify_server_cert(
@@ -112,7 +116,7 @@ impl ServerCertVerifier for Pinned {
         _: &ServerName<'_>,
         _: &[u8],
         _: UnixTime,
-    ) -> Verdict<ServerCertVerified> {
+    ) -> TlsResult<ServerCertVerified> {
         if pin_of(certificate) == self.pin {
             Ok(ServerCertVerified::assertion())
         } else {
@@ -127,7 +131,7 @@ impl ServerCertVerifier for Pinned {
         _: &[u8],
         _: &CertificateDer<'_>,
         _: &DigitallySignedStruct,
-    ) -> Verdict<HandshakeSignatureValid> {
+    ) -> TlsResult<HandshakeSignatureValid> {
         Err(rustls::PeerIncompatible::Tls13RequiredForQuic.into())
     }
 
@@ -136,7 +140,7 @@ impl ServerCertVerifier for Pinned {
         message: &[u8],
         certificate: &CertificateDer<'_>,
         signature: &DigitallySignedStruct,
-    ) -> Verdict<HandshakeSignatureValid> {
+    ) -> TlsResult<HandshakeSignatureValid> {
         verify_tls13_signature(message, certificate, signature, &self.algorithms)
     }
 

@@ -3,9 +3,10 @@
 use super::Framing;
 use crate::io::goodbye::failure;
 use crate::io::pipe::Pipe;
-use crate::io::worker::{Context, Step};
+use crate::io::worker::{IoContext, NextStep};
 use crate::system::tcp::Stream;
-use std::io::{self, ErrorKind};
+use std::io;
+use std::io::ErrorKind;
 use std::time::{Duration, Instant};
 use syncgen_runtime::DisconnectReason;
 
@@ -14,20 +15,21 @@ const BATCH: usize = 32 << 10;
 const TURN: usize = 16;
 
 #[derive(Clone, Copy, PartialEq)]
-enum Parting {
-    No,
-    Said,
-    /// It reads on until the peer closes, as closing with bytes unread could destroy the last words.
-    Shut,
+enum CloseState {
+    Open,
+    GoodbyeQueued,
+    /// It reads on until the peer closes. Closing with bytes unread would reset the connection, and
+    /// could destroy what was sent last.
+    WriteClosed,
 }
 
-pub struct Connection {
+pub struct StreamConnection {
     socket: Stream,
     framing: Box<dyn Framing>,
     out: Vec<u8>,
     heard_at: Instant,
     pinged_at: Instant,
-    parting: Parting,
+    close_state: CloseState,
     /// Nothing more can be written. What the peer said before that is still to be read.
     is_broken: bool,
 }
@@ -38,7 +40,7 @@ fn is_reset(error: &io::Error) -> bool {
     matches!(error.kind(), ConnectionReset | ConnectionAborted | BrokenPipe)
 }
 
-impl Connection {
+impl StreamConnection {
     pub fn new(socket: Stream, framing: Box<dyn Framing>, out: Vec<u8>, now: Instant) -> Self {
         Self {
             socket,
@@ -46,7 +48,7 @@ impl Connection {
             out,
             heard_at: now,
             pinged_at: now,
-            parting: Parting::No,
+            close_state: CloseState::Open,
             is_broken: false,
         }
     }
@@ -55,8 +57,8 @@ impl Connection {
         &mut self,
         pipe: &Pipe,
         buffer: &mut [u8],
-        context: &Context<'_>,
-    ) -> Result<Step, DisconnectReason> {
+        context: &IoContext<'_>,
+    ) -> Result<NextStep, DisconnectReason> {
         let has_more = self.read(pipe, buffer, context)?;
         if self.framing.is_open() {
             pipe.connected();
@@ -64,7 +66,8 @@ impl Connection {
         let next_ping = self.ping(context);
         let may_write_more = !self.is_broken
             && self.write(pipe, context.now).unwrap_or_else(|_| {
-                (self.is_broken, self.out) = (true, Vec::new());
+                self.is_broken = true;
+                self.out = Vec::new();
                 true
             });
         let silence = self.longest_silence(context).map(|longest| self.heard_at + longest);
@@ -72,24 +75,24 @@ impl Connection {
             return Err(failure("the peer fell silent"));
         }
         Ok(if has_more || may_write_more {
-            Step::Again
+            NextStep::Again
         } else {
-            Step::Wait(silence.into_iter().chain(next_ping).min())
+            NextStep::Wait(silence.into_iter().chain(next_ping).min())
         })
     }
 
     /// Pings if it is time, and returns when it next is. A proxy answers TCP's keepalives by itself, and
     /// closes a connection that carries nothing.
-    fn ping(&mut self, context: &Context<'_>) -> Option<Instant> {
-        if !self.framing.has_ping() || self.parting != Parting::No {
+    fn ping(&mut self, context: &IoContext<'_>) -> Option<Instant> {
+        if !self.framing.has_ping() || self.close_state != CloseState::Open {
             return None;
         }
-        let interval = context.terms.config.idle_timeout / 3;
+        let interval = context.settings.config.idle_timeout / 3;
         if self.pinged_at + interval <= context.now {
             self.pinged_at = context.now;
             if self.out.is_empty() {
                 self.framing.ping(&mut self.out);
-            } else if context.terms.is_server {
+            } else if context.settings.is_server {
                 // A client that takes nothing is for the stall timeout to judge.
                 self.heard_at = context.now;
             }
@@ -97,26 +100,26 @@ impl Connection {
         Some(self.pinged_at + interval)
     }
 
-    fn longest_silence(&self, context: &Context<'_>) -> Option<Duration> {
-        let config = &context.terms.config;
-        if self.parting != Parting::No {
+    fn longest_silence(&self, context: &IoContext<'_>) -> Option<Duration> {
+        let config = &context.settings.config;
+        if self.close_state != CloseState::Open {
             None
         } else if self.framing.has_ping() {
             // TCP may take as long again as an outage to notice its end.
             Some(2 * config.idle_timeout + config.idle_timeout / 3)
         } else {
             // On Mirror's wire both games ping ten times a second.
-            (!context.terms.is_stream).then_some(config.stall_timeout)
+            (!context.settings.is_stream).then_some(config.stall_timeout)
         }
     }
 
     /// Why the connection is over, now that the peer has closed or reset it. A goodbye has come first, if
     /// the peer said one.
-    fn reason_for_end(&self, context: &Context<'_>) -> DisconnectReason {
+    fn reason_for_end(&self, context: &IoContext<'_>) -> DisconnectReason {
         if !self.framing.is_open() {
             failure("the peer closed during the handshake")
-        } else if context.terms.is_server
-            || self.parting != Parting::No
+        } else if context.settings.is_server
+            || self.close_state != CloseState::Open
             || !self.framing.has_goodbye()
         {
             DisconnectReason::Closed
@@ -130,18 +133,18 @@ impl Connection {
         &mut self,
         pipe: &Pipe,
         buffer: &mut [u8],
-        context: &Context<'_>,
+        context: &IoContext<'_>,
     ) -> Result<bool, DisconnectReason> {
         let now = context.now;
         for _ in 0..TURN {
-            // A peer that asks for pongs and does not read them is not heard either.
+            // A peer that sends pings and does not read the pongs is not read either.
             if !pipe.has_room() || self.out.len() > 4 * BATCH {
                 self.heard_at = now;
                 return Ok(false);
             }
             match self.socket.read(buffer) {
                 Ok(0) => return Err(self.reason_for_end(context)),
-                Ok(len) if self.parting != Parting::No => pipe.discard(len),
+                Ok(len) if self.close_state != CloseState::Open => pipe.discard(len),
                 Ok(len) => {
                     self.heard_at = now;
                     self.framing
@@ -159,7 +162,8 @@ impl Connection {
 
     /// Returns whether the socket may take more, and there is more.
     fn write(&mut self, pipe: &Pipe, now: Instant) -> io::Result<bool> {
-        let (mut taken, mut is_full) = (0, false);
+        let mut taken = 0;
+        let mut is_full = false;
         for _ in 0..TURN {
             self.fill(pipe);
             if self.out.is_empty() || is_full {
@@ -174,22 +178,26 @@ impl Connection {
         }
         self.fill(pipe);
         pipe.note_sending(taken, !self.out.is_empty(), now);
-        if self.out.is_empty() && self.parting == Parting::Said {
-            self.parting = Parting::Shut;
+        if self.out.is_empty() && self.close_state == CloseState::GoodbyeQueued {
+            self.close_state = CloseState::WriteClosed;
             self.socket.finish_writing()?;
         }
         Ok(!is_full && !self.out.is_empty())
     }
 
     fn fill(&mut self, pipe: &Pipe) {
-        // It is read first, as all packets are queued before it.
-        let farewell = pipe.farewell();
-        while self.out.len() < BATCH && self.framing.is_open() && self.parting == Parting::No {
-            match (pipe.next_reliable(), &farewell) {
+        // The close request is read before the packets, so that none that was queued ahead of it is
+        // missed.
+        let close_request = pipe.close_request();
+        while self.out.len() < BATCH
+            && self.framing.is_open()
+            && self.close_state == CloseState::Open
+        {
+            match (pipe.next_reliable(), &close_request) {
                 (Some(packet), _) => self.framing.encode(packet, &mut self.out),
-                (None, Some(farewell)) => {
-                    self.framing.say_goodbye(&farewell.reason, &mut self.out);
-                    self.parting = Parting::Said;
+                (None, Some(close_request)) => {
+                    self.framing.say_goodbye(&close_request.reason, &mut self.out);
+                    self.close_state = CloseState::GoodbyeQueued;
                 }
                 (None, None) => break,
             }

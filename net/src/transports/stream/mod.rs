@@ -8,13 +8,16 @@ pub mod websocket;
 
 use crate::NetError;
 use crate::address::Address;
-use crate::io::worker::{Context, MAIN_SOCKET, Step, Transport, Worker, bind_port};
-use crate::io::{Terms, pipe::Pipe, table::Table};
+use crate::io::TransportSettings;
+use crate::io::pipe::Pipe;
+use crate::io::table::ConnectionTable;
+use crate::io::worker::{IoContext, MAIN_SOCKET, NextStep, Transport, Worker, bind_port};
 use crate::system::Token;
 use crate::system::tcp::{Listener, Stream};
 use bytes::Bytes;
-use connection::Connection;
-use std::io::{self, ErrorKind};
+use connection::StreamConnection;
+use std::io;
+use std::io::ErrorKind;
 use std::net::SocketAddr;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -55,7 +58,8 @@ pub trait Framing {
     fn ping(&mut self, _out: &mut Vec<u8>) {}
 }
 
-pub type MakeFraming = fn(&Address, &Terms, &mut Vec<u8>) -> io::Result<Box<dyn Framing>>;
+pub type MakeFraming =
+    fn(&Address, &TransportSettings, &mut Vec<u8>) -> io::Result<Box<dyn Framing>>;
 
 struct Streams {
     listener: Option<Listener>,
@@ -66,13 +70,13 @@ struct Streams {
 
 pub fn listen(
     address: Address,
-    terms: Terms,
+    settings: TransportSettings,
     make_framing: MakeFraming,
 ) -> Result<(Worker, Address), NetError> {
     let local = address.resolve()?[0];
     let mut listener = bind_port(local.port(), || Listener::bind(local))?;
     let bound = address.clone().bound(listener.local_address()?, None);
-    let worker = Worker::listen(terms, move |context| {
+    let worker = Worker::listen(settings, move |context| {
         listener.register(context.registry, MAIN_SOCKET)?;
         Ok(Streams::new(Some(listener), address, make_framing))
     })?;
@@ -81,14 +85,14 @@ pub fn listen(
 
 pub fn connect(
     address: Address,
-    terms: Terms,
+    settings: TransportSettings,
     pipe: Arc<Pipe>,
     make_framing: MakeFraming,
 ) -> Result<Worker, NetError> {
-    Ok(Worker::dial(address, terms, pipe, move |(address, to), pipe, table, context| {
+    Ok(Worker::dial(address, settings, pipe, move |(address, to), pipe, table, context| {
         let streams = Streams::new(None, address.clone(), make_framing);
-        let socket = Stream::connect(to, context.terms.config.handshake_timeout)?;
-        let context = Context { now: crate::system::now(), ..*context };
+        let socket = Stream::connect(to, context.settings.config.handshake_timeout)?;
+        let context = IoContext { now: crate::system::now(), ..*context };
         streams.add((socket, to), pipe, table, &context)?;
         Ok(streams)
     })?)
@@ -103,15 +107,15 @@ impl Streams {
         &self,
         (mut socket, peer): (Stream, SocketAddr),
         pipe: Arc<Pipe>,
-        table: &mut Table<Connection>,
-        context: &Context<'_>,
+        table: &mut ConnectionTable<StreamConnection>,
+        context: &IoContext<'_>,
     ) -> io::Result<()> {
-        socket.tune(&context.terms.config);
+        socket.tune(&context.settings.config);
         pipe.note_path(peer, None, None);
         let mut out = Vec::new();
-        let framing = (self.make_framing)(&self.address, context.terms, &mut out)?;
+        let framing = (self.make_framing)(&self.address, context.settings, &mut out)?;
         socket.register(context.registry, Token(table.slots.vacant_key()))?;
-        table.insert(Connection::new(socket, framing, out, context.now), pipe, context.now);
+        table.insert(StreamConnection::new(socket, framing, out, context.now), pipe, context.now);
         Ok(())
     }
 }
@@ -126,13 +130,13 @@ fn is_about_one(error: &io::Error) -> bool {
 }
 
 impl Transport for Streams {
-    type Connection = Connection;
+    type Connection = StreamConnection;
 
     fn take_arrivals(
         &mut self,
-        table: &mut Table<Connection>,
+        table: &mut ConnectionTable<StreamConnection>,
         room: usize,
-        context: &Context<'_>,
+        context: &IoContext<'_>,
     ) -> Option<Instant> {
         let listener = self.listener.as_ref()?;
         for _ in 0..room {
@@ -144,7 +148,7 @@ impl Transport for Streams {
                     if socket.is_short_of_descriptors() {
                         table.max_sockets = Some(table.slots.len());
                     }
-                    let pipe = Pipe::new(context.terms, false).into();
+                    let pipe = Pipe::new(context.settings, false).into();
                     if let Err(error) = self.add((socket, peer), pipe, table, context) {
                         tracing::debug!(%error, "a connection could not be taken");
                     }
@@ -166,13 +170,18 @@ impl Transport for Streams {
         self.listener = None;
     }
 
-    fn service(&mut self, connection: &mut Connection, pipe: &Pipe, context: &Context<'_>) -> Step {
+    fn service(
+        &mut self,
+        connection: &mut StreamConnection,
+        pipe: &Pipe,
+        context: &IoContext<'_>,
+    ) -> NextStep {
         connection.service(pipe, &mut self.buffer, context).unwrap_or_else(|reason| {
             pipe.end(reason);
-            Step::Done
+            NextStep::Done
         })
     }
 
     /// Closing the socket takes it out of the registry.
-    fn release(&mut self, _: usize, _: Connection, _: &Pipe, _: &Context<'_>) {}
+    fn release(&mut self, _: usize, _: StreamConnection, _: &Pipe, _: &IoContext<'_>) {}
 }

@@ -2,20 +2,29 @@
 
 use super::Framing;
 use crate::address::Address;
-use crate::io::{Terms, pipe::Pipe};
+use crate::io::TransportSettings;
+use crate::io::pipe::Pipe;
 use bytes::Bytes;
 use std::io;
 use syncgen_runtime::mirror::telepathy::{Deframer, write_frame};
 use syncgen_runtime::{Channel, DisconnectReason};
 
-pub fn framing(_: &Address, terms: &Terms, _: &mut Vec<u8>) -> io::Result<Box<dyn Framing>> {
-    Ok(if terms.is_stream { Box::new(Plain) } else { Box::new(Deframer::new(terms.packet_size)) })
+pub fn framing(
+    _: &Address,
+    settings: &TransportSettings,
+    _: &mut Vec<u8>,
+) -> io::Result<Box<dyn Framing>> {
+    Ok(if settings.is_stream {
+        Box::new(PlainFraming)
+    } else {
+        Box::new(Deframer::new(settings.packet_size))
+    })
 }
 
 /// Its goodbye is the stream's own record for closing.
-struct Plain;
+struct PlainFraming;
 
-impl Framing for Plain {
+impl Framing for PlainFraming {
     fn decode(
         &mut self,
         bytes: &[u8],

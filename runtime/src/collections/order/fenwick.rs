@@ -11,11 +11,11 @@ fn lowest_bit(number: usize) -> usize {
 
 impl FenwickTree {
     pub fn of(lengths: impl Iterator<Item = usize>) -> Self {
-        let mut tally = Self::default();
+        let mut counts = Self::default();
         for len in lengths {
-            tally.push(len);
+            counts.push(len);
         }
-        tally
+        counts
     }
 
     pub fn push(&mut self, mut len: usize) {
@@ -48,10 +48,12 @@ impl FenwickTree {
 
     /// The block that holds `position`, and how far into it that is.
     pub fn locate(&self, mut position: usize) -> (usize, usize) {
-        let (mut block, mut step) = (0, self.0.len().next_power_of_two());
+        let mut block = 0;
+        let mut step = self.0.len().next_power_of_two();
         while step > 0 {
             if let Some(sum) = self.0.get(block + step - 1).filter(|&&sum| sum <= position) {
-                (position, block) = (position - sum, block + step);
+                position -= sum;
+                block += step;
             }
             step /= 2;
         }

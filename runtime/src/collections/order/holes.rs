@@ -8,7 +8,7 @@ use alloc::vec::Vec;
 pub(super) struct Holes {
     /// A bit for each slot in use.
     words: Vec<u64>,
-    tally: FenwickTree,
+    counts: FenwickTree,
 }
 
 impl Holes {
@@ -16,23 +16,23 @@ impl Holes {
     pub fn new(slots: usize) -> Self {
         let mut words = alloc::vec![u64::MAX; slots / 64];
         words.push((1 << (slots % 64)) - 1);
-        let tally = FenwickTree::of(words.iter().map(|word| word.count_ones() as usize));
-        Self { words, tally }
+        let counts = FenwickTree::of(words.iter().map(|word| word.count_ones() as usize));
+        Self { words, counts }
     }
 
     /// `slot` is the first that was never used.
     pub fn push(&mut self, slot: usize) {
         if slot / 64 == self.words.len() {
             self.words.push(0);
-            self.tally.push(0);
+            self.counts.push(0);
         }
         self.words[slot / 64] |= 1 << (slot % 64);
-        self.tally.add(slot / 64, 1);
+        self.counts.add(slot / 64, 1);
     }
 
     pub fn vacate(&mut self, slot: usize) {
         self.words[slot / 64] &= !(1 << (slot % 64));
-        self.tally.add(slot / 64, -1);
+        self.counts.add(slot / 64, -1);
     }
 
     pub fn is_used(&self, slot: usize) -> bool {
@@ -41,11 +41,11 @@ impl Holes {
 
     pub fn position(&self, slot: usize) -> usize {
         let earlier = self.words[slot / 64] & ((1 << (slot % 64)) - 1);
-        self.tally.before(slot / 64) + earlier.count_ones() as usize
+        self.counts.before(slot / 64) + earlier.count_ones() as usize
     }
 
     pub fn slot(&self, position: usize) -> usize {
-        let (block, skipped) = self.tally.locate(position);
+        let (block, skipped) = self.counts.locate(position);
         let rest = (0..skipped).fold(self.words[block], |word, _| word & (word - 1));
         block * 64 + rest.trailing_zeros() as usize
     }

@@ -49,7 +49,9 @@ impl KeyIndex {
         let Some(holes) = self.holes.take_if(|_| is_sparse) else { return false };
         let old = core::mem::take(self);
         let used = old.hashes.into_iter().enumerate().filter(|&(slot, _)| holes.is_used(slot));
-        used.for_each(|(_, hash)| self.push(hash));
+        for (_, hash) in used {
+            self.push(hash);
+        }
         true
     }
 

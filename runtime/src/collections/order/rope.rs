@@ -8,7 +8,7 @@ const CHUNK: usize = 512;
 /// Positions must be in range.
 pub(crate) struct Rope {
     chunks: Vec<Vec<usize>>,
-    tally: FenwickTree,
+    counts: FenwickTree,
     len: usize,
 }
 
@@ -17,7 +17,7 @@ impl Rope {
     pub fn counting(len: usize) -> Self {
         let chunk = |start: usize| (start..len.min(start + CHUNK)).collect();
         let chunks: Vec<Vec<usize>> = (0..=len).step_by(CHUNK).map(chunk).collect();
-        Self { tally: FenwickTree::of(chunks.iter().map(Vec::len)), chunks, len }
+        Self { counts: FenwickTree::of(chunks.iter().map(Vec::len)), chunks, len }
     }
 
     pub fn len(&self) -> usize {
@@ -25,7 +25,7 @@ impl Rope {
     }
 
     pub fn get(&self, position: usize) -> usize {
-        let (chunk, offset) = self.tally.locate(position);
+        let (chunk, offset) = self.counts.locate(position);
         self.chunks[chunk][offset]
     }
 
@@ -34,21 +34,21 @@ impl Rope {
         let (chunk, offset) = if position == self.len {
             (last, self.chunks[last].len())
         } else {
-            self.tally.locate(position)
+            self.counts.locate(position)
         };
         self.chunks[chunk].insert(offset, number);
-        self.tally.add(chunk, 1);
+        self.counts.add(chunk, 1);
         self.len += 1;
         if self.chunks[chunk].len() == 2 * CHUNK {
             let tail = self.chunks[chunk].split_off(CHUNK);
             self.chunks.insert(chunk + 1, tail);
-            self.tally = FenwickTree::of(self.chunks.iter().map(Vec::len));
+            self.counts = FenwickTree::of(self.chunks.iter().map(Vec::len));
         }
     }
 
     pub fn remove(&mut self, position: usize) -> usize {
-        let (chunk, offset) = self.tally.locate(position);
-        self.tally.add(chunk, -1);
+        let (chunk, offset) = self.counts.locate(position);
+        self.counts.add(chunk, -1);
         self.len -= 1;
         self.chunks[chunk].remove(offset)
     }

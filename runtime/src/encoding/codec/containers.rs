@@ -173,7 +173,9 @@ impl<K: Value + Ord, V: Value, C: Codec<V>> Codec<Map<K, V>> for Sequence<C> {
     }
 
     fn round(self, value: &mut Map<K, V>) {
-        value.values_mut().for_each(|item| self.1.round(item));
+        for item in value.values_mut() {
+            self.1.round(item);
+        }
     }
 }
 

@@ -16,7 +16,7 @@ pub trait Lossy<T: Value>: Codec<T> {
     fn width(self) -> usize;
 
     /// How it divides into axes.
-    fn ruler(self) -> AxisLayout;
+    fn axis_layout(self) -> AxisLayout;
 
     /// The encoding of `value`.
     #[inline]
@@ -130,7 +130,7 @@ impl<T: Value, C: Lossy<T>, W: Width> Codec<T> for Recalled<C, W> {
     }
 
     #[inline]
-    fn measure(self, value: &T) -> Option<(AxisLayout, u128)> {
-        Some((self.codec.ruler(), self.encoding(value).bits))
+    fn encode_axes(self, value: &T) -> Option<(AxisLayout, u128)> {
+        Some((self.codec.axis_layout(), self.encoding(value).bits))
     }
 }

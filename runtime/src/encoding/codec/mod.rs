@@ -49,13 +49,13 @@ pub trait Codec<T: Value>: Copy {
 
     /// For a codec that quantizes: its axes, and the code of `value`.
     #[inline]
-    fn measure(self, _value: &T) -> Option<(AxisLayout, u128)> {
+    fn encode_axes(self, _value: &T) -> Option<(AxisLayout, u128)> {
         None
     }
 
     /// For a codec that quantizes: the value of the code that `code` makes for its axes.
     #[inline]
-    fn place(self, _code: impl FnOnce(AxisLayout) -> u128) -> Option<T> {
+    fn decode_axes(self, _code: impl FnOnce(AxisLayout) -> u128) -> Option<T> {
         None
     }
 

@@ -117,7 +117,8 @@ impl Stepped {
     #[inline]
     #[must_use]
     pub const fn new(range: [f64; 2], step: [f64; 2], first: f64, last_step: u32) -> Self {
-        let ([min, max], [numerator, denominator]) = (range, step);
+        let [min, max] = range;
+        let [numerator, denominator] = step;
         Self { min, max, numerator, denominator, first, last_step }
     }
 }
@@ -198,7 +199,8 @@ impl<S: StepScale> StepScale for Wrapped<S> {
     }
 
     fn between(self, from: f64, to: f64, fraction: f64) -> f64 {
-        let (turn, way) = (self.range().1 - self.range().0, to - from);
+        let turn = self.range().1 - self.range().0;
+        let way = to - from;
         let shortest = if way.abs() > turn / 2.0 { way - turn.copysign(way) } else { way };
         self.within(from + shortest * fraction)
     }
@@ -218,7 +220,7 @@ macro_rules! quantized {
             }
 
             #[inline]
-            fn ruler(self) -> AxisLayout {
+            fn axis_layout(self) -> AxisLayout {
                 AxisLayout { count: $count, bits: self.bits(), last_step: self.last_step(), is_rotation: false }
             }
         }
@@ -251,13 +253,13 @@ macro_rules! quantized {
             }
 
             #[inline]
-            fn measure(self, value: &$type) -> Option<(AxisLayout, u128)> {
-                Some((Lossy::<$type>::ruler(self), self.code(value)))
+            fn encode_axes(self, value: &$type) -> Option<(AxisLayout, u128)> {
+                Some((Lossy::<$type>::axis_layout(self), self.code(value)))
             }
 
             #[inline]
-            fn place(self, code: impl FnOnce(AxisLayout) -> u128) -> Option<$type> {
-                let steps = self.steps::<$count>(code(Lossy::<$type>::ruler(self)));
+            fn decode_axes(self, code: impl FnOnce(AxisLayout) -> u128) -> Option<$type> {
+                let steps = self.steps::<$count>(code(Lossy::<$type>::axis_layout(self)));
                 Some($join(steps.map(|step| self.value(step))))
             }
 

@@ -28,7 +28,7 @@ impl Lossy<Quat> for SmallestThree {
     }
 
     #[inline]
-    fn ruler(self) -> AxisLayout {
+    fn axis_layout(self) -> AxisLayout {
         AxisLayout::ROTATION
     }
 }
@@ -56,13 +56,13 @@ impl Codec<Quat> for SmallestThree {
     }
 
     #[inline]
-    fn measure(self, value: &Quat) -> Option<(AxisLayout, u128)> {
-        Some((self.ruler(), self.code(value)))
+    fn encode_axes(self, value: &Quat) -> Option<(AxisLayout, u128)> {
+        Some((self.axis_layout(), self.code(value)))
     }
 
     #[inline]
-    fn place(self, code: impl FnOnce(AxisLayout) -> u128) -> Option<Quat> {
-        Some(decode(code(self.ruler()) as u32))
+    fn decode_axes(self, code: impl FnOnce(AxisLayout) -> u128) -> Option<Quat> {
+        Some(decode(code(self.axis_layout()) as u32))
     }
 
     /// Along the shorter arc.
@@ -154,7 +154,8 @@ mod tests {
 
     #[test]
     fn the_quick_way_gives_the_same_codes() {
-        let (mut state, mut quick) = (1_u64, 0);
+        let mut state = 1_u64;
+        let mut quick = 0;
         let mut random = || {
             state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
             (state >> 40) as f32 / (1 << 23) as f32 - 1.0

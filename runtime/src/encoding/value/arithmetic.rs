@@ -132,7 +132,8 @@ impl Vec3 {
     #[inline]
     #[must_use]
     pub fn cross(self, other: Self) -> Self {
-        let (a, b) = (self, other);
+        let a = self;
+        let b = other;
         Self::new(a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x)
     }
 }
@@ -150,7 +151,8 @@ impl Mul for Quat {
 
     #[inline]
     fn mul(self, other: Self) -> Self {
-        let (a, b) = (self.axis(), other.axis());
+        let a = self.axis();
+        let b = other.axis();
         let Vec3 { x, y, z } = b * self.w + a * other.w + a.cross(b);
         Self::new(x, y, z, self.w * other.w - a.dot(b))
     }

@@ -58,7 +58,9 @@ impl<T: Value, const N: usize> Value for [T; N] {
     );
 
     fn pad_value(value: &mut Self, kept: usize, default: Self) {
-        value.iter_mut().zip(default).skip(kept).for_each(|(item, default)| *item = default);
+        for (item, default) in value.iter_mut().zip(default).skip(kept) {
+            *item = default;
+        }
     }
 }
 

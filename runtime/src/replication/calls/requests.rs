@@ -90,7 +90,8 @@ impl PendingRequests {
 
     pub fn open(&mut self, object: NetId, info: &'static RequestInfo, arguments: &[u8]) {
         self.made += 1;
-        let (id, outcome) = (RequestId(self.made), Err(NoAnswer::Disconnected));
+        let id = RequestId(self.made);
+        let outcome = Err(NoAnswer::Disconnected);
         let answer = Box::new(Answer { id, object, info, arguments: arguments.to_vec(), outcome });
         self.open.push_back(PendingRequest { answer, since: None });
     }

@@ -96,7 +96,8 @@ impl RpcQueue {
         if self.queue.len() + self.held.len() >= MAX_CALLS || bytes >= MAX_BYTES {
             return Err(CallError::QueueFull);
         }
-        let (info, wanted) = (call.call.info(), &record.wanted);
+        let info = call.call.info();
+        let wanted = &record.wanted;
         let one = target.or(wanted.owner).filter(|&peer| wanted.sees(peer));
         let skipped = wanted.owner.filter(|_| info.skip_owner);
         let one = one.filter(|&peer| Some(peer) != skipped);

@@ -1,9 +1,9 @@
 //! A client's connection. It applies the server's packets to the replica, and paces its own
 //! messages.
 
-pub(crate) mod backlog;
+pub(crate) mod closing;
 pub(crate) mod config;
-pub(crate) mod parting;
+pub(crate) mod send_queue;
 pub(crate) mod window;
 
 use super::clock::interval::TickTimes;
@@ -27,12 +27,12 @@ use crate::objects::call::Outbound;
 use crate::{RequestId, Writer};
 use alloc::boxed::Box;
 use alloc::vec::Vec;
-use backlog::SendQueue;
 use config::ClientConfig;
 use core::any::Any;
 use core::ops::Range;
 use core::slice;
 use core::time::Duration;
+use send_queue::SendQueue;
 use window::SendWindow;
 
 /// The most bytes of commands that may wait to be sent.
@@ -56,7 +56,7 @@ pub struct ClientCore {
     /// The transport has a backlog, so messages wait here, where their number is bounded.
     pub is_held: bool,
     write_sender: WriteSender,
-    clock: TickTimes,
+    times: TickTimes,
     request_timeout: Duration,
     /// The messages of the next packets. The request to join waits here, outside the window.
     leaving: Writer,
@@ -105,7 +105,7 @@ impl ClientCore {
             window: SendWindow::default(),
             is_held: false,
             write_sender: WriteSender::remote(),
-            clock: TickTimes::default(),
+            times: TickTimes::default(),
             request_timeout: config.request_timeout,
             leaving,
             arguments: Writer::new(),
@@ -118,9 +118,10 @@ impl ClientCore {
     }
 
     /// This is apart from `new`, so that a game with no configuration does not link FEC.
-    pub fn prepare_repair(&mut self, config: &ClientConfig) {
+    pub fn prepare_fec(&mut self, config: &ClientConfig) {
         let is_asked = config.repair && config.unreliable && self.wire.format().is_stream;
-        self.fec = is_asked.then(|| receiver::fec(self.unreliable_size, config.max_tick_bytes));
+        self.fec =
+            is_asked.then(|| receiver::new_receiver(self.unreliable_size, config.max_tick_bytes));
     }
 
     #[inline]
@@ -159,14 +160,14 @@ impl ClientCore {
         }
     }
 
-    pub fn receive(&mut self, channel: Channel, bytes: &[u8], copies: &mut dyn ReplicaObjects) {
+    pub fn receive(&mut self, channel: Channel, bytes: &[u8], objects: &mut dyn ReplicaObjects) {
         if self.ended.is_some() {
             return;
         }
         self.bytes_received += bytes.len() as u64;
-        self.window.hear();
-        let turn = self.replica.readiness.received();
-        let mut inbox = Inbox { replica: &mut self.replica, copies };
+        self.window.note_packet();
+        let not_ready_count = self.replica.readiness.received();
+        let mut inbox = Inbox { replica: &mut self.replica, objects };
         let mut deliver = |channel, bytes: &[u8]| self.wire.receive(channel, bytes, &mut inbox);
         let received = match &mut self.fec {
             Some(fec) => fec.receive(channel, bytes, &mut deliver),
@@ -174,15 +175,17 @@ impl ClientCore {
         };
         match received {
             Ok(()) if self.replica.events.is_flooded() => self.end(DisconnectReason::Flood),
-            Ok(()) if turn != self.replica.readiness.received() => self.reliable.withdraw_ready(),
+            Ok(()) if not_ready_count != self.replica.readiness.received() => {
+                self.reliable.withdraw_ready()
+            }
             Ok(()) => {}
             Err(reason) => self.end(reason),
         }
     }
 
-    pub fn poll(&mut self, copies: &mut dyn ReplicaObjects) -> Option<ReplicaEvent> {
+    pub fn poll(&mut self, objects: &mut dyn ReplicaObjects) -> Option<ReplicaEvent> {
         self.wire.before_polling(&mut self.replica);
-        Inbox { replica: &mut self.replica, copies }.poll()
+        Inbox { replica: &mut self.replica, objects }.poll()
     }
 
     pub fn ready(&mut self) {
@@ -195,14 +198,14 @@ impl ClientCore {
 
     /// While much is waiting, writes that are merely due stay dirty in their objects, where later
     /// ones replace them.
-    fn queue_writes(&mut self, writes: WriteFlush, copies: &mut dyn ReplicaObjects) {
+    fn queue_writes(&mut self, writes: WriteFlush, objects: &mut dyn ReplicaObjects) {
         let is_backed_up = writes == WriteFlush::Due && self.reliable.len() >= MAX_MESSAGE_BYTES;
-        if self.replica.lent.all().is_empty() || is_backed_up {
+        if self.replica.edited.all().is_empty() || is_backed_up {
             return;
         }
         let Self { wire, message, reliable, replica, last_write, .. } = self;
-        let inbox = &mut Inbox { replica, copies };
-        self.write_sender.send_writes(inbox, self.clock, writes, &mut |id, version, pieces| {
+        let inbox = &mut Inbox { replica, objects };
+        self.write_sender.send_writes(inbox, self.times, writes, &mut |id, version, pieces| {
             message.clear();
             wire.write_state(id, version, pieces, message);
             wire.check_size(message.as_bytes())?;
@@ -212,11 +215,11 @@ impl ClientCore {
         });
     }
 
-    fn queue_components(&mut self, writes: WriteFlush, copies: &mut dyn ReplicaObjects) {
+    fn queue_components(&mut self, writes: WriteFlush, objects: &mut dyn ReplicaObjects) {
         let before = self.reliable.pushed();
-        let inbox = &mut Inbox { replica: &mut self.replica, copies };
-        let backlogs = &mut [&mut self.reliable, &mut self.unreliable];
-        self.wire.write_components(inbox, self.clock, writes, backlogs);
+        let inbox = &mut Inbox { replica: &mut self.replica, objects };
+        let queues = &mut [&mut self.reliable, &mut self.unreliable];
+        self.wire.write_components(inbox, self.times, writes, queues);
         if self.reliable.pushed() > before {
             self.last_write = self.reliable.pushed();
         }
@@ -226,14 +229,14 @@ impl ClientCore {
     fn write_arguments(
         &mut self,
         call: &Outbound<'_>,
-        copies: &mut dyn ReplicaObjects,
+        objects: &mut dyn ReplicaObjects,
     ) -> Result<(), CallError> {
         if self.replica.find_live(call.id).is_none_or(|at| usize::from(at.kind) != call.kind) {
             return Err(CallError::NoSuchObject);
         }
         self.begin_message()?;
-        self.queue_writes(WriteFlush::All, copies);
-        self.queue_components(WriteFlush::All, copies);
+        self.queue_writes(WriteFlush::All, objects);
+        self.queue_components(WriteFlush::All, objects);
         self.message.clear();
         self.arguments.clear();
         Ok(call.write(&mut self.arguments)?)
@@ -243,10 +246,11 @@ impl ClientCore {
         &mut self,
         call: &Outbound<'_>,
         info: &'static RequestInfo,
-        copies: &mut dyn ReplicaObjects,
+        objects: &mut dyn ReplicaObjects,
     ) -> Result<RequestId, CallError> {
-        self.write_arguments(call, copies)?;
-        let (id, arguments) = (self.replica.requests.next_id()?, self.arguments.as_bytes());
+        self.write_arguments(call, objects)?;
+        let id = self.replica.requests.next_id()?;
+        let arguments = self.arguments.as_bytes();
         self.wire.write_request(id, call.head(arguments), &mut self.message);
         self.wire.check_size(self.message.as_bytes()).map_err(|error| call.locate(error))?;
         self.reliable.push(self.message.as_bytes());
@@ -257,9 +261,9 @@ impl ClientCore {
     pub fn command(
         &mut self,
         call: &Outbound<'_>,
-        copies: &mut dyn ReplicaObjects,
+        objects: &mut dyn ReplicaObjects,
     ) -> Result<(), CallError> {
-        self.write_arguments(call, copies)?;
+        self.write_arguments(call, objects)?;
         self.wire.write_command(call.head(self.arguments.as_bytes()), &mut self.message);
         let message = self.message.as_bytes();
         self.wire.check_size(message).map_err(|error| call.locate(error))?;
@@ -293,17 +297,17 @@ impl ClientCore {
         }
     }
 
-    pub fn tick(&mut self, now: Duration, copies: &mut dyn ReplicaObjects) -> ClientPackets<'_> {
+    pub fn tick(&mut self, now: Duration, objects: &mut dyn ReplicaObjects) -> ClientPackets<'_> {
         self.packet_bytes.clear();
         self.packets.clear();
         self.replica.forget_changes();
-        self.clock = TickTimes { now, before: self.clock.now };
+        self.times = TickTimes { now, before: self.times.now };
         if self.ended.is_none() {
             self.replica.end_overdue_requests(now, self.request_timeout);
-            self.keep_time(now);
-            self.queue_writes(WriteFlush::Due, copies);
+            self.advance_clock(now);
+            self.queue_writes(WriteFlush::Due, objects);
             if self.reliable.len() + self.unreliable.len() < MAX_MESSAGE_BYTES {
-                self.queue_components(WriteFlush::Due, copies);
+                self.queue_components(WriteFlush::Due, objects);
             }
             self.release(now);
         }
@@ -337,7 +341,8 @@ impl ClientCore {
     }
 
     fn packets(&self) -> ClientPackets<'_> {
-        let (bytes, size) = (self.packet_bytes.as_bytes(), self.packet_size);
+        let bytes = self.packet_bytes.as_bytes();
+        let size = self.packet_size;
         ClientPackets { ranges: self.packets.iter(), bytes, size, rest: (Channel::Reliable, &[]) }
     }
 
@@ -350,7 +355,7 @@ impl ClientCore {
         }
     }
 
-    fn keep_time(&mut self, now: Duration) {
+    fn advance_clock(&mut self, now: Duration) {
         self.replica.clock.advance(now);
         self.replica.clock.round_trip = self.wire.round_trip().or(self.replica.clock.round_trip);
         // A server that asks without end gets no answers while much is waiting.

@@ -5,7 +5,7 @@ use core::time::Duration;
 
 /// A server of release 1 sends no receipts. What was sent to it counts as confirmed after this
 /// long: the first if a packet has come from it since, and else the second.
-const PATIENCE: [Duration; 2] = [Duration::from_secs(1), Duration::from_secs(30)];
+const CONFIRMED_AFTER: [Duration; 2] = [Duration::from_secs(1), Duration::from_secs(30)];
 /// A game may give every tick the same time.
 const LEAST_TICK: Duration = Duration::from_millis(1);
 
@@ -22,7 +22,7 @@ pub(crate) struct SendWindow {
 }
 
 impl SendWindow {
-    pub fn hear(&mut self) {
+    pub fn note_packet(&mut self) {
         self.heard = true;
     }
 
@@ -34,9 +34,12 @@ impl SendWindow {
             return;
         }
         self.waited = self.waited.saturating_add(passed.max(LEAST_TICK));
-        if self.awaited == self.settled || self.waited >= PATIENCE[usize::from(!self.heard)] {
-            (self.settled, self.awaited) = (self.awaited, self.sent);
-            (self.waited, self.heard) = (Duration::ZERO, false);
+        if self.awaited == self.settled || self.waited >= CONFIRMED_AFTER[usize::from(!self.heard)]
+        {
+            self.settled = self.awaited;
+            self.awaited = self.sent;
+            self.waited = Duration::ZERO;
+            self.heard = false;
         }
     }
 

@@ -2,7 +2,7 @@
 
 use crate::Reader;
 use crate::encoding::error::{Error, Result};
-use crate::replication::motion::block::{Pulse, TickStamp};
+use crate::replication::motion::block::{ClockSync, TickStamp};
 use core::time::Duration;
 
 const MILLI: i64 = 1_000_000;
@@ -10,7 +10,7 @@ const MILLI: i64 = 1_000_000;
 const MEMORY: i64 = 2000 * MILLI;
 /// The most that playback trails the quickest ticks, and the most of that which is for slow beats.
 const MAX_TRAIL: i64 = 750 * MILLI;
-const MAX_BEAT: i64 = 250 * MILLI;
+const MAX_GAP: i64 = 250 * MILLI;
 
 #[derive(Debug, Default)]
 pub struct ClockReceiver {
@@ -24,7 +24,7 @@ pub struct ClockReceiver {
     period: u64,
     /// Since the client's last tick: the time of the first stamp, and the longest beat.
     first_arrival: Option<u64>,
-    longest_beat: u64,
+    longest_gap: u64,
     playback: Option<Playback>,
 }
 
@@ -51,39 +51,43 @@ fn signed(nanos: impl Into<u128>) -> i64 {
 }
 
 impl ClockReceiver {
-    pub fn take_pulse(&mut self, pulse: Pulse) {
-        self.epoch = Some(pulse.epoch);
-        self.round_trip = (pulse.round_trip > 0).then(|| Duration::from_micros(pulse.round_trip));
-        self.owes_answer |= pulse.wants_answer;
+    pub fn take_clock_sync(&mut self, clock_sync: ClockSync) {
+        self.epoch = Some(clock_sync.epoch);
+        self.round_trip =
+            (clock_sync.round_trip > 0).then(|| Duration::from_micros(clock_sync.round_trip));
+        self.owes_answer |= clock_sync.wants_answer;
     }
 
     pub fn read_stamp(&mut self, reader: &mut Reader<'_>) -> Result {
-        let epoch = self.epoch.ok_or_else(|| Error::invalid("a stamp before the first pulse"))?;
+        let epoch =
+            self.epoch.ok_or_else(|| Error::invalid("a stamp before the first clock sync"))?;
         self.reach(TickStamp::read_since(epoch, reader)?)
     }
 
     /// A host hears every tick at once.
-    pub fn reach_locally(&mut self, moment: TickStamp) {
-        let (time, lags) = (signed(moment.nanos), [Lags { least: 0, needed: 0 }; 2]);
-        (self.latest, self.round_trip) = (Some(moment), Some(Duration::ZERO));
+    pub fn reach_locally(&mut self, stamp: TickStamp) {
+        let time = signed(stamp.nanos);
+        let lags = [Lags { least: 0, needed: 0 }; 2];
+        self.latest = Some(stamp);
+        self.round_trip = Some(Duration::ZERO);
         self.playback = Some(Playback { now: time, time, lags, since: time });
     }
 
-    fn reach(&mut self, moment: TickStamp) -> Result {
-        if let Some(before) = self.latest.filter(|&before| before != moment) {
-            if moment.tick <= before.tick || moment.nanos < before.nanos {
+    fn reach(&mut self, stamp: TickStamp) -> Result {
+        if let Some(before) = self.latest.filter(|&before| before != stamp) {
+            if stamp.tick <= before.tick || stamp.nanos < before.nanos {
                 return Err(Error::invalid("the server's time goes backwards"));
             }
-            self.period = (moment.nanos - before.nanos) / (moment.tick - before.tick);
+            self.period = (stamp.nanos - before.nanos) / (stamp.tick - before.tick);
         }
-        self.latest = Some(moment);
-        self.first_arrival.get_or_insert(moment.nanos);
+        self.latest = Some(stamp);
+        self.first_arrival.get_or_insert(stamp.nanos);
         Ok(())
     }
 
     /// Samples came that are so many microseconds after those before.
-    pub fn note_beat(&mut self, micros: u32) {
-        self.longest_beat = self.longest_beat.max(u64::from(micros) * 1000);
+    pub fn note_sample_gap(&mut self, micros: u32) {
+        self.longest_gap = self.longest_gap.max(u64::from(micros) * 1000);
     }
 
     pub fn playback_time(&self) -> Option<Duration> {
@@ -93,11 +97,11 @@ impl ClockReceiver {
     /// Starts a frame of the client.
     pub fn advance(&mut self, now: Duration) {
         let (Some(latest), now) = (self.latest, signed(now.as_nanos())) else { return };
-        let beat = signed(self.period.max(core::mem::take(&mut self.longest_beat))).min(MAX_BEAT);
+        let gap = signed(self.period.max(core::mem::take(&mut self.longest_gap))).min(MAX_GAP);
         let before = self.playback.map_or(now, |playback| playback.now);
         let heard = self.first_arrival.take().map(|first| {
             // A frame that was itself late says nothing about the network.
-            let waited = now.min(before + beat) - signed(first) + beat;
+            let waited = now.min(before + gap) - signed(first) + gap;
             let least = now - signed(latest.nanos);
             Lags { least, needed: waited.max(least) }
         });
@@ -122,13 +126,14 @@ impl Playback {
     fn advance(&mut self, now: i64, heard: Option<Lags>) {
         match heard {
             Some(lags) if now - self.since > MEMORY => {
-                (self.lags, self.since) = ([lags, self.lags[0]], now)
+                self.lags = [lags, self.lags[0]];
+                self.since = now;
             }
             Some(lags) => self.lags[0] = self.lags[0].and(lags),
             None => {}
         }
-        let (Lags { least, needed }, passed) =
-            (self.lags[0].and(self.lags[1]), (now - self.now).max(0));
+        let Lags { least, needed } = self.lags[0].and(self.lags[1]);
+        let passed = (now - self.now).max(0);
         let off = (now - needed.min(least + MAX_TRAIL)) - (self.time + passed);
         // It never goes back, and a small change of speed does not show.
         self.time += passed

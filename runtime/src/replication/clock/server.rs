@@ -4,7 +4,7 @@
 //! also gets a time stamp, which counts from the last sync's epoch.
 
 use crate::Writer;
-use crate::replication::motion::block::{Block, Pulse, TickStamp};
+use crate::replication::motion::block::{Block, ClockSync, TickStamp};
 use crate::replication::protocol::format::Stage;
 use crate::replication::protocol::messages::Notice;
 use crate::replication::protocol::server::ServerProtocol;
@@ -17,7 +17,7 @@ use core::mem::take;
 use core::ops::Range;
 use core::time::Duration;
 
-const PULSE_NANOS: u64 = 1_000_000_000;
+const SYNC_NANOS: u64 = 1_000_000_000;
 
 /// Appends the bits of a block.
 pub type WriteBits<'a> = &'a dyn Fn(&mut Writer);
@@ -28,9 +28,9 @@ pub struct ClockSender {
     epoch: TickStamp,
     /// The remote clients that get state and have asked for the clock, each with the last tick that
     /// was stamped for it apart from the shared part.
-    listeners: Vec<(Peer, u64)>,
+    clients_with_clock: Vec<(Peer, u64)>,
     /// Every client that gets the shared part is a listener, so the stamp can go there.
-    is_unanimous: bool,
+    all_have_clock: bool,
     /// Set if the shared part starts with a stamp. The range is set if the stamp has no motion with
     /// it, and so can be taken back should nothing follow.
     shared_stamp: Option<Option<Range<usize>>>,
@@ -53,12 +53,12 @@ impl ClockSender {
         wire: &dyn ServerProtocol,
         outbox: &mut Outbox,
     ) {
-        let is_due = self.now.nanos - self.epoch.nanos >= PULSE_NANOS;
+        let is_due = self.now.nanos - self.epoch.nanos >= SYNC_NANOS;
         if is_due {
             self.epoch = self.now;
         }
         if is_due || classes_changed || peers.has_echoes {
-            self.pulse(is_due, peers, wire, outbox);
+            self.clock_sync(is_due, peers, wire, outbox);
         }
         if !peers.answered_while_not_ready.is_empty() {
             self.stamp_answers(peers, wire, outbox);
@@ -79,15 +79,15 @@ impl ClockSender {
             };
             let round_trip = connection.timing.round_trip_micros();
             if peers.classes().class(key.peer) == 0 {
-                let pulse = Pulse { epoch: self.epoch, round_trip, wants_answer: false };
+                let clock_sync = ClockSync { epoch: self.epoch, round_trip, wants_answer: false };
                 let writer = outbox.private(key.peer);
-                wire.write_notice(Notice::Pulse(pulse), writer);
+                wire.write_notice(Notice::ClockSync(clock_sync), writer);
                 self.write(Some(Block::Common), &|_| {}, wire, writer);
             }
         }
     }
 
-    fn pulse(
+    fn clock_sync(
         &mut self,
         is_due: bool,
         peers: &mut Connections,
@@ -95,31 +95,35 @@ impl ClockSender {
         outbox: &mut Outbox,
     ) {
         peers.has_echoes = false;
-        let (classes, now) = (peers.classes(), Duration::from_nanos(self.now.nanos));
+        let classes = peers.classes();
+        let now = Duration::from_nanos(self.now.nanos);
         let asking =
             peers.iter().filter(|&(peer, it)| it.timing.is_wanted && classes.class(peer) != 0);
-        self.listeners.clear();
-        self.listeners.extend(asking.map(|(peer, _)| (peer, 0)));
-        let synced =
-            self.listeners.iter().filter(|&&(peer, _)| classes.class(peer) != JOINING).count();
-        self.is_unanimous = synced > 0 && synced == classes.count(SYNCED);
+        self.clients_with_clock.clear();
+        self.clients_with_clock.extend(asking.map(|(peer, _)| (peer, 0)));
+        let synced = self
+            .clients_with_clock
+            .iter()
+            .filter(|&&(peer, _)| classes.class(peer) != JOINING)
+            .count();
+        self.all_have_clock = synced > 0 && synced == classes.count(SYNCED);
 
-        for &(peer, _) in &self.listeners {
-            let (is_joining, timing) =
-                (peers.classes().class(peer) == JOINING, &mut peers[peer].timing);
+        for &(peer, _) in &self.clients_with_clock {
+            let is_joining = peers.classes().class(peer) == JOINING;
+            let timing = &mut peers[peer].timing;
             let was_known = timing.round_trip.is_some();
             if let Some(asked_at) = timing.asked_at.take_if(|_| take(&mut timing.has_answered)) {
                 let took = now - asked_at;
                 timing.round_trip = Some((timing.round_trip.unwrap_or(took) + took) / 2);
             }
             if is_due || is_joining || timing.round_trip.is_some() != was_known {
-                let pulse = Pulse {
+                let clock_sync = ClockSync {
                     epoch: self.epoch,
                     round_trip: timing.round_trip_micros(),
                     wants_answer: timing.asked_at.is_none(),
                 };
                 timing.asked_at.get_or_insert(now);
-                wire.write_notice(Notice::Pulse(pulse), outbox.private(peer));
+                wire.write_notice(Notice::ClockSync(clock_sync), outbox.private(peer));
             }
         }
     }
@@ -150,39 +154,39 @@ impl ClockSender {
         outbox.post(Recipients::One(peer), Stage::Motion, |writer| {
             self.write(Some(block), bits, wire, writer)
         });
-        if let Ok(at) = self.listeners.binary_search_by_key(&peer, |listener| listener.0) {
-            self.listeners[at].1 = self.now.tick;
+        if let Ok(at) = self.clients_with_clock.binary_search_by_key(&peer, |client| client.0) {
+            self.clients_with_clock[at].1 = self.now.tick;
         }
     }
 
     /// Sends the common block of motion, if it has any `bits`, to all synced clients but those that
-    /// are `apart`. It must come before any shared update.
+    /// are `off_stream`. It must come before any shared update.
     ///
-    /// `apart` is `None` if nobody has a budget. Private changes can put a client over its budget,
+    /// `off_stream` is `None` if nobody has a budget. Private changes can put a client over its budget,
     /// so what the others get must not show whether the list is empty.
     #[inline]
     pub fn post_common(
         &mut self,
-        (bits, apart): (Option<WriteBits<'_>>, Option<&[Peer]>),
+        (bits, off_stream): (Option<WriteBits<'_>>, Option<&[Peer]>),
         classes: &ClientsByClass,
         wire: &dyn ServerProtocol,
         outbox: &mut Outbox,
     ) {
-        if self.is_unanimous && (apart.is_none() || bits.is_none()) {
+        if self.all_have_clock && (off_stream.is_none() || bits.is_none()) {
             let shared = outbox.shared().1;
             let start = shared.len();
             self.write(None, bits.unwrap_or(&|_| {}), wire, shared);
             self.shared_stamp = Some(bits.is_none().then_some(start..shared.len()));
         } else if let Some(bits) = bits {
             self.clients.reset(SYNCED, classes);
-            for &peer in apart.unwrap_or_default() {
+            for &peer in off_stream.unwrap_or_default() {
                 self.clients.set(peer, false, classes);
             }
-            self.post_to_crowd(bits, classes, wire, outbox);
+            self.post_to_set(bits, classes, wire, outbox);
         }
     }
 
-    fn post_to_crowd(
+    fn post_to_set(
         &mut self,
         bits: WriteBits<'_>,
         classes: &ClientsByClass,
@@ -192,7 +196,7 @@ impl ClockSender {
         let to = outbox.recipients_of(&self.clients, classes);
         outbox
             .post(to, Stage::Motion, |writer| self.write(Some(Block::Common), bits, wire, writer));
-        for (peer, stamped) in &mut self.listeners {
+        for (peer, stamped) in &mut self.clients_with_clock {
             if self.clients.contains(*peer, classes) {
                 *stamped = self.now.tick;
             }
@@ -207,7 +211,7 @@ impl ClockSender {
         wire: &dyn ServerProtocol,
         outbox: &mut Outbox,
     ) {
-        if !self.listeners.is_empty() {
+        if !self.clients_with_clock.is_empty() {
             self.stamp_the_rest(classes, wire, outbox);
         }
     }
@@ -218,7 +222,8 @@ impl ClockSender {
         wire: &dyn ServerProtocol,
         outbox: &mut Outbox,
     ) {
-        let (stamp, shared) = (self.shared_stamp.take(), outbox.shared().1);
+        let stamp = self.shared_stamp.take();
+        let shared = outbox.shared().1;
         if let Some(Some(bare)) = &stamp
             && bare.end == shared.len()
         {
@@ -230,11 +235,13 @@ impl ClockSender {
         }
         self.clients.reset(0, classes);
         let has_mail = outbox.recipients(classes);
-        for &(peer, _) in self.listeners.iter().filter(|&&(_, stamped)| stamped != self.now.tick) {
+        for &(peer, _) in
+            self.clients_with_clock.iter().filter(|&&(_, stamped)| stamped != self.now.tick)
+        {
             let shares = has_shared && classes.class(peer) & SYNCED != 0;
             self.clients.set(peer, if shares { stamp.is_none() } else { has_mail(peer) }, classes);
         }
         drop(has_mail);
-        self.post_to_crowd(&|_| {}, classes, wire, outbox);
+        self.post_to_set(&|_| {}, classes, wire, outbox);
     }
 }

@@ -84,7 +84,8 @@ impl<V: Copy + Default> IdMap<V> {
     }
 
     pub fn remove(&mut self, id: NetId) -> Option<V> {
-        let (index, value) = (self.index(id), self.get(id)?);
+        let index = self.index(id);
+        let value = self.get(id)?;
         if self.table[index].0 == id {
             self.table[index].0 = NetId::NONE;
         } else {
@@ -119,7 +120,9 @@ impl<V: Copy + Default> IdMap<V> {
     fn rebuild(&mut self, entries: usize) {
         let old = mem::replace(self, Self::with_entries(entries));
         let direct = old.table.into_iter().filter(|entry| entry.0 != NetId::NONE);
-        direct.chain(old.clashes).for_each(|(id, value)| self.insert(id, value));
+        for (id, value) in direct.chain(old.clashes) {
+            self.insert(id, value);
+        }
     }
 }
 
@@ -130,7 +133,8 @@ mod tests {
 
     #[test]
     fn it_agrees_with_a_plain_map_when_ids_clash() {
-        let (mut ours, mut plain) = (IdMap::default(), BTreeMap::new());
+        let mut ours = IdMap::default();
+        let mut plain = BTreeMap::new();
         for step in 0..20_000_u32 {
             let pick = step.wrapping_mul(2_654_435_761) >> 23;
             let id = NetId(1 + pick % 16 + pick / 16 * 4096);

@@ -2,7 +2,7 @@
 
 use crate::NetId;
 use crate::objects::pool::{Pool, Slot, SlotHeader};
-use crate::state::members::{Members, seal};
+use crate::state::members::{Members, assign_instance_ids};
 
 /// A pool smaller than this is never worth compacting.
 const LEAST_SLOTS: usize = 1024;
@@ -23,7 +23,7 @@ impl<T: Members> DynSlots for Pool<T> {
         if const { T::FROM_OWNER != 0 } {
             // A client then notices what is assigned over, as a server does.
             let Slot { head, object } = &mut self.slots[slot as usize];
-            head.set_stamp(seal(object, true));
+            head.set_instance_id(assign_instance_ids(object, true));
         }
         slot
     }

@@ -24,12 +24,12 @@ pub fn sort_by<T>(items: &mut [T], is_less: impl Fn(&T, &T) -> bool) {
 }
 
 /// After `max_depth` splits it falls back to heapsort, as the input splits badly.
-fn quicksort<T>(mut items: &mut [T], mut patience: u32, is_less: &impl Fn(&T, &T) -> bool) {
+fn quicksort<T>(mut items: &mut [T], mut max_depth: u32, is_less: &impl Fn(&T, &T) -> bool) {
     while items.len() > SHORT {
-        if patience == 0 {
+        if max_depth == 0 {
             return heapsort(items, is_less);
         }
-        patience -= 1;
+        max_depth -= 1;
         let [a, b, c] = [1, 4, 7].map(|eighths| items.len() / 8 * eighths);
         let is_b_above_a = is_less(&items[a], &items[b]);
         let median = if is_b_above_a == is_less(&items[b], &items[c]) {
@@ -49,7 +49,7 @@ fn quicksort<T>(mut items: &mut [T], mut patience: u32, is_less: &impl Fn(&T, &T
         }
         items.swap(0, lesser);
         let (left, right) = items.split_at_mut(lesser);
-        quicksort(left, patience, is_less);
+        quicksort(left, max_depth, is_less);
         items = &mut right[1..];
     }
     for mut at in 1..items.len() {

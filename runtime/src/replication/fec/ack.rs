@@ -9,13 +9,13 @@ pub const MAX_GAPS: usize = 8;
 
 /// The packets of one flow that have arrived: all before `end` that are in no gap.
 #[derive(Clone, Debug, Default)]
-pub struct LaneAck {
+pub struct FlowAck {
     pub end: u64,
     len: usize,
     gaps: [Range<u64>; MAX_GAPS],
 }
 
-impl LaneAck {
+impl FlowAck {
     pub fn up_to(end: u64) -> Self {
         Self { end, ..Self::default() }
     }
@@ -35,7 +35,8 @@ impl LaneAck {
     pub fn add(&mut self, number: u64, most: usize) -> bool {
         if number > self.end {
             let Some(gap) = self.gaps[..most].get_mut(self.len) else { return false };
-            (*gap, self.len) = (self.end..number, self.len + 1);
+            *gap = self.end..number;
+            self.len += 1;
         }
         self.end = number + 1;
         true
@@ -55,10 +56,12 @@ impl LaneAck {
     /// packets before `sent`.
     #[inline]
     pub fn update(&mut self, reader: &mut Reader<'_>, sent: u64) -> Result {
-        let (first, len) = (read_number(reader)?, usize::from(reader.read_byte()?));
+        let first = read_number(reader)?;
+        let len = usize::from(reader.read_byte()?);
         if len == 0 && first <= sent {
             if first >= self.end {
-                (self.end, self.len) = (first, 0);
+                self.end = first;
+                self.len = 0;
             }
             return Ok(());
         }

@@ -12,7 +12,7 @@ pub const OVERHEAD: usize = 34;
 /// No number on the wire is greater, so that none overflows.
 const GREATEST: u64 = 1 << 60;
 
-const IS_SUM: u8 = 2;
+const IS_PARITY: u8 = 2;
 const IS_GUARDED: u8 = 4;
 
 /// The own packet that a client must have before it may use a shared packet. It is the `count`th of
@@ -45,11 +45,11 @@ pub struct ParityRange {
 
 #[derive(Clone, Copy, Debug)]
 pub struct PacketHeader {
-    pub lane: usize,
+    pub flow: usize,
     /// The source packet's number, or that of the first that the parity packet combines.
     pub number: u64,
     pub guard: Guard,
-    pub recipe: Option<ParityRange>,
+    pub range: Option<ParityRange>,
 }
 
 pub fn read_number(reader: &mut Reader<'_>) -> Result<u64> {
@@ -62,38 +62,42 @@ pub fn malformed() -> Error {
 
 impl PacketHeader {
     /// The header of a source packet.
-    pub fn source(lane: usize, number: u64, guard: Guard) -> Self {
-        Self { lane, number, guard, recipe: None }
+    pub fn source(flow: usize, number: u64, guard: Guard) -> Self {
+        Self { flow, number, guard, range: None }
     }
 
     #[inline]
     pub fn write(self, writer: &mut Writer) {
         let is_guarded = self.guard != Guard::NONE;
         let mut flags = if is_guarded { IS_GUARDED } else { 0 };
-        flags |= if self.recipe.is_some() { IS_SUM } else { 0 };
-        writer.append([MARK, self.lane as u8 | flags]);
+        flags |= if self.range.is_some() { IS_PARITY } else { 0 };
+        writer.append([MARK, self.flow as u8 | flags]);
         writer.write_packed(self.number);
         if is_guarded {
             writer.write_packed(self.guard.anchor);
             writer.write_packed(self.guard.count);
         }
-        self.recipe.into_iter().for_each(|recipe| writer.append([recipe.count, recipe.seed]));
+        if let Some(range) = self.range {
+            writer.append([range.count, range.seed]);
+        }
     }
 
     pub fn read(reader: &mut Reader<'_>) -> Result<Self> {
         let [MARK, kind @ ..8] = reader.read_array()? else { return Err(malformed()) };
-        let (number, mut guard, mut recipe) = (read_number(reader)?, Guard::NONE, None);
+        let number = read_number(reader)?;
+        let mut guard = Guard::NONE;
+        let mut range = None;
         if kind & IS_GUARDED != 0 {
             guard = Guard { anchor: read_number(reader)?, count: read_number(reader)? };
         }
-        if kind & IS_SUM != 0 {
+        if kind & IS_PARITY != 0 {
             let [count, seed] = reader.read_array()?;
             if !(1..=WINDOW).contains(&count.into()) {
                 return Err(malformed());
             }
-            recipe = Some(ParityRange { count, seed });
+            range = Some(ParityRange { count, seed });
         }
-        Ok(Self { lane: usize::from(kind) & SHARED, number, guard, recipe })
+        Ok(Self { flow: usize::from(kind) & SHARED, number, guard, range })
     }
 }
 

@@ -24,7 +24,9 @@ pub fn inverse(number: u8) -> u8 {
 
 #[inline]
 pub fn add(sum: &mut [u8], term: &[u8]) {
-    sum.iter_mut().zip(term).for_each(|(sum, byte)| *sum ^= byte);
+    for (sum, byte) in sum.iter_mut().zip(term) {
+        *sum ^= byte;
+    }
 }
 
 /// Makes `sum`, which is zeros, the sum of the terms times their factors.
@@ -39,7 +41,9 @@ pub fn combine(sum: &mut [u8], terms: &[(u8, &[u8])]) {
         }
     }
     for mut plane in planes.into_iter().rev() {
-        sum.iter_mut().for_each(|byte| *byte = doubled(*byte));
+        for byte in sum.iter_mut() {
+            *byte = doubled(*byte);
+        }
         while plane != 0 {
             add(sum, terms[plane.trailing_zeros() as usize].1);
             plane &= plane - 1;

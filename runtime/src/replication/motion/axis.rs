@@ -22,20 +22,21 @@ pub struct AxisRange {
     bits: u32,
     last_step: u32,
     /// All ones if the fast path cannot encode a move on this axis.
-    needs_care: i32,
+    slow_path_mask: i32,
     /// It says which component of a rotation is left out.
     leads_rotation: bool,
 }
 
 impl AxisRange {
-    pub fn all(ruler: AxisLayout) -> impl Iterator<Item = Self> {
-        let (bits, last_step) = (ruler.bits as u32, ruler.last_step);
+    pub fn all(axis_layout: AxisLayout) -> impl Iterator<Item = Self> {
+        let bits = axis_layout.bits as u32;
+        let last_step = axis_layout.last_step;
         const SELECTOR: AxisRange =
-            AxisRange { bits: 2, last_step: 3, needs_care: -1, leads_rotation: true };
-        let needs_care = -i32::from(bits == 32);
-        (0..ruler.count).map(move |axis| match axis {
-            0 if ruler.is_rotation => SELECTOR,
-            _ => Self { bits, last_step, needs_care, leads_rotation: false },
+            AxisRange { bits: 2, last_step: 3, slow_path_mask: -1, leads_rotation: true };
+        let slow_path_mask = -i32::from(bits == 32);
+        (0..axis_layout.count).map(move |axis| match axis {
+            0 if axis_layout.is_rotation => SELECTOR,
+            _ => Self { bits, last_step, slow_path_mask, leads_rotation: false },
         })
     }
 
@@ -45,18 +46,20 @@ impl AxisRange {
 
     /// The signed distance, by the shorter way round. If both are as long, it is the one backwards.
     #[inline]
-    fn way(self, from: u32, to: u32) -> i32 {
-        let (way, steps) = (i64::from(to) - i64::from(from), i64::from(self.last_step) + 1);
-        (match 2 * way {
-            twice if twice >= steps => way - steps,
-            twice if twice < -steps => way + steps,
-            _ => way,
+    fn delta(self, from: u32, to: u32) -> i32 {
+        let delta = i64::from(to) - i64::from(from);
+        let steps = i64::from(self.last_step) + 1;
+        (match 2 * delta {
+            twice if twice >= steps => delta - steps,
+            twice if twice < -steps => delta + steps,
+            _ => delta,
         }) as i32
     }
 
     #[inline(always)]
-    fn moved(self, from: u32, way: i32) -> Result<u32> {
-        let (step, steps) = (i64::from(from) + i64::from(way), i64::from(self.last_step) + 1);
+    fn moved(self, from: u32, delta: i32) -> Result<u32> {
+        let step = i64::from(from) + i64::from(delta);
+        let steps = i64::from(self.last_step) + 1;
         if (0..steps).contains(&step) {
             return Ok(step as u32);
         }
@@ -102,13 +105,15 @@ impl Axis {
 
     #[inline(always)]
     fn advance(&mut self, step: u32, velocity: i32, weight: u32) {
-        (self.now, self.velocity) = (step, velocity);
+        self.now = step;
+        self.velocity = velocity;
         self.level = (self.level + weight) / 2;
     }
 
     #[inline]
     pub fn rest(&mut self) {
-        (self.velocity, self.level) = (0, RESTING_LEVEL);
+        self.velocity = 0;
+        self.level = RESTING_LEVEL;
     }
 }
 
@@ -131,63 +136,66 @@ pub struct Tail {
 #[inline(always)]
 pub fn write_sample(
     axes: &mut [Axis],
-    rules: &[AxisRange],
+    ranges: &[AxisRange],
     ratio: u32,
     start: &mut BitWriter,
 ) -> (Tail, bool) {
-    let (mut tail, mut ways, mut done) = (Tail::default(), 0, 0);
-    for (axis, rule) in axes.iter_mut().zip(rules) {
+    let mut tail = Tail::default();
+    let mut deltas = 0;
+    let mut done = 0;
+    for (axis, range) in axes.iter_mut().zip(ranges) {
         // The long way round is as good as the short one, if it is well predicted.
-        let way = axis.other.wrapping_sub(axis.now) as i32;
-        if way & rule.needs_care != 0 || tail.len >= 64 - ShortCode::LONGEST {
+        let delta = axis.other.wrapping_sub(axis.now) as i32;
+        if delta & range.slow_path_mask != 0 || tail.len >= 64 - ShortCode::LONGEST {
             break;
         }
-        let Some(code) = ShortCode::of(way.wrapping_sub(axis.predict(ratio)), axis.level) else {
+        let Some(code) = ShortCode::of(delta.wrapping_sub(axis.predict(ratio)), axis.level) else {
             break;
         };
-        axis.advance(axis.other, way, code.weight.into());
+        axis.advance(axis.other, delta, code.weight.into());
         tail.bits |= u64::from(code.bits) << tail.len;
         tail.len += u32::from(code.len);
-        (ways, done) = (ways | way, done + 1);
+        deltas |= delta;
+        done += 1;
     }
-    if done == rules.len() {
-        return (tail, ways != 0);
+    if done == ranges.len() {
+        return (tail, deltas != 0);
     }
     start.put(tail.bits, tail.len);
-    (Tail::default(), write_any(&mut axes[done..], &rules[done..], ratio, start) || ways != 0)
+    (Tail::default(), write_any(&mut axes[done..], &ranges[done..], ratio, start) || deltas != 0)
 }
 
 /// [`write_sample`], whatever the values.
 #[inline(never)]
-fn write_any(axes: &mut [Axis], rules: &[AxisRange], ratio: u32, bits: &mut BitWriter) -> bool {
+fn write_any(axes: &mut [Axis], ranges: &[AxisRange], ratio: u32, bits: &mut BitWriter) -> bool {
     let moves = has_moved(axes);
-    for (index, rule) in rules.iter().enumerate() {
+    for (index, range) in ranges.iter().enumerate() {
         let axis = axes[index];
-        let way = rule.way(axis.now, axis.other);
-        let miss = way.wrapping_sub(axis.predict(ratio));
-        rice::write(miss, axis.parameter(), bits);
-        take_step(&mut axes[index..], rule, axis.other, (way, miss));
+        let delta = range.delta(axis.now, axis.other);
+        let residual = delta.wrapping_sub(axis.predict(ratio));
+        rice::write(residual, axis.parameter(), bits);
+        take_step(&mut axes[index..], range, axis.other, (delta, residual));
     }
     moves
 }
 
 /// Moves the first of these axes on.
 #[inline(always)]
-fn take_step(axes: &mut [Axis], rule: &AxisRange, step: u32, (way, miss): (i32, i32)) {
+fn take_step(axes: &mut [Axis], range: &AxisRange, step: u32, (delta, residual): (i32, i32)) {
     let before = axes[0].now;
-    axes[0].advance(step, way, rice::weight(miss));
-    if rule.leads_rotation && way != 0 {
+    axes[0].advance(step, delta, rice::weight(residual));
+    if range.leads_rotation && delta != 0 {
         axes[0].velocity = 0;
-        turn(&mut axes[1..], before, step);
+        restate_rotation(&mut axes[1..], before, step);
     }
 }
 
 /// The same for a value that is not to be interpolated.
-pub fn write_teleport(axes: &mut [Axis], rules: &[AxisRange], bits: &mut BitWriter) {
+pub fn write_teleport(axes: &mut [Axis], ranges: &[AxisRange], bits: &mut BitWriter) {
     rice::write_teleport(bits);
-    for (axis, rule) in axes.iter_mut().zip(rules) {
+    for (axis, range) in axes.iter_mut().zip(ranges) {
         if bits.flag(axis.other != axis.now) {
-            rule.write(axis.other, bits);
+            range.write(axis.other, bits);
         }
         axis.now = axis.other;
         axis.rest();
@@ -198,31 +206,33 @@ pub fn write_teleport(axes: &mut [Axis], rules: &[AxisRange], bits: &mut BitWrit
 #[inline(always)]
 pub fn read_sample(
     axes: &mut [Axis],
-    rules: &[AxisRange],
+    ranges: &[AxisRange],
     ratio: u32,
     bits: &mut BitReader<'_>,
 ) -> Result<bool> {
-    let axes = &mut axes[..rules.len()];
-    axes.iter_mut().for_each(|axis| axis.other = axis.now);
-    for (index, rule) in rules.iter().enumerate() {
+    let axes = &mut axes[..ranges.len()];
+    for axis in axes.iter_mut() {
+        axis.other = axis.now;
+    }
+    for (index, range) in ranges.iter().enumerate() {
         let axis = axes[index];
-        let Some(miss) = rice::read(axis.parameter(), bits)? else {
+        let Some(residual) = rice::read(axis.parameter(), bits)? else {
             if index > 0 {
                 return Err(ErrorKind::Overflow.into());
             }
-            return read_teleport(axes, rules, bits).map(|()| true);
+            return read_teleport(axes, ranges, bits).map(|()| true);
         };
-        let way = axis.predict(ratio).wrapping_add(miss);
-        take_step(&mut axes[index..], rule, rule.moved(axis.now, way)?, (way, miss));
+        let delta = axis.predict(ratio).wrapping_add(residual);
+        take_step(&mut axes[index..], range, range.moved(axis.now, delta)?, (delta, residual));
     }
     Ok(false)
 }
 
 #[inline]
-fn read_teleport(axes: &mut [Axis], rules: &[AxisRange], bits: &mut BitReader<'_>) -> Result {
-    for (axis, rule) in axes.iter_mut().zip(rules) {
+fn read_teleport(axes: &mut [Axis], ranges: &[AxisRange], bits: &mut BitReader<'_>) -> Result {
+    for (axis, range) in axes.iter_mut().zip(ranges) {
         if bits.flag() {
-            axis.now = rule.read(bits)?;
+            axis.now = range.read(bits)?;
         }
         axis.rest();
     }
@@ -232,7 +242,7 @@ fn read_teleport(axes: &mut [Axis], rules: &[AxisRange], bits: &mut BitReader<'_
 /// A rotation now leaves out another component than before. This expresses its last two samples
 /// that way, so that the prediction holds.
 #[inline(never)]
-fn turn(axes: &mut [Axis], before: u32, now: u32) {
+fn restate_rotation(axes: &mut [Axis], before: u32, now: u32) {
     const MIDDLE: i64 = 511;
     let whole = |step: fn(&Axis) -> i64| {
         let given = [0, 1, 2].map(|index| (step(&axes[index]) - MIDDLE).clamp(-1023, 1023));
@@ -254,9 +264,9 @@ fn turn(axes: &mut [Axis], before: u32, now: u32) {
 
 /// Writes all that a client needs to follow the track from now on. A track at rest has only its
 /// last sample.
-pub fn write_state(axes: &[Axis], rules: &[AxisRange], is_moving: bool, bits: &mut BitWriter) {
-    for (axis, rule) in axes.iter().zip(rules) {
-        rule.write(axis.now, bits);
+pub fn write_state(axes: &[Axis], ranges: &[AxisRange], is_moving: bool, bits: &mut BitWriter) {
+    for (axis, range) in axes.iter().zip(ranges) {
+        range.write(axis.now, bits);
         if is_moving {
             bits.signed(axis.velocity.into(), DIFFERENCE_ORDER);
             bits.number(axis.level.into(), 3);
@@ -265,19 +275,21 @@ pub fn write_state(axes: &[Axis], rules: &[AxisRange], is_moving: bool, bits: &m
 }
 
 /// Writes the object's value as the state of a track at rest.
-pub fn write_value(axes: &[Axis], rules: &[AxisRange], bits: &mut BitWriter) {
-    axes.iter().zip(rules).for_each(|(axis, rule)| rule.write(axis.other, bits));
+pub fn write_value(axes: &[Axis], ranges: &[AxisRange], bits: &mut BitWriter) {
+    for (axis, range) in axes.iter().zip(ranges) {
+        range.write(axis.other, bits);
+    }
 }
 
 pub fn read_state(
     axes: &mut [Axis],
-    rules: &[AxisRange],
+    ranges: &[AxisRange],
     is_moving: bool,
     bits: &mut BitReader<'_>,
 ) -> Result {
-    for (axis, rule) in axes.iter_mut().zip(rules) {
+    for (axis, range) in axes.iter_mut().zip(ranges) {
         axis.other = axis.now;
-        axis.now = rule.read(bits)?;
+        axis.now = range.read(bits)?;
         axis.rest();
         if is_moving {
             axis.velocity = bits.signed(DIFFERENCE_ORDER)? as i32;
@@ -289,19 +301,19 @@ pub fn read_state(
 
 /// Writes how the last sample of one axis differs from one that a client has.
 #[inline]
-pub fn write_difference(axis: Axis, rule: AxisRange, held: u32, bits: &mut BitWriter) {
-    bits.signed(rule.way(held, axis.now).into(), DIFFERENCE_ORDER);
+pub fn write_difference(axis: Axis, range: AxisRange, held: u32, bits: &mut BitWriter) {
+    bits.signed(range.delta(held, axis.now).into(), DIFFERENCE_ORDER);
 }
 
 #[inline]
 pub fn read_differences(
     axes: &mut [Axis],
-    rules: &[AxisRange],
+    ranges: &[AxisRange],
     bits: &mut BitReader<'_>,
 ) -> Result {
-    for (axis, rule) in axes.iter_mut().zip(rules) {
+    for (axis, range) in axes.iter_mut().zip(ranges) {
         axis.other = axis.now;
-        axis.now = rule.moved(axis.now, bits.signed(DIFFERENCE_ORDER)? as i32)?;
+        axis.now = range.moved(axis.now, bits.signed(DIFFERENCE_ORDER)? as i32)?;
     }
     Ok(())
 }

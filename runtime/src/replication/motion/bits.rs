@@ -73,7 +73,8 @@ impl BitWriter {
     #[inline]
     pub fn clear(&mut self) {
         recycle(&mut self.words);
-        (self.rest, self.rest_len) = (0, 0);
+        self.rest = 0;
+        self.rest_len = 0;
     }
 }
 

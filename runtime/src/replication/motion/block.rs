@@ -17,7 +17,7 @@ pub enum Block {
     /// Those of a client's other tracks.
     Own,
     /// For a client that is over its budget: the tracks whose turn it is.
-    Ration,
+    Budgeted,
     /// It is within its budget again: the states of all its tracks that move or are behind.
     Restart,
     /// The states of some tracks, which count from the end of the tick. It has no stamp.
@@ -25,7 +25,8 @@ pub enum Block {
 }
 
 impl Block {
-    pub const ALL: [Self; 5] = [Self::Common, Self::Own, Self::Ration, Self::Restart, Self::States];
+    pub const ALL: [Self; 5] =
+        [Self::Common, Self::Own, Self::Budgeted, Self::Restart, Self::States];
 }
 
 /// The block that has a track's next sample without naming the track. A resting track is named when
@@ -77,7 +78,7 @@ impl TickStamp {
 
 /// What a server tells each client about its clock, once a second.
 #[derive(Clone, Copy, Debug)]
-pub struct Pulse {
+pub struct ClockSync {
     /// Time stamps count from it.
     pub epoch: TickStamp,
     /// In microseconds, or 0 until it is known.

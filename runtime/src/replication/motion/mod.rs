@@ -10,11 +10,11 @@ pub(crate) mod axis;
 pub(crate) mod bits;
 pub(crate) mod block;
 pub(crate) mod client;
+pub(crate) mod fields;
 pub(crate) mod rice;
+pub(crate) mod sender_lane;
 pub(crate) mod server;
-pub(crate) mod source;
 pub(crate) mod tracks;
-pub(crate) mod walks;
 
 use crate::descriptor::info::mask_where;
 use crate::descriptor::view::View;
@@ -29,7 +29,7 @@ pub struct LaneLayout {
     pub member: usize,
     pub view: View,
     pub fields: u64,
-    pub rules: Vec<AxisRange>,
+    pub ranges: Vec<AxisRange>,
 }
 
 /// Adds the lanes of one kind of object.
@@ -38,8 +38,8 @@ pub fn add_lanes(kind: u32, descriptor: &ObjectDescriptor, lanes: &mut Vec<LaneL
         let moving = info.views(mask_where!(fields, |field| field.motion));
         for view in View::ALL.into_iter().filter(|&view| moving[view] != 0) {
             let own = fields.iter().filter(|field| field.bit & moving[view] != 0);
-            let rules = own.filter_map(|field| field.axes).flat_map(AxisRange::all).collect();
-            lanes.push(LaneLayout { kind, member, view, fields: moving[view], rules });
+            let ranges = own.filter_map(|field| field.axes).flat_map(AxisRange::all).collect();
+            lanes.push(LaneLayout { kind, member, view, fields: moving[view], ranges });
         }
     }
 }

@@ -8,19 +8,20 @@ use crate::encoding::error::Result;
 const UNARY: u32 = 6;
 
 #[inline(always)]
-const fn folded(miss: i32) -> u32 {
-    (miss << 1 ^ miss >> 31) as u32
+const fn folded(residual: i32) -> u32 {
+    (residual << 1 ^ residual >> 31) as u32
 }
 
 /// What a residual adds to its axis's level, before that is halved.
 #[inline(always)]
-pub const fn weight(miss: i32) -> u32 {
-    8 * (folded(miss) | 1).ilog2() + 3
+pub const fn weight(residual: i32) -> u32 {
+    8 * (folded(residual) | 1).ilog2() + 3
 }
 
 /// The two parts of a code, each with its length.
-const fn parts(miss: i32, parameter: u32) -> [(u64, u32); 2] {
-    let (quotient, low) = (folded(miss) >> parameter, folded(miss) as u64 & ((1 << parameter) - 1));
+const fn parts(residual: i32, parameter: u32) -> [(u64, u32); 2] {
+    let quotient = folded(residual) >> parameter;
+    let low = folded(residual) as u64 & ((1 << parameter) - 1);
     if quotient < UNARY {
         return [(1 << quotient, quotient + 1), (low, parameter)];
     }
@@ -32,8 +33,10 @@ const fn parts(miss: i32, parameter: u32) -> [(u64, u32); 2] {
     ]
 }
 
-pub fn write(miss: i32, parameter: u32, bits: &mut BitWriter) {
-    parts(miss, parameter).into_iter().for_each(|(part, len)| bits.put(part, len));
+pub fn write(residual: i32, parameter: u32, bits: &mut BitWriter) {
+    for (part, len) in parts(residual, parameter) {
+        bits.put(part, len);
+    }
 }
 
 pub fn write_teleport(bits: &mut BitWriter) {
@@ -73,8 +76,8 @@ impl ShortCode {
 
     /// Looks a small residual up, which takes half the time that working its code out does.
     #[inline(always)]
-    pub fn of(miss: i32, level: u32) -> Option<&'static Self> {
-        let row = miss.wrapping_add(64) as u32;
+    pub fn of(residual: i32, level: u32) -> Option<&'static Self> {
+        let row = residual.wrapping_add(64) as u32;
         if (row | level << 1) < 128 {
             Some(&TABLE[row as usize % 128][level as usize / 8 % 8])
         } else {
@@ -84,12 +87,15 @@ impl ShortCode {
 }
 
 static TABLE: [[ShortCode; 8]; 128] = {
-    let (mut table, mut index) = ([[ShortCode { bits: 0, len: 0, weight: 0 }; 8]; 128], 0);
+    let mut table = [[ShortCode { bits: 0, len: 0, weight: 0 }; 8]; 128];
+    let mut index = 0;
     while index < 8 * 128 {
-        let (miss, parameter) = (index as i32 / 8 - 64, index as u32 % 8);
-        let [(first, skip), (second, len)] = parts(miss, parameter);
+        let residual = index as i32 / 8 - 64;
+        let parameter = index as u32 % 8;
+        let [(first, skip), (second, len)] = parts(residual, parameter);
         assert!(skip + len <= ShortCode::LONGEST);
-        let (bits, weight) = ((first | second << skip) as u32, weight(miss) as u8);
+        let bits = (first | second << skip) as u32;
+        let weight = weight(residual) as u8;
         table[index / 8][index % 8] = ShortCode { bits, len: (skip + len) as u8, weight };
         index += 1;
     }

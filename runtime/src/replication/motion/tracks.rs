@@ -55,11 +55,13 @@ impl<H: Copy + Default> Tracks<H> {
     /// Follows a pool that has dropped its free slots.
     #[cold]
     pub fn compact(&mut self, new_slot: impl Fn(&H) -> Option<u32>) -> NewSlots {
-        let (mut compact, mut new_slots) = (Self::new(self.width), vec![None; self.heads.len()]);
+        let mut compact = Self::new(self.width);
+        let mut new_slots = vec![None; self.heads.len()];
         for (head, old) in self.heads.iter().zip(0..) {
             if let Some(new) = new_slot(head) {
                 let (new_head, axes) = compact.get_or_add(new);
-                (*new_head, new_slots[old as usize]) = (*head, Some(new));
+                *new_head = *head;
+                new_slots[old as usize] = Some(new);
                 axes.copy_from_slice(self.axes(old));
             }
         }
@@ -99,7 +101,8 @@ impl Movers {
         for (before, &new) in joining.iter().enumerate().rev() {
             let at = listed[..end].partition_point(|old| old.id < new.id);
             listed.copy_within(at..end, at + before + 1);
-            (listed[at + before], end) = (new, at);
+            listed[at + before] = new;
+            end = at;
         }
         recycle(joining);
     }

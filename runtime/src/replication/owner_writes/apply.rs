@@ -96,7 +96,8 @@ impl WriteApplier<'_> {
             return Ok(members_of(&write.update));
         }
         let mut outcome = self.prepare(write, authority);
-        let (client, object) = (self.client, write.id);
+        let client = self.client;
+        let object = write.id;
         let changes = match self.take(write, &mut outcome) {
             Ok(changes) => changes,
             Err(error) if self.forgives(error.kind(), write) => {
@@ -122,7 +123,9 @@ impl WriteApplier<'_> {
             let behaviour = self.layout.members[member].label;
             self.events.push_front(CoreEvent::Written { client, object, behaviour, fields });
         }
-        (0..changes).for_each(|_| self.events.push_front(CoreEvent::Changed(client)));
+        for _ in 0..changes {
+            self.events.push_front(CoreEvent::Changed(client));
+        }
         Ok(dropped)
     }
 
@@ -137,7 +140,8 @@ impl WriteApplier<'_> {
             let unknown = if missing >> member & 1 == 1 { u64::MAX } else { 0 };
             let replaced = unknown | authority.stale(member, write.based_on);
             let state = &mut authority.members[member];
-            let (pending, merged) = (part.own_pending(), state.copies.fields());
+            let pending = part.own_pending();
+            let merged = state.copies.fields();
             outcome.stale[member] = replaced | pending & !merged;
             if merged != 0 {
                 // Once the write is applied, the collection passes for one that only the owner edited.
@@ -169,7 +173,9 @@ impl WriteApplier<'_> {
 
     /// Applies all but the components, and returns how many changes the hooks reported.
     fn take(&mut self, write: &OwnerWrite, outcome: &mut WriteOutcome) -> Result<usize> {
-        self.components.iter_mut().for_each(|components| components.begin_write());
+        if let Some(components) = &mut self.components {
+            components.begin_write();
+        }
         if write.component_message.is_some() {
             return Ok(0);
         }
@@ -192,9 +198,10 @@ impl WriteApplier<'_> {
 
     /// Returns whether all their values were allowed.
     fn apply_components(&mut self, write: &OwnerWrite, written: &mut [u64]) -> Result<bool> {
-        let (pool, slot) = (self.objects.pool(self.place.kind), self.place.slot);
-        let (object, mut is_allowed) =
-            (&mut DynObject { id: write.id, slot, layout: self.layout, pool }, true);
+        let pool = self.objects.pool(self.place.kind);
+        let slot = self.place.slot;
+        let object = &mut DynObject { id: write.id, slot, layout: self.layout, pool };
+        let mut is_allowed = true;
         object.touch();
         if let (Some(components), Basis::Dated(dates)) = (&mut self.components, write.basis) {
             let component_message = write.component_message.map(|code| (code, &write.update[..]));
@@ -209,7 +216,9 @@ impl WriteApplier<'_> {
 
     fn reject(&mut self, write: &OwnerWrite, authority: &mut Authority) {
         self.correct_everything(authority);
-        let (client, object, reason) = (self.client, write.id, Rejection::BadArgument);
+        let client = self.client;
+        let object = write.id;
+        let reason = Rejection::BadArgument;
         self.events.push_front(CoreEvent::Rejected { client, object, reason });
     }
 

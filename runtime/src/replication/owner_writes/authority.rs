@@ -126,15 +126,16 @@ impl Authority {
     /// Makes the fields that are in doubt due, once it is time.
     pub fn settle(&mut self, now: Duration) {
         if self.settle_at.take_if(|at| *at <= now).is_some() {
-            self.members
-                .iter_mut()
-                .for_each(|state| state.due |= core::mem::take(&mut state.in_doubt));
+            for state in &mut self.members {
+                state.due |= core::mem::take(&mut state.in_doubt);
+            }
         }
     }
 
     /// Starts a correction, and returns its version.
     pub fn next_version(&mut self, now: Duration) -> u64 {
-        (self.version, self.corrected_at) = (self.version + 1, Some(now));
+        self.version += 1;
+        self.corrected_at = Some(now);
         self.version
     }
 
@@ -147,7 +148,8 @@ impl Authority {
             *earlier != 0
         });
         state.corrected.push((replaced, self.version));
-        (state.due, state.in_doubt) = (state.due & !fields, state.in_doubt & !replaced);
+        state.due &= !fields;
+        state.in_doubt &= !replaced;
         state.overwritten |= fields;
     }
 
@@ -155,7 +157,8 @@ impl Authority {
     /// those of an earlier owner, or the updates that it was sent as an observer.
     pub fn change_hands(&mut self, may_cross: bool, now: Duration) -> u64 {
         self.members.fill(MemberAuthority { overwritten: u64::MAX, ..MemberAuthority::default() });
-        (self.version, self.settle_at) = (self.version + 1, None);
+        self.version += 1;
+        self.settle_at = None;
         self.is_old_owner_behind = false;
         (self.granted, self.corrected_at) =
             (self.version, may_cross.then_some(now).or(self.corrected_at));

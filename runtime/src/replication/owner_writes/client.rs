@@ -21,8 +21,8 @@ pub struct WriteSender {
     /// A remote client's components are sent by its wire.
     skips_components: bool,
     /// Scratch buffers.
-    draft: EncodedObject,
-    lent: Vec<(NetId, u64)>,
+    encoded: EncodedObject,
+    edited: Vec<(NetId, u64)>,
 }
 
 impl WriteSender {
@@ -33,19 +33,19 @@ impl WriteSender {
     pub(crate) fn send_writes(
         &mut self,
         inbox: &mut Inbox<'_>,
-        clock: TickTimes,
+        times: TickTimes,
         writes: WriteFlush,
         send: SendWrite<'_>,
     ) {
-        let mut lent = core::mem::take(&mut self.lent);
-        lent.extend(inbox.replica.lent.all());
-        inbox.replica.lent.clear();
-        for (id, _) in lent.drain(..) {
-            if self.send_object(id, inbox, clock, writes, send) == Some(false) {
-                inbox.replica.lent.mark(id, 0);
+        let mut edited = core::mem::take(&mut self.edited);
+        edited.extend(inbox.replica.edited.all());
+        inbox.replica.edited.clear();
+        for (id, _) in edited.drain(..) {
+            if self.send_object(id, inbox, times, writes, send) == Some(false) {
+                inbox.replica.edited.mark(id, 0);
             }
         }
-        self.lent = lent;
+        self.edited = edited;
     }
 
     /// Returns whether nothing is left to send.
@@ -53,31 +53,32 @@ impl WriteSender {
         &mut self,
         id: NetId,
         inbox: &mut Inbox<'_>,
-        clock: TickTimes,
+        times: TickTimes,
         writes: WriteFlush,
         send: SendWrite<'_>,
     ) -> Option<bool> {
         let at = inbox.replica.find_live(id).filter(|_| inbox.replica.owns(id))?;
-        let pool = inbox.copies.written_pool(at.kind)?;
+        let pool = inbox.objects.written_pool(at.kind)?;
         let (layout, write_state, events) = inbox.replica.writing(at);
         write_state.due.resize(layout.members.len(), Default::default());
         let skipped = if self.skips_components { layout.components } else { 0 };
         let dirty = pool.examine(at.slot) & layout.from_owner & !skipped;
         let due = indexes(dirty).filter(|&member| {
             writes == WriteFlush::All
-                || write_state.due[member] <= clock.now
+                || write_state.due[member] <= times.now
                 || layout.members[member].write_interval.is_zero()
         });
 
-        let (draft, mut failures) = (&mut self.draft, Vec::<(usize, Error)>::new());
-        draft.clear();
+        let encoded = &mut self.encoded;
+        let mut failures = Vec::<(usize, Error)>::new();
+        encoded.clear();
         pool.visit(at.slot, due.map(|member| 1 << member).sum(), &mut |member, part| {
             let fields = layout.members[member].fields.union();
             let added =
-                draft.add(member, View::Public, |writer| part.write(fields, Mode::Delta, writer));
+                encoded.add(member, View::Public, |writer| part.write(fields, Mode::Delta, writer));
             failures.extend(added.err().map(|error| (member, error)));
         });
-        let pieces = draft.pieces(ViewMasks::ALL);
+        let pieces = encoded.pieces(ViewMasks::ALL);
         let mut sent = pieces.views().union();
         if sent != 0 && send(id, write_state.version, pieces).is_err() {
             for member in indexes(sent) {
@@ -93,7 +94,7 @@ impl WriteSender {
         pool.visit(at.slot, sent, &mut |member, part| {
             part.clear(u64::MAX, false);
             write_state.due[member] =
-                clock.next_due(write_state.due[member], layout.members[member].write_interval);
+                times.next_due(write_state.due[member], layout.members[member].write_interval);
         });
         write_state.failing &= dirty & !sent;
         for (member, error) in failures {

@@ -7,7 +7,7 @@ use crate::state::fields::Fields;
 use crate::state::format::Format;
 use crate::state::members::{MemberInput, MemberPatch, Members};
 use crate::state::merge::WriteMerge;
-use crate::state::patch_filter::sift;
+use crate::state::patch_filter::filter_patch;
 use crate::{ErrorKind, Reader};
 use core::marker::PhantomData;
 
@@ -68,20 +68,21 @@ impl<W: Format> MemberInput for WriteStager<'_, '_, '_, W> {
             let read = &mut |reader: &mut Reader<'_>| (self.write.read_component)(index, reader);
             return W::read_framed(B::LAYOUT.name, self.reader, read).map(|()| None);
         }
-        let (stale, mut patch) = (self.write.stale[index], B::Patch::default());
+        let stale = self.write.stale[index];
+        let mut patch = B::Patch::default();
         let merge = self.write.merges.iter_mut().find(|(of, _)| *of == index).map(|(_, it)| it);
         let ignored = stale | merge.as_ref().map_or(0, |merge| merge.fields);
         let deferral = &mut Deferral { ignored, never_skips: true, ..Deferral::default() };
         W::read_framed(B::LAYOUT.name, self.reader, &mut |reader| {
             W::read(member, B::ALL, Mode::Delta, reader, deferral, &mut patch)
         })?;
-        self.write.dropped[index] = sift(member, &mut patch, None) & stale;
+        self.write.dropped[index] = filter_patch(member, &mut patch, None) & stale;
         if const { B::COLLECTIONS != 0 }
             && let Some(merge) = merge
         {
             member.read(merge, &mut patch)?;
         }
-        self.write.written[index] = sift(member, &mut patch, Some(stale));
+        self.write.written[index] = filter_patch(member, &mut patch, Some(stale));
         Ok(Some(patch))
     }
 }

@@ -32,7 +32,7 @@ pub trait ClientProtocol: Any + Send + Sync + UnwindSafe + RefUnwindSafe {
     }
 
     /// Writes the opening message.
-    fn write_join(&self, _credentials: &[u8], _wishes: Capabilities, _writer: &mut Writer) {}
+    fn write_join(&self, _credentials: &[u8], _capabilities: Capabilities, _writer: &mut Writer) {}
 
     /// Writes a [`ClientMessage::Ack`].
     fn write_ack(&self, _ack: &[u8], _writer: &mut Writer) {}
@@ -59,13 +59,13 @@ pub trait ClientProtocol: Any + Send + Sync + UnwindSafe + RefUnwindSafe {
     fn write_components(
         &mut self,
         _inbox: &mut Inbox<'_>,
-        _clock: TickTimes,
+        _times: TickTimes,
         _writes: WriteFlush,
-        _post: &mut dyn ComponentOutbox,
+        _outbox: &mut dyn ComponentOutbox,
     ) {
     }
 
-    fn write_wire_message(&self, _extra: &WireMessage, _writer: &mut Writer) {}
+    fn write_wire_message(&self, _message: &WireMessage, _writer: &mut Writer) {}
 
     /// Checks that the server would take this message.
     fn check_size(&self, message: &[u8]) -> Result;

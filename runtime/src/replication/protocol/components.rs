@@ -38,7 +38,7 @@ pub trait ComponentOutbox {
 /// The state of an object in the tick that sends its changes.
 #[derive(Clone, Copy, Debug)]
 pub struct ObjectStatus {
-    pub clock: TickTimes,
+    pub times: TickTimes,
     pub tick: u64,
     pub is_new: bool,
     /// It is despawned.
@@ -86,23 +86,23 @@ pub trait ServerComponents: Send + Sync + UnwindSafe + RefUnwindSafe {
     fn send_changes(
         &mut self,
         object: &mut DynObject<'_>,
-        turn: ObjectStatus,
-        post: &mut dyn ComponentOutbox,
+        status: ObjectStatus,
+        outbox: &mut dyn ComponentOutbox,
     ) -> Option<Duration>;
 
     /// Encodes the components' part of a spawn. Returns the object's pose, if they have one.
     fn encode_spawn(
         &mut self,
         object: &mut DynObject<'_>,
-        draft: &mut EncodedObject,
+        encoded: &mut EncodedObject,
     ) -> Option<Pose>;
 
     /// Follows the tick's spawns, and precedes its change of owner.
     fn change_observers(
         &mut self,
         object: &mut DynObject<'_>,
-        shift: ObserverChange,
-        post: &mut dyn ComponentOutbox,
+        change: ObserverChange,
+        outbox: &mut dyn ComponentOutbox,
     );
 
     /// Forgets what was read and not applied.

@@ -20,23 +20,25 @@ struct Piece {
 pub struct EncodedObject {
     bytes: Writer,
     pieces: Vec<Piece>,
-    drafted: ViewMasks,
+    present: ViewMasks,
 }
 
 impl EncodedObject {
     /// One that also notes which objects its values refer to.
     pub(crate) fn with_references() -> Self {
-        let mut draft = Self::default();
-        draft.bytes.references = Some(Default::default());
-        draft
+        let mut encoded = Self::default();
+        encoded.bytes.references = Some(Default::default());
+        encoded
     }
 
     #[inline]
     pub(crate) fn clear(&mut self) {
         release(&mut self.bytes.bytes);
-        self.bytes.references.iter_mut().for_each(|references| release(references));
+        if let Some(references) = &mut self.bytes.references {
+            release(references);
+        }
         self.pieces.clear();
-        self.drafted = ViewMasks::NONE;
+        self.present = ViewMasks::NONE;
     }
 
     /// Adds what `write` writes, unless it fails or returns false. Returns its length.
@@ -52,7 +54,7 @@ impl EncodedObject {
             return Ok(None);
         }
         self.pieces.push(Piece { member, view, bytes: start..self.bytes.len() });
-        self.drafted.add(view, member);
+        self.present.add(view, member);
         Ok(Some(self.bytes.len() - start))
     }
 
@@ -73,12 +75,12 @@ impl EncodedObject {
     /// Takes a piece back, if it is there.
     pub(crate) fn withdraw(&mut self, member: usize, view: View) {
         self.pieces.retain(|piece| (piece.member, piece.view) != (member, view));
-        self.drafted[view] &= !(1 << member);
+        self.present[view] &= !(1 << member);
     }
 
     #[inline]
     pub(crate) fn pieces(&self, chosen: ViewMasks) -> Pieces<'_> {
-        Pieces { draft: self, chosen: chosen & self.drafted }
+        Pieces { encoded: self, chosen: chosen & self.present }
     }
 
     pub(crate) fn references(&self) -> &[NetId] {
@@ -89,7 +91,7 @@ impl EncodedObject {
 /// Some of an object's pieces. A piece is the bytes of one view of one member.
 #[derive(Clone, Copy, Debug)]
 pub struct Pieces<'a> {
-    draft: &'a EncodedObject,
+    encoded: &'a EncodedObject,
     chosen: ViewMasks,
 }
 
@@ -107,10 +109,10 @@ impl<'a> Pieces<'a> {
     /// The member, the view and the bytes of each.
     #[inline]
     pub(crate) fn iter(self) -> impl Iterator<Item = (usize, View, &'a [u8])> + Clone {
-        let pieces = self.draft.pieces.iter();
+        let pieces = self.encoded.pieces.iter();
         let chosen = pieces.filter(move |piece| self.chosen.has(piece.view, piece.member));
         chosen.map(|piece| {
-            (piece.member, piece.view, &self.draft.bytes.as_bytes()[piece.bytes.clone()])
+            (piece.member, piece.view, &self.encoded.bytes.as_bytes()[piece.bytes.clone()])
         })
     }
 

@@ -5,7 +5,7 @@ use crate::collections::merge::Keys;
 use crate::objects::call::CallHead;
 use crate::replication::common::WireMessage;
 use crate::replication::common::layout::ObjectLayout;
-use crate::replication::motion::block::Pulse;
+use crate::replication::motion::block::ClockSync;
 use crate::state::component::Pose;
 use crate::{DisconnectReason, NetId, NoAnswer, RequestId};
 
@@ -36,7 +36,7 @@ pub enum Notice<'a> {
         is_about_level: bool,
     },
     /// These two are only for a client that asked for the clock.
-    Pulse(Pulse),
+    ClockSync(ClockSync),
     Synced,
 }
 
@@ -85,7 +85,7 @@ pub enum ClientMessage<'a> {
     },
     /// What a client with repair has got.
     Ack(&'a [u8]),
-    /// The answer to a [`Pulse`].
+    /// The answer to a [`ClockSync`].
     Echo,
     /// With how many times the client had heard `NotReady`, if it says.
     Ready(Option<u64>),

@@ -1,4 +1,5 @@
-//! The seam between replication and a wire. Replication says which messages to send, and a wire spells them.
+//! The seam between replication and a wire. Replication says which messages to send, and a wire
+//! encodes them.
 
 pub(crate) mod client;
 pub(crate) mod components;

@@ -16,7 +16,7 @@ use core::ops::Range;
 use core::panic::{RefUnwindSafe, UnwindSafe};
 use core::time::Duration;
 
-/// Takes a request, with the bytes that it took.
+/// Takes a client's message, with the number of bytes that it had on the wire.
 pub type HandleMessage<'a> = &'a mut dyn FnMut(ClientMessage<'_>, usize) -> ReceiveResult;
 
 /// A connection's condition at the end of a tick.
@@ -24,13 +24,13 @@ pub type HandleMessage<'a> = &'a mut dyn FnMut(ClientMessage<'_>, usize) -> Rece
 pub struct Heartbeat {
     pub now: Duration,
     pub is_synced: bool,
-    /// So many of its requests wait to be polled that nothing must encourage it to send more.
+    /// So many of its messages wait to be polled that it must get no receipt.
     pub is_backed_up: bool,
 }
 
 /// What a wire keeps for each of a server's connections, which it knows by their slots.
 pub trait ClientDecoder: Send + Sync + UnwindSafe + RefUnwindSafe {
-    /// Starts a connection afresh, or lets go of one that ended.
+    /// Clears a slot's state, for a new connection or after one has ended.
     fn reset(&mut self, connection: usize);
 
     /// The schema has components, whose messages are to be told from the game's own.
@@ -41,7 +41,7 @@ pub trait ClientDecoder: Send + Sync + UnwindSafe + RefUnwindSafe {
         packet.len()
     }
 
-    /// Hands over each request in a client's packet.
+    /// Hands over each message in a client's packet.
     fn receive(
         &mut self,
         connection: usize,
@@ -89,7 +89,7 @@ pub trait SpawnOrder {
     fn finish(&mut self) -> Option<Vec<usize>>;
 }
 
-/// How a wire spells a server's messages.
+/// How a wire encodes a server's messages.
 pub trait ServerProtocol: Any + Send + Sync + UnwindSafe + RefUnwindSafe {
     fn format(&self) -> &'static WireFormat;
 

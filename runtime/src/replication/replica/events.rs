@@ -65,13 +65,13 @@ pub enum EventOrder {
     Unreliable,
 }
 
-type Staged = (EventOrder, usize, ReplicaEvent);
+type StagedEvent = (EventOrder, usize, ReplicaEvent);
 
 /// Holds a tick's events back until it is complete, and sorts them, so that their order does not
 /// depend on how the tick was split into packets.
 #[derive(Debug, Default)]
 pub struct EventQueue {
-    staged: Vec<Staged>,
+    staged: Vec<StagedEvent>,
     has_staged_despawn: bool,
     released: VecDeque<ReplicaEvent>,
     /// The memory that the staged events hold, the released ones, and the largest tick of those.
@@ -84,7 +84,7 @@ impl EventQueue {
     pub fn stage(&mut self, order: EventOrder, event: ReplicaEvent) {
         self.staged.push((order, self.staged.len(), event));
         self.has_staged_despawn |= matches!(order, EventOrder::Despawn(_));
-        self.charge(size_of::<Staged>());
+        self.charge(size_of::<StagedEvent>());
     }
 
     pub fn has_staged_despawn(&self) -> bool {
@@ -149,7 +149,8 @@ impl EventQueue {
     pub(crate) fn pop(&mut self) -> Option<ReplicaEvent> {
         let event = self.released.pop_front();
         if self.released.is_empty() {
-            (self.released_bytes, self.largest_tick) = (0, 0);
+            self.released_bytes = 0;
+            self.largest_tick = 0;
             if is_large::<ReplicaEvent>(self.released.capacity()) {
                 self.released.shrink_to(0);
             }
@@ -165,7 +166,8 @@ impl EventQueue {
         full: usize,
         stage: impl FnOnce(&mut Self),
     ) {
-        let (start, bytes) = (self.staged.len(), self.staged_bytes);
+        let start = self.staged.len();
+        let bytes = self.staged_bytes;
         stage(self);
         if self.staged.len() - start == full {
             self.released.push_front(rest);

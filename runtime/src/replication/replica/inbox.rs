@@ -1,7 +1,7 @@
 //! What a server's messages do to a replica.
 
 use super::events::{EventOrder, EventQueue, ObjectRef, ReplicaEvent};
-use super::intake::{MemberUpdate, PatchSource};
+use super::update::{MemberUpdate, PatchSource};
 use super::{MergePolicy, NO_SLOT, OwnerRole, Replica, ReplicaEntry};
 use crate::collections::hooks::{Deferral, RESUMED_AT_ONCE};
 use crate::descriptor::view::ViewSet;
@@ -29,10 +29,10 @@ pub trait ReplicaObjects {
     fn written_pool(&mut self, kind: u16) -> Option<&mut dyn DynPool>;
 
     /// Applies a patch, and stages its changes.
-    fn take_in(
+    fn apply_update(
         &mut self,
         at: ObjectRef,
-        intake: &mut MemberUpdate<'_, '_>,
+        update: &mut MemberUpdate<'_, '_>,
         events: &mut EventQueue,
     ) -> Result;
 
@@ -65,7 +65,7 @@ pub struct UpdateRun<'a, 'b> {
 /// A replica with its typed half.
 pub struct Inbox<'a> {
     pub(crate) replica: &'a mut Replica,
-    pub(crate) copies: &'a mut dyn ReplicaObjects,
+    pub(crate) objects: &'a mut dyn ReplicaObjects,
 }
 
 #[cold]
@@ -81,7 +81,7 @@ impl Inbox<'_> {
     /// The object, if it has components.
     pub(crate) fn dyn_object(&mut self, at: ObjectRef) -> Option<DynObject<'_>> {
         let layout = &self.replica.layouts[usize::from(at.kind)];
-        let pool = self.copies.written_pool(at.kind).filter(|_| layout.components != 0)?;
+        let pool = self.objects.written_pool(at.kind).filter(|_| layout.components != 0)?;
         Some(DynObject { id: at.id, slot: at.slot, layout, pool })
     }
 
@@ -103,10 +103,11 @@ impl Inbox<'_> {
         };
         // An earlier copy stays until its events are polled, as they may be kept in it.
         if let Some(old) = replica.find(id).filter(|old| old.slot != NO_SLOT) {
-            self.copies.pool(old.kind).head(old.slot).retire();
+            self.objects.pool(old.kind).head(old.slot).retire();
         }
-        let (kind, is_copied) = (kind as u16, !replica.hooks_only || layout.is_copied);
-        let slot = if is_copied { self.copies.pool(kind).create(id) } else { NO_SLOT };
+        let kind = kind as u16;
+        let is_copied = !replica.hooks_only || layout.is_copied;
+        let slot = if is_copied { self.objects.pool(kind).create(id) } else { NO_SLOT };
         replica.places.insert(id, ReplicaEntry { slot, kind, ..ReplicaEntry::default() });
         let at = ObjectRef { id, slot, kind };
         replica.owned.unmark(id);
@@ -118,10 +119,14 @@ impl Inbox<'_> {
     pub(crate) fn despawn(&mut self, at: ObjectRef) {
         let size = self.layout(at).size;
         let replica = &mut *self.replica;
-        replica.places.get_mut(at.id).into_iter().for_each(|place| place.gone = true);
+        if let Some(place) = replica.places.get_mut(at.id) {
+            place.gone = true;
+        }
         replica.despawned.push(at);
-        replica.motion.iter_mut().for_each(|motion| motion.lose(at, false));
-        replica.lent.unmark(at.id);
+        if let Some(motion) = &mut replica.motion {
+            motion.lose(at, false);
+        }
+        replica.edited.unmark(at.id);
         remove_and_shrink(&mut replica.write_states, at.id);
         replica.events.stage(EventOrder::Despawn(at.id), ReplicaEvent::Despawned(at));
         replica.events.charge(size);
@@ -141,12 +146,20 @@ impl Inbox<'_> {
             let private = self.layout(at).views.within(ViewSet::OWNER);
             self.replica.note_change(at.id, private);
             self.replica.owned.unmark(at.id);
-            self.replica.motion.iter_mut().for_each(|motion| motion.lose(at, true));
+            if let Some(motion) = &mut self.replica.motion {
+                motion.lose(at, true);
+            }
             remove_and_shrink(&mut self.replica.write_states, at.id);
         }
         if !owned && at.slot != NO_SLOT {
             for member in indexes(self.layout(at).views.within(ViewSet::OWNER)) {
-                self.take_in(at, member, ViewSet::OWNER, Mode::Initial, PatchSource::Defaults)?;
+                self.apply_update(
+                    at,
+                    member,
+                    ViewSet::OWNER,
+                    Mode::Initial,
+                    PatchSource::Defaults,
+                )?;
             }
         }
         let event = ReplicaEvent::Ownership { at, owned };
@@ -159,7 +172,7 @@ impl Inbox<'_> {
         let members = self.layout(at).merged_members();
         if members != 0
             && self.replica.merging == MergePolicy::ByEditedKeys
-            && let Some(pool) = self.copies.written_pool(at.kind)
+            && let Some(pool) = self.objects.written_pool(at.kind)
         {
             pool.visit(at.slot, members, &mut |_, part| part.start_recording_by_key());
         }
@@ -174,10 +187,10 @@ impl Inbox<'_> {
         mode: Mode,
         reader: &mut Reader<'_>,
     ) -> Result {
-        self.take_in(at, member, view, mode, PatchSource::Wire(reader))
+        self.apply_update(at, member, view, mode, PatchSource::Wire(reader))
     }
 
-    fn take_in(
+    fn apply_update(
         &mut self,
         at: ObjectRef,
         member: usize,
@@ -195,18 +208,19 @@ impl Inbox<'_> {
         let is_reset = matches!(source, PatchSource::Defaults);
         let fields = (layout.fields | layout.motion.when(is_reset)).within(view) & kept;
         let merge = if never_skips { self.replica.take_merge(at, member, fields) } else { None };
-        let mut intake =
+        let mut update =
             MemberUpdate { member, fields, mode, source, deferral, merge, drops_write: false };
         self.replica.note_change(at.id, 1 << member);
         let events = &mut self.replica.events;
-        self.copies.take_in(at, &mut intake, events)?;
-        for field in indexes(intake.deferral.taken) {
-            let (member, field) = (member as u8, field as u8);
+        self.objects.apply_update(at, &mut update, events)?;
+        for field in indexes(update.deferral.taken) {
+            let member = member as u8;
+            let field = field as u8;
             let order = EventOrder::Change { id: at.id, member, field };
             events.stage(order, ReplicaEvent::Backlog { at, member, field });
         }
-        events.charge(intake.deferral.bytes);
-        if never_skips && intake.drops_write {
+        events.charge(update.deferral.bytes);
+        if never_skips && update.drops_write {
             self.replica.report_dropped_write(at.id, 1 << member);
         }
         Ok(())
@@ -243,14 +257,14 @@ impl Inbox<'_> {
         reader: &mut Reader<'_>,
     ) -> Option<Result<Option<NetId>>> {
         let Replica { places, events, changes: None, .. } = self.replica else { return None };
-        self.copies.read_run(first, UpdateRun { reader, places, events })
+        self.objects.read_run(first, UpdateRun { reader, places, events })
     }
 
     /// Stages an rpc, and returns whether it is known. An unreliable one may outlive its object.
     pub(crate) fn read_rpc(&mut self, head: CallHead<'_>, channel: Channel) -> Result<bool> {
         let Some(at) = self.replica.find_live(head.id) else { return Ok(false) };
         let target = head.target(at.kind.into(), at.slot);
-        let read = self.copies.read_rpc(target, &mut Reader::new(head.arguments))?;
+        let read = self.objects.read_rpc(target, &mut Reader::new(head.arguments))?;
         let Some((number, size)) = read else { return Ok(false) };
         let order =
             if channel == Channel::Reliable { EventOrder::Call } else { EventOrder::Unreliable };
@@ -281,7 +295,7 @@ impl Inbox<'_> {
     }
 
     fn resume(&mut self, at: ObjectRef, member: u8, field: u8) {
-        let mut intake = MemberUpdate {
+        let mut update = MemberUpdate {
             member: member.into(),
             fields: 1 << field,
             mode: Mode::Delta,
@@ -293,7 +307,7 @@ impl Inbox<'_> {
         let rest = ReplicaEvent::Backlog { at, member, field };
         self.replica.events.expand(rest, RESUMED_AT_ONCE, |events| {
             // It reads no bytes, so it cannot fail.
-            let _ = self.copies.take_in(at, &mut intake, events);
+            let _ = self.objects.apply_update(at, &mut update, events);
         });
     }
 
@@ -301,11 +315,13 @@ impl Inbox<'_> {
         let Replica { places, despawned, owned, changes, motion, .. } = self.replica;
         small_sort(despawned, |a, b| a.kind < b.kind);
         for alike in despawned.chunk_by(|a, b| a.kind == b.kind) {
-            let pool = self.copies.pool(alike[0].kind);
+            let pool = self.objects.pool(alike[0].kind);
             for at in alike {
                 if places.get(at.id).is_some_and(|place| place.gone) {
                     places.remove(at.id);
-                    changes.iter_mut().chain([&mut *owned]).for_each(|marks| marks.unmark(at.id));
+                    for marks in changes.iter_mut().chain([&mut *owned]) {
+                        marks.unmark(at.id);
+                    }
                 }
                 if at.slot != NO_SLOT {
                     pool.free(at.slot);
@@ -313,7 +329,9 @@ impl Inbox<'_> {
             }
             let Some(len) = pool.compact() else { continue };
             for slot in 0..len {
-                places.get_mut(pool.head(slot).id).into_iter().for_each(|place| place.slot = slot);
+                if let Some(place) = places.get_mut(pool.head(slot).id) {
+                    place.slot = slot;
+                }
             }
             if let Some(motion) = motion {
                 motion.compact(alike[0].kind.into(), &|id| Some(places.get(id)?.slot));

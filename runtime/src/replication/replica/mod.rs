@@ -3,9 +3,9 @@
 
 pub(crate) mod events;
 pub(crate) mod inbox;
-pub(crate) mod intake;
 pub(crate) mod marks;
 pub(crate) mod readiness;
+pub(crate) mod update;
 
 use super::calls::requests::{PendingRequests, RequestId};
 use super::clock::client::ClockReceiver;
@@ -89,7 +89,7 @@ pub struct Replica {
     pub changes: Option<MarkedObjects>,
     pub owned: MarkedObjects,
     /// The objects that the game has borrowed mutably, and so may have writes to send.
-    pub lent: MarkedObjects,
+    pub edited: MarkedObjects,
     pub write_states: HashMap<NetId, OwnerWriteState>,
     pub merging: MergePolicy,
     pub clock: ClockReceiver,
@@ -144,7 +144,7 @@ impl Replica {
 
     /// Forgets the objects. The copies must be dropped too.
     pub fn forget_objects(&mut self) {
-        (self.places, self.owned, self.lent, self.write_states) = Default::default();
+        (self.places, self.owned, self.edited, self.write_states) = Default::default();
     }
 
     #[inline]

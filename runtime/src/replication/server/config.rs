@@ -37,8 +37,8 @@ pub struct ServerConfig {
     /// How long the objects of a client that was [identified](crate::Server::identify) wait for it to
     /// return. Default 60 seconds.
     pub grace: Duration,
-    /// Whether a client that asks for it gets state on the unreliable channel, with sums from which it
-    /// works out lost packets. Only the native wire has this. Default false.
+    /// Whether a client that asks for it gets state on the unreliable channel, with parity packets
+    /// from which it works out lost ones. Only the native wire has this. Default false.
     pub repair: bool,
 }
 

@@ -91,7 +91,7 @@ pub fn members_of(update: &[u8]) -> u64 {
 pub struct Origin {
     pub client: ClientId,
     pub key: ConnectionKey,
-    pub turn: u64,
+    pub not_ready_count: u64,
     pub cost: Option<MessageCost>,
 }
 

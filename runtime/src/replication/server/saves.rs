@@ -82,7 +82,7 @@ impl ServerCore {
             return Err(SaveError::new(SaveErrorKind::IdInUse, problem));
         }
         let mut metadata = read_metadata(source).or_damaged()?;
-        metadata.objects.retain(|special| ids.binary_search(&special.id).is_ok());
+        metadata.objects.retain(|object| ids.binary_search(&object.id).is_ok());
         Ok(metadata)
     }
 
@@ -116,7 +116,7 @@ fn read_metadata<'a>(source: &mut Source<'a>) -> error::Result<WorldMetadata<'a>
         }
         let is_visible_to_all = match source.reader.read_byte()? {
             0 => None,
-            said => Some(said == 2),
+            byte => Some(byte == 2),
         };
         let groups = source.count().and_then(|count| source.items(count))?;
         let note = source.bytes()?;

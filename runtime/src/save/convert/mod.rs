@@ -29,9 +29,9 @@ enum Note {
 }
 
 /// A field: the enum that its variant is in, or nothing, then its type and its name.
-type Place<'a> = [&'a str; 3];
+type FieldPath<'a> = [&'a str; 3];
 
-fn spelled(place: Place<'_>) -> String {
+fn path_text(place: FieldPath<'_>) -> String {
     match place {
         ["", owner, ""] => owner.into(),
         ["", owner, field] => format!("{owner}.{field}"),
@@ -47,7 +47,7 @@ pub struct Converter<'a> {
     matches: BTreeMap<(ShapeId, ShapeId), Rc<[Option<usize>]>>,
     /// The saved fields of the records that are being converted.
     fields: Vec<&'a [u8]>,
-    notes: BTreeSet<(Note, Place<'a>)>,
+    notes: BTreeSet<(Note, FieldPath<'a>)>,
     guesses: BTreeSet<String>,
     /// The field that is being converted has changed its type.
     is_changed: bool,
@@ -69,9 +69,13 @@ impl<'a> Converter<'a> {
     }
 
     pub fn report(&self, report: &mut LoadReport) {
-        let mut lists = [&mut report.defaulted, &mut report.dropped, &mut report.converted];
-        self.notes.iter().for_each(|&(note, place)| lists[note as usize].push(spelled(place)));
-        lists.into_iter().for_each(|list| list.sort_unstable());
+        let lists = [&mut report.defaulted, &mut report.dropped, &mut report.converted];
+        for &(note, place) in &self.notes {
+            lists[note as usize].push(path_text(place));
+        }
+        for list in lists {
+            list.sort_unstable();
+        }
         report.guessed.extend(self.guesses.iter().cloned());
     }
 
@@ -83,7 +87,8 @@ impl<'a> Converter<'a> {
         limit: u64,
         source: &mut Source<'a>,
     ) -> Result {
-        let (old, new) = (&self.old[from as usize], &self.new[to as usize]);
+        let old = &self.old[from as usize];
+        let new = &self.new[to as usize];
         if let Some(converted) = self.leaf(from, old, new, limit, source) {
             return converted;
         }
@@ -185,7 +190,8 @@ impl<'a> Converter<'a> {
             Shape::List(item) | Shape::Set(item) => (item, None),
             _ => (0, Some(0)),
         };
-        let ((from, old_len), (to, len)) = (parts(old), parts(new));
+        let (from, old_len) = parts(old);
+        let (to, len) = parts(new);
         self.is_changed |=
             old_len != len || core::mem::discriminant(old) != core::mem::discriminant(new);
         let count = old_len.map_or_else(|| source.number(), Ok).or_damaged()?;
@@ -206,7 +212,8 @@ impl<'a> Converter<'a> {
         limit: u64,
         source: &mut Source<'a>,
     ) -> Result {
-        let (old, new) = (&self.old[from as usize], &self.new[to as usize]);
+        let old = &self.old[from as usize];
+        let new = &self.new[to as usize];
         let holds_option =
             |shapes: &[Shape<'_>], inner| matches!(shapes[inner as usize], Shape::Option(_));
         let converted = match (old, new, newtype(old), newtype(new)) {
@@ -273,7 +280,9 @@ impl<'a> Converter<'a> {
             Shape::Record(RecordShape { form, ref parts, .. })
                 if form == Form::Variant || form == Form::Struct && !parts.is_empty() =>
             {
-                parts.iter().for_each(|_| self.output.write_byte(presence::ABSENT));
+                for _ in parts.iter() {
+                    self.output.write_byte(presence::ABSENT);
+                }
             }
             _ => self.output.write_byte(0),
         }

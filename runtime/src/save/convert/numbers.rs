@@ -33,7 +33,8 @@ impl Number {
     pub fn write(self, shape: &Shape<'_>, writer: &mut Writer) -> Option<()> {
         let written = match *shape {
             Shape::Integer { signed, bytes } => {
-                let (whole, count) = (self.whole()?, 1_i128 << (8 * bytes));
+                let whole = self.whole()?;
+                let count = 1_i128 << (8 * bytes);
                 let least = if signed { -count / 2 } else { 0 };
                 (least..least + count).contains(&whole).then_some(())?;
                 match (bytes, signed) {

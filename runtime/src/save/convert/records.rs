@@ -1,6 +1,6 @@
 //! Converts the types whose parts go by their names.
 
-use super::{Converter, Note, Result, spelled};
+use super::{Converter, Note, Result, path_text};
 use crate::Reader;
 use crate::encoding::shape::{Form, RecordPart, RecordShape, Shape, ShapeId};
 use crate::encoding::stored::{Source, presence};
@@ -67,7 +67,8 @@ impl<'a> Converter<'a> {
             let mut guessed = Vec::new();
             let sources = matching::fields((old, this.old), (new, this.new), &mut guessed);
             for (index, source) in guessed.into_iter().filter_map(|at| Some((at, sources[at]?))) {
-                let (field, saved) = (spelled(place(&new.parts[index])), old.parts[source].names);
+                let field = path_text(place(&new.parts[index]));
+                let saved = old.parts[source].names;
                 this.guesses.insert(format!("{field} from {}", saved.current()));
             }
             let added = new.parts.iter().zip(&sources).filter(|(_, source)| source.is_none());
@@ -78,7 +79,8 @@ impl<'a> Converter<'a> {
             sources
         });
         // The order may have changed, so all the saved fields are found first.
-        let (first, outer_changed) = (self.fields.len(), self.is_changed);
+        let first = self.fields.len();
+        let outer_changed = self.is_changed;
         for part in &old.parts {
             let bytes = self.take(part.shape, source)?;
             self.fields.push(bytes);
@@ -90,7 +92,7 @@ impl<'a> Converter<'a> {
             };
             self.is_changed = false;
             let converted = self.field(old.parts[index], *part, self.fields[first + index]);
-            converted.map_err(|error| error.within(spelled(place(part))))?;
+            converted.map_err(|error| error.within(path_text(place(part))))?;
             if self.is_changed {
                 self.notes.insert((Note::Converted, place(part)));
             }
@@ -101,8 +103,8 @@ impl<'a> Converter<'a> {
     }
 
     fn field(&mut self, old: RecordPart<'a>, new: RecordPart<'a>, bytes: &'a [u8]) -> Result {
-        let (source, limit) =
-            (&mut Source::exact(Reader::new(bytes)), limit(old.number, new.number));
+        let source = &mut Source::exact(Reader::new(bytes));
+        let limit = limit(old.number, new.number);
         match (&self.old[old.shape as usize], &self.new[new.shape as usize]) {
             // The elements that it has gained come from the field's own default.
             (before @ (Shape::Array(..) | Shape::List(_)), now @ Shape::Array(..)) => {
@@ -127,7 +129,8 @@ impl<'a> Converter<'a> {
             return Err(gone("variant", new, saved.names.current()));
         };
         self.output.write_packed(index as u64);
-        let (from, to) = (saved.shape, new.parts[index].shape);
+        let from = saved.shape;
+        let to = new.parts[index].shape;
         match (&self.old[from as usize], &self.new[to as usize]) {
             (Shape::Record(before), Shape::Record(now)) => {
                 self.fields(new.names.current(), (from, before), (to, now), source)
@@ -142,7 +145,8 @@ impl<'a> Converter<'a> {
         (to, new): Known<'a>,
         source: &mut Source<'a>,
     ) -> Result {
-        let (saved, mut bits) = (source.number().or_damaged()?, 0);
+        let saved = source.number().or_damaged()?;
+        let mut bits = 0;
         let places = self.matched((from, to), |_| matching::bits(old, new));
         for bit in (0..64).filter(|bit| saved >> bit & 1 == 1) {
             let Some(place) = places[bit] else {

@@ -13,7 +13,9 @@ const MAX_TRIGGERS: usize = 64;
 #[must_use]
 pub const fn animator_hash(name: &str) -> i32 {
     // It is CRC-32, bit by bit so that it can be a constant.
-    let (bytes, mut crc, mut bit) = (name.as_bytes(), u32::MAX, 0);
+    let bytes = name.as_bytes();
+    let mut crc = u32::MAX;
+    let mut bit = 0;
     while bit < 8 * bytes.len() {
         crc ^= (bytes[bit / 8] >> (bit % 8) & 1) as u32;
         crc = (crc >> 1) ^ (0xedb8_8320 * (crc & 1));
@@ -76,7 +78,7 @@ impl Parameter {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum AnimatorEvents {
+pub(super) enum AnimatorEvent {
     Played(usize),
     /// A trigger was set, or reset.
     Trigger(i32, bool),
@@ -91,7 +93,7 @@ pub struct Animator {
     pub(super) layers: Vec<AnimatorLayer>,
     pub(super) parameters: Vec<Parameter>,
     triggers: Vec<i32>,
-    pub(super) news: Vec<AnimatorEvents>,
+    pub(super) events: Vec<AnimatorEvent>,
     written: u64,
     dirty: DirtyMask,
 }
@@ -136,8 +138,9 @@ impl Animator {
     /// Starts a state. False if there is no such layer.
     pub fn play(&mut self, layer: usize, state: i32, time: f32) -> bool {
         let Some(own) = self.layers.get_mut(layer) else { return false };
-        (own.state, own.time) = (state, time);
-        self.tell(AnimatorEvents::Played(layer));
+        own.state = state;
+        own.time = time;
+        self.queue_event(AnimatorEvent::Played(layer));
         self.note(Self::LAYERS, true);
         true
     }
@@ -185,15 +188,15 @@ impl Animator {
         self.triggers.retain(|&other| other != hash);
         self.triggers.extend(is_set.then_some(hash));
         self.triggers.drain(..self.triggers.len().saturating_sub(MAX_TRIGGERS));
-        self.tell(AnimatorEvents::Trigger(hash, is_set));
+        self.queue_event(AnimatorEvent::Trigger(hash, is_set));
         self.note(Self::TRIGGERS, true);
     }
 
     /// Queues an event. Of equal ones, only the last is kept.
-    fn tell(&mut self, news: AnimatorEvents) {
-        self.news.retain(|&other| other != news);
-        self.news.push(news);
-        self.news.drain(..self.news.len().saturating_sub(MAX_TRIGGERS));
+    fn queue_event(&mut self, event: AnimatorEvent) {
+        self.events.retain(|&other| other != event);
+        self.events.push(event);
+        self.events.drain(..self.events.len().saturating_sub(MAX_TRIGGERS));
     }
 
     fn note(&mut self, part: u64, has_changed: bool) {
@@ -208,12 +211,13 @@ impl Animator {
         result
     }
 
-    fn read_whole(&mut self, with_news: bool, reader: &mut Reader<'_>) -> Result {
+    fn read_whole(&mut self, with_events: bool, reader: &mut Reader<'_>) -> Result {
         self.set_speed(reader.read()?);
         let layers: Vec<(i32, f32, f32)> = reader.read()?;
         for (index, (state, time, weight)) in layers.into_iter().enumerate() {
             if let Some(layer) = self.layers.get_mut(index) {
-                (layer.state, layer.time) = (state, time);
+                layer.state = state;
+                layer.time = time;
             }
             self.set_weight(index, weight);
         }
@@ -226,8 +230,9 @@ impl Animator {
                 self.set(index, self.parameters[index].with_bits(bits));
             }
         }
-        let news: Vec<(i32, Option<bool>)> = if with_news { reader.read()? } else { Vec::new() };
-        for (number, is_set) in news {
+        let events: Vec<(i32, Option<bool>)> =
+            if with_events { reader.read()? } else { Vec::new() };
+        for (number, is_set) in events {
             match (is_set, self.layers.get(number as usize)) {
                 (Some(is_set), _) => self.set_trigger(number, is_set),
                 (None, Some(layer)) => _ = self.play(number as usize, layer.state, layer.time),
@@ -256,28 +261,28 @@ impl Component for Animator {
         &mut self.dirty
     }
 
-    fn write(&self, with_news: bool, writer: &mut Writer) -> Result {
+    fn write(&self, with_events: bool, writer: &mut Writer) -> Result {
         let layers: Vec<_> = self.layers.iter().map(|layer| layer.parts()).collect();
         let named = self.declared.iter().zip(&self.parameters);
         let parameters: Vec<_> = named
             .map(|((name, _), value)| (animator_hash(name), value.bits().0, value.bits().1))
             .collect();
         writer.write(&(self.speed, layers, parameters))?;
-        let news = self.news.iter().map(|&news| match news {
-            AnimatorEvents::Played(layer) => (layer as i32, None),
-            AnimatorEvents::Trigger(hash, is_set) => (hash, Some(is_set)),
+        let events = self.events.iter().map(|&events| match events {
+            AnimatorEvent::Played(layer) => (layer as i32, None),
+            AnimatorEvent::Trigger(hash, is_set) => (hash, Some(is_set)),
         });
-        if with_news { writer.write(&news.collect::<Vec<_>>()) } else { Ok(()) }
+        if with_events { writer.write(&events.collect::<Vec<_>>()) } else { Ok(()) }
     }
 
-    fn read(&mut self, with_news: bool, reader: &mut Reader<'_>) -> Result {
-        self.accept(|this| this.read_whole(with_news, reader))?;
-        self.written *= u64::from(with_news);
+    fn read(&mut self, with_events: bool, reader: &mut Reader<'_>) -> Result {
+        self.accept(|this| this.read_whole(with_events, reader))?;
+        self.written *= u64::from(with_events);
         Ok(())
     }
 
-    fn forget_news(&mut self) {
-        self.news.clear();
+    fn forget_events(&mut self) {
+        self.events.clear();
     }
 
     fn take_written(&mut self) -> u64 {

@@ -30,7 +30,8 @@ struct FieldWalk<Io> {
 
 impl<Io> FieldWalk<Io> {
     fn new<B: Fields>(bits: u64, whole: u64, mode: Mode, io: Io) -> Self {
-        let (all, kind) = (B::ALL, B::COLLECTIONS);
+        let all = B::ALL;
+        let kind = B::COLLECTIONS;
         let masked_vars = if B::CUSTOM { 0 } else { all & !kind };
         Self { all, masked_vars, kind, bits, whole, mode, at: 0, declined: false, io }
     }

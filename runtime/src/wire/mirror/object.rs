@@ -88,7 +88,8 @@ pub(super) fn write<T: Members>(
 
 impl<T: Members> Visitor for MemberWalk<T, &mut Writer> {
     fn member<B: Fields>(&mut self, index: usize, member: &B) -> Result {
-        let (bits, mode) = (bits_in::<T, B>(self.view, index), self.mode);
+        let bits = bits_in::<T, B>(self.view, index);
+        let mode = self.mode;
         let write = |writer: &mut Writer| behaviour::write(member, bits, mode, writer);
         if self.members >> index & 1 == 1 && !write_safely(self.io, write)? {
             self.members &= !(1 << index);
@@ -112,7 +113,8 @@ impl<T: Members> MemberInput for MemberWalk<T, &mut Reader<'_>> {
         if self.members >> index & 1 == 0 {
             return Ok(None);
         }
-        let (bits, mut patch) = (bits_in::<T, B>(self.view, index), B::Patch::default());
+        let bits = bits_in::<T, B>(self.view, index);
+        let mut patch = B::Patch::default();
         read_safely(B::LAYOUT.name, self.io, &mut |reader| {
             behaviour::read(member, bits, self.mode, reader, &mut Deferral::default(), &mut patch)
         })?;

@@ -138,7 +138,9 @@ impl Transform {
 
     /// Sets the position. A teleport that has not left yet goes there too.
     pub fn set_position(&mut self, position: Vec3) {
-        self.teleport.iter_mut().for_each(|teleport| teleport.position = position);
+        if let Some(teleport) = &mut self.teleport {
+            teleport.position = position;
+        }
         self.set(Pose::POSITION, Pose { position, ..self.pose });
     }
 
@@ -158,7 +160,9 @@ impl Transform {
     /// Moves it without interpolation.
     pub fn teleport(&mut self, position: Vec3, rotation: Option<Quat>) {
         self.set_position(position);
-        rotation.into_iter().for_each(|rotation| self.set_rotation(rotation));
+        if let Some(rotation) = rotation {
+            self.set_rotation(rotation);
+        }
         self.note_teleport(Teleport { position, rotation });
         self.dirty.mark(Pose::POSITION);
     }
@@ -171,7 +175,8 @@ impl Transform {
 
     fn set(&mut self, part: u64, pose: Pose) {
         self.dirty.mark(pose.differences(&self.pose));
-        (self.pose, self.known) = (pose, self.known | part);
+        self.pose = pose;
+        self.known |= part;
     }
 
     /// Takes those `parts` of the object's placement that were never set.
@@ -183,8 +188,10 @@ impl Transform {
     /// Takes what a peer has sent.
     pub(super) fn accept(&mut self, pose: Pose) {
         let changed = pose.differences(&self.pose);
-        (self.previous_position, self.pose) = (self.pose.position, pose);
-        (self.known, self.written) = (self.known | changed, self.written | changed);
+        self.previous_position = self.pose.position;
+        self.pose = pose;
+        self.known |= changed;
+        self.written |= changed;
     }
 
     /// The same for a teleport, which counts as a write even if the position stays.
@@ -209,26 +216,27 @@ impl Component for Transform {
         &mut self.dirty
     }
 
-    fn write(&self, with_news: bool, writer: &mut Writer) -> Result {
+    fn write(&self, with_events: bool, writer: &mut Writer) -> Result {
         writer.write(&(self.pose.position, self.pose.rotation, self.pose.scale))?;
-        if with_news {
+        if with_events {
             writer.write(&self.teleport.map(|teleport| (teleport.position, teleport.rotation)))?;
         }
         Ok(())
     }
 
-    fn read(&mut self, with_news: bool, reader: &mut Reader<'_>) -> Result {
+    fn read(&mut self, with_events: bool, reader: &mut Reader<'_>) -> Result {
         let (position, rotation, scale) = reader.read()?;
         self.accept(Pose { position, rotation, scale });
-        if !with_news {
-            (self.known, self.written) = (Pose::ALL, 0);
+        if !with_events {
+            self.known = Pose::ALL;
+            self.written = 0;
         } else if let Some((position, rotation)) = reader.read()? {
             self.accept_teleport(Teleport { position, rotation });
         }
         Ok(())
     }
 
-    fn forget_news(&mut self) {
+    fn forget_events(&mut self) {
         self.teleport = None;
     }
 

@@ -19,7 +19,8 @@ pub(super) fn write<B: Fields, const INLINE: bool>(
     writer: &mut Writer,
 ) -> Result<bool> {
     let bits = if mode == Mode::Delta { bits & state.pending() } else { bits } & B::ALL;
-    let (whole, start) = (state.replaced(), writer.len());
+    let whole = state.replaced();
+    let start = writer.len();
     let mut output = FieldWriter::<INLINE> { bits, whole, mode, at: 0, declined: false, writer };
     loop {
         if let Err(error) = state.write(&mut output) {
@@ -29,7 +30,8 @@ pub(super) fn write<B: Fields, const INLINE: bool>(
             return Ok(mode == Mode::Initial || output.bits != 0);
         }
         // The masks written so far claim the custom behaviour's bit.
-        (output.bits, output.declined) = (bits & !1, false);
+        output.bits = bits & !1;
+        output.declined = false;
         output.writer.truncate(start);
     }
 }
@@ -147,7 +149,8 @@ impl<const INLINE: bool> Input for FieldReader<'_, '_, INLINE> {
         if mask & !self.bits != 0 || self.mask_known && mask != self.bits {
             return Err(ErrorKind::InvalidMask.into());
         }
-        (self.bits, self.mask_known) = (mask, true);
+        self.bits = mask;
+        self.mask_known = true;
         Ok(())
     }
 

@@ -1,6 +1,6 @@
 //! A client's FEC: it turns the two flows back into the one stream, and acknowledges what it has.
 
-pub(crate) mod lane;
+pub(crate) mod flow;
 
 use super::ack::MAX_GAPS;
 use super::header::{Anchor, Guard, MARK, PacketHeader, malformed};
@@ -12,7 +12,7 @@ use crate::{Channel, DisconnectReason, Reader, Writer};
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::panic::{RefUnwindSafe, UnwindSafe};
-use lane::ReceiveLane;
+use flow::ReceiveFlow;
 
 /// Past this many packets in a flow, those that may be lost are dropped. An honest server then
 /// sends them reliably, and stays under twice as many.
@@ -31,7 +31,7 @@ pub trait FecReceiver: Send + Sync + UnwindSafe + RefUnwindSafe {
     fn write_ack(&mut self, writer: &mut Writer);
 }
 
-pub fn fec(packet_size: usize, max_tick: usize) -> Box<dyn FecReceiver> {
+pub fn new_receiver(packet_size: usize, max_tick: usize) -> Box<dyn FecReceiver> {
     let most_gaps = (packet_size.saturating_sub(24) / 36).clamp(1, MAX_GAPS);
     Box::new(FecDecoder { most_gaps, max_tick, ..FecDecoder::default() })
 }
@@ -44,10 +44,10 @@ struct FecDecoder {
     max_tick: usize,
     /// The start of a packet on the reliable channel.
     partial: Vec<u8>,
-    lanes: [ReceiveLane; 2],
+    flows: [ReceiveFlow; 2],
     shares: bool,
     /// The last own packet that was passed on.
-    passed: Guard,
+    last_delivered: Guard,
     loss: LossEstimate,
     owed_acks: u8,
 }
@@ -70,9 +70,9 @@ impl Default for LossEstimate {
 }
 
 impl LossEstimate {
-    fn note(&mut self, PacketHeader { lane, number, .. }: PacketHeader, channel: Channel) {
-        let Some(skipped) = number.checked_sub(self.ends[lane]) else { return };
-        self.ends[lane] = number + 1;
+    fn note(&mut self, PacketHeader { flow, number, .. }: PacketHeader, channel: Channel) {
+        let Some(skipped) = number.checked_sub(self.ends[flow]) else { return };
+        self.ends[flow] = number + 1;
         // Parity does not help in an outage, so a long gap counts as three losses.
         for left in (0..=skipped.min(3)).rev().filter(|_| channel == Channel::Unreliable) {
             self.weight = (self.weight + 1.0).min(128.0);
@@ -104,33 +104,35 @@ impl FecDecoder {
 
     fn take(&mut self, packet: &[u8], channel: Channel, deliver: Deliver<'_>) -> ReceiveResult {
         let reader = &mut Reader::new(packet);
-        let (head, body) = (PacketHeader::read(reader)?, reader.bytes);
-        let (lane, is_reliable) = (&mut self.lanes[head.lane], channel == Channel::Reliable);
+        let header = PacketHeader::read(reader)?;
+        let body = reader.bytes;
+        let flow = &mut self.flows[header.flow];
+        let is_reliable = channel == Channel::Reliable;
         self.owed_acks = ACK_REPEATS;
-        if !is_reliable && lane.len() >= MAX_HELD {
+        if !is_reliable && flow.len() >= MAX_HELD {
             return Ok(());
         }
-        if lane.len() >= 2 * MAX_HELD
-            || lane.held_bytes.saturating_sub(2 * MAX_HELD * MAX_CONTENT) > self.max_tick
+        if flow.len() >= 2 * MAX_HELD
+            || flow.held_bytes.saturating_sub(2 * MAX_HELD * MAX_CONTENT) > self.max_tick
         {
             return Err(DisconnectReason::Flood);
         }
-        match head.recipe {
-            Some(recipe) if body.len() <= 2 + MAX_CONTENT => {
-                lane.take_sum(head.number, recipe, head.guard, body)
+        match header.range {
+            Some(range) if body.len() <= 2 + MAX_CONTENT => {
+                flow.take_parity(header.number, range, header.guard, body)
             }
             None if is_reliable || body.len() <= MAX_CONTENT => {
-                lane.take_packet(head.number, head.guard, body);
-                self.loss.note(head, channel);
+                flow.take_packet(header.number, header.guard, body);
+                self.loss.note(header, channel);
             }
             _ => return Err(malformed().into()),
         }
-        self.pass_on(deliver)
+        self.deliver_due(deliver)
     }
 
     /// Passes on all that has become due.
-    fn pass_on(&mut self, deliver: Deliver<'_>) -> ReceiveResult {
-        let [own, shared] = &mut self.lanes;
+    fn deliver_due(&mut self, deliver: Deliver<'_>) -> ReceiveResult {
+        let [own, shared] = &mut self.flows;
         loop {
             let mut reader = own.due().map(|packet| Reader::new(packet.content()));
             let anchor = reader.as_mut().map(Anchor::read).transpose()?;
@@ -141,14 +143,15 @@ impl FecDecoder {
                     return Err(malformed().into());
                 }
                 deliver(Channel::Reliable, reader.bytes)?;
-                (self.shares, self.passed) = (anchor.shares, self.passed.then(anchor.before));
+                (self.shares, self.last_delivered) =
+                    (anchor.shares, self.last_delivered.then(anchor.before));
                 self.loss.ends[SHARED] = self.loss.ends[SHARED].max(anchor.before);
                 own.advance(own.next + 1);
                 shared.advance(anchor.before);
                 continue;
             }
             // If the next own packet is there and must wait, no other can come before this one.
-            let is_free = |guard| self.shares && (anchor.is_some() || guard <= self.passed);
+            let is_free = |guard| self.shares && (anchor.is_some() || guard <= self.last_delivered);
             let Some(packet) = shared.due().filter(|packet| is_free(packet.guard)) else {
                 return Ok(());
             };
@@ -185,8 +188,8 @@ impl FecReceiver for FecDecoder {
         let Some(left) = self.owed_acks.checked_sub(1) else { return };
         self.owed_acks = left;
         writer.write_byte((self.loss.share * 255.0 + 0.5) as u8);
-        for lane in &self.lanes {
-            lane.receipt(self.most_gaps).write(writer);
+        for flow in &self.flows {
+            flow.ack(self.most_gaps).write(writer);
         }
     }
 }

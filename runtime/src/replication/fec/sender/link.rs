@@ -1,6 +1,6 @@
 //! One client's FEC: its own flow, and what it is sent again.
 
-use super::progress::{AckTiming, LaneProgress};
+use super::progress::{AckTiming, FlowProgress};
 use super::store::{Micros, ParityDue, SentPackets};
 use super::{PacketSink, SendContext};
 use crate::encoding::error::Result;
@@ -45,8 +45,8 @@ impl ParityRate {
     }
 
     /// The least rate that gets this parity packet.
-    pub fn taking(sum: ParityDue) -> Self {
-        if sum.is_for_half { Self::Half } else { Self::Whole }
+    pub fn needed_for(parity: ParityDue) -> Self {
+        if parity.is_for_half { Self::Half } else { Self::Whole }
     }
 }
 
@@ -58,7 +58,7 @@ pub struct ClientLink {
     pub pending: Vec<Range<usize>>,
     pub pending_len: usize,
     own: SentPackets,
-    pub progress: [LaneProgress; 2],
+    pub progress: [FlowProgress; 2],
     /// The first shared packet that it got, if it gets them.
     pub shares_from: Option<u64>,
     last_own: Guard,
@@ -79,21 +79,21 @@ pub struct ClientLink {
 impl ClientLink {
     pub fn new(peer: Peer, client: ClientId) -> Self {
         let mut link = Self { peer, client, is_reliable: true, is_new: true, ..Self::default() };
-        link.progress[OWN].mark = 1;
+        link.progress[OWN].reliable_until = 1;
         link
     }
 
     /// Reads the client's loss estimate, and what it has of each flow.
     pub fn take_ack(&mut self, reader: &mut Reader<'_>, shared_end: u64) -> Result {
         self.rate = ParityRate::for_loss(reader.read_byte()?);
-        self.progress[OWN].receipt.update(reader, self.own.end())?;
-        self.progress[SHARED].receipt.update(reader, shared_end)
+        self.progress[OWN].ack.update(reader, self.own.end())?;
+        self.progress[SHARED].ack.update(reader, shared_end)
     }
 
     /// What a shared packet must wait for.
     #[inline]
     pub fn guard(&self) -> Guard {
-        if self.progress[OWN].receipt.first_missing() == self.own.end() {
+        if self.progress[OWN].ack.first_missing() == self.own.end() {
             Guard::NONE
         } else {
             self.last_own
@@ -101,53 +101,61 @@ impl ClientLink {
     }
 
     #[inline]
-    pub fn earn(&mut self, bytes: usize, packets: u64) {
+    pub fn add_credit(&mut self, bytes: usize, packets: u64) {
         self.credit = MAX_CREDIT
             .min(self.credit + CREDIT_PER_BYTE * (bytes + PACKET_COST * packets as usize));
     }
 
-    fn head(&self, lane: usize, number: u64) -> PacketHeader {
-        PacketHeader::source(lane, number, if lane == SHARED { self.guard() } else { Guard::NONE })
+    fn header(&self, flow: usize, number: u64) -> PacketHeader {
+        PacketHeader::source(flow, number, if flow == SHARED { self.guard() } else { Guard::NONE })
     }
 
     /// Starts a tick: follows the acknowledgements, and sends again what they call for.
     #[inline]
-    pub fn review(&mut self, shared: &SentPackets, moment: SendContext, exit: &mut PacketSink<'_>) {
+    pub fn process_acks(
+        &mut self,
+        shared: &SentPackets,
+        context: SendContext,
+        sink: &mut PacketSink<'_>,
+    ) {
         if core::mem::take(&mut self.is_new) {
             self.overhead +=
-                exit.send(self.client, Channel::Reliable, |writer| writer.write_byte(AGREED));
+                sink.send(self.client, Channel::Reliable, |writer| writer.write_byte(AGREED));
         }
-        let (stores, lanes) = ([&self.own, shared], if self.shares_from.is_some() { 2 } else { 1 });
+        let stores = [&self.own, shared];
+        let flows = if self.shares_from.is_some() { 2 } else { 1 };
         // Two ticks late, with half a tick to spare as no two are equally long.
-        let late = moment.now.saturating_sub(self.timing.expected() + 3 * moment.tick / 2);
-        let (mut is_overrun, mut is_late, mut has_gaps) = (self.is_closing, false, false);
-        for (progress, store) in self.progress[..lanes].iter_mut().zip(stores) {
+        let late = context.now.saturating_sub(self.timing.expected() + 3 * context.tick / 2);
+        let mut is_overrun = self.is_closing;
+        let mut is_late = false;
+        let mut has_gaps = false;
+        for (progress, store) in self.progress[..flows].iter_mut().zip(stores) {
             if progress.floor < store.end() {
-                progress.advance(store, moment.now, &mut self.timing);
-                is_overrun |= progress.is_overrun(store, moment.now);
+                progress.advance(store, context.now, &mut self.timing);
+                is_overrun |= progress.is_overrun(store, context.now);
                 is_late |= progress.is_late(store, late);
-                has_gaps |= progress.floor < progress.receipt.end;
+                has_gaps |= progress.floor < progress.ack.end;
             }
         }
-        self.has_repeated = is_late && (!self.has_repeated || moment.tick >= SLOW_TICK);
+        self.has_repeated = is_late && (!self.has_repeated || context.tick >= SLOW_TICK);
         if is_overrun {
-            self.go_reliable(shared, exit);
+            self.go_reliable(shared, sink);
         } else if self.is_reliable {
-            let mut all = self.progress[..lanes].iter().zip(stores);
+            let mut all = self.progress[..flows].iter().zip(stores);
             self.is_reliable = !all.all(|(progress, store)| progress.has_caught_up(store.end()));
         } else if self.has_repeated || has_gaps {
-            self.resend(shared, lanes, moment, exit);
+            self.resend(shared, flows, context, sink);
         }
         self.own.trim(self.progress[OWN].floor);
     }
 
     /// The flows in which the credit allows all that is open to be repeated. In an outage a repeat
     /// is lost too, so it must leave enough to fill the gap afterwards.
-    fn affordable_repeats(&self, shared: &SentPackets, lanes: usize) -> [bool; 2] {
+    fn affordable_repeats(&self, shared: &SentPackets, flows: usize) -> [bool; 2] {
         let mut costs = [0; 2];
-        for (lane, store) in [&self.own, shared].into_iter().enumerate().take(lanes) {
-            let open = self.progress[lane].open(store.end());
-            costs[lane] = open.map(|number| cost(store.content(number))).sum();
+        for (flow, store) in [&self.own, shared].into_iter().enumerate().take(flows) {
+            let open = self.progress[flow].open(store.end());
+            costs[flow] = open.map(|number| cost(store.content(number))).sum();
         }
         let spare = self.credit.saturating_sub(costs[OWN] + costs[SHARED]);
         // The own flow comes first, as shared packets may be waiting for it.
@@ -158,45 +166,47 @@ impl ClientLink {
     fn resend(
         &mut self,
         shared: &SentPackets,
-        lanes: usize,
-        moment: SendContext,
-        exit: &mut PacketSink<'_>,
+        flows: usize,
+        context: SendContext,
+        sink: &mut PacketSink<'_>,
     ) {
-        let (guards, wait) = ([Guard::NONE, self.guard()], self.timing.expected() + moment.tick);
+        let guards = [Guard::NONE, self.guard()];
+        let wait = self.timing.expected() + context.tick;
         let repeats =
-            if self.has_repeated { self.affordable_repeats(shared, lanes) } else { [false; 2] };
-        for (lane, store) in [&self.own, shared].into_iter().enumerate().take(lanes) {
+            if self.has_repeated { self.affordable_repeats(shared, flows) } else { [false; 2] };
+        for (flow, store) in [&self.own, shared].into_iter().enumerate().take(flows) {
             let mut send = |number| {
                 let content = store.content(number);
                 let Some(left) = self.credit.checked_sub(cost(content)) else {
                     return false;
                 };
-                let head = PacketHeader::source(lane, number, guards[lane]);
-                self.overhead += exit.packet(self.client, Channel::Unreliable, head, content);
+                let header = PacketHeader::source(flow, number, guards[flow]);
+                self.overhead += sink.packet(self.client, Channel::Unreliable, header, content);
                 self.credit = left;
                 true
             };
-            let progress = &mut self.progress[lane];
-            if repeats[lane] {
+            let progress = &mut self.progress[flow];
+            if repeats[flow] {
                 _ = progress.open(store.end()).all(&mut send);
-            } else if progress.floor < progress.receipt.end {
-                _ = progress.due_gaps(moment.now, wait).all(&mut send);
+            } else if progress.floor < progress.ack.end {
+                _ = progress.due_gaps(context.now, wait).all(&mut send);
             }
         }
     }
 
     /// Sends all that is open on the reliable channel, and stays there until the client has it.
     #[cold]
-    pub fn go_reliable(&mut self, shared: &SentPackets, exit: &mut PacketSink<'_>) {
-        let lanes = if self.shares_from.is_some() { 2 } else { 1 };
-        for (lane, store) in [&self.own, shared].into_iter().enumerate().take(lanes) {
-            for number in self.progress[lane].open(store.end()) {
-                let head = self.head(lane, number);
+    pub fn go_reliable(&mut self, shared: &SentPackets, sink: &mut PacketSink<'_>) {
+        let flows = if self.shares_from.is_some() { 2 } else { 1 };
+        for (flow, store) in [&self.own, shared].into_iter().enumerate().take(flows) {
+            for number in self.progress[flow].open(store.end()) {
+                let header = self.header(flow, number);
                 self.overhead +=
-                    exit.packet(self.client, Channel::Reliable, head, store.content(number));
+                    sink.packet(self.client, Channel::Reliable, header, store.content(number));
             }
-            let progress = &mut self.progress[lane];
-            (progress.floor, progress.mark) = (store.end(), store.end().max(progress.mark));
+            let progress = &mut self.progress[flow];
+            progress.floor = store.end();
+            progress.reliable_until = store.end().max(progress.reliable_until);
         }
         self.is_reliable = true;
     }
@@ -204,18 +214,20 @@ impl ClientLink {
     /// Sets whether the client gets the shared flow from now on. Returns the anchor for this tick's
     /// own packets, and whether one must be sent to tell it of the change.
     #[inline]
-    pub fn follow(
+    pub fn set_sharing(
         &mut self,
         shares: bool,
         shared: &SentPackets,
-        exit: &mut PacketSink<'_>,
+        sink: &mut PacketSink<'_>,
     ) -> (Anchor, bool) {
-        let (before, changes) = (shared.end(), shares != self.shares_from.is_some());
+        let before = shared.end();
+        let changes = shares != self.shares_from.is_some();
         if changes {
             if !shares {
-                self.go_reliable(shared, exit);
+                self.go_reliable(shared, sink);
             }
-            (self.shares_from, self.progress[SHARED].floor) = (shares.then_some(before), before);
+            self.shares_from = shares.then_some(before);
+            self.progress[SHARED].floor = before;
         }
         (Anchor { before, shares }, changes)
     }
@@ -227,19 +239,20 @@ impl ClientLink {
         anchor: Anchor,
         len: usize,
         shared: &SentPackets,
-        exit: &mut PacketSink<'_>,
+        sink: &mut PacketSink<'_>,
     ) {
-        self.go_reliable(shared, exit);
+        self.go_reliable(shared, sink);
         let mut start = Writer::new();
-        self.head(OWN, self.own.end()).write(&mut start);
+        self.header(OWN, self.own.end()).write(&mut start);
         start.write_packed(anchor.packed());
-        self.overhead += exit.send(self.client, Channel::Reliable, |writer| {
+        self.overhead += sink.send(self.client, Channel::Reliable, |writer| {
             writer.write_packed((start.len() + len) as u64);
             writer.write_bytes(start.as_bytes());
         });
         self.own.skip();
         self.last_own = self.last_own.then(anchor.before);
-        (self.progress[OWN].floor, self.progress[OWN].mark) = (self.own.end(), self.own.end());
+        (self.progress[OWN].floor, self.progress[OWN].reliable_until) =
+            (self.own.end(), self.own.end());
     }
 
     /// Sends any `new` bytes of the stream in the own flow, and the parity packets that are due.
@@ -248,30 +261,34 @@ impl ClientLink {
         &mut self,
         new: Option<(Anchor, &[u8])>,
         now: Micros,
-        sums: &mut Vec<ParityDue>,
-        exit: &mut PacketSink<'_>,
+        parities: &mut Vec<ParityDue>,
+        sink: &mut PacketSink<'_>,
     ) {
         let start = self.own.end();
         if let Some((anchor, stream)) = new {
-            self.own.push(Some(anchor.packed()), stream, exit.room(), now);
+            self.own.push(Some(anchor.packed()), stream, sink.room(), now);
             let channel = if self.is_reliable { Channel::Reliable } else { Channel::Unreliable };
             for number in start..self.own.end() {
                 self.last_own = self.last_own.then(anchor.before);
-                let head = self.head(OWN, number);
-                self.overhead += exit.packet(self.client, channel, head, self.own.content(number));
+                let header = self.header(OWN, number);
+                self.overhead +=
+                    sink.packet(self.client, channel, header, self.own.content(number));
             }
             self.overhead -= stream.len();
-            self.earn(stream.len(), self.own.end() - start);
+            self.add_credit(stream.len(), self.own.end() - start);
         }
         if self.is_reliable {
             self.progress[OWN].floor = self.own.end();
         } else if self.progress[OWN].floor < self.own.end() {
-            self.own.plan(start..self.own.end(), now, sums);
-            for &sum in sums.iter().filter(|&&sum| self.rate >= ParityRate::taking(sum)) {
-                let head = PacketHeader { recipe: Some(sum.recipe), ..self.head(OWN, sum.first) };
-                self.overhead += exit.send(self.client, Channel::Unreliable, |writer| {
-                    head.write(writer);
-                    self.own.write_sum(sum, writer);
+            self.own.plan(start..self.own.end(), now, parities);
+            for &parity in
+                parities.iter().filter(|&&parity| self.rate >= ParityRate::needed_for(parity))
+            {
+                let header =
+                    PacketHeader { range: Some(parity.range), ..self.header(OWN, parity.first) };
+                self.overhead += sink.send(self.client, Channel::Unreliable, |writer| {
+                    header.write(writer);
+                    self.own.write_parity(parity, writer);
                 });
             }
         }

@@ -31,15 +31,20 @@ pub trait FecSender: core::fmt::Debug + Send + Sync + UnwindSafe + RefUnwindSafe
     fn open(&mut self, peer: Peer, client: ClientId);
 
     /// With `flushes`, all that the client lacks still goes out with the next tick.
-    fn close(&mut self, client: ClientId, last_words: bool);
+    fn close(&mut self, client: ClientId, flushes: bool);
 
     /// It is `None` if the client has no FEC.
     fn acknowledge(&mut self, peer: Peer, ack: &[u8]) -> Option<Result>;
 
-    fn protect(&mut self, sealed: &mut TickPackets, mailboxes: &mut Mailboxes, clock: TickTimes);
+    fn encode_tick(
+        &mut self,
+        packets: &mut TickPackets,
+        mailboxes: &mut Mailboxes,
+        times: TickTimes,
+    );
 }
 
-pub fn start() -> Box<dyn FecSender> {
+pub fn new_sender() -> Box<dyn FecSender> {
     Box::new(FecEncoder::default())
 }
 
@@ -88,16 +93,16 @@ impl PacketSink<'_> {
         &mut self,
         client: ClientId,
         channel: Channel,
-        head: PacketHeader,
+        header: PacketHeader,
         content: &[u8],
     ) -> usize {
-        self.send(client, channel, |writer| write_packet(channel, head, content, writer))
+        self.send(client, channel, |writer| write_packet(channel, header, content, writer))
     }
 }
 
-fn write_packet(channel: Channel, head: PacketHeader, content: &[u8], writer: &mut Writer) {
+fn write_packet(channel: Channel, header: PacketHeader, content: &[u8], writer: &mut Writer) {
     let write = |writer: &mut Writer| {
-        head.write(writer);
+        header.write(writer);
         writer.write_bytes(content);
     };
     if channel == Channel::Reliable { prefixed(writer, 0, write) } else { write(writer) }
@@ -105,7 +110,7 @@ fn write_packet(channel: Channel, head: PacketHeader, content: &[u8], writer: &m
 
 /// How a client gets the shared flow in this tick. Clients that are alike share packets.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-struct SharedLaneClient {
+struct SharedFlowClient {
     is_reliable: bool,
     guard: Guard,
     rate: ParityRate,
@@ -122,8 +127,8 @@ struct FecEncoder {
     now: Micros,
     /// Scratch buffers.
     runs: Vec<PacketRun>,
-    listeners: Vec<SharedLaneClient>,
-    sums: Vec<ParityDue>,
+    shared_clients: Vec<SharedFlowClient>,
+    parities: Vec<ParityDue>,
     scratch: Writer,
 }
 
@@ -139,9 +144,9 @@ impl FecEncoder {
     }
 
     /// Notes each link's own bytes, and returns the shared run.
-    fn collect(&mut self, sealed: &TickPackets) -> Option<PacketRun> {
+    fn collect(&mut self, packets: &TickPackets) -> Option<PacketRun> {
         for run in self.runs.iter().filter(|run| run.channel == Channel::Reliable) {
-            for client in run.to.clone().map_or(&[][..], |to| &sealed.recipients[to]) {
+            for client in run.to.clone().map_or(&[][..], |to| &packets.recipients[to]) {
                 let Some(&at) = self.by_client.get(client) else { continue };
                 self.links[at].pending.push(run.bytes.clone());
                 self.links[at].pending_len += run.bytes.len();
@@ -153,126 +158,139 @@ impl FecEncoder {
     /// Sends a client's own flow. `large_shared` is the size of shared bytes that are too many for
     /// the shared flow, and go with the own.
     #[inline]
-    fn serve(
+    fn send_own_flow(
         &mut self,
         at: usize,
         (shares, large_shared): (bool, usize),
-        moment: SendContext,
-        exit: &mut PacketSink<'_>,
+        context: SendContext,
+        sink: &mut PacketSink<'_>,
     ) {
-        let (link, shared) = (&mut self.links[at], &self.shared);
-        link.review(shared, moment, exit);
-        let (anchor, must_tell) = link.follow(shares, shared, exit);
+        let link = &mut self.links[at];
+        let shared = &self.shared;
+        link.process_acks(shared, context, sink);
+        let (anchor, must_tell) = link.set_sharing(shares, shared, sink);
         let message = if shares { large_shared } else { 0 };
-        if message > 0 || link.pending_len > LARGE[OWN] * exit.room() {
+        if message > 0 || link.pending_len > LARGE[OWN] * sink.room() {
             // The bytes stay in their reliable runs. `restore` keeps those for each link that still
             // has a `pending_len`.
             link.pending_len += message;
-            link.begin_large(anchor, link.pending_len, shared, exit);
+            link.begin_large(anchor, link.pending_len, shared, sink);
             return recycle(&mut link.pending);
         }
-        let has_news = core::mem::take(&mut link.pending_len) > 0 || must_tell;
-        if has_news {
+        let has_bytes = core::mem::take(&mut link.pending_len) > 0 || must_tell;
+        if has_bytes {
             recycle(&mut self.scratch.bytes);
-            link.pending
-                .drain(..)
-                .for_each(|range| self.scratch.write_bytes(&exit.0.bytes.as_bytes()[range]));
+            for range in link.pending.drain(..) {
+                self.scratch.write_bytes(&sink.0.bytes.as_bytes()[range]);
+            }
         }
-        let new = has_news.then_some((anchor, self.scratch.as_bytes()));
-        link.send_own(new, moment.now, &mut self.sums, exit);
+        let new = has_bytes.then_some((anchor, self.scratch.as_bytes()));
+        link.send_own(new, context.now, &mut self.parities, sink);
     }
 
     /// Puts the reliable runs back, less the recipients whose bytes went into flows.
-    fn restore(&mut self, sealed: &mut TickPackets, large_shared: bool) {
+    fn restore(&mut self, packets: &mut TickPackets, large_shared: bool) {
         for run in self.runs.iter().filter(|run| run.channel == Channel::Reliable) {
-            let start = sealed.recipients.len();
+            let start = packets.recipients.len();
             match run.to.clone() {
                 Some(to) => {
                     for index in to {
-                        let client = sealed.recipients[index];
+                        let client = packets.recipients[index];
                         let link = self.by_client.get(&client).map(|&at| &self.links[at]);
                         if link.is_none_or(|link| link.pending_len > 0) {
-                            sealed.recipients.push(client);
+                            packets.recipients.push(client);
                         }
                     }
                 }
                 None => {
-                    sealed.runs.extend((!sealed.audience.is_empty()).then(|| run.clone()));
+                    packets.runs.extend((!packets.shared_clients.is_empty()).then(|| run.clone()));
                     let sharing =
                         self.links.iter().filter(|link| large_shared && link.shares_from.is_some());
-                    sealed.recipients.extend(sharing.map(|link| link.client));
+                    packets.recipients.extend(sharing.map(|link| link.client));
                 }
             }
-            let to = start..sealed.recipients.len();
-            sealed.runs.extend((!to.is_empty()).then(|| PacketRun { to: Some(to), ..run.clone() }));
+            let to = start..packets.recipients.len();
+            packets
+                .runs
+                .extend((!to.is_empty()).then(|| PacketRun { to: Some(to), ..run.clone() }));
         }
     }
 
     /// Sends the shared flow's new source packets, which have `len` bytes of the stream, and its
     /// parity packets.
-    fn share(&mut self, new: Range<u64>, len: usize, exit: &mut PacketSink<'_>) {
-        let Self { links, listeners, shared, sums, scratch, .. } = self;
-        shared.plan(new.clone(), self.now, sums);
-        if new.is_empty() && sums.is_empty() {
+    fn send_shared_flow(&mut self, new: Range<u64>, len: usize, sink: &mut PacketSink<'_>) {
+        let Self { links, shared_clients, shared, parities, scratch, .. } = self;
+        shared.plan(new.clone(), self.now, parities);
+        if new.is_empty() && parities.is_empty() {
             return;
         }
-        let oldest = sums.first().map_or(0, |sum| sum.first);
+        let oldest = parities.first().map_or(0, |parity| parity.first);
         for (link, at) in links.iter_mut().zip(0..) {
             let Some(from) = link.shares_from else { continue };
             // A parity packet may cover source packets from before the client came, which are not
             // for it.
-            let is_served =
+            let gets_parity =
                 !link.is_reliable && from <= oldest && link.progress[SHARED].floor < new.end;
-            let rate = if is_served { link.rate } else { ParityRate::None };
+            let rate = if gets_parity { link.rate } else { ParityRate::None };
             let is_reliable = link.is_reliable;
-            listeners.push(SharedLaneClient { is_reliable, guard: link.guard(), rate, link: at });
-            link.earn(len, new.end - new.start);
+            shared_clients.push(SharedFlowClient {
+                is_reliable,
+                guard: link.guard(),
+                rate,
+                link: at,
+            });
+            link.add_credit(len, new.end - new.start);
             if link.is_reliable {
                 link.progress[SHARED].floor = new.end;
             }
         }
-        listeners.sort_unstable();
-        let best = listeners.iter().map(|listener| listener.rate).max().unwrap_or(ParityRate::None);
-        sums.retain(|&sum| best >= ParityRate::taking(sum));
+        shared_clients.sort_unstable();
+        let best = shared_clients.iter().map(|entry| entry.rate).max().unwrap_or(ParityRate::None);
+        parities.retain(|&parity| best >= ParityRate::needed_for(parity));
         // Each parity packet is worked out once, and kept after its length.
         recycle(&mut scratch.bytes);
-        sums.iter().for_each(|&sum| prefixed(scratch, 0, |writer| shared.write_sum(sum, writer)));
+        for &parity in parities.iter() {
+            prefixed(scratch, 0, |writer| shared.write_parity(parity, writer));
+        }
 
-        for group in listeners.chunk_by(|a, b| (a.is_reliable, a.guard) == (b.is_reliable, b.guard))
+        for group in
+            shared_clients.chunk_by(|a, b| (a.is_reliable, a.guard) == (b.is_reliable, b.guard))
         {
-            let to =
-                exit.0.address(group.iter().map(|listener| links[listener.link as usize].client));
+            let to = sink.0.address(group.iter().map(|entry| links[entry.link as usize].client));
             let channel =
                 if group[0].is_reliable { Channel::Reliable } else { Channel::Unreliable };
             let guard = group[0].guard;
-            let head = |number, recipe| PacketHeader { lane: SHARED, number, guard, recipe };
+            let header = |number, range| PacketHeader { flow: SHARED, number, guard, range };
             let mut sizes = [0; 3];
             for number in new.clone() {
-                sizes[0] += exit.multicast(to.clone(), channel, |writer| {
-                    write_packet(channel, head(number, None), shared.content(number), writer)
+                sizes[0] += sink.multicast(to.clone(), channel, |writer| {
+                    write_packet(channel, header(number, None), shared.content(number), writer)
                 });
             }
             let mut bodies = Reader::new(scratch.as_bytes());
-            for &sum in sums.iter() {
-                let (body, rate) = (
-                    read_prefixed(&mut bodies).map_or(&[][..], |body| body.bytes),
-                    ParityRate::taking(sum),
-                );
-                let takers =
-                    to.start + group.partition_point(|listener| listener.rate < rate)..to.end;
-                if !takers.is_empty() {
-                    sizes[rate as usize] += exit.multicast(takers, channel, |writer| {
-                        write_packet(channel, head(sum.first, Some(sum.recipe)), body, writer)
+            for &parity in parities.iter() {
+                let body = read_prefixed(&mut bodies).map_or(&[][..], |body| body.bytes);
+                let rate = ParityRate::needed_for(parity);
+                let recipients =
+                    to.start + group.partition_point(|entry| entry.rate < rate)..to.end;
+                if !recipients.is_empty() {
+                    sizes[rate as usize] += sink.multicast(recipients, channel, |writer| {
+                        write_packet(
+                            channel,
+                            header(parity.first, Some(parity.range)),
+                            body,
+                            writer,
+                        )
                     });
                 }
             }
             let overheads =
                 [sizes[0] - len, sizes[0] - len + sizes[1], sizes[0] - len + sizes[1] + sizes[2]];
-            group.iter().for_each(|listener| {
-                links[listener.link as usize].overhead += overheads[listener.rate as usize]
-            });
+            for entry in group.iter() {
+                links[entry.link as usize].overhead += overheads[entry.rate as usize];
+            }
         }
-        recycle(listeners);
+        recycle(shared_clients);
     }
 }
 
@@ -284,9 +302,9 @@ impl FecSender for FecEncoder {
         self.links.push(ClientLink::new(peer, client));
     }
 
-    fn close(&mut self, client: ClientId, last_words: bool) {
+    fn close(&mut self, client: ClientId, flushes: bool) {
         match self.by_client.get(&client) {
-            Some(&at) if last_words => self.links[at].is_closing = true,
+            Some(&at) if flushes => self.links[at].is_closing = true,
             Some(&at) => self.remove(at),
             None => {}
         }
@@ -297,37 +315,47 @@ impl FecSender for FecEncoder {
         Some(self.links[at].take_ack(&mut Reader::new(ack), self.shared.end()))
     }
 
-    fn protect(&mut self, sealed: &mut TickPackets, mailboxes: &mut Mailboxes, clock: TickTimes) {
+    fn encode_tick(
+        &mut self,
+        packets: &mut TickPackets,
+        mailboxes: &mut Mailboxes,
+        times: TickTimes,
+    ) {
         if self.links.is_empty() {
             return self.shared.trim(self.shared.end());
         }
-        let now = self.now.max(clock.now.as_micros().min(1 << 60) as u64);
-        let moment = SendContext { now, tick: now - core::mem::replace(&mut self.now, now) };
-        core::mem::swap(&mut self.runs, &mut sealed.runs);
-        let shared_bytes = self.collect(sealed).map_or(0..0, |run| run.bytes);
-        let exit = &mut PacketSink(sealed);
-        let is_large = shared_bytes.len() > LARGE[SHARED] * exit.room();
+        let now = self.now.max(times.now.as_micros().min(1 << 60) as u64);
+        let context = SendContext { now, tick: now - core::mem::replace(&mut self.now, now) };
+        core::mem::swap(&mut self.runs, &mut packets.runs);
+        let shared_bytes = self.collect(packets).map_or(0..0, |run| run.bytes);
+        let sink = &mut PacketSink(packets);
+        let is_large = shared_bytes.len() > LARGE[SHARED] * sink.room();
         let mut floor = None::<u64>;
         for at in 0..self.links.len() {
             let shares = mailboxes.shares(self.links[at].peer);
-            self.serve(at, (shares, if is_large { shared_bytes.len() } else { 0 }), moment, exit);
+            self.send_own_flow(
+                at,
+                (shares, if is_large { shared_bytes.len() } else { 0 }),
+                context,
+                sink,
+            );
             let own_floor = self.links[at].progress[SHARED].floor;
             if shares {
                 floor = Some(floor.map_or(own_floor, |floor| floor.min(own_floor)));
             }
         }
-        self.restore(exit.0, is_large);
+        self.restore(sink.0, is_large);
 
-        let (start, len) =
-            (self.shared.end(), if is_large || floor.is_none() { 0 } else { shared_bytes.len() });
+        let start = self.shared.end();
+        let len = if is_large || floor.is_none() { 0 } else { shared_bytes.len() };
         self.shared.trim(floor.unwrap_or(start).min(self.shared.window_start(start, now)));
         if len > 0 {
-            self.shared.push(None, &exit.0.shared.as_bytes()[shared_bytes], exit.room(), now);
+            self.shared.push(None, &sink.0.shared.as_bytes()[shared_bytes], sink.room(), now);
         }
-        self.share(start..self.shared.end(), len, exit);
+        self.send_shared_flow(start..self.shared.end(), len, sink);
         // An unreliable rpc comes after the state of its tick, as it does without FEC.
         let unreliable = self.runs.iter().filter(|run| run.channel == Channel::Unreliable);
-        sealed.runs.extend(unreliable.cloned());
+        packets.runs.extend(unreliable.cloned());
         recycle(&mut self.runs);
         for at in (0..self.links.len()).rev() {
             let link = &mut self.links[at];

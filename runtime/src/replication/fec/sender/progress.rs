@@ -1,7 +1,7 @@
 //! How far a client has got in one flow, and so what must be sent again.
 
 use super::store::{Micros, SentPackets};
-use crate::replication::fec::ack::LaneAck;
+use crate::replication::fec::ack::FlowAck;
 use core::ops::Range;
 
 /// Past either of these, the packets that are open go on the reliable channel.
@@ -36,8 +36,8 @@ impl AckTiming {
 }
 
 #[derive(Debug, Default)]
-pub struct LaneProgress {
-    pub receipt: LaneAck,
+pub struct FlowProgress {
+    pub ack: FlowAck,
     /// All before this has arrived, or went reliably. What comes after it is **open**.
     pub floor: u64,
     /// The acknowledgement's end at the last tick.
@@ -47,20 +47,22 @@ pub struct LaneProgress {
     resent: u64,
     retry_at: Option<Micros>,
     /// The client stays on the reliable channel until it has all before this.
-    pub mark: u64,
+    pub reliable_until: u64,
 }
 
-impl LaneProgress {
+impl FlowProgress {
     /// Follows the last acknowledgement.
     #[inline]
     pub fn advance(&mut self, store: &SentPackets, now: Micros, timing: &mut AckTiming) {
-        if self.receipt.end > self.timed {
+        if self.ack.end > self.timed {
             let sent = store.sent(self.timed).filter(|_| self.timed >= self.floor);
-            sent.into_iter().for_each(|sent| timing.note(now - sent));
-            self.timed = self.receipt.end;
+            if let Some(sent) = sent {
+                timing.note(now - sent);
+            }
+            self.timed = self.ack.end;
         }
-        let gap = self.receipt.gaps().iter().find(|gap| gap.end > self.floor);
-        self.floor = self.floor.max(gap.map_or(self.receipt.end, |gap| gap.start));
+        let gap = self.ack.gaps().iter().find(|gap| gap.end > self.floor);
+        self.floor = self.floor.max(gap.map_or(self.ack.end, |gap| gap.start));
     }
 
     #[inline]
@@ -70,23 +72,23 @@ impl LaneProgress {
     }
 
     pub fn has_caught_up(&self, end: u64) -> bool {
-        let reached = self.receipt.first_missing();
-        reached >= self.mark && end - reached <= CAUGHT_UP
+        let reached = self.ack.first_missing();
+        reached >= self.reliable_until && end - reached <= CAUGHT_UP
     }
 
     /// Whether the first packet that the client has said nothing of was sent before `time`.
     #[inline]
     pub fn is_late(&self, store: &SentPackets, time: Micros) -> bool {
-        store.sent(self.receipt.end.max(self.floor)).is_some_and(|sent| sent < time)
+        store.sent(self.ack.end.max(self.floor)).is_some_and(|sent| sent < time)
     }
 
     fn gaps(&self, from: u64) -> impl Iterator<Item = u64> + use<'_> {
-        self.receipt.gaps().iter().flat_map(move |gap| gap.start.max(from)..gap.end)
+        self.ack.gaps().iter().flat_map(move |gap| gap.start.max(from)..gap.end)
     }
 
     /// The open packets before `end` that are not known to have arrived.
     pub fn open(&self, end: u64) -> impl Iterator<Item = u64> {
-        self.gaps(self.floor).chain(self.receipt.end.max(self.floor)..end)
+        self.gaps(self.floor).chain(self.ack.end.max(self.floor)..end)
     }
 
     /// The gaps that are new, or all of them if they have had their time.
@@ -96,8 +98,7 @@ impl LaneProgress {
         if is_retry {
             self.retry_at = Some(now + wait);
         }
-        self.resent =
-            self.resent.max(self.receipt.gaps().last().map_or(0, |gap: &Range<u64>| gap.end));
+        self.resent = self.resent.max(self.ack.gaps().last().map_or(0, |gap: &Range<u64>| gap.end));
         self.gaps(from)
     }
 }

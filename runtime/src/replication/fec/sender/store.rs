@@ -15,7 +15,7 @@ pub type Micros = u64;
 
 /// A parity packet covers about the last round trip. This is one constant for all, so that it says
 /// nothing of other clients.
-const SUMMED_FOR: Micros = 150_000;
+const PARITY_SPAN: Micros = 150_000;
 /// For how many ticks after its last source packet a flow still makes a parity packet.
 const TAIL_TICKS: u8 = 2;
 
@@ -44,7 +44,7 @@ pub struct SentPackets {
 #[derive(Clone, Copy, Debug)]
 pub struct ParityDue {
     pub first: u64,
-    pub recipe: ParityRange,
+    pub range: ParityRange,
     /// A client at the half rate gets this one.
     pub is_for_half: bool,
 }
@@ -67,7 +67,7 @@ impl SentPackets {
     }
 
     #[inline]
-    fn summed(&self, number: u64) -> &[u8] {
+    fn covered_bytes(&self, number: u64) -> &[u8] {
         self.bytes.get(self.offset(number)..self.offset(number + 1)).unwrap_or_default()
     }
 
@@ -79,7 +79,7 @@ impl SentPackets {
 
     #[inline]
     pub fn content(&self, number: u64) -> &[u8] {
-        self.summed(number).get(2..).unwrap_or_default()
+        self.covered_bytes(number).get(2..).unwrap_or_default()
     }
 
     /// Cuts bytes of the stream into packets of equal size, as a parity packet is as long as the
@@ -124,7 +124,7 @@ impl SentPackets {
     /// The first source packet that a parity packet up to `end` covers.
     pub fn window_start(&self, end: u64, now: Micros) -> u64 {
         let is_recent =
-            |&number: &u64| self.sent(number).is_some_and(|sent| now - sent <= SUMMED_FOR);
+            |&number: &u64| self.sent(number).is_some_and(|sent| now - sent <= PARITY_SPAN);
         (end.saturating_sub(WINDOW as u64)..end).find(is_recent).unwrap_or(end)
     }
 
@@ -132,8 +132,8 @@ impl SentPackets {
     /// before a silence. Several source packets get one more, which adds few bytes and saves many
     /// ticks.
     #[inline]
-    pub fn plan(&mut self, new: Range<u64>, now: Micros, sums: &mut Vec<ParityDue>) {
-        sums.clear();
+    pub fn plan(&mut self, new: Range<u64>, now: Micros, parities: &mut Vec<ParityDue>) {
+        parities.clear();
         let is_tail = new.is_empty();
         if is_tail && self.tails_left == 0 {
             return;
@@ -147,18 +147,19 @@ impl SentPackets {
             let first = self.window_start(end, now);
             self.seed = self.seed.wrapping_add(1);
             self.is_odd ^= index < count;
-            let recipe = ParityRange { count: (end - first) as u8, seed: self.seed };
+            let range = ParityRange { count: (end - first) as u8, seed: self.seed };
             let is_for_half = is_tail || self.is_odd && index < count;
             if first < end {
-                sums.push(ParityDue { first, recipe, is_for_half });
+                parities.push(ParityDue { first, range, is_for_half });
             }
         }
     }
 
-    pub fn write_sum(&self, ParityDue { first, recipe, .. }: ParityDue, writer: &mut Writer) {
-        let (mut terms, count) = ([(0, &[][..]); WINDOW], usize::from(recipe.count));
+    pub fn write_parity(&self, ParityDue { first, range, .. }: ParityDue, writer: &mut Writer) {
+        let mut terms = [(0, &[][..]); WINDOW];
+        let count = usize::from(range.count);
         for (term, number) in terms[..count].iter_mut().zip(first..) {
-            *term = (factor(number, recipe.seed), self.summed(number));
+            *term = (factor(number, range.seed), self.covered_bytes(number));
         }
         let start = writer.len();
         let longest = terms[..count].iter().map(|term| term.1.len()).max().unwrap_or(0);

@@ -59,19 +59,19 @@ impl History {
     }
 
     /// Makes ready for the changes of this time, and forgets the old ones.
-    pub fn begin(&mut self, moment: TickStamp) {
-        if core::mem::replace(&mut self.tick, moment.tick) == moment.tick && !self.ticks.is_empty()
-        {
+    pub fn begin(&mut self, stamp: TickStamp) {
+        if core::mem::replace(&mut self.tick, stamp.tick) == stamp.tick && !self.ticks.is_empty() {
             return;
         }
-        let micros = moment.micros();
+        let micros = stamp.micros();
         while self.ticks.len() >= KEPT_TICKS
             || self.ticks.front().is_some_and(|&(time, _)| micros - time > KEPT_MICROS)
         {
             self.ticks.pop_front();
         }
         self.ticks.push_back((micros, self.end));
-        (self.start, self.micros) = (self.ticks[0].1, micros);
+        self.start = self.ticks[0].1;
+        self.micros = micros;
         if self.ring.len() > 1024 + 16 * (self.end - self.start) as usize {
             self.resize(self.ring.len() / 4);
         }
@@ -80,25 +80,30 @@ impl History {
     #[cold]
     fn resize(&mut self, len: usize) {
         let mut ring = vec![0; len];
-        (self.start..self.end)
-            .for_each(|position| ring[position as usize & (len - 1)] = self.word(position));
+        for position in self.start..self.end {
+            ring[position as usize & (len - 1)] = self.word(position);
+        }
         self.ring = ring;
     }
 
     /// Notes that a track has just changed, in `span` microseconds. `latest` is its last change.
     #[inline(always)]
     pub fn note(&mut self, latest: &mut u64, span: u32, axes: &[Axis]) {
-        let (at, len) = (self.end, HEAD as usize + axes.len());
+        let at = self.end;
+        let len = HEAD as usize + axes.len();
         if (at - self.start) as usize + len > self.ring.len() {
             self.resize(((at - self.start) as usize + len).next_power_of_two());
         }
         let back = (at - core::mem::replace(latest, at)).min(u32::MAX.into()) as u32;
-        let (ring, at) = (&mut self.ring[..], at as usize);
+        let ring = &mut self.ring[..];
+        let at = at as usize;
         let mut put = |index: usize, word| ring[at.wrapping_add(index) & (ring.len() - 1)] = word;
         put(BACK as usize, back);
         put(TIME as usize, self.micros as u32);
         put(SPAN as usize, span);
-        axes.iter().enumerate().for_each(|(index, axis)| put(HEAD as usize + index, axis.other));
+        for (index, axis) in axes.iter().enumerate() {
+            put(HEAD as usize + index, axis.other);
+        }
         self.end += len as u64;
     }
 
@@ -107,13 +112,18 @@ impl History {
     }
 
     /// The track with these `axes` and this `latest` change, at a time in microseconds.
-    pub fn glimpse<'a>(&'a self, latest: u64, axes: &'a [Axis], micros: u64) -> HistorySample<'a> {
-        let mut glimpse =
-            HistorySample { history: self, axes, from: None, to: None, fraction: 1.0 };
+    pub fn sample_at<'a>(
+        &'a self,
+        latest: u64,
+        axes: &'a [Axis],
+        micros: u64,
+    ) -> HistorySample<'a> {
+        let mut past = HistorySample { history: self, axes, from: None, to: None, fraction: 1.0 };
         let mut change = latest;
         while change >= self.start && self.time(change) > micros {
             let earlier = change - u64::from(self.word(change + BACK));
-            let (end, span) = (self.time(change), u64::from(self.word(change + SPAN)));
+            let end = self.time(change);
+            let span = u64::from(self.word(change + SPAN));
             let begin = end.saturating_sub(span).max(if earlier >= self.start {
                 self.time(earlier)
             } else {
@@ -121,10 +131,12 @@ impl History {
             });
             if micros > begin {
                 let fraction = (micros - begin) as f64 / (end - begin) as f64;
-                return HistorySample { from: Some(change), fraction, ..glimpse };
+                return HistorySample { from: Some(change), fraction, ..past };
             }
-            (glimpse.from, glimpse.to, change) = (Some(change), Some(change), earlier);
+            past.from = Some(change);
+            past.to = Some(change);
+            change = earlier;
         }
-        glimpse
+        past
     }
 }

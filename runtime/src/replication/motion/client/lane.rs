@@ -41,7 +41,7 @@ fn is_in(heads: &[ReceivedTrack], mover: Mover, listing: Listing) -> bool {
 
 impl ReceiverLane {
     pub fn new(layout: LaneLayout) -> Self {
-        let tracks = Tracks::new(layout.rules.len());
+        let tracks = Tracks::new(layout.ranges.len());
         Self {
             layout,
             tracks,
@@ -62,13 +62,13 @@ impl ReceiverLane {
         self.changed.iter().map(|&mover| (mover, self.tracks.axes(mover.slot)))
     }
 
-    pub fn glimpse(&self, mover: Mover, micros: u64) -> Option<HistorySample<'_>> {
+    pub fn sample_at(&self, mover: Mover, micros: u64) -> Option<HistorySample<'_>> {
         let head = self
             .tracks
             .heads
             .get(mover.slot as usize)
             .filter(|head| head.id == mover.id && head.is_applied)?;
-        Some(self.history.glimpse(head.latest, self.tracks.axes(mover.slot), micros))
+        Some(self.history.sample_at(head.latest, self.tracks.axes(mover.slot), micros))
     }
 
     /// Reads the samples of the tracks that moved at the last sample.
@@ -81,7 +81,8 @@ impl ReceiverLane {
         let movers = &mut self.movers[listing as usize - 1];
         movers.joining.retain(|&mover| is_in(&self.tracks.heads, mover, listing));
         movers.merge();
-        let (mut listed, mut kept) = (core::mem::take(&mut movers.listed), 0);
+        let mut listed = core::mem::take(&mut movers.listed);
+        let mut kept = 0;
         let mut bits = reader.clone();
         for index in 0..listed.len() {
             let mover = listed[index];
@@ -93,7 +94,8 @@ impl ReceiverLane {
             }
         }
         listed.truncate(kept);
-        (self.movers[listing as usize - 1].listed, *reader) = (listed, bits);
+        self.movers[listing as usize - 1].listed = listed;
+        *reader = bits;
         Ok(())
     }
 
@@ -102,10 +104,10 @@ impl ReceiverLane {
         &mut self,
         mover: Mover,
         listing: Listing,
-        beat: (u32, u32),
+        timing: (u32, u32),
         bits: &mut BitReader<'_>,
     ) -> Result {
-        if self.read_sample(mover, beat, bits)? {
+        if self.read_sample(mover, timing, bits)? {
             self.list(mover, listing);
         }
         Ok(())
@@ -120,7 +122,7 @@ impl ReceiverLane {
         bits: &mut BitReader<'_>,
     ) -> Result<bool> {
         let (head, axes) = self.tracks.get_mut(mover.slot);
-        let is_teleport = axis::read_sample(axes, &self.layout.rules, ratio, bits)?;
+        let is_teleport = axis::read_sample(axes, &self.layout.ranges, ratio, bits)?;
         if !has_moved(axes) {
             head.listing = Listing::Resting;
             axes.iter_mut().for_each(Axis::rest);
@@ -139,15 +141,16 @@ impl ReceiverLane {
         span: u32,
         bits: &mut BitReader<'_>,
     ) -> Result {
-        axis::read_differences(self.tracks.get_mut(mover.slot).1, &self.layout.rules, bits)?;
+        axis::read_differences(self.tracks.get_mut(mover.slot).1, &self.layout.ranges, bits)?;
         self.note_change(mover, span);
         Ok(())
     }
 
     /// Reads the state of a track that is new to this client. It is not yet listed.
     pub fn begin(&mut self, mover: Mover, bits: &mut BitReader<'_>) -> Result<Listing> {
-        let (listing, (head, axes)) = (Listing::read(bits)?, self.tracks.get_or_add(mover.slot));
-        axis::read_state(axes, &self.layout.rules, listing != Listing::Resting, bits)?;
+        let listing = Listing::read(bits)?;
+        let (head, axes) = self.tracks.get_or_add(mover.slot);
+        axis::read_state(axes, &self.layout.ranges, listing != Listing::Resting, bits)?;
         let id = mover.id;
         *head = ReceivedTrack { id, is_live: true, is_applied: true, ..ReceivedTrack::default() };
         self.changed.push(mover);
@@ -156,8 +159,9 @@ impl ReceiverLane {
 
     /// Reads the state of a track that it has.
     pub fn restate(&mut self, mover: Mover, span: u32, bits: &mut BitReader<'_>) -> Result {
-        let (listing, (_, axes)) = (Listing::read(bits)?, self.tracks.get_mut(mover.slot));
-        axis::read_state(axes, &self.layout.rules, listing != Listing::Resting, bits)?;
+        let listing = Listing::read(bits)?;
+        let (_, axes) = self.tracks.get_mut(mover.slot);
+        axis::read_state(axes, &self.layout.ranges, listing != Listing::Resting, bits)?;
         self.note_change(mover, span);
         self.list(mover, listing);
         Ok(())

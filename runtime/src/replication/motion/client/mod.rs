@@ -52,7 +52,7 @@ pub trait MotionReceiver: core::fmt::Debug + Send + Sync + UnwindSafe + RefUnwin
     fn compact(&mut self, kind: u32, new_slot: &dyn Fn(NetId) -> Option<u32>);
 }
 
-pub fn follower(lane_layouts: Vec<LaneLayout>) -> Box<dyn MotionReceiver> {
+pub fn new_receiver(lane_layouts: Vec<LaneLayout>) -> Box<dyn MotionReceiver> {
     let lanes = lane_layouts.into_iter().map(ReceiverLane::new).collect();
     Box::new(MotionDecoder { lanes, ..MotionDecoder::default() })
 }
@@ -76,12 +76,15 @@ fn apply(lane: &mut ReceiverLane, mode: Mode, inbox: &mut Inbox<'_>) {
     if lane.changed.is_empty() {
         return;
     }
-    let (replica, layout) = (&mut *inbox.replica, &lane.layout);
+    let replica = &mut *inbox.replica;
+    let layout = &lane.layout;
     let member = &replica.layouts()[layout.kind as usize].members[layout.member];
     let wanted = if mode == Mode::Initial { member.hooked_initial } else { member.hooked };
-    inbox.copies.apply_motion(lane, wanted, &mut replica.events);
+    inbox.objects.apply_motion(lane, wanted, &mut replica.events);
     if let Some(changes) = &mut replica.changes {
-        lane.changed.iter().for_each(|mover| changes.mark(mover.id, 1 << layout.member));
+        for mover in &lane.changed {
+            changes.mark(mover.id, 1 << layout.member);
+        }
     }
     release(&mut lane.changed);
 }
@@ -111,21 +114,22 @@ impl MotionDecoder {
         bits: &mut BitReader<'_>,
         inbox: &mut Inbox<'_>,
     ) -> Result {
-        let (mut number, mut span) = (0, 0);
+        let mut number = 0;
+        let mut span = 0;
         while bits.flag() {
             number += bits.number(0)?;
             if bits.flag() {
                 span = bits.number(SPAN_ORDER)?.try_into().map_err(|_| malformed())?;
             }
-            let beat = (span, if bits.flag() { bits.take(RATIO_BITS) as u32 } else { EVEN });
+            let timing = (span, if bits.flag() { bits.take(RATIO_BITS) as u32 } else { EVEN });
             let lane = self.open(number, inbox)?;
-            inbox.replica.clock.note_beat(span);
-            lane.read_listed(listing, beat, bits)?;
+            inbox.replica.clock.note_sample_gap(span);
+            lane.read_listed(listing, timing, bits)?;
             let mut id = 0;
             while bits.flag() {
                 id += 1 + bits.number(GAP_ORDER)?;
                 let mover = Some(find(lane, id, inbox)?).filter(|&mover| lane.has(mover));
-                lane.read_waker(mover.ok_or_else(no_such_object)?, listing, beat, bits)?;
+                lane.read_waker(mover.ok_or_else(no_such_object)?, listing, timing, bits)?;
             }
             apply(lane, Mode::Delta, inbox);
             number += 1;
@@ -140,15 +144,19 @@ impl MotionDecoder {
         bits: &mut BitReader<'_>,
         inbox: &mut Inbox<'_>,
     ) -> Result {
-        let (mut number, mut id, mut age) = (0, 0_u64, 0_u32);
+        let mut number = 0;
+        let mut id = 0_u64;
+        let mut age = 0_u32;
         while bits.flag() {
             number = if bits.flag() { bits.number(0)? } else { number };
             id = id.wrapping_add_signed(bits.signed(GAP_ORDER)?);
             let lane = self.open(number, inbox)?;
-            let (mover, is_teleport) = (find(lane, id, inbox)?, bits.flag());
-            let (mut mode, is_gone) = (Mode::Delta, inbox.replica.find_live(mover.id).is_none());
+            let mover = find(lane, id, inbox)?;
+            let is_teleport = bits.flag();
+            let mut mode = Mode::Delta;
+            let is_gone = inbox.replica.find_live(mover.id).is_none();
             match (block, lane.has(mover)) {
-                (Block::Ration, true) => {
+                (Block::Budgeted, true) => {
                     if bits.flag() {
                         age = age.wrapping_add(bits.signed(AGE_ORDER)? as u32);
                     }
@@ -188,7 +196,8 @@ impl MotionReceiver for MotionDecoder {
         reader: &mut Reader<'_>,
         inbox: &mut Inbox<'_>,
     ) -> Result {
-        let (mut bits, mover) = (BitReader::new(reader.bytes), Mover { id: at.id, slot: at.slot });
+        let mut bits = BitReader::new(reader.bytes);
+        let mover = Mover { id: at.id, slot: at.slot };
         for number in self.of(at.kind) {
             let lane = &mut self.lanes[number];
             if lane.layout.view == View::Public {
@@ -207,7 +216,7 @@ impl MotionReceiver for MotionDecoder {
         match block {
             Block::Common => self.read_stream(Listing::Common, &mut bits, inbox)?,
             Block::Own => self.read_stream(Listing::Own, &mut bits, inbox)?,
-            Block::Ration => self.read_entries(block, &mut bits, inbox)?,
+            Block::Budgeted => self.read_entries(block, &mut bits, inbox)?,
             Block::Restart => {
                 self.lanes.iter_mut().for_each(ReceiverLane::stop);
                 self.read_entries(block, &mut bits, inbox)?;
@@ -247,7 +256,8 @@ impl MotionReceiver for MotionDecoder {
         self.state_bytes = bytes;
         for &(number, slot) in &self.endings {
             let head = &mut self.lanes[number].tracks.heads[slot as usize];
-            (head.is_live, head.listing) = (false, Listing::Resting);
+            head.is_live = false;
+            head.listing = Listing::Resting;
         }
         recycle(&mut self.endings);
         Ok(())
@@ -257,7 +267,9 @@ impl MotionReceiver for MotionDecoder {
         let own = self.of(kind as u16);
         for lane in &mut self.lanes[own] {
             let new_slots = lane.tracks.compact(|head| new_slot(head.id).filter(|_| head.is_live));
-            lane.movers.iter_mut().for_each(|movers| movers.renumber(&new_slots));
+            for movers in &mut lane.movers {
+                movers.renumber(&new_slots);
+            }
         }
     }
 }

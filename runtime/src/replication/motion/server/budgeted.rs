@@ -4,11 +4,11 @@
 //! The next to be sent is the one whose wait, doubled for each step of priority, is longest. So
 //! every priority gets its turn.
 
-use super::draft::{BlockWriter, TrackChange};
+use super::block_writer::{BlockWriter, TrackChange};
 use crate::Priority;
 use crate::replication::motion::axis::write_difference;
 use crate::replication::motion::block::AGE_ORDER;
-use crate::replication::motion::source::SenderLane;
+use crate::replication::motion::sender_lane::SenderLane;
 use alloc::collections::VecDeque;
 use alloc::vec::Vec;
 use core::time::Duration;
@@ -69,31 +69,33 @@ impl BudgetedUpdates {
     ) {
         // In batches, so that the classes' cache misses overlap.
         const BATCH: usize = 256;
-        let (mut news, mut classes) = ([0_u8; BATCH], [None; BATCH]);
+        let mut fresh = [0_u8; BATCH];
+        let mut classes = [None; BATCH];
         let mut rest = changes;
         while let Some(&TrackChange { lane, .. }) = rest.first() {
             let last = rest[..rest.len().min(BATCH)].iter().rposition(|it| it.lane == lane);
             let (batch, after) = rest.split_at(last.map_or(1, |last| last + 1));
             rest = after;
-            let (marks, source, mut count) =
-                (&mut self.marks[lane as usize], &lanes[lane as usize], 0);
+            let marks = &mut self.marks[lane as usize];
+            let source = &lanes[lane as usize];
+            let mut count = 0;
             for (index, change) in batch.iter().enumerate() {
-                news[count % BATCH] = index as u8;
+                fresh[count % BATCH] = index as u8;
                 count += usize::from(marks.get(change.slot) <= u8::from(change.is_teleport));
             }
-            let news = news[..count].iter().map(|&index| batch[usize::from(index)]);
-            news.clone()
-                .zip(&mut classes)
-                .for_each(|(change, to)| *to = class(source, change.slot));
-            for (TrackChange { slot, logged, is_teleport, .. }, class) in news.zip(&classes) {
+            let fresh = fresh[..count].iter().map(|&index| batch[usize::from(index)]);
+            for (change, to) in fresh.clone().zip(&mut classes) {
+                *to = class(source, change.slot);
+            }
+            for (TrackChange { slot, logged, is_teleport, .. }, class) in fresh.zip(&classes) {
                 let Some(class) = *class else { continue };
                 if marks.replace(slot, if is_teleport { BEHIND | TELEPORTED } else { BEHIND }) == 0
                 {
-                    let (queue, words) =
-                        (&mut self.queues[class as usize], &log[logged as usize..]);
+                    let queue = &mut self.queues[class as usize];
+                    let words = &log[logged as usize..];
                     let since = micros - u64::from(words[0]);
                     queue.extend(&[lane, slot, since as u32, (since >> 32) as u32]);
-                    queue.extend(&words[1..=source.layout.rules.len()]);
+                    queue.extend(&words[1..=source.layout.ranges.len()]);
                 }
             }
         }
@@ -118,12 +120,12 @@ impl BudgetedUpdates {
     pub fn renumber(&mut self, lanes: &[SenderLane], new_slot: impl Fn(u32, u32) -> Option<u32>) {
         let mut moved = Vec::new();
         for queue in &mut self.queues {
-            let (words, mut read, mut kept) = (queue.make_contiguous(), 0, 0);
+            let words = queue.make_contiguous();
+            let mut read = 0;
+            let mut kept = 0;
             while let Some(&[lane, slot]) = words[read..].first_chunk() {
-                let (len, marks) = (
-                    HEAD_WORDS + lanes[lane as usize].layout.rules.len(),
-                    &mut self.marks[lane as usize],
-                );
+                let len = HEAD_WORDS + lanes[lane as usize].layout.ranges.len();
+                let marks = &mut self.marks[lane as usize];
                 if let Some(new) = new_slot(lane, slot).filter(|_| marks.get(slot) != 0) {
                     moved.extend((new != slot).then(|| (lane, new, marks.replace(slot, 0))));
                     words[read + 1] = new;
@@ -134,9 +136,9 @@ impl BudgetedUpdates {
             }
             queue.truncate(kept);
         }
-        moved
-            .into_iter()
-            .for_each(|(lane, slot, marks)| _ = self.marks[lane as usize].replace(slot, marks));
+        for (lane, slot, marks) in moved {
+            _ = self.marks[lane as usize].replace(slot, marks);
+        }
     }
 
     /// Calls `show` with the lane and the slot of each track that is behind.
@@ -145,7 +147,7 @@ impl BudgetedUpdates {
             let mut at = 0;
             while at < queue.len() {
                 show(queue[at], queue[at + 1]);
-                at += HEAD_WORDS + lanes[queue[at] as usize].layout.rules.len();
+                at += HEAD_WORDS + lanes[queue[at] as usize].layout.ranges.len();
             }
         }
     }
@@ -162,33 +164,34 @@ impl BudgetedUpdates {
     }
 
     /// Writes tracks until the block has `bytes`.
-    pub fn serve(
+    pub fn write_due(
         &mut self,
         lanes: &[SenderLane],
         micros: u64,
         bytes: usize,
-        draft: &mut BlockWriter,
+        block: &mut BlockWriter,
     ) {
         let urgency =
             |this: &Self, class| this.wait(class, micros).map_or(0, |wait| (wait + 1) << class);
         let mut urgencies: [u64; 5] = core::array::from_fn(|class| urgency(self, class));
         let mut last_age = 0;
-        while draft.len() < bytes {
+        while block.len() < bytes {
             // Of equally urgent classes, this takes the highest.
             let class = (0..5).max_by_key(|&class| urgencies[class]).unwrap_or(0);
             let Some(wait) = self.wait(class, micros) else { return };
             let queue = &mut self.queues[class];
-            let (lane, slot) = (queue[0], queue[1]);
+            let lane = queue[0];
+            let slot = queue[1];
             let SenderLane { layout, tracks, .. } = &lanes[lane as usize];
             let is_teleported = self.marks[lane as usize].replace(slot, 0) & TELEPORTED != 0;
-            draft.begin_entry(lane, tracks.heads[slot as usize].id, is_teleported);
+            block.begin_entry(lane, tracks.heads[slot as usize].id, is_teleported);
             let age = wait.div_ceil(1000).min(60_000) as i64;
-            if draft.bits.flag(age != last_age) {
-                draft.bits.signed(age - core::mem::replace(&mut last_age, age), AGE_ORDER);
+            if block.bits.flag(age != last_age) {
+                block.bits.signed(age - core::mem::replace(&mut last_age, age), AGE_ORDER);
             }
-            let held = queue.drain(..HEAD_WORDS + layout.rules.len()).skip(HEAD_WORDS);
-            for ((&axis, &rule), held) in tracks.axes(slot).iter().zip(&layout.rules).zip(held) {
-                write_difference(axis, rule, held, &mut draft.bits);
+            let held = queue.drain(..HEAD_WORDS + layout.ranges.len()).skip(HEAD_WORDS);
+            for ((&axis, &range), held) in tracks.axes(slot).iter().zip(&layout.ranges).zip(held) {
+                write_difference(axis, range, held, &mut block.bits);
             }
             urgencies[class] = urgency(self, class);
         }

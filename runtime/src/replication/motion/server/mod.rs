@@ -1,8 +1,8 @@
 //! A server's motion. In each tick it comes first, for the clients that had the objects before it.
 
+pub(crate) mod block_writer;
 pub(crate) mod budgeted;
 pub(crate) mod budgets;
-pub(crate) mod draft;
 pub(crate) mod states;
 pub(crate) mod stream;
 
@@ -10,7 +10,7 @@ pub(crate) use states::{LosingClients, VisibilityOutcome};
 
 use super::axis::EVEN;
 use super::block::{Block, RATIO_BITS};
-use super::source::SenderLane;
+use super::sender_lane::SenderLane;
 use super::{LaneLayout, lanes_of, tracks};
 use crate::descriptor::view::View;
 use crate::encoding::error::Result;
@@ -33,41 +33,47 @@ use crate::replication::server::world::record::{ObjectRecord, Place};
 use crate::{NetId, Writer};
 use alloc::boxed::Box;
 use alloc::vec::Vec;
+use block_writer::{BlockWriter, SampleTiming};
 use budgeted::BudgetedUpdates;
 use core::ops::Range;
 use core::panic::{RefUnwindSafe, UnwindSafe};
-use draft::{BlockWriter, SampleTiming};
 use stream::SampleStreams;
 
 /// Posts blocks, and counts their bytes for each kind of object.
 pub struct MotionOutbox<'a> {
     pub(crate) wire: &'a dyn ServerProtocol,
     pub(crate) outbox: &'a mut Outbox,
-    pub(crate) clocks: &'a mut ClockSender,
+    pub(crate) clock: &'a mut ClockSender,
     pub(crate) peers: &'a Connections,
     pub(crate) host: Option<Peer>,
     pub(crate) bytes_by_kind: &'a mut [u64],
 }
 
 impl MotionOutbox<'_> {
-    fn count(&mut self, draft: &BlockWriter, recipients: usize, lanes: &[SenderLane]) {
-        for (lane, bits) in draft.shares() {
+    fn count(&mut self, block: &BlockWriter, recipients: usize, lanes: &[SenderLane]) {
+        for (lane, bits) in block.shares() {
             self.bytes_by_kind[lanes[lane as usize].layout.kind as usize] +=
                 (bits * recipients).div_ceil(8) as u64;
         }
     }
 
-    fn block(&mut self, peer: Peer, block: Block, draft: &BlockWriter, lanes: &[SenderLane]) {
-        let bits = |writer: &mut Writer| draft.bits.write_to(writer);
-        self.clocks.post(peer, block, &bits, self.wire, self.outbox);
-        self.count(draft, 1, lanes);
+    fn send_block(
+        &mut self,
+        peer: Peer,
+        block_kind: Block,
+        block: &BlockWriter,
+        lanes: &[SenderLane],
+    ) {
+        let bits = |writer: &mut Writer| block.bits.write_to(writer);
+        self.clock.post(peer, block_kind, &bits, self.wire, self.outbox);
+        self.count(block, 1, lanes);
     }
 
-    fn states(&mut self, to: Recipients, draft: &BlockWriter, lanes: &[SenderLane]) {
-        let bits = |writer: &mut Writer| draft.bits.write_to(writer);
+    fn send_states(&mut self, to: Recipients, block: &BlockWriter, lanes: &[SenderLane]) {
+        let bits = |writer: &mut Writer| block.bits.write_to(writer);
         let write = |out: &mut Writer| self.wire.write_motion(Some(Block::States), &bits, out);
         let bytes = self.outbox.post(to, Stage::Motion, write).1;
-        if let Some((lane, _)) = draft.shares().next() {
+        if let Some((lane, _)) = block.shares().next() {
             self.bytes_by_kind[lanes[lane as usize].layout.kind as usize] += bytes;
         }
     }
@@ -85,24 +91,24 @@ pub struct MotionInput<'a> {
 pub trait MotionSender: Send + Sync + UnwindSafe + RefUnwindSafe {
     /// Decides which lanes are sampled in this tick, so that the other fields of their members can
     /// be sent with them.
-    fn keep_time(&mut self, clock: TickTimes, layouts: &mut [ObjectLayout]);
+    fn schedule_samples(&mut self, times: TickTimes, layouts: &mut [ObjectLayout]);
 
-    fn step(&mut self, step: MotionInput<'_>, post: &mut MotionOutbox<'_>);
+    fn step(&mut self, step: MotionInput<'_>, out: &mut MotionOutbox<'_>);
 
     /// These two go around the visibility step of an object.
     fn before(
         &mut self,
         place: Place,
         record: &ObjectRecord,
-        parting: LosingClients<'_>,
-        post: &mut MotionOutbox<'_>,
+        losing: LosingClients<'_>,
+        out: &mut MotionOutbox<'_>,
     );
     fn after(
         &mut self,
         place: Place,
         record: &ObjectRecord,
         outcome: VisibilityOutcome,
-        post: &mut MotionOutbox<'_>,
+        out: &mut MotionOutbox<'_>,
     );
 
     /// Appends the states of the object's public tracks.
@@ -122,7 +128,7 @@ pub trait MotionSender: Send + Sync + UnwindSafe + RefUnwindSafe {
     fn compact(&mut self, kind: u32, directory: &Directory);
 }
 
-pub fn engine(lane_layouts: Vec<LaneLayout>) -> Box<dyn MotionSender> {
+pub fn new_sender(lane_layouts: Vec<LaneLayout>) -> Box<dyn MotionSender> {
     let lanes = lane_layouts.into_iter().map(SenderLane::new).collect();
     Box::new(MotionEncoder { lanes, ..MotionEncoder::default() })
 }
@@ -131,17 +137,17 @@ pub fn engine(lane_layouts: Vec<LaneLayout>) -> Box<dyn MotionSender> {
 struct MotionEncoder {
     lanes: Vec<SenderLane>,
     /// The lanes that are sampled in this tick.
-    beating: Vec<u32>,
+    due_lanes: Vec<u32>,
     streams: SampleStreams,
     /// By peer.
     budgeted_clients: Vec<Option<Box<BudgetedUpdates>>>,
     /// The clients that do not get the stream in this tick, in order.
-    apart: Vec<Peer>,
+    off_stream: Vec<Peer>,
     /// The host's blocks, each with where it ends in `host_bytes`.
     host_blocks: Vec<(Block, usize)>,
     host_bytes: Writer,
     /// Scratch buffers.
-    draft: BlockWriter,
+    block: BlockWriter,
     clients: ClientSet,
     chosen: Vec<(u32, u32)>,
 }
@@ -152,93 +158,93 @@ impl MotionEncoder {
     }
 
     fn keep_states_for_host(&mut self) {
-        self.draft.bits.write_to(&mut self.host_bytes);
+        self.block.bits.write_to(&mut self.host_bytes);
         self.host_blocks.push((Block::States, self.host_bytes.len()));
     }
 
-    fn beat(&mut self, directory: &Directory, post: &MotionOutbox<'_>) {
-        let micros = post.clocks.now.micros();
-        for &number in &self.beating {
+    fn sample_lanes(&mut self, directory: &Directory, out: &MotionOutbox<'_>) {
+        let micros = out.clock.now.micros();
+        for &number in &self.due_lanes {
             let lane = &mut self.lanes[number as usize];
-            let span =
-                (micros - lane.last_beat.replace(micros).unwrap_or(micros)).min(1 << 30) as u32;
+            let span = (micros - lane.last_sample_at.replace(micros).unwrap_or(micros)).min(1 << 30)
+                as u32;
             let before = u64::from(core::mem::replace(&mut lane.last_span, span));
             if !lane.movers.listed.is_empty() || !lane.wakers.is_empty() {
                 let ratio = (u64::from(span) * u64::from(EVEN) + before / 2).checked_div(before);
                 let ratio = ratio.map_or(EVEN, |ratio| ratio.min((1 << RATIO_BITS) - 1) as u32);
                 let timing = SampleTiming { lane: number, span, ratio };
-                self.streams.beat(lane, timing, directory, post.peers);
+                self.streams.sample_lane(lane, timing, directory, out.peers);
             }
         }
     }
 
-    fn post_streams(&mut self, post: &mut MotionOutbox<'_>) {
-        let (SampleStreams { common, own, written, .. }, classes) =
-            (&self.streams, post.peers.classes());
+    fn send_streams(&mut self, out: &mut MotionOutbox<'_>) {
+        let SampleStreams { common, own, written, .. } = &self.streams;
+        let classes = out.peers.classes();
         let write = |writer: &mut Writer| common.bits.write_to(writer);
         let bits = (!common.is_empty()).then_some(&write as &dyn Fn(&mut Writer));
-        let apart = self.streams.keeps_log.then_some(&self.apart[..]);
-        post.clocks.post_common((bits, apart), classes, post.wire, post.outbox);
-        post.count(common, classes.count(SYNCED) - self.apart.len(), &self.lanes);
-        let mut for_host = |block, draft: &BlockWriter| {
-            draft.bits.write_to(&mut self.host_bytes);
-            self.host_blocks.push((block, self.host_bytes.len()));
+        let off_stream = self.streams.keeps_log.then_some(&self.off_stream[..]);
+        out.clock.post_common((bits, off_stream), classes, out.wire, out.outbox);
+        out.count(common, classes.count(SYNCED) - self.off_stream.len(), &self.lanes);
+        let mut for_host = |block_kind, block: &BlockWriter| {
+            block.bits.write_to(&mut self.host_bytes);
+            self.host_blocks.push((block_kind, self.host_bytes.len()));
         };
-        if post.host.is_some_and(|host| post.peers[host].is_synced()) {
+        if out.host.is_some_and(|host| out.peers[host].is_synced()) {
             for_host(Block::Common, common);
         }
-        for &peer in written.iter().filter(|peer| self.apart.binary_search(peer).is_err()) {
-            if post.host == Some(peer) {
+        for &peer in written.iter().filter(|peer| self.off_stream.binary_search(peer).is_err()) {
+            if out.host == Some(peer) {
                 for_host(Block::Own, &own[peer.index()]);
             } else {
-                post.block(peer, Block::Own, &own[peer.index()], &self.lanes);
+                out.send_block(peer, Block::Own, &own[peer.index()], &self.lanes);
             }
         }
     }
 }
 
 impl MotionSender for MotionEncoder {
-    fn keep_time(&mut self, clock: TickTimes, layouts: &mut [ObjectLayout]) {
-        self.beating.clear();
+    fn schedule_samples(&mut self, times: TickTimes, layouts: &mut [ObjectLayout]) {
+        self.due_lanes.clear();
         for (lane, number) in self.lanes.iter_mut().zip(0..) {
             let member = &mut layouts[lane.layout.kind as usize].members[lane.layout.member];
             if member.interval.is_zero() {
-                self.beating.push(number);
+                self.due_lanes.push(number);
                 continue;
             }
             member.next_sample_at = Some(lane.due);
-            if lane.due <= clock.now {
-                lane.due = clock.next_due(lane.due, member.interval);
-                self.beating.push(number);
+            if lane.due <= times.now {
+                lane.due = times.next_due(lane.due, member.interval);
+                self.due_lanes.push(number);
             }
         }
     }
 
-    fn step(&mut self, step: MotionInput<'_>, post: &mut MotionOutbox<'_>) {
+    fn step(&mut self, step: MotionInput<'_>, out: &mut MotionOutbox<'_>) {
         let MotionInput { objects, directory, budgets, distance } = step;
         for lanes in self.lanes.chunk_by_mut(|a, b| a.layout.kind == b.layout.kind) {
             objects.gather(lanes[0].layout.kind, lanes);
         }
         self.streams.clear();
-        self.streams.keeps_log = budgets.iter().any(|client| client.account.is_some());
-        self.beat(directory, post);
-        self.apart.clear();
+        self.streams.keeps_log = budgets.iter().any(|client| client.bucket.is_some());
+        self.sample_lanes(directory, out);
+        self.off_stream.clear();
         for client in budgets {
-            if !self.pace(client, directory, distance, post) {
-                self.apart.push(client.peer);
+            if !self.apply_budget(client, directory, distance, out) {
+                self.off_stream.push(client.peer);
             }
         }
-        self.post_streams(post);
+        self.send_streams(out);
     }
 
     fn before(
         &mut self,
         place: Place,
         record: &ObjectRecord,
-        parting: LosingClients<'_>,
-        post: &mut MotionOutbox<'_>,
+        losing: LosingClients<'_>,
+        out: &mut MotionOutbox<'_>,
     ) {
-        self.prepare(place, record, parting, post);
+        self.prepare(place, record, losing, out);
     }
 
     fn after(
@@ -246,35 +252,35 @@ impl MotionSender for MotionEncoder {
         place: Place,
         record: &ObjectRecord,
         outcome: VisibilityOutcome,
-        post: &mut MotionOutbox<'_>,
+        out: &mut MotionOutbox<'_>,
     ) {
-        self.conclude(place, record, outcome, post);
+        self.conclude(place, record, outcome, out);
     }
 
     fn write_spawn(&mut self, place: Place, writer: &mut Writer) {
-        self.draft.clear();
+        self.block.clear();
         let lanes = &self.lanes[self.of(place.kind)];
         for lane in lanes.iter().filter(|lane| lane.layout.view == View::Public) {
-            states::write_track(lane, place.slot, &mut self.draft.bits);
+            states::write_track(lane, place.slot, &mut self.block.bits);
         }
-        self.draft.bits.write_to(writer);
+        self.block.bits.write_to(writer);
     }
 
     fn spawn_len(&self, kind: u32) -> usize {
-        let axes = self.lanes[self.of(kind)].iter().flat_map(|lane| &lane.layout.rules);
-        axes.map(|rule| rule.bits() + 12).sum::<usize>() / 8
+        let axes = self.lanes[self.of(kind)].iter().flat_map(|lane| &lane.layout.ranges);
+        axes.map(|range| range.bits() + 12).sum::<usize>() / 8
     }
 
     fn finish(&mut self, host: Option<&mut Inbox<'_>>) -> Result {
-        for peer in &self.apart {
-            self.budgeted_clients[peer.index()]
-                .iter_mut()
-                .for_each(|budgeted| budgeted.drop_cancelled(&self.lanes));
+        for peer in &self.off_stream {
+            if let Some(budgeted) = &mut self.budgeted_clients[peer.index()] {
+                budgeted.drop_cancelled(&self.lanes);
+            }
         }
         let result = host.map_or(Ok(()), |inbox| {
             let mut start = 0;
-            for &(block, end) in &self.host_blocks {
-                inbox.read_motion(block, &self.host_bytes.as_bytes()[start..end])?;
+            for &(block_kind, end) in &self.host_blocks {
+                inbox.read_motion(block_kind, &self.host_bytes.as_bytes()[start..end])?;
                 start = end;
             }
             inbox.end_motion()

@@ -1,14 +1,14 @@
 //! What clients are told of an object's tracks when they get it, lose it, or go on having it while
 //! others do not.
 
-use super::draft::BlockWriter;
+use super::block_writer::BlockWriter;
 use super::{MotionEncoder, MotionOutbox};
 use crate::NetId;
 use crate::descriptor::view::View;
 use crate::replication::motion::axis::{has_moved, write_state, write_value};
 use crate::replication::motion::bits::BitWriter;
 use crate::replication::motion::block::Listing;
-use crate::replication::motion::source::{SenderLane, SentTrack};
+use crate::replication::motion::sender_lane::{SenderLane, SentTrack};
 use crate::replication::server::connections::Peer;
 use crate::replication::server::connections::sync_classes::READY;
 use crate::replication::server::outbox::recipients::{ClientSet, Recipients};
@@ -39,7 +39,7 @@ pub fn write_track(lane: &SenderLane, slot: u32, bits: &mut BitWriter) {
         _ => Listing::Own,
     };
     listing.write(bits);
-    write_state(lane.tracks.axes(slot), &lane.layout.rules, listing != Listing::Resting, bits);
+    write_state(lane.tracks.axes(slot), &lane.layout.ranges, listing != Listing::Resting, bits);
 }
 
 pub fn write_entry(
@@ -47,14 +47,14 @@ pub fn write_entry(
     number: u32,
     slot: u32,
     is_teleported: bool,
-    draft: &mut BlockWriter,
+    block: &mut BlockWriter,
 ) {
-    draft.begin_entry(number, lane.tracks.heads[slot as usize].id, is_teleported);
-    write_track(lane, slot, &mut draft.bits);
+    block.begin_entry(number, lane.tracks.heads[slot as usize].id, is_teleported);
+    write_track(lane, slot, &mut block.bits);
 }
 
 /// The track starts at rest, from its object's value.
-fn settle(lane: &mut SenderLane, slot: u32, id: NetId) {
+fn start_at_rest(lane: &mut SenderLane, slot: u32, id: NetId) {
     let (head, axes) = lane.tracks.get_or_add(slot);
     *head = SentTrack { id, ..SentTrack::default() };
     for axis in axes {
@@ -69,19 +69,19 @@ impl MotionEncoder {
         &mut self,
         place: Place,
         record: &ObjectRecord,
-        parting: LosingClients<'_>,
-        post: &mut MotionOutbox<'_>,
+        losing: LosingClients<'_>,
+        out: &mut MotionOutbox<'_>,
     ) {
-        let (slot, classes) = (place.slot, post.peers.classes());
-        let is_parting =
-            |peer| parting.host == Some(peer) || parting.remote.contains(peer, classes);
+        let slot = place.slot;
+        let classes = out.peers.classes();
+        let is_losing = |peer| losing.host == Some(peer) || losing.remote.contains(peer, classes);
         for number in self.of(place.kind) {
             if record.is_new {
-                settle(&mut self.lanes[number], slot, record.id);
+                start_at_rest(&mut self.lanes[number], slot, record.id);
             } else if self.lanes[number].layout.view == View::Owner {
                 match record.lasting_owner() {
-                    Some(owner) if is_parting(owner) => {
-                        self.send_last_value(number, slot, owner, post)
+                    Some(owner) if is_losing(owner) => {
+                        self.send_last_value(number, slot, owner, out)
                     }
                     Some(_) => {}
                     None => {
@@ -90,9 +90,10 @@ impl MotionEncoder {
                         }
                     }
                 }
-            } else if has_moved(self.lanes[number].tracks.axes(slot)) || !self.apart.is_empty() {
-                for peer in parting.remote.members(classes).chain(parting.host) {
-                    self.send_last_value(number, slot, peer, post);
+            } else if has_moved(self.lanes[number].tracks.axes(slot)) || !self.off_stream.is_empty()
+            {
+                for peer in losing.remote.members(classes).chain(losing.host) {
+                    self.send_last_value(number, slot, peer, out);
                 }
             }
         }
@@ -109,26 +110,27 @@ impl MotionEncoder {
         number: usize,
         slot: u32,
         peer: Peer,
-        post: &mut MotionOutbox<'_>,
+        out: &mut MotionOutbox<'_>,
     ) {
         let behind = self.cancel(peer, number, slot);
         let SenderLane { tracks, layout, .. } = &self.lanes[number];
-        let (head, axes) = (tracks.heads[slot as usize], tracks.axes(slot));
+        let head = tracks.heads[slot as usize];
+        let axes = tracks.axes(slot);
         if behind.is_some() || has_moved(axes) {
-            self.draft.clear();
+            self.block.clear();
             let is_teleported = head.is_teleported || behind == Some(true);
-            self.draft.begin_entry(number as u32, head.id, is_teleported);
-            Listing::Resting.write(&mut self.draft.bits);
-            write_value(axes, &layout.rules, &mut self.draft.bits);
-            self.send_states(peer, post);
+            self.block.begin_entry(number as u32, head.id, is_teleported);
+            Listing::Resting.write(&mut self.block.bits);
+            write_value(axes, &layout.ranges, &mut self.block.bits);
+            self.send_states(peer, out);
         }
     }
 
-    fn send_states(&mut self, peer: Peer, post: &mut MotionOutbox<'_>) {
-        if post.peers[peer].is_local {
+    fn send_states(&mut self, peer: Peer, out: &mut MotionOutbox<'_>) {
+        if out.peers[peer].is_local {
             self.keep_states_for_host();
         } else {
-            post.states(Recipients::One(peer), &self.draft, &self.lanes);
+            out.send_states(Recipients::One(peer), &self.block, &self.lanes);
         }
     }
 
@@ -137,14 +139,15 @@ impl MotionEncoder {
         place: Place,
         record: &ObjectRecord,
         outcome: VisibilityOutcome,
-        post: &mut MotionOutbox<'_>,
+        out: &mut MotionOutbox<'_>,
     ) {
         for number in self.of(place.kind) {
-            let (lane, slot) = (&mut self.lanes[number], place.slot);
+            let lane = &mut self.lanes[number];
+            let slot = place.slot;
             let is_public = lane.layout.view == View::Public;
             let newcomer = if is_public { outcome.shown_host } else { outcome.new_owner };
             if !is_public && newcomer.is_some() {
-                settle(lane, slot, record.id);
+                start_at_rest(lane, slot, record.id);
             }
             lane.forget_viewers(slot);
             let head = &mut lane.tracks.heads[slot as usize];
@@ -152,12 +155,14 @@ impl MotionEncoder {
             let changes_block =
                 core::mem::replace(&mut head.is_common, is_common) != is_common && head.is_listed;
             if newcomer.is_some() || changes_block {
-                self.draft.clear();
-                write_entry(lane, number as u32, slot, false, &mut self.draft);
-                newcomer.into_iter().for_each(|peer| self.send_states(peer, post));
+                self.block.clear();
+                write_entry(lane, number as u32, slot, false, &mut self.block);
+                if let Some(peer) = newcomer {
+                    self.send_states(peer, out);
+                }
             }
             if changes_block && !record.despawned {
-                self.tell_keepers(record, post);
+                self.send_to_observers(record, out);
             }
             if record.despawned {
                 self.lanes[number].tracks.heads[slot as usize] = SentTrack::default();
@@ -166,19 +171,21 @@ impl MotionEncoder {
     }
 
     /// Sends the states in `self.block` to all who have the object, and get the full stream.
-    fn tell_keepers(&mut self, record: &ObjectRecord, post: &mut MotionOutbox<'_>) {
-        let (access, classes) = (&record.current, post.peers.classes());
+    fn send_to_observers(&mut self, record: &ObjectRecord, out: &mut MotionOutbox<'_>) {
+        let access = &record.current;
+        let classes = out.peers.classes();
         self.clients.reset(if access.everyone { READY } else { 0 }, classes);
-        access
-            .exceptions
-            .iter()
-            .for_each(|&peer| self.clients.set(peer, !access.everyone, classes));
-        let rationed =
-            self.apart.iter().filter(|peer| self.budgeted_clients[peer.index()].is_some());
-        rationed.for_each(|&peer| self.clients.set(peer, false, classes));
-        let to = post.outbox.recipients_of(&self.clients, classes);
-        post.states(to, &self.draft, &self.lanes);
-        if post.host.is_some_and(|host| post.peers[host].is_ready() && access.sees(host)) {
+        for &peer in &access.exceptions {
+            self.clients.set(peer, !access.everyone, classes);
+        }
+        let budgeted =
+            self.off_stream.iter().filter(|peer| self.budgeted_clients[peer.index()].is_some());
+        for &peer in budgeted {
+            self.clients.set(peer, false, classes);
+        }
+        let to = out.outbox.recipients_of(&self.clients, classes);
+        out.send_states(to, &self.block, &self.lanes);
+        if out.host.is_some_and(|host| out.peers[host].is_ready() && access.sees(host)) {
             self.keep_states_for_host();
         }
     }

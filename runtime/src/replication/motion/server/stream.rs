@@ -1,13 +1,13 @@
 //! Samples a lane. Each sample is encoded once, and its bits go to whoever has the track.
 
-use super::draft::{BlockWriter, SampleTiming, TrackChange};
+use super::block_writer::{BlockWriter, SampleTiming, TrackChange};
 use crate::NetId;
 use crate::descriptor::view::View;
 use crate::replication::common::buffers::recycle;
 use crate::replication::motion::LaneLayout;
 use crate::replication::motion::axis::{Axis, Tail, has_moved, write_sample, write_teleport};
 use crate::replication::motion::bits::BitWriter;
-use crate::replication::motion::source::{SenderLane, SentTrack, Viewers};
+use crate::replication::motion::sender_lane::{SenderLane, SentTrack, Viewers};
 use crate::replication::motion::tracks::{Mover, Tracks};
 use crate::replication::server::connections::{Connections, Peer};
 use crate::replication::server::world::directory::Directory;
@@ -32,8 +32,8 @@ pub struct SampleStreams {
     copy: Vec<Axis>,
 }
 
-struct Context<'a> {
-    beat: SampleTiming,
+struct SampleContext<'a> {
+    timing: SampleTiming,
     layout: &'a LaneLayout,
     viewers: &'a mut Viewers,
     directory: &'a Directory,
@@ -43,7 +43,7 @@ struct Context<'a> {
 /// A sample on its way to own blocks.
 #[derive(Clone, Copy)]
 struct Sample {
-    beat: SampleTiming,
+    timing: SampleTiming,
     waker: Option<NetId>,
     tail: Tail,
     change: Option<TrackChange>,
@@ -51,7 +51,7 @@ struct Sample {
 
 /// Ends a sample, and returns whether the track stays listed.
 #[inline(always)]
-fn conclude(head: &mut SentTrack, axes: &mut [Axis], has_moved: bool) -> bool {
+fn finish_sample(head: &mut SentTrack, axes: &mut [Axis], has_moved: bool) -> bool {
     if !has_moved {
         axes.iter_mut().for_each(Axis::rest);
     }
@@ -62,28 +62,31 @@ fn conclude(head: &mut SentTrack, axes: &mut [Axis], has_moved: bool) -> bool {
 impl SampleStreams {
     pub fn clear(&mut self) {
         self.common.clear();
-        self.written.drain(..).for_each(|peer| self.own[peer.index()].clear());
+        for peer in self.written.drain(..) {
+            self.own[peer.index()].clear();
+        }
         recycle(&mut self.log);
     }
 
-    pub fn beat(
+    pub fn sample_lane(
         &mut self,
         lane: &mut SenderLane,
-        beat: SampleTiming,
+        timing: SampleTiming,
         directory: &Directory,
         peers: &Connections,
     ) {
         let SenderLane { layout, tracks, movers, wakers, viewers, .. } = lane;
-        let context = &mut Context { beat, layout, viewers, directory, peers };
-        let (mut rest, mut stopped) = (&movers.listed[..], false);
+        let context = &mut SampleContext { timing, layout, viewers, directory, peers };
+        let mut rest = &movers.listed[..];
+        let mut stopped = false;
         while let Some(&mover) = rest.first() {
             let done = match tracks.heads[mover.slot as usize] {
                 _ if self.keeps_log => 0,
                 SentTrack { is_common: false, .. } => {
-                    self.sample_usual::<false>(rest, tracks, context, &mut stopped)
+                    self.sample_fast::<false>(rest, tracks, context, &mut stopped)
                 }
-                _ if self.common.is_in(beat) => {
-                    self.sample_usual::<true>(rest, tracks, context, &mut stopped)
+                _ if self.common.is_in(timing) => {
+                    self.sample_fast::<true>(rest, tracks, context, &mut stopped)
                 }
                 _ => 0,
             };
@@ -119,14 +122,15 @@ impl SampleStreams {
     /// The fast path of [`sample`](Self::sample), for listed tracks with no teleport and known
     /// viewers. It stops at the first other track, and returns how many it did.
     #[inline(never)]
-    fn sample_usual<const COMMON: bool>(
+    fn sample_fast<const COMMON: bool>(
         &mut self,
         movers: &[Mover],
         tracks: &mut Tracks<SentTrack>,
-        context: &Context<'_>,
+        context: &SampleContext<'_>,
         stopped: &mut bool,
     ) -> usize {
-        let (rules, beat) = (&context.layout.rules[..], context.beat);
+        let ranges = &context.layout.ranges[..];
+        let timing = context.timing;
         let (heads, all_axes) = tracks.split();
         for (index, mover) in movers.iter().enumerate() {
             let head = &mut heads[mover.slot as usize];
@@ -134,34 +138,35 @@ impl SampleStreams {
             if head.id != mover.id || !head.is_listed || head.is_teleported || !is_ready {
                 return index;
             }
-            let first = mover.slot as usize * rules.len();
-            let axes = &mut all_axes[first..first + rules.len()];
+            let first = mover.slot as usize * ranges.len();
+            let axes = &mut all_axes[first..first + ranges.len()];
             let start = if COMMON { &mut self.common.bits } else { &mut self.start };
-            let (tail, has_moved) = write_sample(axes, rules, beat.ratio, start);
+            let (tail, has_moved) = write_sample(axes, ranges, timing.ratio, start);
             if COMMON {
                 start.put(tail.bits, tail.len);
             } else {
-                self.send_usual(context.viewers.at(head.viewers), beat, tail);
+                self.send_fast(context.viewers.at(head.viewers), timing, tail);
             }
             if !has_moved {
-                *stopped = !conclude(head, axes, false);
+                *stopped = !finish_sample(head, axes, false);
             }
         }
         movers.len()
     }
 
     #[inline(always)]
-    fn send_usual(&mut self, viewers: &[u32], beat: SampleTiming, tail: Tail) {
-        let (is_short, mut rest) = (self.start.len() == 0, viewers);
+    fn send_fast(&mut self, viewers: &[u32], timing: SampleTiming, tail: Tail) {
+        let is_short = self.start.len() == 0;
+        let mut rest = viewers;
         while let Some((&viewer, after)) = rest.split_first()
-            && let Some(draft) =
-                self.own.get_mut(viewer as usize).filter(|draft| is_short && draft.is_in(beat))
+            && let Some(block) =
+                self.own.get_mut(viewer as usize).filter(|block| is_short && block.is_in(timing))
         {
-            draft.bits.put(tail.bits, tail.len);
+            block.bits.put(tail.bits, tail.len);
             rest = after;
         }
         if !rest.is_empty() || !is_short {
-            let sample = Sample { beat, waker: None, tail, change: None };
+            let sample = Sample { timing, waker: None, tail, change: None };
             self.send(rest.iter().copied().map(Peer), &sample);
         }
     }
@@ -173,30 +178,33 @@ impl SampleStreams {
         mover: Mover,
         head: &mut SentTrack,
         axes: &mut [Axis],
-        context: &mut Context<'_>,
+        context: &mut SampleContext<'_>,
     ) -> bool {
-        let (moves, beat, rules) = (has_moved(axes), context.beat, &context.layout.rules);
-        let change = (self.keeps_log && moves).then(|| self.note(mover, head, axes, beat));
-        let (waker, directory) = ((!head.is_listed).then_some(mover.id), context.directory);
+        let moves = has_moved(axes);
+        let timing = context.timing;
+        let ranges = &context.layout.ranges;
+        let change = (self.keeps_log && moves).then(|| self.note(mover, head, axes, timing));
+        let waker = (!head.is_listed).then_some(mover.id);
+        let directory = context.directory;
         let record = || &directory[Place { kind: context.layout.kind, slot: mover.slot }];
         let is_private = context.layout.view == View::Owner;
         if is_private && head.is_listed {
             self.hold_still(record(), axes, context);
         }
         let start = if head.is_common {
-            self.common.begin_sample(beat, waker);
+            self.common.begin_sample(timing, waker);
             self.common.changes.extend(change);
             &mut self.common.bits
         } else {
             &mut self.start
         };
         let tail = if core::mem::take(&mut head.is_teleported) {
-            write_teleport(axes, rules, start);
+            write_teleport(axes, ranges, start);
             Tail::default()
         } else {
-            write_sample(axes, rules, beat.ratio, start).0
+            write_sample(axes, ranges, timing.ratio, start).0
         };
-        let sample = &Sample { beat, waker, tail, change };
+        let sample = &Sample { timing, waker, tail, change };
         let named = || {
             Some(&record().current)
                 .filter(|it| !it.everyone)
@@ -213,7 +221,7 @@ impl SampleStreams {
             let synced = synced.map(|(peer, _)| peer);
             self.send(synced.filter(|&peer| record().current.sees(peer)), sample);
         }
-        conclude(head, axes, moves)
+        finish_sample(head, axes, moves)
     }
 
     fn note(
@@ -221,25 +229,27 @@ impl SampleStreams {
         mover: Mover,
         head: &SentTrack,
         axes: &[Axis],
-        beat: SampleTiming,
+        timing: SampleTiming,
     ) -> TrackChange {
         let logged = self.log.len() as u32;
-        self.log.push(beat.span);
+        self.log.push(timing.span);
         self.log.extend(axes.iter().map(|axis| axis.now));
-        TrackChange { lane: beat.lane, slot: mover.slot, logged, is_teleport: head.is_teleported }
+        TrackChange { lane: timing.lane, slot: mover.slot, logged, is_teleport: head.is_teleported }
     }
 
     /// An owner that is losing the object expects a sample, and must not see what is for the next
     /// owner. So it is told that the track stands still.
     #[inline(never)]
-    fn hold_still(&mut self, record: &ObjectRecord, axes: &[Axis], context: &Context<'_>) {
+    fn hold_still(&mut self, record: &ObjectRecord, axes: &[Axis], context: &SampleContext<'_>) {
         let (Some(owner), None) = (record.current.owner, record.lasting_owner()) else { return };
         self.copy.clear();
         self.copy.extend_from_slice(axes);
-        self.copy.iter_mut().for_each(|axis| axis.other = axis.now);
-        let Context { beat, layout, .. } = *context;
-        let (tail, _) = write_sample(&mut self.copy, &layout.rules, beat.ratio, &mut self.start);
-        self.send([owner].into_iter(), &Sample { beat, waker: None, tail, change: None });
+        for axis in &mut self.copy {
+            axis.other = axis.now;
+        }
+        let SampleContext { timing, layout, .. } = *context;
+        let (tail, _) = write_sample(&mut self.copy, &layout.ranges, timing.ratio, &mut self.start);
+        self.send([owner].into_iter(), &Sample { timing, waker: None, tail, change: None });
     }
 
     #[inline(never)]
@@ -248,15 +258,15 @@ impl SampleStreams {
             if self.own.len() <= peer.index() {
                 self.own.resize_with(peer.index() + 1, BlockWriter::default);
             }
-            let draft = &mut self.own[peer.index()];
-            if draft.is_empty() {
+            let block = &mut self.own[peer.index()];
+            if block.is_empty() {
                 self.written.push(peer);
             }
-            draft.begin_sample(sample.beat, sample.waker);
-            draft.bits.append(&self.start);
-            draft.bits.put(sample.tail.bits, sample.tail.len);
+            block.begin_sample(sample.timing, sample.waker);
+            block.bits.append(&self.start);
+            block.bits.put(sample.tail.bits, sample.tail.len);
             if let Some(change) = sample.change {
-                draft.changes.push(change);
+                block.changes.push(change);
             }
         }
         self.start.clear();

@@ -1,8 +1,8 @@
 //! Budgets and priorities, and the first sync of a client that has a budget.
 
-pub(crate) mod account;
 pub(crate) mod priority;
 pub(crate) mod queue;
+pub(crate) mod token_bucket;
 
 use super::clients::Clients;
 use super::connections::{Connections, Peer};
@@ -14,12 +14,12 @@ use crate::replication::calls::rpcs::RpcQueue;
 use crate::replication::clock::interval::TickTimes;
 use crate::replication::common::id_map::IdMap;
 use crate::{ClientId, NetId};
-use account::TokenBucket;
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::panic::{RefUnwindSafe, UnwindSafe};
 use priority::{Priority, Ranking};
 use queue::SyncQueue;
+use token_bucket::TokenBucket;
 
 /// A client that has been given a budget or a priority.
 #[derive(Debug, Default)]
@@ -27,7 +27,7 @@ pub struct ClientBudget {
     pub peer: Peer,
     /// By [`Limit`].
     pub limits: [Option<u32>; 2],
-    pub account: Option<TokenBucket>,
+    pub bucket: Option<TokenBucket>,
     pub priorities: IdMap<Priority>,
     queue: Option<SyncQueue>,
 }
@@ -54,11 +54,11 @@ pub(crate) trait Budgets: Send + Sync + UnwindSafe + RefUnwindSafe {
     /// By peer.
     fn clients(&mut self) -> &mut Vec<ClientBudget>;
 
-    fn refill(&mut self, clock: TickTimes, outbox: &Outbox);
+    fn refill(&mut self, times: TickTimes, outbox: &Outbox);
 
     /// Chooses this tick's share of each first sync, and queues those objects. Returns the clients whose
     /// sync ends with it.
-    fn admit(&mut self, gate: SyncInput<'_>) -> Vec<Peer>;
+    fn admit(&mut self, input: SyncInput<'_>) -> Vec<Peer>;
 
     fn is_syncing(&self, peer: Peer) -> bool;
 
@@ -95,28 +95,28 @@ impl Budgets for BudgetTable {
         &mut self.clients
     }
 
-    fn refill(&mut self, clock: TickTimes, outbox: &Outbox) {
-        for ClientBudget { peer, account, .. } in &mut self.clients {
-            account.take_if(|account| account.is_spent());
-            account.iter_mut().for_each(|account| account.refill(clock, outbox.bytes_sent(*peer)));
+    fn refill(&mut self, times: TickTimes, outbox: &Outbox) {
+        for ClientBudget { peer, bucket, .. } in &mut self.clients {
+            bucket.take_if(|bucket| bucket.is_spent());
+            for bucket in bucket.iter_mut() {
+                bucket.refill(times, outbox.bytes_sent(*peer));
+            }
         }
     }
 
-    fn admit(&mut self, gate: SyncInput<'_>) -> Vec<Peer> {
-        let SyncInput { peers, directory, calls, distance, weigh } = gate;
+    fn admit(&mut self, input: SyncInput<'_>) -> Vec<Peer> {
+        let SyncInput { peers, directory, calls, distance, weigh } = input;
         let mut finished = Vec::new();
         self.syncing.clear();
         for (index, client) in self.clients.iter_mut().enumerate() {
-            let ClientBudget { peer, account: Some(account), priorities, queue, .. } = client
-            else {
+            let ClientBudget { peer, bucket: Some(bucket), priorities, queue, .. } = client else {
                 continue;
             };
             let peer = *peer;
             if !peers[peer].is_ready() {
                 *queue = None;
-            } else if !peers[peer].is_synced() && account.rate.is_finite() {
-                *queue =
-                    Some(SyncQueue::new(directory, Ranking { peer, said: priorities, distance }));
+            } else if !peers[peer].is_synced() && bucket.rate.is_finite() {
+                *queue = Some(SyncQueue::new(directory, Ranking { peer, priorities, distance }));
             }
             let Some(waiting) = queue else { continue };
             // An rpc does not wait for the budget, so its object is sent now to a client that it is
@@ -130,13 +130,13 @@ impl Budgets for BudgetTable {
                     }
                 }
             }
-            while account.steady() > 0.0
+            while bucket.steady() > 0.0
                 && let Some(id) = waiting.pop()
             {
                 let Some(place) = directory.find(id) else { continue };
                 directory.queue(place);
                 if directory[place].wanted.sees(peer) {
-                    account.spend(weigh(place, id));
+                    bucket.spend(weigh(place, id));
                 }
             }
             if waiting.is_empty() {
@@ -170,7 +170,9 @@ impl Budgets for BudgetTable {
     }
 
     fn forget_object(&mut self, id: NetId) {
-        self.clients.iter_mut().for_each(|client| _ = client.priorities.remove(id));
+        for client in &mut self.clients {
+            _ = client.priorities.remove(id);
+        }
     }
 }
 
@@ -196,11 +198,11 @@ pub fn set_limit(
     budget.limits[which as usize] = bytes_per_second;
     let limit = budget.limits.into_iter().flatten().min();
     let rate = limit.map_or(f64::INFINITY, |rate| rate.max(1).into());
-    if let Some(bucket) = &mut budget.account {
+    if let Some(bucket) = &mut budget.bucket {
         bucket.rate = rate;
     } else if limit.is_some() {
         let sent = clients.outbox.bytes_sent(peer);
-        budget.account = Some(TokenBucket::new(rate, clients.packet_size, sent));
+        budget.bucket = Some(TokenBucket::new(rate, clients.packet_size, sent));
     }
     true
 }

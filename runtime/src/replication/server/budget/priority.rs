@@ -38,7 +38,7 @@ impl Priority {
 #[derive(Clone, Copy)]
 pub struct Ranking<'a> {
     pub peer: Peer,
-    pub said: &'a IdMap<Priority>,
+    pub priorities: &'a IdMap<Priority>,
     pub distance: Option<&'a Distance>,
 }
 
@@ -52,8 +52,8 @@ impl Ranking<'_> {
     /// The record is read only if the game has set no priority, which saves a cache miss.
     #[inline]
     pub fn of(self, id: NetId, record: &ObjectRecord) -> Priority {
-        match self.said.get(id) {
-            Some(said) => said,
+        match self.priorities.get(id) {
+            Some(priorities) => priorities,
             None if record.wanted.owner == Some(self.peer) => Priority::Highest,
             None => self.remoteness(id).map_or(Priority::Normal, Priority::at),
         }

@@ -27,7 +27,9 @@ impl SyncQueue {
         ranked.sort_unstable();
         let (order, mut waiting): (Vec<_>, _) =
             (ranked.iter().map(|(_, rest)| rest.0.1).collect(), IdMap::default());
-        order.iter().for_each(|&id| waiting.insert(id, ()));
+        for &id in order.iter() {
+            waiting.insert(id, ());
+        }
         Self { order, waiting }
     }
 

@@ -43,8 +43,10 @@ impl Inbound<'_> {
     /// Takes what a remote client says when it is ready.
     pub fn take_host_ready(&mut self) {
         let Some(host) = &mut self.clients.host else { return };
-        let Some((peer, turn)) = host.peer().zip(host.replica.readiness.answer()) else { return };
-        self.take_free(peer, ClientMessage::Ready(Some(turn)));
+        let Some((peer, not_ready_count)) = host.peer().zip(host.replica.readiness.answer()) else {
+            return;
+        };
+        self.take_free(peer, ClientMessage::Ready(Some(not_ready_count)));
         if let Some(message) = self.clients.wire.message_after_ready() {
             self.take_free(peer, message);
         }
@@ -53,11 +55,11 @@ impl Inbound<'_> {
     /// Takes the host's writes. They count against no limit, as the host cannot be told to wait.
     pub fn take_host_writes(&mut self, flush: WriteFlush, objects: &mut dyn ReplicaObjects) {
         let Clients { host: Some(host), wire, times, .. } = self.clients else { return };
-        let Some(peer) = host.peer().filter(|_| !host.replica.lent.all().is_empty()) else {
+        let Some(peer) = host.peer().filter(|_| !host.replica.edited.all().is_empty()) else {
             return;
         };
         let mut updates = Vec::new();
-        let inbox = &mut Inbox { replica: &mut host.replica, copies: objects };
+        let inbox = &mut Inbox { replica: &mut host.replica, objects };
         host.write_sender.send_writes(inbox, *times, flush, &mut |id, version, pieces| {
             let mut update = Writer::new();
             wire.write_pieces(pieces, &mut update);

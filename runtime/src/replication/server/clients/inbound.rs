@@ -109,7 +109,9 @@ impl Inbound<'_> {
                 timing.has_answered = timing.asked_at.is_some();
                 self.clients.peers.has_echoes = true;
             }
-            ClientMessage::Ready(turn) => self.clients.ask_for_state(peer, turn, directory),
+            ClientMessage::Ready(not_ready_count) => {
+                self.clients.ask_for_state(peer, not_ready_count, directory)
+            }
             ClientMessage::Player => self.clients.ask_for_player(peer, directory),
             ClientMessage::Message(message) => event = Some(CoreEvent::Message { client, message }),
         }
@@ -127,8 +129,8 @@ impl Inbound<'_> {
         connection.timing.is_wanted =
             capabilities.clock || self.world.layouts.iter().any(ObjectLayout::has_motion);
         connection.merges_keys = capabilities.merge_keys;
-        if capabilities.repair && connection.may_repair {
-            outbox.start_repair(peer, connection.id);
+        if capabilities.repair && connection.allows_fec {
+            outbox.start_fec(peer, connection.id);
         }
         // A receipt before the first tick says that this server takes larger messages.
         outbox.confirm(peer, (config.max_message_bytes > MAX_MESSAGE_BYTES).into());
@@ -283,16 +285,18 @@ impl Inbound<'_> {
 
     /// Checks a client's event once more, as the handlers of earlier events may have changed much.
     fn check_again(&mut self, mut event: CoreEvent, origin: Origin) -> Option<CoreEvent> {
-        let Origin { client, key, turn, cost } = origin;
-        let present_turn = self.clients.peers.get_by_key(key).map(|connection| connection.turn);
-        let is_gone = present_turn.is_none();
+        let Origin { client, key, not_ready_count, cost } = origin;
+        let present_count =
+            self.clients.peers.get_by_key(key).map(|connection| connection.not_ready_count);
+        let is_gone = present_count.is_none();
         if let Some(cost) = cost.filter(|_| !is_gone) {
             self.clients.peers[key.peer].rate_limit.release(cost);
             self.settle(key.peer, cost);
         }
         let peers = &self.clients.peers;
         let is_replaced = peers.find(client).is_some_and(|peer| peers.key(peer) != key);
-        let is_outdated = is_replaced || present_turn.is_some_and(|present| present != turn);
+        let is_outdated =
+            is_replaced || present_count.is_some_and(|present| present != not_ready_count);
         let in_time = if is_outdated || is_gone { Err(Rejection::NotReady) } else { Ok(()) };
         match &mut event {
             CoreEvent::JoinRequest { .. } | CoreEvent::Message { .. } if is_replaced => {

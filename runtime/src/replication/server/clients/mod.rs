@@ -79,7 +79,7 @@ impl Clients {
             self.close(oldest, DisconnectReason::ServerFull);
         }
         let peer = self.peers.add(client, is_local, seat);
-        self.peers[peer].may_repair = self.config.repair && self.config.unreliable;
+        self.peers[peer].allows_fec = self.config.repair && self.config.unreliable;
         self.outbox.open(peer, client);
         Ok(peer)
     }
@@ -90,14 +90,14 @@ impl Clients {
         self.outbox.limit_unreliable(unreliable_size(limit, self.packet_size));
         self.peers.are_mixed |= limit.is_none();
         self.peers[peer].is_reliable_only = limit.is_none();
-        self.peers[peer].may_repair = config.repair && limit.is_some();
-        self.prepare_fec(self.peers[peer].may_repair);
+        self.peers[peer].allows_fec = config.repair && limit.is_some();
+        self.prepare_fec(self.peers[peer].allows_fec);
     }
 
     /// This is apart from `new`, so that a game with no configuration does not link FEC.
     pub fn prepare_fec(&mut self, is_wanted: bool) {
         if is_wanted && self.wire.format().is_stream {
-            self.outbox.prepare_repair();
+            self.outbox.prepare_fec();
         }
     }
 
@@ -130,15 +130,21 @@ impl Clients {
             self.notify(peer, notice);
         }
         if let Some(level) = &self.level {
-            self.peers[peer].closing.push(level.clone());
+            self.peers[peer].end_of_tick.push(level.clone());
         }
         self.make_ready_if_due(peer, directory);
     }
 
     /// Takes a client's `ready`, which may say how many times it had been told that it is not ready.
-    pub fn ask_for_state(&mut self, peer: Peer, turn: Option<u64>, directory: &Directory) {
+    pub fn ask_for_state(
+        &mut self,
+        peer: Peer,
+        not_ready_count: Option<u64>,
+        directory: &Directory,
+    ) {
         let connection = &mut self.peers[peer];
-        connection.asked_for_state |= turn.is_none_or(|turn| turn == connection.turn);
+        connection.asked_for_state |= not_ready_count
+            .is_none_or(|not_ready_count| not_ready_count == connection.not_ready_count);
         self.make_ready_if_due(peer, directory);
     }
 
@@ -147,7 +153,7 @@ impl Clients {
         if connection.phase() != Phase::Admitted || !connection.asked_for_state {
             return;
         }
-        if connection.closing.is_due() {
+        if connection.end_of_tick.is_due() {
             // It has not yet heard of the new level, so it must say `ready` again once it has.
             return self.make_not_ready(peer);
         }
@@ -186,8 +192,8 @@ impl Clients {
         connection.waiting_since = None;
         connection.player.asked = false;
         connection.player.offered = false;
-        if !core::mem::replace(&mut connection.closing.not_ready, true) {
-            connection.turn += 1;
+        if !core::mem::replace(&mut connection.end_of_tick.not_ready, true) {
+            connection.not_ready_count += 1;
         }
     }
 
@@ -241,7 +247,12 @@ impl Clients {
         if let Some(cost) = cost {
             connection.rate_limit.hold(cost);
         }
-        let origin = Origin { client: connection.id, key, turn: connection.turn, cost };
+        let origin = Origin {
+            client: connection.id,
+            key,
+            not_ready_count: connection.not_ready_count,
+            cost,
+        };
         self.events.push(event, Some(origin));
     }
 }

@@ -35,9 +35,9 @@ impl Clients {
         let admitted = self.peers.iter().filter(|(_, connection)| is_admitted(connection.phase()));
         for peer in Vec::from_iter(admitted.map(|(peer, _)| peer)) {
             self.make_not_ready(peer);
-            let closing = &mut self.peers[peer].closing;
-            *closing = EndOfTickMessages { not_ready: true, ..EndOfTickMessages::default() };
-            closing.push(level.clone());
+            let end_of_tick = &mut self.peers[peer].end_of_tick;
+            *end_of_tick = EndOfTickMessages { not_ready: true, ..EndOfTickMessages::default() };
+            end_of_tick.push(level.clone());
         }
         self.level = Some(level);
         Ok(())
@@ -53,12 +53,12 @@ impl Clients {
     ) -> Result<(), CallError> {
         let peer = self.peers.find(client).ok_or(CallError::NotConnected)?;
         self.check_size(&message)?;
-        let closing = &mut self.peers[peer].closing;
-        if closing.bytes + self.outbox.private(peer).len() >= MAX_WAITING_BYTES {
+        let end_of_tick = &mut self.peers[peer].end_of_tick;
+        if end_of_tick.bytes + self.outbox.private(peer).len() >= MAX_WAITING_BYTES {
             return Err(CallError::QueueFull);
         }
-        if is_about_level && closing.is_due() {
-            closing.push(message);
+        if is_about_level && end_of_tick.is_due() {
+            end_of_tick.push(message);
         } else {
             self.notify(peer, Notice::Message { message: &message, is_about_level });
         }
@@ -76,14 +76,14 @@ impl Clients {
         let queue = self.wire.format().level_queue;
         for index in 0..self.peers.unsettled().len() {
             let peer = self.peers.unsettled()[index];
-            if !self.peers[peer].closing.is_due() || !self.peers[peer].is_open() {
+            if !self.peers[peer].end_of_tick.is_due() || !self.peers[peer].is_open() {
                 continue;
             }
-            let closing = core::mem::take(&mut self.peers[peer].closing);
-            if closing.not_ready {
+            let end_of_tick = core::mem::take(&mut self.peers[peer].end_of_tick);
+            if end_of_tick.not_ready {
                 self.notify_in(queue, peer, Notice::NotReady);
             }
-            for message in &closing.messages {
+            for message in &end_of_tick.messages {
                 self.notify_in(queue, peer, Notice::Message { message, is_about_level: true });
             }
         }

@@ -28,7 +28,7 @@ pub struct Connection {
     pub is_local: bool,
     /// Its transport has no unreliable channel, though the server's others may.
     pub is_reliable_only: bool,
-    pub may_repair: bool,
+    pub allows_fec: bool,
     /// Its edits of a dictionary or a set can be merged with the server's by key.
     pub merges_keys: bool,
     /// Why it has ended, if it has.
@@ -36,9 +36,9 @@ pub struct Connection {
     /// It has asked for state since it was last told that it is not ready.
     pub asked_for_state: bool,
     /// How many times it has been told that, or will have been at the next tick.
-    pub turn: u64,
+    pub not_ready_count: u64,
     /// What it is told at the end of the next tick.
-    pub closing: EndOfTickMessages,
+    pub end_of_tick: EndOfTickMessages,
     pub player: PlayerState,
     pub waiting_since: Option<Duration>,
     pub rate_limit: RateLimit,

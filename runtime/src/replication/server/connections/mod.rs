@@ -107,7 +107,8 @@ impl Connections {
             self.unsettled.push(peer);
         }
         if connection.is_ready() != (phase == Phase::Ready) {
-            (self.epoch, self.classes_are_stale) = (self.epoch + 1, true);
+            self.epoch += 1;
+            self.classes_are_stale = true;
             let start = connection.ready_during.start;
             connection.ready_during =
                 if phase == Phase::Ready { self.epoch..u64::MAX } else { start..self.epoch };
@@ -130,7 +131,7 @@ impl Connections {
     pub fn update_classes(&mut self) -> bool {
         let is_stale = core::mem::take(&mut self.classes_are_stale);
         if is_stale {
-            self.classes.call(self.connections.iter().map(|connection| {
+            self.classes.assign(self.connections.iter().map(|connection| {
                 match (connection.synced, connection.is_ready()) {
                     _ if connection.is_local || !connection.is_open() => 0,
                     (true, true) => STAYING,

@@ -39,7 +39,7 @@ pub struct MessageCost {
 }
 
 impl RateLimit {
-    fn account(&mut self, is_reliable: bool) -> &mut ChannelUsage {
+    fn usage(&mut self, is_reliable: bool) -> &mut ChannelUsage {
         if is_reliable { &mut self.reliable } else { &mut self.unreliable }
     }
 
@@ -50,7 +50,7 @@ impl RateLimit {
         is_reliable: bool,
         (messages, bytes): (usize, usize),
     ) -> ReceiveResult {
-        let ChannelUsage { tick: counted, received, unpolled } = self.account(is_reliable);
+        let ChannelUsage { tick: counted, received, unpolled } = self.usage(is_reliable);
         if core::mem::replace(counted, tick) != tick {
             *received = Usage::default();
         }
@@ -71,14 +71,16 @@ impl RateLimit {
 
     /// The message waits as an event.
     pub fn hold(&mut self, cost: MessageCost) {
-        let unpolled = &mut self.account(cost.is_reliable).unpolled;
-        (unpolled.messages, unpolled.bytes) = (unpolled.messages + 1, unpolled.bytes + cost.bytes);
+        let unpolled = &mut self.usage(cost.is_reliable).unpolled;
+        unpolled.messages += 1;
+        unpolled.bytes += cost.bytes;
     }
 
     /// The message's event was polled.
     pub fn release(&mut self, cost: MessageCost) {
-        let unpolled = &mut self.account(cost.is_reliable).unpolled;
-        (unpolled.messages, unpolled.bytes) = (unpolled.messages - 1, unpolled.bytes - cost.bytes);
+        let unpolled = &mut self.usage(cost.is_reliable).unpolled;
+        unpolled.messages -= 1;
+        unpolled.bytes -= cost.bytes;
     }
 
     /// The message is dealt with. Returns how many receipts that earns the client.

@@ -29,7 +29,7 @@ pub struct ClientsByClass {
 
 impl ClientsByClass {
     /// Takes the class of each slot.
-    pub(crate) fn call(&mut self, classes: impl Iterator<Item = Classes>) {
+    pub(crate) fn assign(&mut self, classes: impl Iterator<Item = Classes>) {
         self.classes.clear();
         self.classes.extend(classes);
         for (bit, members) in self.members.iter_mut().enumerate() {

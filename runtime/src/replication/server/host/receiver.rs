@@ -33,7 +33,7 @@ impl<'a> HostReceiver<'a> {
     ) -> Option<Self> {
         let host = host.as_mut()?;
         let peer = host.peer()?;
-        let inbox = Inbox { replica: &mut host.replica, copies: objects? };
+        let inbox = Inbox { replica: &mut host.replica, objects: objects? };
         Some(Self { peer, inbox, removals: Vec::new(), error: None })
     }
 

@@ -27,35 +27,37 @@ use recipients::{ClientSet, MulticastGroups, Recipients};
 pub struct Outbox {
     /// The messages of all stages.
     records: Writer,
-    lanes: [Vec<QueuedBytes>; Stage::ALL.len()],
-    audiences: MulticastGroups,
+    stages: [Vec<QueuedBytes>; Stage::ALL.len()],
+    multicast_groups: MulticastGroups,
     mailboxes: Mailboxes,
     /// The id of the last shared update.
     last_shared: NetId,
-    sealed: TickPackets,
+    packets: TickPackets,
     /// Ids whose connection has ended, and that the last tick's packets may name.
     ended: Vec<ClientId>,
     /// Of those, the ones that the next tick tells the transport to close.
     closing: Vec<(ClientId, DisconnectReason)>,
-    repair: Option<Box<dyn FecSender>>,
+    fec: Option<Box<dyn FecSender>>,
 }
 
 impl Outbox {
     pub fn new(packet_size: usize) -> Self {
-        Self { sealed: TickPackets::new(packet_size), ..Self::default() }
+        Self { packets: TickPackets::new(packet_size), ..Self::default() }
     }
 
     pub fn outgoing(&self) -> Outgoing<'_> {
-        Outgoing(&self.sealed)
+        Outgoing(&self.packets)
     }
 
     /// Nothing for an earlier connection with this id may reach the new one.
     pub fn open(&mut self, peer: Peer, client: ClientId) {
-        if self.ended.contains(&client) || self.sealed.closed.contains(&client) {
+        if self.ended.contains(&client) || self.packets.closed.contains(&client) {
             self.mailboxes.drop_mail_for(client);
-            self.sealed.forget(client);
+            self.packets.forget(client);
             self.closing.retain(|closing| closing.0 != client);
-            self.repair.iter_mut().for_each(|repair| repair.close(client, false));
+            if let Some(fec) = &mut self.fec {
+                fec.close(client, false);
+            }
         }
         self.mailboxes.open(peer, client);
     }
@@ -63,7 +65,9 @@ impl Outbox {
     /// The connection has ended. If the server ended it, its private messages still go out.
     pub fn close(&mut self, peer: Peer, client: ClientId, reason: &DisconnectReason) {
         self.ended.push(client);
-        self.repair.iter_mut().for_each(|repair| repair.close(client, !reason.is_loss()));
+        if let Some(fec) = &mut self.fec {
+            fec.close(client, !reason.is_loss());
+        }
         if reason.is_loss() {
             self.mailboxes.drop_mail(peer);
         } else {
@@ -72,41 +76,41 @@ impl Outbox {
     }
 
     pub fn unreliable_size(&self) -> usize {
-        self.sealed.unreliable_size
+        self.packets.unreliable_size
     }
 
     pub fn limit_unreliable(&mut self, size: usize) {
-        self.sealed.unreliable_size = self.sealed.unreliable_size.min(size);
+        self.packets.unreliable_size = self.packets.unreliable_size.min(size);
     }
 
-    pub fn prepare_repair(&mut self) {
-        self.repair.get_or_insert_with(sender::start);
+    pub fn prepare_fec(&mut self) {
+        self.fec.get_or_insert_with(sender::new_sender);
     }
 
     /// The client must not have been sent anything yet.
-    pub fn start_repair(&mut self, peer: Peer, client: ClientId) {
-        if let Some(repair) = &mut self.repair {
-            repair.open(peer, client);
-            self.mailboxes.mark_repaired(peer);
+    pub fn start_fec(&mut self, peer: Peer, client: ClientId) {
+        if let Some(fec) = &mut self.fec {
+            fec.open(peer, client);
+            self.mailboxes.mark_fec(peer);
         }
     }
 
-    pub fn finish_repair(&mut self, client: ClientId) {
-        if let Some(repair) = &mut self.repair {
-            repair.close(client, true);
+    pub fn finish_fec(&mut self, client: ClientId) {
+        if let Some(fec) = &mut self.fec {
+            fec.close(client, true);
         }
     }
 
     pub fn acknowledge(&mut self, peer: Peer, ack: &[u8]) -> Result {
-        let taken = self.repair.as_mut().and_then(|repair| repair.acknowledge(peer, ack));
+        let taken = self.fec.as_mut().and_then(|fec| fec.acknowledge(peer, ack));
         taken.unwrap_or_else(|| Err(Error::invalid("an acknowledgement without repair")))
     }
 
     /// Applies FEC to the finished tick, for the clients that have it.
     #[inline]
-    pub fn protect(&mut self, clock: TickTimes) {
-        if let Some(repair) = &mut self.repair {
-            repair.protect(&mut self.sealed, &mut self.mailboxes, clock);
+    pub fn apply_fec(&mut self, times: TickTimes) {
+        if let Some(fec) = &mut self.fec {
+            fec.encode_tick(&mut self.packets, &mut self.mailboxes, times);
         }
     }
 
@@ -117,9 +121,10 @@ impl Outbox {
     /// Starts a tick. `classes` is given if it has changed.
     #[inline]
     pub fn begin(&mut self, classes: Option<&ClientsByClass>) {
-        self.sealed.clear();
+        self.packets.clear();
         if let Some(classes) = classes {
-            self.mailboxes.set_audience(classes.members(SYNCED, &[]), &mut self.sealed.audience);
+            self.mailboxes
+                .set_shared_clients(classes.members(SYNCED, &[]), &mut self.packets.shared_clients);
         }
     }
 
@@ -146,12 +151,12 @@ impl Outbox {
     /// Where to write updates for all synced clients, and the id of the last one.
     #[inline]
     pub fn shared(&mut self) -> (&mut NetId, &mut Writer) {
-        (&mut self.last_shared, &mut self.sealed.shared)
+        (&mut self.last_shared, &mut self.packets.shared)
     }
 
     #[inline]
     pub fn recipients_of(&mut self, clients: &ClientSet, classes: &ClientsByClass) -> Recipients {
-        self.audiences.of(clients, classes)
+        self.multicast_groups.of(clients, classes)
     }
 
     /// Splits recipients into those that are not `apart`, and those that are.
@@ -165,9 +170,13 @@ impl Outbox {
         [false, true].map(|is_apart| match all {
             Recipients::Many(number) => {
                 clients.reset(0, classes);
-                let members =
-                    self.audiences.members(number, classes).filter(|&peer| apart(peer) == is_apart);
-                members.for_each(|peer| clients.set(peer, true, classes));
+                let members = self
+                    .multicast_groups
+                    .members(number, classes)
+                    .filter(|&peer| apart(peer) == is_apart);
+                for peer in members {
+                    clients.set(peer, true, classes);
+                }
                 self.recipients_of(clients, classes)
             }
             Recipients::One(peer) if apart(peer) == is_apart => all,
@@ -180,39 +189,39 @@ impl Outbox {
     pub fn post<T>(
         &mut self,
         to: Recipients,
-        lane: Stage,
+        stage: Stage,
         write: impl FnOnce(&mut Writer) -> T,
     ) -> (T, u64) {
         let start = self.records.len();
         let result = write(&mut self.records);
-        self.note(QueuedBytes { to, bytes: (start, self.records.len()) }, lane);
-        (result, ((self.records.len() - start) * self.audiences.count(to)) as u64)
+        self.note(QueuedBytes { to, bytes: (start, self.records.len()) }, stage);
+        (result, ((self.records.len() - start) * self.multicast_groups.count(to)) as u64)
     }
 
     #[inline]
-    fn note(&mut self, entry: QueuedBytes, lane: Stage) {
-        let part = lane.part().map_or(0, |part| 1 << part as u8);
+    fn note(&mut self, entry: QueuedBytes, stage: Stage) {
+        let part = stage.part().map_or(0, |part| 1 << part as u8);
         match entry.to {
             _ if entry.bytes.0 == entry.bytes.1 => return,
-            Recipients::Many(number) => self.audiences.groups[number as usize].parts |= part,
+            Recipients::Many(number) => self.multicast_groups.groups[number as usize].parts |= part,
             Recipients::One(peer) => self.mailboxes.activate(peer).parts |= part,
             Recipients::Nobody => return,
         }
-        match self.lanes[lane as usize].last_mut() {
+        match self.stages[stage as usize].last_mut() {
             // Spawns stay apart, so that they can be put in order.
             Some(last)
                 if (last.to, last.bytes.1) == (entry.to, entry.bytes.0)
-                    && lane != Stage::Spawns =>
+                    && stage != Stage::Spawns =>
             {
                 last.bytes.1 = entry.bytes.1;
             }
-            _ => self.lanes[lane as usize].push(entry),
+            _ => self.stages[stage as usize].push(entry),
         }
     }
 
     #[inline]
     pub fn has_shared(&self) -> bool {
-        self.sealed.has_shared()
+        self.packets.has_shared()
     }
 
     /// Whether there is anything but the shared part.
@@ -223,54 +232,64 @@ impl Outbox {
 
     /// Returns a test of whether a client has such messages on the reliable channel.
     pub fn recipients(&mut self, classes: &ClientsByClass) -> impl Fn(Peer) -> bool {
-        self.mailboxes.expect(&self.audiences, classes);
+        self.mailboxes.expect(&self.multicast_groups, classes);
         |peer| self.mailboxes.has_reliable_mail(peer)
     }
 
     /// How many spawns have been posted.
     pub fn spawn_count(&self) -> usize {
-        self.lanes[Stage::Spawns as usize].len()
+        self.stages[Stage::Spawns as usize].len()
     }
 
     /// Puts the last spawns in this order.
     pub fn reorder_spawns(&mut self, order: &[usize]) {
-        let spawns = &mut self.lanes[Stage::Spawns as usize];
+        let spawns = &mut self.stages[Stage::Spawns as usize];
         let ordered: Vec<_> = order.iter().map(|&index| spawns[index]).collect();
         spawns.truncate(spawns.len() - order.len());
         spawns.extend(ordered);
     }
 
     /// Turns everything into packets. `unreliable` carries what may be lost.
-    pub fn seal(
+    pub fn build_packets(
         &mut self,
         wire: &dyn ServerProtocol,
         classes: &ClientsByClass,
         unreliable: Channel,
     ) {
         let has_mail = self.has_mail();
-        let Self { records, lanes, audiences, mailboxes, sealed, .. } = self;
+        let Self { records, stages, multicast_groups, mailboxes, packets, .. } = self;
         if !has_mail {
-            mailboxes.send_shared(wire, sealed);
+            mailboxes.send_shared(wire, packets);
         } else {
-            let mut sorter =
-                PacketBuilder::new(wire, classes, records.as_bytes(), audiences, mailboxes, sealed);
+            let mut builder = PacketBuilder::new(
+                wire,
+                classes,
+                records.as_bytes(),
+                multicast_groups,
+                mailboxes,
+                packets,
+            );
             let WireFormat { order, unordered, .. } = wire.format();
             for (index, &part) in order.iter().enumerate() {
-                for lane in Stage::ALL.into_iter().filter(|lane| lane.part() == Some(part)) {
-                    sorter.sort(&mut lanes[lane as usize], unordered.contains(&lane), None);
+                for stage in Stage::ALL.into_iter().filter(|stage| stage.part() == Some(part)) {
+                    builder.add_stage(
+                        &mut stages[stage as usize],
+                        unordered.contains(&stage),
+                        None,
+                    );
                 }
-                sorter.finish_part(part, &order[index + 1..]);
+                builder.finish_part(part, &order[index + 1..]);
             }
-            sorter.sort(&mut lanes[Stage::Unreliable as usize], false, Some(unreliable));
-            sorter.finish(unreliable);
+            builder.add_stage(&mut stages[Stage::Unreliable as usize], false, Some(unreliable));
+            builder.finish(unreliable);
         }
-        lanes.iter_mut().for_each(recycle);
+        stages.iter_mut().for_each(recycle);
         recycle_bytes(&mut records.bytes);
-        audiences.clear();
+        multicast_groups.clear();
         self.last_shared = NetId::NONE;
         self.ended.clear();
         if !self.closing.is_empty() {
-            (sealed.closed, sealed.reasons) = self.closing.drain(..).unzip();
+            (packets.closed, packets.reasons) = self.closing.drain(..).unzip();
         }
     }
 }

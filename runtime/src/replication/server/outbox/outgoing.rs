@@ -29,7 +29,7 @@ pub(crate) struct TickPackets {
     packet_size: usize,
     pub unreliable_size: usize,
     /// The clients that get the shared part as it is.
-    pub audience: Vec<ClientId>,
+    pub shared_clients: Vec<ClientId>,
     pub closed: Vec<ClientId>,
     /// For each that is closed.
     pub reasons: Vec<DisconnectReason>,
@@ -48,7 +48,7 @@ impl TickPackets {
     /// Takes a client out of every packet.
     #[cold]
     pub fn forget(&mut self, client: ClientId) {
-        self.audience.retain(|&id| id != client);
+        self.shared_clients.retain(|&id| id != client);
         if let Some(at) = self.closed.iter().position(|&id| id == client) {
             self.closed.remove(at);
             self.reasons.remove(at);
@@ -60,8 +60,9 @@ impl TickPackets {
         for to in self.runs.iter_mut().filter_map(|run| run.to.as_mut()) {
             *to = moved(to.start)..moved(to.end);
         }
-        self.runs
-            .retain(|run| run.to.as_ref().map_or(!self.audience.is_empty(), |to| !to.is_empty()));
+        self.runs.retain(|run| {
+            run.to.as_ref().map_or(!self.shared_clients.is_empty(), |to| !to.is_empty())
+        });
     }
 
     #[inline]
@@ -126,8 +127,11 @@ impl TickPackets {
 
     /// Sends one client some bytes that are framed already, `times` over. Returns their size.
     pub fn repeat(&mut self, client: ClientId, framed: &[u8], times: u64) -> u64 {
-        let (to, start) = (Some(self.address([client].into_iter())), self.bytes.len());
-        (0..times).for_each(|_| self.bytes.write_bytes(framed));
+        let to = Some(self.address([client].into_iter()));
+        let start = self.bytes.len();
+        for _ in 0..times {
+            self.bytes.write_bytes(framed);
+        }
         let bytes = start..self.bytes.len();
         self.runs.push(PacketRun { channel: Channel::Reliable, to, bytes, in_place: false });
         (self.bytes.len() - start) as u64
@@ -135,7 +139,7 @@ impl TickPackets {
 
     #[inline]
     fn multicasts<'a>(&'a self, run: &PacketRun) -> PacketSplitter<'a> {
-        let clients = run.to.clone().map_or(&self.audience[..], |to| &self.recipients[to]);
+        let clients = run.to.clone().map_or(&self.shared_clients[..], |to| &self.recipients[to]);
         let source = if run.in_place { &self.shared } else { &self.bytes };
         let chunks = source.as_bytes()[run.bytes.clone()].chunks(self.packet_size);
         PacketSplitter { clients, channel: run.channel, chunks }
@@ -214,14 +218,14 @@ impl<'a> IntoIterator for Outgoing<'a> {
 
     fn into_iter(self) -> Packets<'a> {
         let packet = Multicast { clients: &[], channel: Channel::Reliable, bytes: &[] };
-        Packets { sealed: self.0, runs: self.0.runs.iter(), cut: None, packet }
+        Packets { packets: self.0, runs: self.0.runs.iter(), cut: None, packet }
     }
 }
 
 /// The iterator of [`Outgoing`].
 #[derive(Clone, Debug)]
 pub struct Packets<'a> {
-    sealed: &'a TickPackets,
+    packets: &'a TickPackets,
     runs: slice::Iter<'a, PacketRun>,
     cut: Option<PacketSplitter<'a>>,
     /// The present packet, and who has yet to get it.
@@ -243,7 +247,7 @@ impl<'a> Iterator for Packets<'a> {
             }
             match self.cut.as_mut().and_then(Iterator::next) {
                 Some(packet) => self.packet = packet,
-                None => self.cut = Some(self.sealed.multicasts(self.runs.next()?)),
+                None => self.cut = Some(self.packets.multicasts(self.runs.next()?)),
             }
         }
     }

@@ -26,7 +26,7 @@ const LONG: usize = 1024;
 /// If the short stretches' copies would take more than this, then those for a crowd of this size go
 /// in small packets of their own.
 const TOO_MANY_COPIES: usize = 8 << 20;
-const LARGE_CROWD: usize = 16;
+const LARGE_GROUP: usize = 16;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct QueuedBytes {
@@ -41,7 +41,7 @@ pub(crate) struct Mailbox {
     /// A bit for each part of the tick in which some stage has something for it.
     pub parts: u8,
     client: ClientId,
-    is_repaired: bool,
+    has_fec: bool,
     spans: Vec<Span>,
     /// It is in the list of mailboxes with something in them.
     active: bool,
@@ -82,11 +82,11 @@ impl Mailboxes {
     }
 
     /// Notes in each mailbox which parts its groups have messages in.
-    pub fn expect(&mut self, audiences: &MulticastGroups, classes: &ClientsByClass) {
-        for (group, number) in audiences.groups.iter().zip(0..) {
-            audiences
-                .members(number, classes)
-                .for_each(|peer| self.activate(peer).parts |= group.parts);
+    pub fn expect(&mut self, multicast_groups: &MulticastGroups, classes: &ClientsByClass) {
+        for (group, number) in multicast_groups.groups.iter().zip(0..) {
+            for peer in multicast_groups.members(number, classes) {
+                self.activate(peer).parts |= group.parts;
+            }
         }
     }
 
@@ -96,7 +96,8 @@ impl Mailboxes {
 
     pub fn drop_mail(&mut self, peer: Peer) {
         let mailbox = &mut self.all[peer.index()];
-        (mailbox.private, mailbox.receipts) = (Writer::new(), 0);
+        mailbox.private = Writer::new();
+        mailbox.receipts = 0;
     }
 
     pub fn drop_mail_for(&mut self, client: ClientId) {
@@ -108,7 +109,11 @@ impl Mailboxes {
     }
 
     /// Sets who gets the shared part from now on, and lists their ids.
-    pub fn set_audience(&mut self, peers: impl Iterator<Item = Peer>, ids: &mut Vec<ClientId>) {
+    pub fn set_shared_clients(
+        &mut self,
+        peers: impl Iterator<Item = Peer>,
+        ids: &mut Vec<ClientId>,
+    ) {
         for mailbox in &mut self.all {
             mailbox.sent +=
                 mailbox.shares_since.take().map_or(0, |since| self.shared_total - since);
@@ -117,20 +122,20 @@ impl Mailboxes {
         for peer in peers {
             let mailbox = &mut self.all[peer.index()];
             mailbox.shares_since = Some(self.shared_total);
-            ids.extend((!mailbox.is_repaired).then_some(mailbox.client));
+            ids.extend((!mailbox.has_fec).then_some(mailbox.client));
         }
     }
 
     /// Makes the packets of the shared part, if it has anything.
     #[inline]
-    pub fn send_shared(&mut self, wire: &dyn ServerProtocol, sealed: &mut TickPackets) {
-        if sealed.has_shared() {
-            self.shared_total += sealed.frame_shared(wire);
+    pub fn send_shared(&mut self, wire: &dyn ServerProtocol, packets: &mut TickPackets) {
+        if packets.has_shared() {
+            self.shared_total += packets.frame_shared(wire);
         }
     }
 
-    pub fn mark_repaired(&mut self, peer: Peer) {
-        self.all[peer.index()].is_repaired = true;
+    pub fn mark_fec(&mut self, peer: Peer) {
+        self.all[peer.index()].has_fec = true;
     }
 
     #[inline]
@@ -154,11 +159,11 @@ pub(crate) struct PacketBuilder<'a> {
     wire: &'a dyn ServerProtocol,
     classes: &'a ClientsByClass,
     records: &'a [u8],
-    audiences: &'a mut MulticastGroups,
+    multicast_groups: &'a mut MulticastGroups,
     mailboxes: &'a mut Mailboxes,
-    sealed: &'a mut TickPackets,
+    packets: &'a mut TickPackets,
     /// Whether any stage of the present part had messages.
-    has_sorted: bool,
+    has_messages: bool,
 }
 
 fn len_of(stretch: &[QueuedBytes]) -> usize {
@@ -180,47 +185,49 @@ impl<'a> PacketBuilder<'a> {
         wire: &'a dyn ServerProtocol,
         classes: &'a ClientsByClass,
         records: &'a [u8],
-        audiences: &'a mut MulticastGroups,
+        multicast_groups: &'a mut MulticastGroups,
         mailboxes: &'a mut Mailboxes,
-        sealed: &'a mut TickPackets,
+        packets: &'a mut TickPackets,
     ) -> Self {
-        mailboxes.expect(audiences, classes);
+        mailboxes.expect(multicast_groups, classes);
         for peer in &mailboxes.active {
             let mailbox = &mut mailboxes.all[peer.index()];
             if mailbox.receipts > 0 {
                 let receipts = core::mem::take(&mut mailbox.receipts);
-                mailbox.sent += sealed.repeat(mailbox.client, wire.receipt(), receipts);
+                mailbox.sent += packets.repeat(mailbox.client, wire.receipt(), receipts);
             }
         }
-        Self { wire, classes, records, audiences, mailboxes, sealed, has_sorted: false }
+        Self { wire, classes, records, multicast_groups, mailboxes, packets, has_messages: false }
     }
 
     /// Takes the next stage of a part. If its messages may be lost, they go on `unreliable`.
     #[inline]
-    pub fn sort(
+    pub fn add_stage(
         &mut self,
-        lane: &mut [QueuedBytes],
+        stage: &mut [QueuedBytes],
         is_unordered: bool,
         unreliable: Option<Channel>,
     ) {
-        if lane.is_empty() {
+        if stage.is_empty() {
             return;
         }
-        self.has_sorted = true;
-        let may_share = self.copies(lane, usize::MAX) > FEW_COPIES;
+        self.has_messages = true;
+        let may_share = self.copies(stage, usize::MAX) > FEW_COPIES;
         if may_share && is_unordered {
-            sort_by(lane, |a, b| (a.to, a.bytes) < (b.to, b.bytes));
+            sort_by(stage, |a, b| (a.to, a.bytes) < (b.to, b.bytes));
         }
-        let must_share = may_share && self.copies(lane, LONG) > TOO_MANY_COPIES;
-        for stretch in stretches(lane) {
+        let must_share = may_share && self.copies(stage, LONG) > TOO_MANY_COPIES;
+        for stretch in stretches(stage) {
             match stretch[0].to {
                 Recipients::Many(number) => {
-                    let is_large = self.audiences.count(stretch[0].to) >= LARGE_CROWD;
+                    let is_large = self.multicast_groups.count(stretch[0].to) >= LARGE_GROUP;
                     if may_share && len_of(stretch) >= LONG || must_share && is_large {
                         self.share(number, stretch, unreliable);
                     } else {
-                        let members = self.audiences.members(number, self.classes);
-                        members.for_each(|peer| self.mailboxes.all[peer.index()].note(stretch));
+                        let members = self.multicast_groups.members(number, self.classes);
+                        for peer in members {
+                            self.mailboxes.all[peer.index()].note(stretch);
+                        }
                     }
                 }
                 Recipients::One(peer) => self.mailboxes.all[peer.index()].note(stretch),
@@ -230,50 +237,53 @@ impl<'a> PacketBuilder<'a> {
     }
 
     /// The memory that copying the stretches shorter than `below` for each recipient would take.
-    fn copies(&self, lane: &[QueuedBytes], below: usize) -> usize {
-        if self.audiences.groups.is_empty() {
+    fn copies(&self, stage: &[QueuedBytes], below: usize) -> usize {
+        if self.multicast_groups.groups.is_empty() {
             return 0;
         }
         let cost = |stretch: &[QueuedBytes]| {
             let len = len_of(stretch);
-            let count = self.audiences.count(stretch[0].to);
+            let count = self.multicast_groups.count(stretch[0].to);
             if len < below && count > 1 {
                 (len + size_of::<Span>()).saturating_mul(count)
             } else {
                 0
             }
         };
-        stretches(lane).map(cost).fold(0, usize::saturating_add)
+        stretches(stage).map(cost).fold(0, usize::saturating_add)
     }
 
     /// Makes packets of a stretch. What is already in its recipients' mailboxes goes first.
     fn share(&mut self, number: u32, stretch: &[QueuedBytes], unreliable: Option<Channel>) {
         let Mailboxes { all, chosen, .. } = self.mailboxes;
-        let members = self.audiences.members(number, self.classes);
+        let members = self.multicast_groups.members(number, self.classes);
         chosen.clear();
         chosen.extend(members.filter(|peer| !all[peer.index()].spans.is_empty()));
         self.empty_chosen(unreliable, |_| false);
 
-        let (all, members) =
-            (&mut self.mailboxes.all, self.audiences.members(number, self.classes));
-        let to = self.audiences.groups[number as usize].recipients.clone().unwrap_or_else(|| {
-            self.sealed.address(members.clone().map(|peer| all[peer.index()].client))
-        });
+        let all = &mut self.mailboxes.all;
+        let members = self.multicast_groups.members(number, self.classes);
+        let to =
+            self.multicast_groups.groups[number as usize].recipients.clone().unwrap_or_else(|| {
+                self.packets.address(members.clone().map(|peer| all[peer.index()].client))
+            });
         let messages = &mut stretch.iter().map(|entry| &self.records[entry.bytes.0..entry.bytes.1]);
         let batch = batch(unreliable, len_of(stretch), false);
-        let len = self.sealed.frame(self.wire, messages, batch, Some(&to));
-        members.for_each(|peer| all[peer.index()].sent += len);
-        self.audiences.groups[number as usize].recipients = Some(to);
+        let len = self.packets.frame(self.wire, messages, batch, Some(&to));
+        for peer in members {
+            all[peer.index()].sent += len;
+        }
+        self.multicast_groups.groups[number as usize].recipients = Some(to);
     }
 
     /// Makes the packets that are left of a part. `later` is the parts still to come.
     #[inline]
     pub fn finish_part(&mut self, part: TickPart, later: &[TickPart]) {
         let later = later.iter().fold(0, |parts, &part| parts | 1 << part as u8);
-        let shares = self.sealed.has_shared();
+        let shares = self.packets.has_shared();
         let is_last = |mailbox: &Mailbox| mailbox.all_parts(shares) & later == 0;
         match part {
-            TickPart::View | TickPart::Tail if core::mem::take(&mut self.has_sorted) => {
+            TickPart::View | TickPart::Tail if core::mem::take(&mut self.has_messages) => {
                 let Mailboxes { all, active, chosen, .. } = self.mailboxes;
                 chosen.clear();
                 chosen.extend(
@@ -285,28 +295,29 @@ impl<'a> PacketBuilder<'a> {
                 for peer in &self.mailboxes.active {
                     let mailbox = &mut self.mailboxes.all[peer.index()];
                     if !mailbox.private.is_empty() {
-                        let to = self.sealed.address([mailbox.client].into_iter());
+                        let to = self.packets.address([mailbox.client].into_iter());
                         let batch = batch(None, mailbox.private.len(), is_last(mailbox));
                         let messages = &mut [mailbox.private.as_bytes()].into_iter();
-                        mailbox.sent += self.sealed.frame(self.wire, messages, batch, Some(&to));
+                        mailbox.sent += self.packets.frame(self.wire, messages, batch, Some(&to));
                     }
                 }
             }
-            TickPart::Shared => self.mailboxes.send_shared(self.wire, self.sealed),
+            TickPart::Shared => self.mailboxes.send_shared(self.wire, self.packets),
             _ => {}
         }
     }
 
     /// Makes the unreliable packets that are left, and empties the mailboxes.
     pub fn finish(mut self, unreliable: Channel) {
-        if self.has_sorted {
+        if self.has_messages {
             self.mailboxes.chosen.clone_from(&self.mailboxes.active);
             self.empty_chosen(Some(unreliable), |_| false);
         }
         for peer in self.mailboxes.active.drain(..) {
             let mailbox = &mut self.mailboxes.all[peer.index()];
             release(&mut mailbox.private.bytes);
-            (mailbox.parts, mailbox.active) = (0, false);
+            mailbox.parts = 0;
+            mailbox.active = false;
         }
     }
 
@@ -328,10 +339,10 @@ impl<'a> PacketBuilder<'a> {
             if spans.is_empty() && !last {
                 continue;
             }
-            let to = self.sealed.address(group.iter().map(|peer| all[peer.index()].client));
+            let to = self.packets.address(group.iter().map(|peer| all[peer.index()].client));
             let batch = batch(unreliable, spans.iter().map(|span| span.1 - span.0).sum(), last);
             let messages = &mut spans.iter().map(|span| &self.records[span.0..span.1]);
-            let len = self.sealed.frame(self.wire, messages, batch, Some(&to));
+            let len = self.packets.frame(self.wire, messages, batch, Some(&to));
             for peer in group {
                 let mailbox = &mut all[peer.index()];
                 mailbox.sent += len;

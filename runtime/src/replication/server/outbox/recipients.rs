@@ -106,9 +106,12 @@ impl MulticastGroups {
             group.classes == clients.classes && flipped[group.flipped.clone()] == clients.flipped
         });
         found.copied().unwrap_or_else(|| {
-            let (number, start) = (groups.len() as u32, flipped.len());
+            let number = groups.len() as u32;
+            let start = flipped.len();
             flipped.extend(&clients.flipped);
-            let (classes, count, flipped) = (clients.classes, clients.count, start..flipped.len());
+            let classes = clients.classes;
+            let count = clients.count;
+            let flipped = start..flipped.len();
             groups.push(MulticastGroup { classes, flipped, hash, count, ..Default::default() });
             by_hash.insert_unique(hash, number, |&number| groups[number as usize].hash);
             number
@@ -116,8 +119,8 @@ impl MulticastGroups {
     }
 
     #[inline]
-    pub fn count(&self, audience: Recipients) -> usize {
-        match audience {
+    pub fn count(&self, recipients: Recipients) -> usize {
+        match recipients {
             Recipients::Many(number) => self.groups[number as usize].count,
             Recipients::One(_) => 1,
             Recipients::Nobody => 0,

@@ -57,7 +57,7 @@ impl UpdateSender<'_> {
             host: self.receivers.host_peer(),
             wire: self.receivers.wire,
             outbox: self.receivers.outbox,
-            clocks: self.clock,
+            clock: self.clock,
             peers: self.peers,
             bytes_by_kind: self.receivers.bytes_by_kind,
         };

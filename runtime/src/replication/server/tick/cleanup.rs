@@ -103,8 +103,9 @@ pub fn free_despawned(server: &mut ServerCore, objects: &mut dyn ServerObjects) 
     let replica = clients.host.as_ref().map(|host| &host.replica);
     let is_held = |id| replica.is_some_and(|replica| replica.find(id).is_some());
     // The host drops all its despawned objects in one poll, so if it still holds the first, it holds them all.
-    let mut kept = if ids.first().is_some_and(|&id| is_held(id)) { *held } else { 0 };
-    for index in kept..ids.len() {
+    let still_held = if ids.first().is_some_and(|&id| is_held(id)) { *held } else { 0 };
+    let mut kept = still_held;
+    for index in still_held..ids.len() {
         let id = ids[index];
         if is_held(id) {
             ids[kept] = id;

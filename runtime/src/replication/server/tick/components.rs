@@ -39,7 +39,7 @@ pub fn send_changes(
         |&member: &usize| record.authority.as_ref().is_some_and(|it| it.members[member].due != 0);
     let dropped = indexes(object.layout.components).filter(needs_correction);
     let status = ObjectStatus {
-        clock: sender.times,
+        times: sender.times,
         tick: sender.clock.now.tick,
         is_new: record.is_new,
         is_last: record.despawned,

@@ -107,7 +107,7 @@ fn advance_time(server: &mut ServerCore, now: Duration) {
         host.replica.clock.reach_locally(clock.now);
     }
     if let Some(motion) = &mut features.motion {
-        motion.keep_time(clients.times, &mut world.layouts);
+        motion.schedule_samples(clients.times, &mut world.layouts);
     }
 }
 
@@ -219,8 +219,8 @@ fn make_packets(clients: &mut Clients, clock: &mut ClockSender, decoder: &mut dy
         }
     }
     let unreliable = if config.unreliable { Channel::Unreliable } else { Channel::Reliable };
-    outbox.seal(&**wire, peers.classes(), unreliable);
-    outbox.protect(*times);
+    outbox.build_packets(&**wire, peers.classes(), unreliable);
+    outbox.apply_fec(*times);
 }
 
 /// Lets the host poll the tick's events.

@@ -55,7 +55,9 @@ impl VisibilityDiff {
         peers: &Connections,
         calls: &RpcQueue,
     ) {
-        let (current, wanted, classes) = (&record.current, &record.wanted, peers.classes());
+        let current = &record.current;
+        let wanted = &record.wanted;
+        let classes = peers.classes();
         let had = if current.everyone { SYNCED } else { 0 };
         let keep = if wanted.everyone && !record.despawned { READY } else { 0 };
         self.shown.reset(keep & !had, classes);
@@ -113,14 +115,18 @@ impl VisibilityDiff {
         calls: &mut RpcQueue,
         outbox: &mut Outbox,
     ) {
-        let (classes, mut next, mut later) = (peers.classes(), record.last_call, None::<usize>);
+        let classes = peers.classes();
+        let mut next = record.last_call;
+        let mut later = None::<usize>;
         while let Some(index) = next.map(|index| index as usize) {
             let call = &calls.queue[index];
             let alike = later
                 .map(|later| &calls.queue[later])
                 .filter(|later| (&later.address, later.channel) == (&call.address, call.channel));
             let route = alike.and_then(|later| later.route).unwrap_or_else(|| {
-                let (reliable, unreliable, mut host) = (&mut self.shown, &mut self.losing, None);
+                let reliable = &mut self.shown;
+                let unreliable = &mut self.losing;
+                let mut host = None;
                 let all = if call.address.everyone { STAYING | JOINING | LEAVING } else { 0 };
                 let lossy = if call.channel == Channel::Unreliable { all & STAYING } else { 0 };
                 reliable.reset(all & !lossy, classes);
@@ -140,7 +146,8 @@ impl VisibilityDiff {
                     host,
                 }
             });
-            (next, later) = (call.previous, Some(index));
+            next = call.previous;
+            later = Some(index);
             calls.queue[index].route = Some(route);
         }
     }

@@ -33,25 +33,25 @@ struct Viewer {
     has_moved: bool,
     has_lost_some: bool,
     /// Where it is listed while it stands still.
-    post: Option<PointViewer>,
+    listing: Option<ViewerListing>,
 }
 
 #[derive(Clone, Copy, Debug)]
-enum PointViewer {
+enum ViewerListing {
     Cells(CellRange),
     Everywhere,
 }
 
 #[derive(Debug, Default)]
 pub struct Distance {
-    bodies: Vec<LocatedObject>,
+    objects: Vec<LocatedObject>,
     free: Vec<u32>,
     by_id: IdMap<u32>,
     /// By peer.
     viewers: Vec<Option<Viewer>>,
     scale: GridScale,
     has_new_sights: bool,
-    body_grid: Grid,
+    object_grid: Grid,
     /// The viewers that stand still.
     viewer_grid: Grid,
     wide_viewers: Vec<u32>,
@@ -65,7 +65,7 @@ pub struct Distance {
 
 fn set_near(directory: &mut Directory, id: NetId, viewer: u32, is_near: bool) -> bool {
     directory.find_any(id).is_some_and(|place| {
-        directory.revise(place, Peer(viewer), |reasons| reasons.is_near = is_near)
+        directory.update_sources(place, Peer(viewer), |sources| sources.is_near = is_near)
     })
 }
 
@@ -81,8 +81,9 @@ impl Distance {
 
     /// The square of the object's distance from the client, in radii of its sight.
     pub fn remoteness(&self, peer: Peer, id: NetId) -> Option<f32> {
-        let (sight, body) = (self.sight(peer)?, self.by_id.get(id)?);
-        let squared = (self.bodies[body as usize].position - sight.center).length_squared();
+        let sight = self.sight(peer)?;
+        let object = self.by_id.get(id)?;
+        let squared = (self.objects[object as usize].position - sight.center).length_squared();
         Some(squared / (sight.radius * sight.radius))
     }
 
@@ -98,17 +99,24 @@ impl Distance {
             return;
         }
         self.has_new_sights |= self.sight(peer).map(Sight::reach) != sight.map(Sight::reach);
-        self.leave_post(peer.0);
+        self.unlist(peer.0);
         self.viewers.resize_with(self.viewers.len().max(peer.index() + 1), || None);
         let near = self.viewers[peer.index()].take().map(|old| old.near).unwrap_or_default();
         match sight {
             Some(sight) => {
-                self.viewers[peer.index()] =
-                    Some(Viewer { sight, near, has_moved: true, has_lost_some: false, post: None })
+                self.viewers[peer.index()] = Some(Viewer {
+                    sight,
+                    near,
+                    has_moved: true,
+                    has_lost_some: false,
+                    listing: None,
+                })
             }
-            None => near.into_iter().for_each(|body| {
-                _ = set_near(directory, self.bodies[body as usize].id, peer.0, false)
-            }),
+            None => {
+                for object in near {
+                    _ = set_near(directory, self.objects[object as usize].id, peer.0, false);
+                }
+            }
         }
     }
 
@@ -116,9 +124,10 @@ impl Distance {
     pub fn forget_object(&mut self, id: NetId) {
         if let Some(number) = self.by_id.remove(id) {
             self.take_from_cell(number);
-            let body = &mut self.bodies[number as usize];
-            self.moved.push((number, body.position));
-            (body.id, body.position) = (NetId::NONE, NOWHERE);
+            let object = &mut self.objects[number as usize];
+            self.moved.push((number, object.position));
+            object.id = NetId::NONE;
+            object.position = NOWHERE;
             self.gone.push(number);
         }
     }
@@ -129,21 +138,25 @@ impl Distance {
         }
         let mut locations = core::mem::take(&mut self.locations);
         objects.locate(&mut locations);
-        locations.iter().for_each(|&location| self.move_body(location, directory));
+        for &location in locations.iter() {
+            self.move_object(location, directory);
+        }
         recycle(&mut locations);
         self.locations = locations;
 
         let viewers = 0..self.viewers.len() as u32;
         let still = viewers.clone().filter(|&number| self.follow_eye(number)).count();
         if still > 0 {
-            self.show_moved_bodies(directory);
+            self.show_moved_objects(directory);
         }
-        self.is_near.resize(self.bodies.len(), false);
-        viewers.for_each(|number| self.look_around(number, directory));
+        self.is_near.resize(self.objects.len(), false);
+        for number in viewers {
+            self.look_around(number, directory);
+        }
         recycle(&mut self.moved);
         self.free.append(&mut self.gone);
         if self.free.len() > 1024 + 3 * self.by_id.len() {
-            self.drop_free_bodies();
+            self.drop_free_objects();
         }
     }
 
@@ -156,72 +169,80 @@ impl Distance {
             return;
         };
         if core::mem::replace(&mut self.scale, scale) != scale {
-            (0..self.viewers.len() as u32).for_each(|number| self.leave_post(number));
+            for number in 0..self.viewers.len() as u32 {
+                self.unlist(number);
+            }
             self.fill_cells();
         }
     }
 
     fn fill_cells(&mut self) {
-        self.body_grid = Grid::default();
-        let numbered = self.bodies.iter_mut().zip(0..);
-        for (body, number) in numbered.filter(|(body, _)| body.id != NetId::NONE) {
-            body.cell = self.scale.cell(body.position);
-            body.place_in_cell = self.body_grid.add(body.cell, number);
+        self.object_grid = Grid::default();
+        let numbered = self.objects.iter_mut().zip(0..);
+        for (object, number) in numbered.filter(|(object, _)| object.id != NetId::NONE) {
+            object.cell = self.scale.cell(object.position);
+            object.place_in_cell = self.object_grid.add(object.cell, number);
         }
     }
 
     #[cold]
-    fn drop_free_bodies(&mut self) {
-        let live = self.bodies.iter().filter(|body| body.id != NetId::NONE);
-        let bodies: Vec<_> = live.copied().collect();
-        bodies.iter().zip(0..).for_each(|(body, number)| self.by_id.insert(body.id, number));
+    fn drop_free_objects(&mut self) {
+        let live = self.objects.iter().filter(|object| object.id != NetId::NONE);
+        let objects: Vec<_> = live.copied().collect();
+        for (object, number) in objects.iter().zip(0..) {
+            self.by_id.insert(object.id, number);
+        }
         for near in self.viewers.iter_mut().flatten().map(|viewer| &mut viewer.near) {
-            let ids = near.iter().map(|&old| self.bodies[old as usize].id);
+            let ids = near.iter().map(|&old| self.objects[old as usize].id);
             *near = ids.filter_map(|id| self.by_id.get(id)).collect();
         }
-        self.bodies = bodies;
+        self.objects = objects;
         (self.free, self.gone, self.is_near) = Default::default();
         self.fill_cells();
     }
 
     #[inline]
-    fn move_body(&mut self, Location { id, place, position }: Location, directory: &mut Directory) {
-        let (id, cell) =
-            (if id == NetId::NONE { directory[place].id } else { id }, self.scale.cell(position));
+    fn move_object(
+        &mut self,
+        Location { id, place, position }: Location,
+        directory: &mut Directory,
+    ) {
+        let id = if id == NetId::NONE { directory[place].id } else { id };
+        let cell = self.scale.cell(position);
         let Some(number) = self.by_id.get(id) else {
-            directory.rule(place, DefaultSource::Distance);
-            return self.add_body(id, if is_finite(position) { position } else { NOWHERE });
+            directory.use_sources(place, DefaultSource::Distance);
+            return self.add_object(id, if is_finite(position) { position } else { NOWHERE });
         };
-        let body = &mut self.bodies[number as usize];
+        let object = &mut self.objects[number as usize];
         // An owner that lost sight of its object over one NaN could never write a good position.
-        if body.position == position || !is_finite(position) {
+        if object.position == position || !is_finite(position) {
             return;
         }
-        self.moved.push((number, core::mem::replace(&mut body.position, position)));
-        if body.cell != cell {
+        self.moved.push((number, core::mem::replace(&mut object.position, position)));
+        if object.cell != cell {
             self.take_from_cell(number);
-            let body = &mut self.bodies[number as usize];
-            (body.cell, body.place_in_cell) = (cell, self.body_grid.add(cell, number));
+            let object = &mut self.objects[number as usize];
+            (object.cell, object.place_in_cell) = (cell, self.object_grid.add(cell, number));
         }
     }
 
-    fn add_body(&mut self, id: NetId, position: Vec3) {
+    fn add_object(&mut self, id: NetId, position: Vec3) {
         let cell = self.scale.cell(position);
-        let number = self.free.pop().unwrap_or(self.bodies.len() as u32);
-        let body =
-            LocatedObject { position, id, cell, place_in_cell: self.body_grid.add(cell, number) };
-        match self.bodies.get_mut(number as usize) {
-            Some(reused) => *reused = body,
-            None => self.bodies.push(body),
+        let number = self.free.pop().unwrap_or(self.objects.len() as u32);
+        let object =
+            LocatedObject { position, id, cell, place_in_cell: self.object_grid.add(cell, number) };
+        match self.objects.get_mut(number as usize) {
+            Some(reused) => *reused = object,
+            None => self.objects.push(object),
         }
         self.by_id.insert(id, number);
         self.moved.push((number, NOWHERE));
     }
 
     fn take_from_cell(&mut self, number: u32) {
-        let LocatedObject { cell, place_in_cell, .. } = self.bodies[number as usize];
-        if let Some(moved) = self.body_grid.remove(cell, place_in_cell as usize) {
-            self.bodies[moved as usize].place_in_cell = place_in_cell;
+        let LocatedObject { cell, place_in_cell, .. } = self.objects[number as usize];
+        if let Some(moved) = self.object_grid.remove(cell, place_in_cell as usize) {
+            self.objects[moved as usize].place_in_cell = place_in_cell;
         }
     }
 
@@ -229,14 +250,14 @@ impl Distance {
     fn follow_eye(&mut self, number: u32) -> bool {
         let Some(viewer) = &mut self.viewers[number as usize] else { return false };
         if let Some(eye) = self.by_id.get(viewer.sight.eye) {
-            let position = self.bodies[eye as usize].position;
+            let position = self.objects[eye as usize].position;
             viewer.has_moved |= core::mem::replace(&mut viewer.sight.center, position) != position;
         }
         if viewer.has_moved {
-            self.leave_post(number);
+            self.unlist(number);
             return false;
         }
-        if viewer.post.is_none() {
+        if viewer.listing.is_none() {
             let cover = self.scale.cover(viewer.sight.center, viewer.sight.reach());
             match cover {
                 Some(cover) => {
@@ -246,29 +267,32 @@ impl Distance {
                 }
                 None => self.wide_viewers.push(number),
             }
-            viewer.post = Some(cover.map_or(PointViewer::Everywhere, PointViewer::Cells));
+            viewer.listing = Some(cover.map_or(ViewerListing::Everywhere, ViewerListing::Cells));
         }
         true
     }
 
-    fn leave_post(&mut self, number: u32) {
-        match self.viewers.get_mut(number as usize).and_then(|viewer| viewer.as_mut()?.post.take())
+    fn unlist(&mut self, number: u32) {
+        match self
+            .viewers
+            .get_mut(number as usize)
+            .and_then(|viewer| viewer.as_mut()?.listing.take())
         {
-            Some(PointViewer::Cells(cover)) => {
+            Some(ViewerListing::Cells(cover)) => {
                 for cell in cover.cells() {
                     let place =
                         self.viewer_grid.get(cell).iter().position(|&listed| listed == number);
                     place.and_then(|place| self.viewer_grid.remove(cell, place));
                 }
             }
-            Some(PointViewer::Everywhere) => self.wide_viewers.retain(|&listed| listed != number),
+            Some(ViewerListing::Everywhere) => self.wide_viewers.retain(|&listed| listed != number),
             None => {}
         }
     }
 
-    fn show_moved_bodies(&mut self, directory: &mut Directory) {
+    fn show_moved_objects(&mut self, directory: &mut Directory) {
         for &(number, from) in &self.moved {
-            let LocatedObject { position: to, id, cell, .. } = self.bodies[number as usize];
+            let LocatedObject { position: to, id, cell, .. } = self.objects[number as usize];
             let old_cell = self.scale.cell(from);
             let of_old_cell = if old_cell == cell { &[] } else { self.viewer_grid.get(old_cell) };
             let watching = [self.viewer_grid.get(cell), of_old_cell, &self.wide_viewers];
@@ -286,13 +310,14 @@ impl Distance {
     }
 
     fn look_around(&mut self, peer: u32, directory: &mut Directory) {
-        let Self { viewers, bodies, is_near, .. } = self;
+        let Self { viewers, objects, is_near, .. } = self;
         let Some(viewer) = &mut viewers[peer as usize] else { return };
         let Viewer { sight, near, has_moved, has_lost_some, .. } = viewer;
-        let (sight, has_moved) = (*sight, core::mem::take(has_moved));
+        let sight = *sight;
+        let has_moved = core::mem::take(has_moved);
         if core::mem::take(has_lost_some) || has_moved {
             near.retain(|&number| {
-                let LocatedObject { position, id, .. } = bodies[number as usize];
+                let LocatedObject { position, id, .. } = objects[number as usize];
                 let is_kept = sight.keeps(position) || id == sight.eye && id != NetId::NONE;
                 if has_moved && !is_kept {
                     set_near(directory, id, peer, false);
@@ -310,21 +335,25 @@ impl Distance {
         {
             near.push(eye);
         }
-        near.iter().for_each(|&number| is_near[number as usize] = true);
+        for &number in near.iter() {
+            is_near[number as usize] = true;
+        }
         let look_at = |number: u32| {
-            let body = &bodies[number as usize];
-            if sight.gains(body.position) & !is_near[number as usize]
-                && set_near(directory, body.id, peer, true)
+            let object = &objects[number as usize];
+            if sight.gains(object.position) & !is_near[number as usize]
+                && set_near(directory, object.id, peer, true)
             {
                 near.push(number);
             }
         };
         match self.scale.cover(sight.center, sight.reach()) {
             Some(cover) => {
-                cover.cells().flat_map(|cell| self.body_grid.get(cell)).copied().for_each(look_at)
+                cover.cells().flat_map(|cell| self.object_grid.get(cell)).copied().for_each(look_at)
             }
-            None => (0..bodies.len() as u32).for_each(look_at),
+            None => (0..objects.len() as u32).for_each(look_at),
         }
-        near.iter().for_each(|&number| is_near[number as usize] = false);
+        for &number in near.iter() {
+            is_near[number as usize] = false;
+        }
     }
 }

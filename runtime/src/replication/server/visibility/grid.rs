@@ -42,7 +42,8 @@ impl GridScale {
     pub fn cover(self, center: Vec3, reach: f32) -> Option<CellRange> {
         // Rounding must not leave out a point that the test of distance lets in.
         let reach = Vec3::splat(reach * 1.001);
-        let (low, high) = (self.cell(center - reach), self.cell(center + reach));
+        let low = self.cell(center - reach);
+        let high = self.cell(center + reach);
         let sides = [0, 1, 2].map(|axis| i64::from(high[axis]) - i64::from(low[axis]) + 1);
         (sides.into_iter().fold(1, i64::saturating_mul) <= MOST_CELLS && reach.x.is_finite())
             .then_some(CellRange(low, high))

@@ -42,7 +42,9 @@ impl Relation {
     }
 
     fn forget(&mut self, number: u32) {
-        self.groups(number).into_iter().for_each(|group| _ = self.set(group, number, false));
+        for group in self.groups(number) {
+            _ = self.set(group, number, false);
+        }
     }
 }
 
@@ -53,8 +55,8 @@ pub struct Groups {
 }
 
 fn count(directory: &mut Directory, place: Place, peer: Peer, is_added: bool) {
-    directory.revise(place, peer, |reasons| {
-        reasons.groups = reasons.groups.saturating_add_signed(if is_added { 1 } else { -1 })
+    directory.update_sources(place, peer, |sources| {
+        sources.groups = sources.groups.saturating_add_signed(if is_added { 1 } else { -1 })
     });
 }
 
@@ -68,10 +70,9 @@ impl Groups {
     ) {
         if self.members.set(group, peer.0, is_member) {
             for id in self.shown.numbers(group) {
-                directory
-                    .find_any(NetId(id))
-                    .into_iter()
-                    .for_each(|place| count(directory, place, peer, is_member));
+                if let Some(place) = directory.find_any(NetId(id)) {
+                    count(directory, place, peer, is_member);
+                }
             }
         }
     }
@@ -84,10 +85,10 @@ impl Groups {
         directory: &mut Directory,
     ) {
         if self.shown.set(group, directory[place].id.0, is_shown) {
-            directory.rule(place, DefaultSource::Game);
-            self.members
-                .numbers(group)
-                .for_each(|peer| count(directory, place, Peer(peer), is_shown));
+            directory.use_sources(place, DefaultSource::Game);
+            for peer in self.members.numbers(group) {
+                count(directory, place, Peer(peer), is_shown);
+            }
         }
     }
 

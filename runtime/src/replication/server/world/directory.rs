@@ -103,10 +103,9 @@ impl Directory {
         let ids: Vec<_> = self.changed.iter().map(id_at).collect();
         records.retain(|record| record.id != NetId::NONE);
         records.shrink_to_fit();
-        records
-            .iter()
-            .zip(0..)
-            .for_each(|(record, slot)| places.insert(record.id, Place { kind, slot }));
+        for (record, slot) in records.iter().zip(0..) {
+            places.insert(record.id, Place { kind, slot });
+        }
         for (place, id) in self.changed.iter_mut().zip(ids) {
             *place = id.and_then(|id| places.get(id)).unwrap_or(*place);
         }
@@ -140,7 +139,9 @@ impl Directory {
     pub fn set_owner(&mut self, place: Place, owner: Option<Peer>) {
         if core::mem::replace(&mut self[place].wanted.owner, owner) != owner {
             self.queue(place);
-            owner.into_iter().for_each(|owner| self.name(owner, place));
+            if let Some(owner) = owner {
+                self.name(owner, place);
+            }
         }
     }
 
@@ -174,7 +175,7 @@ impl Directory {
     }
 
     /// Lets groups and distance decide who sees the object, unless the game has said that all do.
-    pub fn rule(&mut self, place: Place, source: DefaultSource) {
+    pub fn use_sources(&mut self, place: Place, source: DefaultSource) {
         self.has_defaults = true;
         let record = &mut self[place];
         record.sources.get_or_insert_default();
@@ -188,7 +189,7 @@ impl Directory {
 
     /// Changes why a client sees an object that [has sources](Self::use_sources). Returns whether
     /// that changed anything.
-    pub fn revise(
+    pub fn update_sources(
         &mut self,
         place: Place,
         peer: Peer,
@@ -252,7 +253,9 @@ impl Directory {
             ids.extend(named.pruned(|id| records.names(id, peer)));
         }
         for id in ids {
-            self.find_any(id).into_iter().for_each(|place| self.queue(place));
+            if let Some(place) = self.find_any(id) {
+                self.queue(place);
+            }
         }
         sort(&mut self.changed);
     }

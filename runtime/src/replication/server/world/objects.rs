@@ -4,7 +4,7 @@ use super::record::Place;
 use crate::descriptor::view::ViewSet;
 use crate::encoding::error::Result;
 use crate::replication::common::dyn_pool::DynPool;
-use crate::replication::motion::source::SenderLane;
+use crate::replication::motion::sender_lane::SenderLane;
 use crate::replication::owner_writes::decode::WriteDecoder;
 use crate::{NetId, Vec3, Writer};
 use alloc::vec::Vec;

@@ -13,29 +13,29 @@ pub struct ClientSources {
 #[derive(Debug, Default)]
 pub struct VisibilitySources {
     /// By peer. A client with no source is left out.
-    reasons: Vec<(Peer, ClientSources)>,
+    by_peer: Vec<(Peer, ClientSources)>,
 }
 
 impl VisibilitySources {
     pub fn of(&self, peer: Peer) -> Option<ClientSources> {
-        self.find(peer).ok().map(|index| self.reasons[index].1)
+        self.find(peer).ok().map(|index| self.by_peer[index].1)
     }
 
-    pub fn set(&mut self, peer: Peer, reasons: ClientSources) {
-        match (self.find(peer), reasons == ClientSources::default()) {
-            (Ok(index), true) => drop(self.reasons.remove(index)),
-            (Ok(index), false) => self.reasons[index].1 = reasons,
-            (Err(index), false) => self.reasons.insert(index, (peer, reasons)),
+    pub fn set(&mut self, peer: Peer, sources: ClientSources) {
+        match (self.find(peer), sources == ClientSources::default()) {
+            (Ok(index), true) => drop(self.by_peer.remove(index)),
+            (Ok(index), false) => self.by_peer[index].1 = sources,
+            (Err(index), false) => self.by_peer.insert(index, (peer, sources)),
             (Err(_), true) => {}
         }
     }
 
     /// The clients that have a source, in order.
     pub fn peers(&self) -> impl Iterator<Item = Peer> {
-        self.reasons.iter().map(|&(peer, _)| peer)
+        self.by_peer.iter().map(|&(peer, _)| peer)
     }
 
     fn find(&self, peer: Peer) -> Result<usize, usize> {
-        self.reasons.binary_search_by_key(&peer, |&(peer, _)| peer)
+        self.by_peer.binary_search_by_key(&peer, |&(peer, _)| peer)
     }
 }

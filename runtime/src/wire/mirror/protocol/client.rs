@@ -12,7 +12,7 @@ use super::types::{Placement, Scene, SceneOperation};
 use crate::descriptor::view::ViewSet;
 use crate::encoding::error::Result;
 use crate::objects::call::CallHead;
-use crate::replication::clock::interval::TickTimes as Times;
+use crate::replication::clock::interval::TickTimes;
 use crate::replication::common::buffers::remove_and_shrink;
 use crate::replication::common::layout::indexes;
 use crate::replication::common::{HashMap, WireMessage};
@@ -53,7 +53,7 @@ pub(crate) struct MirrorClient {
     /// The time on the last batch. Mirror marks no end of a tick, but a new time starts one.
     server_time: f64,
     stage: JoinStage,
-    rigs: ClientComponents,
+    components: ClientComponents,
     pub player: NetId,
     pub placements: HashMap<NetId, Placement>,
     pub scene_kinds: HashMap<u64, usize>,
@@ -91,11 +91,11 @@ impl ClientProtocol for MirrorClient {
     fn write_components(
         &mut self,
         inbox: &mut Inbox<'_>,
-        clock: Times,
+        times: TickTimes,
         writes: WriteFlush,
-        post: &mut dyn ComponentOutbox,
+        outbox: &mut dyn ComponentOutbox,
     ) {
-        self.rigs.send(inbox, clock, writes, post);
+        self.components.send(inbox, times, writes, outbox);
     }
 
     fn write_wire_message(&self, wire_message: &WireMessage, writer: &mut Writer) {
@@ -194,7 +194,7 @@ impl MirrorClient {
                     inbox.layout(*at).is_component(usize::from(call.member).min(63))
                 };
                 match inbox.replica.find_live(call.id).filter(is_for_component) {
-                    Some(at) => self.rigs.read_rpc(at, call, time, inbox)?,
+                    Some(at) => self.components.read_rpc(at, call, time, inbox)?,
                     None => drop(inbox.read_rpc(call, channel)?),
                 }
             }
@@ -204,7 +204,7 @@ impl MirrorClient {
                 if let Some(at) =
                     addressee(message, fields.clone()).and_then(|id| inbox.replica.find_live(id))
                 {
-                    self.rigs.read_hybrid(at, (message, time), fields, inbox)?;
+                    self.components.read_hybrid(at, (message, time), fields, inbox)?;
                 }
             }
             id::NOT_READY => {
@@ -246,7 +246,9 @@ impl MirrorClient {
     fn spawn(&mut self, fields: &mut Reader<'_>, inbox: &mut Inbox<'_>) -> Result {
         let (id, flags, scene_id, asset_id): (NetId, u8, u64, u32) =
             (fields.read()?, fields.read()?, fields.read()?, fields.read()?);
-        let (position, rotation, scale) = (fields.read()?, fields.read()?, fields.read()?);
+        let position = fields.read()?;
+        let rotation = fields.read()?;
+        let scale = fields.read()?;
         let mut payload = read_payload(fields)?;
         let by_asset = || {
             let mut layouts = inbox.replica.layouts().iter();
@@ -264,12 +266,12 @@ impl MirrorClient {
                     inbox.replica.events.release();
                 }
                 let at = inbox.spawn(id, kind)?;
-                self.rigs.forget(id);
+                self.components.forget(id);
                 at
             }
         };
         let placement = Placement::new(Pose { position, rotation, scale }, scene_id);
-        self.rigs.place(at, placement.pose(), inbox);
+        self.components.place(at, placement.pose(), inbox);
         if payload.remaining() > 0 {
             self.read_state(at, Mode::Initial, &mut payload, inbox)?;
         }
@@ -283,7 +285,7 @@ impl MirrorClient {
         } else if self.player == at.id {
             self.player = NetId::NONE;
         }
-        self.rigs.set_owned(at, flags & OWNED != 0, inbox);
+        self.components.set_owned(at, flags & OWNED != 0, inbox);
         inbox.set_owned(at, flags & OWNED != 0)
     }
 
@@ -292,7 +294,7 @@ impl MirrorClient {
             self.player = NetId::NONE;
         }
         remove_and_shrink(&mut self.placements, at.id);
-        self.rigs.forget(at.id);
+        self.components.forget(at.id);
         inbox.despawn(at);
     }
 
@@ -307,7 +309,7 @@ impl MirrorClient {
         for member in indexes(read_mask(layout.name, layout.views.union(), mode, reader)?) {
             read_safely(inbox.layout(at).members[member].name, reader, &mut |reader| {
                 if inbox.layout(at).is_component(member) {
-                    self.rigs.read_member(at, (member, mode), reader, inbox)
+                    self.components.read_member(at, (member, mode), reader, inbox)
                 } else {
                     inbox.read(at, member, ViewSet::ALL, mode, reader)
                 }

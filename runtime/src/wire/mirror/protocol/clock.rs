@@ -17,7 +17,9 @@ pub(super) fn is_clock(message: u16) -> bool {
 
 pub(super) fn write_times(id: u16, fields: &[f64], writer: &mut Writer) {
     write_message(id, writer, |writer| {
-        fields.iter().for_each(|field| writer.write_bytes(&field.to_le_bytes()));
+        for field in fields.iter() {
+            writer.write_bytes(&field.to_le_bytes());
+        }
     });
 }
 

@@ -102,7 +102,9 @@ pub(super) fn write_call(id: u16, call: CallHead<'_>, writer: &mut Writer) {
 }
 
 pub(super) fn read_call<'a>(reader: &mut Reader<'a>) -> Result<CallHead<'a>> {
-    let (id, member, code) = (reader.read()?, reader.read()?, reader.read()?);
+    let id = reader.read()?;
+    let member = reader.read()?;
+    let code = reader.read()?;
     Ok(CallHead { id, member, code, arguments: read_payload(reader)?.bytes })
 }
 

@@ -3,9 +3,9 @@
 pub(crate) mod client;
 mod clock;
 pub(crate) mod components;
+mod decoder;
 mod messages;
 mod probe;
-mod requests;
 pub(crate) mod server;
 mod spawn_order;
 pub mod telepathy;
@@ -50,7 +50,7 @@ impl Wire for Mirror {
     }
 
     fn decoder(_: Types) -> Box<dyn ClientDecoder> {
-        Box::new(requests::MirrorDecoder::default())
+        Box::new(decoder::MirrorDecoder::default())
     }
 
     fn components() -> Option<Box<dyn ServerComponents>> {

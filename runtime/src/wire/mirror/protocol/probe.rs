@@ -35,7 +35,8 @@ impl ReceiptProbe {
         open.ticks += 1;
         // It is the same ping again, so that a slow answer to the first still counts.
         if open.ticks > RETRY_TICKS || now.saturating_sub(open.asked_at) >= RETRY {
-            (open.asked_at, open.ticks) = (now, 0);
+            open.asked_at = now;
+            open.ticks = 0;
             write_times(id::PING, &[open.time, server_time], writer);
         }
     }

@@ -92,7 +92,8 @@ impl ServerProtocol for MirrorServer {
     fn begin_tick(&mut self, now: Duration) {
         let time = now.as_secs_f64();
         let is_repeat = self.batch_time.filter(|_| now == self.now);
-        (self.now, self.batch_time) = (now, Some(is_repeat.map_or(time, f64::next_up)));
+        self.now = now;
+        self.batch_time = Some(is_repeat.map_or(time, f64::next_up));
     }
 
     fn built_in_id(&self, id: NetId) -> Option<u64> {
@@ -109,8 +110,8 @@ impl ServerProtocol for MirrorServer {
 
     fn write_spawn(&self, head: &SpawnHead<'_>, pieces: Pieces<'_>, writer: &mut Writer) -> Result {
         let placement = self.placements.get(&head.id).copied().unwrap_or_default();
-        let (Pose { position, rotation, scale }, scene_id) =
-            (head.pose.unwrap_or(placement.pose()), placement.scene_id);
+        let Pose { position, rotation, scale } = head.pose.unwrap_or(placement.pose());
+        let scene_id = placement.scene_id;
         if scene_id == 0 && head.layout.asset_id == 0 {
             return Err(Error::invalid("a spawn needs an #[asset_id] or a scene id"));
         }
@@ -138,12 +139,14 @@ impl ServerProtocol for MirrorServer {
 
     /// What does not fit one message goes in several.
     fn write_update(&self, id: NetId, _: Option<NetId>, pieces: Pieces<'_>, writer: &mut Writer) {
-        let (mut chosen, mut len) = (ViewMasks::NONE, 0);
+        let mut chosen = ViewMasks::NONE;
+        let mut len = 0;
         for (member, view, bytes) in pieces.iter() {
             let size = state_size(id, chosen.union() | 1 << member, len + 1 + bytes.len());
             if !chosen.is_empty() && self.check_size(size).is_err() {
                 write_state(id, pieces.only(chosen), writer);
-                (chosen, len) = (ViewMasks::NONE, 0);
+                chosen = ViewMasks::NONE;
+                len = 0;
             }
             chosen.add(view, member);
             len += 1 + bytes.len();
@@ -174,7 +177,9 @@ impl ServerProtocol for MirrorServer {
             _ => return,
         };
         write_message(message, writer, |writer| {
-            object.into_iter().for_each(|id| writer.write_packed(id.0.into()));
+            if let Some(id) = object {
+                writer.write_packed(id.0.into());
+            }
             writer.write_bytes(flags.as_slice());
         });
     }

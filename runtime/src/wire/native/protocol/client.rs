@@ -3,8 +3,8 @@
 use super::ids::{read_id, read_next_id, write_id};
 use super::join;
 use super::messages::{
-    optional, read_call, read_outcome, read_pulse, record, request, segment, signal, write_call,
-    write_update,
+    optional, read_call, read_clock_sync, read_outcome, record, request, segment, signal,
+    write_call, write_update,
 };
 use crate::collections::merge::Keys;
 use crate::descriptor::view::ViewSet;
@@ -68,7 +68,8 @@ impl NativeClient {
             self.scanned = body_start + (header >> 2) as usize;
             if header & 3 != segment::RECORDS {
                 apply_tick(&self.stream[tick_start..self.scanned])?;
-                (tick_start, self.has_had_a_tick) = (self.scanned, true);
+                tick_start = self.scanned;
+                self.has_had_a_tick = true;
             } else if header == 0 && self.has_had_a_tick {
                 self.receipts += 1;
             } else if header == 0 {
@@ -114,7 +115,9 @@ impl ClientProtocol for NativeClient {
 
     fn write_ready(&self, number: Option<u64>, writer: &mut Writer) {
         write_message(request::READY, writer, &mut |writer| {
-            number.into_iter().for_each(|number| writer.write_packed(number));
+            if let Some(number) = number {
+                writer.write_packed(number);
+            }
         });
     }
 
@@ -123,7 +126,7 @@ impl ClientProtocol for NativeClient {
     }
 
     fn write_request(&self, id: RequestId, call: CallHead<'_>, writer: &mut Writer) {
-        write_message(request::QUESTION, writer, &mut |writer| {
+        write_message(request::REQUEST, writer, &mut |writer| {
             writer.write_packed(id.0);
             write_call(call, writer);
         });
@@ -256,7 +259,7 @@ fn apply_record(reader: &mut Reader<'_>, inbox: &mut Inbox<'_>) -> ReceiveResult
             apply_motion(Block::ALL[(tag - record::MOTION) as usize], reader, inbox)?;
         }
         record::SIGNAL => match reader.read_byte()? {
-            signal::PULSE => inbox.replica.clock.take_pulse(read_pulse(reader)?),
+            signal::CLOCK_SYNC => inbox.replica.clock.take_clock_sync(read_clock_sync(reader)?),
             signal::SYNCED => inbox.replica.finish_sync(),
             signal::MERGES_KEYS => inbox.replica.merging = MergePolicy::ByEditedKeys,
             signal::EDITED_KEYS => read_edited_keys(reader, inbox)?,
@@ -280,7 +283,9 @@ fn apply_optional(body: &mut Reader<'_>, inbox: &mut Inbox<'_>) -> Result {
 }
 
 fn read_edited_keys(reader: &mut Reader<'_>, inbox: &mut Inbox<'_>) -> Result {
-    let (id, member, field) = (read_id(reader)?, reader.read_byte()?, reader.read_byte()?);
+    let id = read_id(reader)?;
+    let member = reader.read_byte()?;
+    let field = reader.read_byte()?;
     let bit = 1_u64.checked_shl(field.into()).ok_or(ErrorKind::InvalidMask)?;
     let count = reader.read_packed()?;
     let mut keys = Keys::new();
@@ -307,7 +312,8 @@ fn apply_update(
     reader: &mut Reader<'_>,
     inbox: &mut Inbox<'_>,
 ) -> Result {
-    let (layout, members) = (inbox.layout(at), reader.read_packed()?);
+    let layout = inbox.layout(at);
+    let members = reader.read_packed()?;
     if members & !layout.views.within(view) != 0 {
         return Err(Error::new(ErrorKind::InvalidMask).at(layout.name, None));
     }

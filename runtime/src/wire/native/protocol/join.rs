@@ -101,7 +101,8 @@ pub(super) fn write_reason(reason: &DisconnectReason, writer: &mut Writer) {
 }
 
 pub(super) fn read_reason(reader: &mut Reader<'_>) -> Result<DisconnectReason> {
-    let (code, text) = (reader.read_byte()?, lossy(read_prefixed(reader)?.bytes));
+    let code = reader.read_byte()?;
+    let text = lossy(read_prefixed(reader)?.bytes);
     Ok(match code {
         0 => DisconnectReason::Closed,
         2 => DisconnectReason::VersionMismatch,

@@ -3,7 +3,7 @@
 use super::ids::{read_id, write_id};
 use crate::encoding::error::Result;
 use crate::objects::call::CallHead;
-use crate::replication::motion::block::{Pulse, TickStamp};
+use crate::replication::motion::block::{ClockSync, TickStamp};
 use crate::replication::protocol::encoded::Pieces;
 use crate::replication::protocol::framing::{prefixed, read_prefixed};
 use crate::{Error, NoAnswer, Reader, Rejection, Writer};
@@ -13,7 +13,7 @@ pub(super) mod request {
     pub const JOIN: u8 = 0;
     pub const READY: u8 = 1;
     pub const COMMAND: u8 = 2;
-    pub const QUESTION: u8 = 3;
+    pub const REQUEST: u8 = 3;
     pub const WRITE: u8 = 4;
     pub const ECHO: u8 = 5;
     pub const ACK: u8 = 6;
@@ -40,13 +40,13 @@ pub(super) mod record {
 }
 
 pub(super) mod signal {
-    pub const PULSE: u8 = 0;
+    pub const CLOCK_SYNC: u8 = 0;
     pub const SYNCED: u8 = 1;
     pub const MERGES_KEYS: u8 = 2;
     pub const EDITED_KEYS: u8 = 3;
 }
 
-/// The tags of what a client did not ask for, and may not know. Each is spelled as the answer to
+/// The tags of what a client did not ask for, and may not know. Each is encoded as the answer to
 /// request 0, which nobody makes, so a client of release 2 passes over it.
 pub(super) mod optional {
     pub const WRITE_DROPPED: u8 = 0;
@@ -67,7 +67,9 @@ pub(super) fn write_call(call: CallHead<'_>, writer: &mut Writer) {
 }
 
 pub(super) fn read_call(mut reader: Reader<'_>) -> Result<CallHead<'_>> {
-    let (id, member, code) = (read_id(&mut reader)?, reader.read_byte()?, reader.read_packed_as()?);
+    let id = read_id(&mut reader)?;
+    let member = reader.read_byte()?;
+    let code = reader.read_packed_as()?;
     Ok(CallHead { id, member, code, arguments: reader.bytes })
 }
 
@@ -78,19 +80,21 @@ pub(super) fn write_update(pieces: Pieces<'_>, writer: &mut Writer) {
 }
 
 pub(super) fn write_pieces(pieces: Pieces<'_>, writer: &mut Writer) {
-    pieces.iter().for_each(|(.., bytes)| writer.write_bytes(bytes));
+    for (.., bytes) in pieces.iter() {
+        writer.write_bytes(bytes);
+    }
 }
 
-pub(super) fn write_pulse(pulse: Pulse, writer: &mut Writer) {
-    [pulse.epoch.tick, pulse.epoch.nanos, pulse.round_trip]
-        .into_iter()
-        .for_each(|number| writer.write_packed(number));
-    writer.write_byte(pulse.wants_answer.into());
+pub(super) fn write_clock_sync(clock_sync: ClockSync, writer: &mut Writer) {
+    for number in [clock_sync.epoch.tick, clock_sync.epoch.nanos, clock_sync.round_trip] {
+        writer.write_packed(number);
+    }
+    writer.write_byte(clock_sync.wants_answer.into());
 }
 
-pub(super) fn read_pulse(reader: &mut Reader<'_>) -> Result<Pulse> {
+pub(super) fn read_clock_sync(reader: &mut Reader<'_>) -> Result<ClockSync> {
     let epoch = TickStamp { tick: reader.read_packed()?, nanos: reader.read_packed()? };
-    Ok(Pulse { epoch, round_trip: reader.read_packed()?, wants_answer: reader.read()? })
+    Ok(ClockSync { epoch, round_trip: reader.read_packed()?, wants_answer: reader.read()? })
 }
 
 /// What the server may say in place of an answer, numbered from 1.

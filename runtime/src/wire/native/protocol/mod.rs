@@ -1,11 +1,11 @@
 //! The native messages. `docs/wire.md` is their specification.
 
 mod client;
+mod decoder;
 mod ids;
 mod join;
 mod messages;
 mod read_run;
-mod requests;
 mod server;
 mod stack_buffer;
 mod write_run;
@@ -47,7 +47,7 @@ impl Wire for Native {
     }
 
     fn decoder(types: Types) -> Box<dyn ClientDecoder> {
-        Box::new(requests::NativeDecoder { types, partial: Vec::new() })
+        Box::new(decoder::NativeDecoder { types, partial: Vec::new() })
     }
 
     fn client(types: Types, _: usize, max_tick: usize) -> Box<dyn ClientProtocol> {

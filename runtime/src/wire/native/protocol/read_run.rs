@@ -24,14 +24,16 @@ pub(super) fn read<T: Members>(
     run: UpdateRun<'_, '_>,
     report: RunReport<'_, T>,
 ) -> Result<Option<NetId>> {
-    let (mut reader, slots) = (run.reader.clone(), pool.slots.as_mut_slice());
+    let mut reader = run.reader.clone();
+    let slots = pool.slots.as_mut_slice();
     let direct = run.places.direct();
     let next = loop {
         let members = reader.read_mask(T::ALL)?;
         if members & !members_in::<T>(ViewSet::PUBLIC) != 0 {
             return Err(Error::new(ErrorKind::InvalidMask).at(T::LAYOUT.name, None));
         }
-        let (report, events) = (&mut *report, &mut *run.events);
+        let report = &mut *report;
+        let events = &mut *run.events;
         let report = move |field, change| report(at, field, change, events);
         let mut each =
             ReadMarked::<T, _> { members, reader: &mut reader, report, object: PhantomData };
@@ -49,7 +51,8 @@ pub(super) fn read<T: Members>(
         if kind != at.kind {
             break Some(id);
         }
-        (at.id, at.slot) = (id, slot);
+        at.id = id;
+        at.slot = slot;
     };
     *run.reader = reader;
     Ok(next)
@@ -73,7 +76,8 @@ impl<T: Members, R: FnMut((usize, u64), T::Change)> VisitorMut<T::Change>
         lift: impl Fn(B::Change) -> T::Change,
     ) -> Result {
         if self.members >> index & 1 == 1 {
-            let (bits, mut patch) = (bits_in::<T, B>(ViewSet::PUBLIC, index), B::Patch::default());
+            let bits = bits_in::<T, B>(ViewSet::PUBLIC, index);
+            let mut patch = B::Patch::default();
             let deferral = &mut Deferral::default();
             Native::read(member, bits, Mode::Delta, self.reader, deferral, &mut patch)?;
             let report: Report<'_, _> =

@@ -3,7 +3,7 @@
 use super::ids::write_id;
 use super::join;
 use super::messages::{
-    optional, record, segment, signal, write_call, write_outcome, write_pieces, write_pulse,
+    optional, record, segment, signal, write_call, write_clock_sync, write_outcome, write_pieces,
     write_update,
 };
 use crate::encoding::error::Result;
@@ -23,7 +23,9 @@ pub(super) struct NativeServer;
 fn write_tag(tag: u64, id: Option<NetId>, writer: &mut Writer) {
     writer.write_byte(0);
     writer.write_packed(tag);
-    id.into_iter().for_each(|id| write_id(id, None, writer));
+    if let Some(id) = id {
+        write_id(id, None, writer);
+    }
 }
 
 fn write_signal(signal: u8, writer: &mut Writer) {
@@ -105,9 +107,9 @@ impl ServerProtocol for NativeServer {
                 body.write_packed(members);
                 self.write_notice(Notice::Answer(RequestId(0), Ok(body.as_bytes())), writer);
             }
-            Notice::Pulse(pulse) => {
-                write_signal(signal::PULSE, writer);
-                write_pulse(pulse, writer);
+            Notice::ClockSync(clock_sync) => {
+                write_signal(signal::CLOCK_SYNC, writer);
+                write_clock_sync(clock_sync, writer);
             }
             Notice::Synced => write_signal(signal::SYNCED, writer),
             // One record for both, so that a client cannot tell whether the object lives on.

@@ -46,9 +46,12 @@ impl<'a> StackBuffer<'a> {
     #[inline]
     pub fn put_head(&mut self, distance: u32) -> usize {
         let room = &mut self.bytes[self.len % CAPACITY..];
-        let (mut rest, mut len) = (distance, 0);
+        let mut rest = distance;
+        let mut len = 0;
         while rest >= 0x80 {
-            (room[len % 8], rest, len) = (rest as u8 | 0x80, rest >> 7, len + 1);
+            room[len % 8] = rest as u8 | 0x80;
+            rest >>= 7;
+            len += 1;
         }
         room[len % 8] = rest as u8;
         self.len += len + 2;

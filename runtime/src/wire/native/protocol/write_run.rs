@@ -9,7 +9,9 @@ use crate::objects::pool::{Pool, Slot};
 use crate::state::Mode;
 use crate::state::fields::Fields;
 use crate::state::format::Format;
-use crate::state::members::{Members, Visitor, bits_in, clear_members, dirty_members, is_sealed};
+use crate::state::members::{
+    Members, Visitor, bits_in, clear_members, dirty_members, has_instance_ids,
+};
 use crate::wire::native::Native;
 use crate::{NetId, Writer};
 use core::marker::PhantomData;
@@ -19,26 +21,29 @@ use core::marker::PhantomData;
 #[inline(never)]
 pub(super) fn write<T: Members>(pool: &mut Pool<T>, last: &mut NetId, shared: &mut Writer) {
     let mut space = stack_buffer::SPACE;
-    let (mut pad, mut previous, mut left) = (StackBuffer::new(&mut space), *last, 0);
-    let (slots, touched) = (pool.slots.as_mut_slice(), pool.touched.as_mut_slice());
+    let mut buffer = StackBuffer::new(&mut space);
+    let mut previous = *last;
+    let mut left = 0;
+    let slots = pool.slots.as_mut_slice();
+    let touched = pool.touched.as_mut_slice();
     for next in 0..touched.len() {
         let index = touched[next];
         let slot = &mut slots[index as usize];
-        let is_jotted = const { T::BULKY != T::ALL }
-            && is_sealed(&slot.object, Some(slot.head.stamp_if_plain()))
-            && jot(slot, &mut previous, &mut pad);
-        if is_jotted && pad.is_full() {
-            pad.empty_into(shared);
+        let is_buffered = const { T::BULKY != T::ALL }
+            && has_instance_ids(&slot.object, Some(slot.head.instance_id_if_plain()))
+            && write_buffered(slot, &mut previous, &mut buffer);
+        if is_buffered && buffer.is_full() {
+            buffer.empty_into(shared);
         }
-        if is_jotted
+        if is_buffered
             && (T::VIEWS.within(ViewSet::OWNER) == 0
                 || dirty_members(&slot.object, ViewSet::OWNER) == 0)
         {
             slot.head.untouch();
             continue;
         }
-        if !is_jotted && slot.head.is_seen_by_all() {
-            pad.empty_into(shared);
+        if !is_buffered && slot.head.is_seen_by_all() {
+            buffer.empty_into(shared);
             *last = previous;
             write_one(slot, ViewSet::PUBLIC, Some(last), shared);
             previous = *last;
@@ -48,26 +53,30 @@ pub(super) fn write<T: Members>(pool: &mut Pool<T>, last: &mut NetId, shared: &m
             left += 1;
         }
     }
-    pad.empty_into(shared);
+    buffer.empty_into(shared);
     pool.touched.truncate(left);
     *last = previous;
 }
 
 /// Writes and clears the public changes, if they are all of short values.
 #[cfg_attr(not(debug_assertions), inline(always))]
-fn jot<T: Members>(slot: &mut Slot<T>, previous: &mut NetId, pad: &mut StackBuffer<'_>) -> bool {
-    let start = pad.len;
-    let mask_at = pad.put_head(distance(slot.head.id, *previous));
-    let mut each = WriteBuffered::<T> { members: 0, is_short: true, pad, object: PhantomData };
+fn write_buffered<T: Members>(
+    slot: &mut Slot<T>,
+    previous: &mut NetId,
+    buffer: &mut StackBuffer<'_>,
+) -> bool {
+    let start = buffer.len;
+    let mask_at = buffer.put_head(distance(slot.head.id, *previous));
+    let mut each = WriteBuffered::<T> { members: 0, is_short: true, buffer, object: PhantomData };
     // It never fails.
     let _ = slot.object.visit(&mut each);
     let WriteBuffered { members, is_short, .. } = each;
     if is_short && members != 0 {
-        pad.set(mask_at, members);
+        buffer.set(mask_at, members);
         clear_members(&mut slot.object, ViewSet::PUBLIC, !T::BULKY, false);
         *previous = slot.head.id;
     } else {
-        pad.len = start;
+        buffer.len = start;
     }
     is_short
 }
@@ -75,7 +84,7 @@ fn jot<T: Members>(slot: &mut Slot<T>, previous: &mut NetId, pad: &mut StackBuff
 struct WriteBuffered<'a, 'b, T> {
     members: u8,
     is_short: bool,
-    pad: &'a mut StackBuffer<'b>,
+    buffer: &'a mut StackBuffer<'b>,
     object: PhantomData<T>,
 }
 
@@ -85,7 +94,7 @@ impl<T: Members> Visitor for WriteBuffered<'_, '_, T> {
         let bits = bits_in::<T, B>(ViewSet::PUBLIC, index) & member.pending();
         if bits != 0 {
             self.members |= 1 << index;
-            self.is_short &= const { !B::BULKY } && self.pad.put_fields(member, bits);
+            self.is_short &= const { !B::BULKY } && self.buffer.put_fields(member, bits);
         }
         Ok(())
     }
@@ -101,7 +110,8 @@ pub(super) fn write_one<T: Members>(
     writer: &mut Writer,
 ) {
     slot.accept_replaced();
-    let (members, start) = (dirty_members(&slot.object, view), writer.len());
+    let members = dirty_members(&slot.object, view);
+    let start = writer.len();
     if members != 0 {
         write_head(slot.head.id, previous.as_deref().copied(), members as u8, writer);
         let mut each = WriteDirty::<T> { members, view, writer, object: PhantomData };

@@ -5,7 +5,7 @@ use crate::encoding::codec::{Codec, Fixed, Zigzag};
 use crate::encoding::error::{Error, Result};
 use crate::replication::clock::interval::TickTimes;
 use crate::replication::protocol::components::Recipient;
-use crate::wire::mirror::animator::{Animator, AnimatorEvents, Parameter};
+use crate::wire::mirror::animator::{Animator, AnimatorEvent, Parameter};
 use crate::wire::mirror::protocol::messages::{read_payload, write_payload};
 use crate::{Channel, Reader, Value, Writer};
 use alloc::vec::Vec;
@@ -51,7 +51,7 @@ impl AnimatorAction {
 }
 
 /// Takes each action that is read.
-pub type Acts<'a> = &'a mut dyn FnMut(AnimatorAction);
+pub type OnAction<'a> = &'a mut dyn FnMut(AnimatorAction);
 
 #[derive(Debug)]
 pub struct AnimatorSync {
@@ -59,7 +59,7 @@ pub struct AnimatorSync {
     pub from_owner: bool,
     /// What the other end has.
     pub sent: Animator,
-    rhythm: SendInterval,
+    send_interval: SendInterval,
 }
 
 fn write_parameters(parameters: &[Parameter], mask: u64, writer: &mut Writer) {
@@ -88,10 +88,15 @@ pub fn write_initial(animator: &Animator, writer: &mut Writer) {
 
 impl AnimatorSync {
     pub fn new(member: usize, animator: &Animator, interval: Duration, from_owner: bool) -> Self {
-        Self { member, from_owner, sent: animator.clone(), rhythm: SendInterval::new(interval) }
+        Self {
+            member,
+            from_owner,
+            sent: animator.clone(),
+            send_interval: SendInterval::new(interval),
+        }
     }
 
-    fn read_parameters(&self, reader: &mut Reader<'_>, acts: Acts<'_>) -> Result {
+    fn read_parameters(&self, reader: &mut Reader<'_>, on_action: OnAction<'_>) -> Result {
         if usize::from(reader.read_byte()?) != self.sent.parameters.len() {
             return Err(Error::invalid(
                 "the animator has another number of parameters than the schema says",
@@ -106,26 +111,26 @@ impl AnimatorSync {
                 Parameter::Bool(_) => reader.read_byte()?.into(),
                 Parameter::Trigger => continue,
             };
-            acts(AnimatorAction::Parameter(index, parameter.with_bits(bits)));
+            on_action(AnimatorAction::Parameter(index, parameter.with_bits(bits)));
         }
         Ok(())
     }
 
-    pub fn read_initial(&self, reader: &mut Reader<'_>, acts: Acts<'_>) -> Result {
-        acts(AnimatorAction::Speed(reader.read()?));
+    pub fn read_initial(&self, reader: &mut Reader<'_>, on_action: OnAction<'_>) -> Result {
+        on_action(AnimatorAction::Speed(reader.read()?));
         for index in 0..reader.read_byte()?.into() {
             let state = Fixed.read(reader)?;
             let (time, weight) = reader.read()?;
-            acts(AnimatorAction::Layer { index, state, time, weight });
+            on_action(AnimatorAction::Layer { index, state, time, weight });
         }
-        self.read_parameters(reader, acts)
+        self.read_parameters(reader, on_action)
     }
 
     /// Its one SyncVar is the speed.
-    pub fn read_delta(reader: &mut Reader<'_>, acts: Acts<'_>) -> Result {
+    pub fn read_delta(reader: &mut Reader<'_>, on_action: OnAction<'_>) -> Result {
         let _collections: u64 = Fixed.read(reader)?;
         if reader.read_packed()? & 1 == 1 {
-            acts(AnimatorAction::Speed(reader.read()?));
+            on_action(AnimatorAction::Speed(reader.read()?));
         }
         Ok(())
     }
@@ -134,7 +139,7 @@ impl AnimatorSync {
         &self,
         call: ComponentCall,
         reader: &mut Reader<'_>,
-        acts: Acts<'_>,
+        on_action: OnAction<'_>,
     ) -> Result {
         match call {
             ComponentCall::Layer => {
@@ -142,14 +147,16 @@ impl AnimatorSync {
                 let time = reader.read()?;
                 let index: i32 = Zigzag.read(reader)?;
                 let weight = reader.read()?;
-                acts(AnimatorAction::Layer { index: index as usize, state, time, weight });
-                self.read_parameters(&mut read_payload(reader)?, acts)?;
+                on_action(AnimatorAction::Layer { index: index as usize, state, time, weight });
+                self.read_parameters(&mut read_payload(reader)?, on_action)?;
             }
-            ComponentCall::Parameters => self.read_parameters(&mut read_payload(reader)?, acts)?,
-            ComponentCall::SetTrigger | ComponentCall::ResetTrigger => acts(
+            ComponentCall::Parameters => {
+                self.read_parameters(&mut read_payload(reader)?, on_action)?
+            }
+            ComponentCall::SetTrigger | ComponentCall::ResetTrigger => on_action(
                 AnimatorAction::Trigger(Zigzag.read(reader)?, call == ComponentCall::SetTrigger),
             ),
-            ComponentCall::Speed => acts(AnimatorAction::Speed(reader.read()?)),
+            ComponentCall::Speed => on_action(AnimatorAction::Speed(reader.read()?)),
             _ => {}
         }
         Ok(())
@@ -159,41 +166,41 @@ impl AnimatorSync {
     pub fn send(
         &mut self,
         animator: &mut Animator,
-        (cue, clock): (SendTiming, TickTimes),
+        (timing, times): (SendTiming, TickTimes),
         to: Recipient,
-        outlet: &mut ComponentSender<'_>,
+        sender: &mut ComponentSender<'_>,
     ) -> Option<Duration> {
-        if animator.news.is_empty() {
+        if animator.events.is_empty() {
             if *animator == self.sent {
                 return None;
-            } else if !self.rhythm.is_due(cue, clock) {
-                return Some(self.rhythm.due);
+            } else if !self.send_interval.is_due(timing, times) {
+                return Some(self.send_interval.due);
             }
         }
-        self.rhythm.restart(clock);
-        let mut news = core::mem::take(&mut animator.news);
-        let (sender, old) =
-            (&mut AnimatorSender { animator, member: self.member, to, outlet }, &self.sent);
+        self.send_interval.restart(times);
+        let mut events = core::mem::take(&mut animator.events);
+        let sender = &mut AnimatorSender { animator, member: self.member, to, sender };
+        let old = &self.sent;
         let pairs = animator.parameters.iter().zip(&old.parameters).enumerate();
         sender.parameters(
             pairs.map(|(index, (new, old))| u64::from(new.bits() != old.bits()) << index).sum(),
         );
         for (index, (new, old)) in animator.layers.iter().zip(&old.layers).enumerate() {
-            if !news.contains(&AnimatorEvents::Played(index)) && !new.parts().same(&old.parts()) {
+            if !events.contains(&AnimatorEvent::Played(index)) && !new.parts().same(&old.parts()) {
                 sender.layer(index, !(new.state, new.time).same(&(old.state, old.time)));
             }
         }
-        for news in news.drain(..) {
-            match news {
-                AnimatorEvents::Played(index) => sender.layer(index, true),
-                AnimatorEvents::Trigger(hash, is_set) => sender.trigger(hash, is_set),
+        for events in events.drain(..) {
+            match events {
+                AnimatorEvent::Played(index) => sender.layer(index, true),
+                AnimatorEvent::Trigger(hash, is_set) => sender.trigger(hash, is_set),
             }
         }
         if !animator.speed.same(&old.speed) {
             sender.speed();
         }
         self.note_sent(animator);
-        animator.news = news;
+        animator.events = events;
         None
     }
 
@@ -205,10 +212,12 @@ impl AnimatorSync {
     }
 
     /// Sends all of it to a client whose copy may hold anything.
-    pub fn send_whole(&self, to: Recipient, outlet: &mut ComponentSender<'_>) {
-        let sender = &mut AnimatorSender { animator: &self.sent, member: self.member, to, outlet };
+    pub fn send_whole(&self, to: Recipient, sender: &mut ComponentSender<'_>) {
+        let sender = &mut AnimatorSender { animator: &self.sent, member: self.member, to, sender };
         sender.parameters(u64::MAX);
-        (0..self.sent.layers.len()).for_each(|index| sender.layer(index, true));
+        for index in 0..self.sent.layers.len() {
+            sender.layer(index, true);
+        }
         sender.speed();
     }
 }
@@ -217,12 +226,12 @@ struct AnimatorSender<'a, 'b> {
     animator: &'a Animator,
     member: usize,
     to: Recipient,
-    outlet: &'a mut ComponentSender<'b>,
+    sender: &'a mut ComponentSender<'b>,
 }
 
 impl AnimatorSender<'_, '_> {
     fn call(&mut self, call: ComponentCall, arguments: impl FnOnce(&Animator, &mut Writer)) {
-        self.outlet.call((self.to, Channel::Reliable), self.member, call, |writer| {
+        self.sender.call((self.to, Channel::Reliable), self.member, call, |writer| {
             arguments(self.animator, writer)
         });
     }
@@ -257,8 +266,8 @@ impl AnimatorSender<'_, '_> {
     /// An owner has a command for it, and a server the SyncVar.
     fn speed(&mut self) {
         let speed = self.animator.speed;
-        if self.outlet.is_server {
-            self.outlet.state(self.to, self.member, |writer| put(([0_u8; 8], 1_u8, speed), writer));
+        if self.sender.is_server {
+            self.sender.state(self.to, self.member, |writer| put(([0_u8; 8], 1_u8, speed), writer));
         } else {
             self.call(ComponentCall::Speed, |_, writer| put(speed, writer));
         }

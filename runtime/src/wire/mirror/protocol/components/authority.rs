@@ -23,7 +23,7 @@ use crate::{Channel, Vec3, Writer};
 use alloc::vec::Vec;
 use core::time::Duration;
 
-const PATIENCE: Duration = Duration::from_secs(2);
+const TELEPORT_TIMEOUT: Duration = Duration::from_secs(2);
 /// How many deltas are kept until the marker is answered.
 const MAX_LOG: usize = 256;
 
@@ -38,7 +38,7 @@ enum TeleportCheck {
 #[derive(Debug)]
 struct PendingTeleport {
     since: Duration,
-    watch: TeleportCheck,
+    check: TeleportCheck,
     /// The owner's pose may not be the server's.
     is_unsettled: bool,
 }
@@ -47,11 +47,11 @@ struct PendingTeleport {
 pub struct OwnerAuthority {
     /// The pose as the owner has it or is being told it, and as it last said it.
     agreed: Pose,
-    last_heard: Pose,
+    last_received: Pose,
     /// The owner has sent something since the last tick.
-    pub is_heard: bool,
+    pub has_received: bool,
     pub moves: JitterBuffer,
-    doubt: Option<PendingTeleport>,
+    pending: Option<PendingTeleport>,
     /// The number of the last marker, and when the owner answered it, on its own clock.
     serial: u16,
     marked_at: f64,
@@ -69,57 +69,63 @@ impl OwnerAuthority {
     }
 
     /// Returns false if the update is not a pose.
-    pub fn hear(
+    pub fn receive_update(
         &mut self,
-        track: &mut TransformSync,
+        sync: &mut TransformSync,
         transform: &mut Transform,
         update: TransformUpdate,
-        (dates, now): (MessageTimes, Duration),
+        (message_times, now): (MessageTimes, Duration),
     ) -> bool {
-        if dates.sent_at < self.marked_at || !track.is_in_order(&update, dates.sent_at) {
+        if message_times.sent_at < self.marked_at
+            || !sync.is_in_order(&update, message_times.sent_at)
+        {
             return true;
         }
-        let (settings, mut older_parts) = (track.settings, 0);
-        let pose = update.apply(settings, &track.their_baseline, transform.pose);
+        let settings = sync.settings;
+        let mut older_parts = 0;
+        let pose = update.apply(settings, &sync.their_baseline, transform.pose);
         if !pose.is_finite() {
             return false;
         }
-        self.doubt
-            .take_if(|doubt| !doubt.is_unsettled && doubt.since.saturating_add(PATIENCE) <= now);
-        if let Some(PendingTeleport { watch, since, is_unsettled }) = &mut self.doubt {
-            match watch {
+        self.pending.take_if(|pending| {
+            !pending.is_unsettled && pending.since.saturating_add(TELEPORT_TIMEOUT) <= now
+        });
+        if let Some(PendingTeleport { check, since, is_unsettled }) = &mut self.pending {
+            match check {
                 TeleportCheck::Marker { pose: given, log, .. } => {
-                    log.extend((log.len() <= MAX_LOG).then_some((dates.sent_at, update)));
+                    log.extend((log.len() <= MAX_LOG).then_some((message_times.sent_at, update)));
                     *is_unsettled = true;
                     // An older baseline would take the object all the way back until the answer comes.
                     let from = |other: &Pose| distance(pose.position, other.position);
                     if matches!(update, TransformUpdate::Whole(_))
-                        && from(&self.last_heard) < from(given)
+                        && from(&self.last_received) < from(given)
                     {
                         return true;
                     }
                 }
                 TeleportCheck::Distance { destination, parts } => {
-                    let if_older = update.apply(settings, &track.their_baseline, self.last_heard);
+                    let if_older = update.apply(settings, &sync.their_baseline, self.last_received);
                     let margin = 2.0
                         * f64::from(settings.position_precision.max(settings.position_sensitivity));
-                    let onward = distance(if_older.position, self.last_heard.position);
-                    if dates.heard <= *since
+                    let onward = distance(if_older.position, self.last_received.position);
+                    if message_times.heard <= *since
                         && onward + margin < distance(pose.position, *destination)
                     {
-                        (self.last_heard, *is_unsettled, older_parts) = (if_older, true, *parts);
+                        self.last_received = if_older;
+                        *is_unsettled = true;
+                        older_parts = *parts;
                     } else {
-                        self.doubt = None;
+                        self.pending = None;
                     }
                 }
             }
         }
-        track.advance(&update, &pose);
+        sync.advance(&update, &pose);
         if older_parts == 0 && !self.has_marker() {
-            self.last_heard = pose;
+            self.last_received = pose;
         }
         self.accept(transform, pose, !older_parts);
-        self.moves.push(dates.sent_at, transform.pose);
+        self.moves.push(message_times.sent_at, transform.pose);
         true
     }
 
@@ -127,11 +133,12 @@ impl OwnerAuthority {
     fn accept(&mut self, transform: &mut Transform, pose: Pose, parts: u64) {
         let parts = parts & !transform.pose.differences(&self.agreed);
         transform.accept(transform.pose.with(parts, pose));
-        (self.agreed, self.is_heard) = (self.agreed.with(parts, pose), true);
+        self.agreed = self.agreed.with(parts, pose);
+        self.has_received = true;
     }
 
     /// Returns false if the destination is not finite.
-    pub fn hear_teleport(
+    pub fn receive_teleport(
         &mut self,
         transform: &mut Transform,
         teleport: Teleport,
@@ -148,161 +155,163 @@ impl OwnerAuthority {
         transform.accept_teleport(Teleport { position, rotation });
         if !self.has_marker() {
             let check = TeleportCheck::Distance { destination: position, parts: Pose::POSITION };
-            self.watch(check, now);
+            self.check(check, now);
         }
         true
     }
 
-    pub fn hear_marker(
+    pub fn receive_marker(
         &mut self,
-        track: &mut TransformSync,
+        sync: &mut TransformSync,
         transform: &mut Transform,
         serial: u16,
         sent_at: f64,
     ) {
-        let is_answered = |doubt: &mut PendingTeleport| {
+        let is_answered = |pending: &mut PendingTeleport| {
             serial == self.serial
-                && matches!(&doubt.watch, TeleportCheck::Marker { log, .. } if log.len() <= MAX_LOG)
+                && matches!(&pending.check, TeleportCheck::Marker { log, .. } if log.len() <= MAX_LOG)
         };
-        let check = self.doubt.take_if(is_answered).map(|doubt| doubt.watch);
+        let check = self.pending.take_if(is_answered).map(|pending| pending.check);
         let Some(TeleportCheck::Marker { mut pose, baseline, log }) = check else { return };
-        (self.marked_at, track.their_baseline) = (sent_at, baseline);
+        self.marked_at = sent_at;
+        sync.their_baseline = baseline;
         // Some of the moves in it crossed the teleport.
         self.moves.clear();
         for (_, update) in log.iter().filter(|(time, _)| *time >= sent_at) {
-            pose = update.apply(track.settings, &track.their_baseline, pose);
-            track.advance(update, &pose);
+            pose = update.apply(sync.settings, &sync.their_baseline, pose);
+            sync.advance(update, &pose);
         }
-        self.last_heard = pose;
+        self.last_received = pose;
         if let Some(teleport) = transform.teleport {
-            (pose.position, pose.rotation) =
-                (teleport.position, teleport.rotation.unwrap_or(pose.rotation));
+            pose.position = teleport.position;
+            pose.rotation = teleport.rotation.unwrap_or(pose.rotation);
         }
         if !log.is_empty() && pose.is_finite() {
-            self.accept(transform, pose, track.settings.synced());
+            self.accept(transform, pose, sync.settings.synced());
         }
     }
 
     fn has_marker(&self) -> bool {
-        matches!(self.doubt, Some(PendingTeleport { watch: TeleportCheck::Marker { .. }, .. }))
+        matches!(self.pending, Some(PendingTeleport { check: TeleportCheck::Marker { .. }, .. }))
     }
 
-    fn watch(&mut self, watch: TeleportCheck, now: Duration) {
-        self.doubt = Some(PendingTeleport { since: now, watch, is_unsettled: false });
+    fn check(&mut self, check: TeleportCheck, now: Duration) {
+        self.pending = Some(PendingTeleport { since: now, check, is_unsettled: false });
     }
 
     /// Sets the pose that the other clients get in this tick. Returns whether that is played back from
     /// the jitter buffer, and so is sent at the transform's own interval.
     pub fn relay(
         &mut self,
-        track: &mut TransformSync,
-        clock: TickTimes,
+        sync: &mut TransformSync,
+        times: TickTimes,
         must_catch_up: bool,
     ) -> bool {
-        let interval = track.interval().as_secs_f64();
-        self.moves.measure(clock, interval);
-        if must_catch_up || self.doubt.is_some() {
+        let interval = sync.interval().as_secs_f64();
+        self.moves.measure(times, interval);
+        if must_catch_up || self.pending.is_some() {
             self.moves.clear();
             return false;
         }
         // The hybrid kind sends its baseline whether or not the owner has just moved.
-        if !self.moves.is_needed(track.kind() == Kind::Hybrid) {
+        if !self.moves.is_needed(sync.kind() == Kind::Hybrid) {
             self.moves.skip_to_end();
             return false;
         }
-        track.relayed = self.moves.play(clock, interval);
+        sync.relayed = self.moves.play(times, interval);
         true
     }
 
     /// When the owner is teleported again, unless the doubt is settled by then.
     pub fn deadline(&self) -> Option<Duration> {
-        let doubt = self.doubt.as_ref().filter(|doubt| doubt.is_unsettled)?;
-        Some(doubt.since.saturating_add(PATIENCE))
+        let pending = self.pending.as_ref().filter(|pending| pending.is_unsettled)?;
+        Some(pending.since.saturating_add(TELEPORT_TIMEOUT))
     }
 
     /// Tells the owner what the game has done. Returns whether it has done anything.
     pub fn overrule(
         &mut self,
-        track: &mut TransformSync,
+        sync: &mut TransformSync,
         (pose, teleport): (Pose, Option<Teleport>),
         (was_dropped, now): (bool, Duration),
-        outlet: &mut ComponentSender<'_>,
+        sender: &mut ComponentSender<'_>,
     ) -> bool {
         let changed =
-            pose.differences(&core::mem::replace(&mut self.agreed, pose)) & track.settings.synced();
-        let expired = self.doubt.take_if(|doubt| doubt.since.saturating_add(PATIENCE) <= now);
-        let is_overdue = expired.is_some_and(|doubt| doubt.is_unsettled);
+            pose.differences(&core::mem::replace(&mut self.agreed, pose)) & sync.settings.synced();
+        let expired =
+            self.pending.take_if(|pending| pending.since.saturating_add(TELEPORT_TIMEOUT) <= now);
+        let is_overdue = expired.is_some_and(|pending| pending.is_unsettled);
         let moves = changed != 0 || teleport.is_some();
         // Where the position is not sent, the server may not know it.
-        if !track.can_teleport() || !track.settings.sync_position && teleport.is_none() {
+        if !sync.can_teleport() || !sync.settings.sync_position && teleport.is_none() {
             return moves;
         }
         let turns = changed & !Pose::POSITION != 0
             || teleport.is_some_and(|teleport| teleport.rotation.is_some());
         if turns || was_dropped || is_overdue || moves && self.has_marker() {
-            self.pin(track, pose, now, outlet);
+            self.teleport_owner(sync, pose, now, sender);
         } else if moves {
             let position = teleport.map_or(pose.position, |teleport| teleport.position);
-            track.send_teleport(Teleport { position, rotation: None }, Recipient::Owner, outlet);
+            sync.send_teleport(Teleport { position, rotation: None }, Recipient::Owner, sender);
             if changed != 0 {
-                let parts = match self.doubt.as_ref().map(|doubt| &doubt.watch) {
+                let parts = match self.pending.as_ref().map(|pending| &pending.check) {
                     Some(&TeleportCheck::Distance { parts, .. }) => parts,
                     _ => Pose::POSITION,
                 };
-                self.watch(TeleportCheck::Distance { destination: position, parts }, now);
+                self.check(TeleportCheck::Distance { destination: position, parts }, now);
             }
         }
         moves
     }
 
     /// Teleports the owner to the whole pose, which resets its baselines too.
-    fn pin(
+    fn teleport_owner(
         &mut self,
-        track: &mut TransformSync,
+        sync: &mut TransformSync,
         pose: Pose,
         now: Duration,
-        outlet: &mut ComponentSender<'_>,
+        sender: &mut ComponentSender<'_>,
     ) {
         // No teleport names a scale, and yet it resets that baseline too.
-        if track.settings.sync_scale && track.is_root {
-            outlet.post.place(Recipient::Owner, pose);
+        if sync.settings.sync_scale && sync.is_root {
+            sender.outbox.place(Recipient::Owner, pose);
         }
         let teleport = Teleport { position: pose.position, rotation: Some(pose.rotation) };
-        track.send_teleport(teleport, Recipient::Owner, outlet);
-        self.reading = QuantizedPose::of(&pose, track.settings);
-        self.restart(track, pose, self.reading, now, outlet);
+        sync.send_teleport(teleport, Recipient::Owner, sender);
+        self.reading = QuantizedPose::of(&pose, sync.settings);
+        self.restart(sync, pose, self.reading, now, sender);
     }
 
     /// The owner is about to have this pose and this baseline, and may have sent more before it does.
     fn restart(
         &mut self,
-        track: &mut TransformSync,
+        sync: &mut TransformSync,
         pose: Pose,
         baseline: QuantizedPose,
         now: Duration,
-        outlet: &mut ComponentSender<'_>,
+        sender: &mut ComponentSender<'_>,
     ) {
-        track.their_baseline = baseline;
-        if track.kind() != Kind::Unreliable {
+        sync.their_baseline = baseline;
+        if sync.kind() != Kind::Unreliable {
             self.serial = self.serial.wrapping_add(u64::BITS as u16);
-            outlet.mark(self.serial);
-            self.watch(TeleportCheck::Marker { pose, baseline, log: Vec::new() }, now);
+            sender.mark(self.serial);
+            self.check(TeleportCheck::Marker { pose, baseline, log: Vec::new() }, now);
         } else {
             let check = TeleportCheck::Distance { destination: pose.position, parts: Pose::ALL };
-            self.watch(check, now);
+            self.check(check, now);
         }
     }
 
     /// Sends the client that loses the object what the observers have.
-    pub fn release(&self, track: &TransformSync, pose: &Pose, outlet: &mut ComponentSender<'_>) {
-        match track.kind() {
-            Kind::Reliable => outlet.state(Recipient::FormerOwner, track.member, |writer| {
-                write_delta(&track.sent, &self.reading, track.settings, writer);
+    pub fn release(&self, sync: &TransformSync, pose: &Pose, sender: &mut ComponentSender<'_>) {
+        match sync.kind() {
+            Kind::Reliable => sender.state(Recipient::FormerOwner, sync.member, |writer| {
+                write_delta(&sync.sent, &self.reading, sync.settings, writer);
             }),
             Kind::Unreliable => {
                 let route = (Recipient::FormerOwner, Channel::Reliable);
-                let write = |writer: &mut Writer| write_record(track.all_flags(), pose, writer);
-                outlet.call(route, track.member, ComponentCall::Record, write);
+                let write = |writer: &mut Writer| write_record(sync.all_flags(), pose, writer);
+                sender.call(route, sync.member, ComponentCall::Record, write);
             }
             // It gets the next baseline.
             Kind::Hybrid => {}
@@ -310,32 +319,35 @@ impl OwnerAuthority {
     }
 
     /// Starts with a new owner, and makes sure that the server knows its baseline.
-    pub fn entrust(
+    pub fn set_owner(
         &mut self,
-        track: &mut TransformSync,
+        sync: &mut TransformSync,
         pose: Pose,
-        (owner, shift): (NewOwner, ObserverChange),
-        outlet: &mut ComponentSender<'_>,
+        (owner, change): (NewOwner, ObserverChange),
+        sender: &mut ComponentSender<'_>,
     ) {
         let has_owned = self.owners.contains(&owner.connection);
         self.owners.extend((!has_owned).then_some(owner.connection));
-        (self.agreed, self.last_heard, self.reading) = (pose, pose, track.baseline);
-        (self.doubt, self.marked_at) = (None, f64::NEG_INFINITY);
+        self.agreed = pose;
+        self.last_received = pose;
+        self.reading = sync.baseline;
+        self.pending = None;
+        self.marked_at = f64::NEG_INFINITY;
         self.moves = JitterBuffer::default();
-        let is_as_spawned = owner.is_newcomer && track.is_root && !shift.is_built_in;
-        if track.can_teleport() && track.settings.sync_position && !is_as_spawned {
-            return self.pin(track, pose, shift.now, outlet);
+        let is_as_spawned = owner.is_newcomer && sync.is_root && !change.is_built_in;
+        if sync.can_teleport() && sync.settings.sync_position && !is_as_spawned {
+            return self.teleport_owner(sync, pose, change.now, sender);
         }
         let is_untouched = owner.is_newcomer || !has_owned && !self.was_reset;
-        let start = if is_untouched { track.first_pose(pose) } else { pose };
-        if !is_untouched && stepped_parts(track.settings) != 0 {
+        let start = if is_untouched { sync.first_pose(pose) } else { pose };
+        if !is_untouched && stepped_parts(sync.settings) != 0 {
             // It takes what it shows, which is right unless that is still on its way.
             let route = (Recipient::Owner, Channel::Reliable);
-            outlet.call(route, track.member, ComponentCall::ResetState, |_| {});
+            sender.call(route, sync.member, ComponentCall::ResetState, |_| {});
         }
-        track.their_baseline = QuantizedPose::of(&start, track.settings);
+        sync.their_baseline = QuantizedPose::of(&start, sync.settings);
         if has_owned {
-            self.restart(track, pose, track.their_baseline, shift.now, outlet);
+            self.restart(sync, pose, sync.their_baseline, change.now, sender);
         }
     }
 }

@@ -35,26 +35,29 @@ pub struct ClientComponents {
     /// deadline.
     owned: BTreeMap<NetId, Vec<(usize, Duration)>>,
     tick: u64,
-    said: Vec<ComponentMessage>,
+    received: Vec<ComponentMessage>,
     message: Writer,
 }
 
-fn reset(track: &mut TransformSync, pose: Pose) {
-    track.rebase(pose);
-    track.their_baseline = QuantizedPose::of(&pose, track.settings);
+fn reset(sync: &mut TransformSync, pose: Pose) {
+    sync.rebase(pose);
+    sync.their_baseline = QuantizedPose::of(&pose, sync.settings);
 }
 
 impl ClientComponents {
     /// Takes the pose in a spawn, before its state.
     pub fn place(&mut self, at: ObjectRef, pose: Pose, inbox: &mut Inbox<'_>) {
         let Some(object) = &mut inbox.dyn_object(at) else { return };
-        let rig = self.all.entry(at.id).or_insert_with(|| {
-            let mut rig = ObjectComponents::new(object);
-            rig.tracks.iter_mut().for_each(|track| track.begin(track.first_pose(pose)));
-            rig
+        let components = self.all.entry(at.id).or_insert_with(|| {
+            let mut components = ObjectComponents::new(object);
+            for sync in &mut components.transforms {
+                sync.begin(sync.first_pose(pose));
+            }
+            components
         });
-        if let Some((member, root)) =
-            rig.root().and_then(|root| Some((root.member, object.get::<Transform>(root.member)?)))
+        if let Some((member, root)) = components
+            .root()
+            .and_then(|root| Some((root.member, object.get::<Transform>(root.member)?)))
         {
             root.accept(pose);
             inbox.replica.note_change(at.id, 1 << member);
@@ -62,7 +65,8 @@ impl ClientComponents {
     }
 
     pub fn set_owned(&mut self, at: ObjectRef, is_owned: bool, inbox: &mut Inbox<'_>) {
-        let (Some(object), Some(rig)) = (&mut inbox.dyn_object(at), self.all.get_mut(&at.id))
+        let (Some(object), Some(components)) =
+            (&mut inbox.dyn_object(at), self.all.get_mut(&at.id))
         else {
             return;
         };
@@ -73,22 +77,21 @@ impl ClientComponents {
             entry.insert(Vec::new());
             for member in indexes(written) {
                 if let Some(component) = object.pool.component(at.slot, member) {
-                    component.forget_news();
+                    component.forget_events();
                 }
             }
-            for track in rig.tracks.iter_mut().filter(|track| track.from_owner) {
-                let pose = pose_of(object, track);
+            for sync in components.transforms.iter_mut().filter(|sync| sync.from_owner) {
+                let pose = pose_of(object, sync);
                 // A rotation that has only been packed and unpacked is no change.
-                track.sent.rotation = pose.rotation;
-                if track.kind() == Kind::Unreliable {
-                    track.begin(pose);
+                sync.sent.rotation = pose.rotation;
+                if sync.kind() == Kind::Unreliable {
+                    sync.begin(pose);
                 }
             }
-            for animation in &mut rig.animations {
-                object
-                    .get(animation.member)
-                    .into_iter()
-                    .for_each(|animator| animation.note_sent(animator));
+            for animation in &mut components.animations {
+                if let Some(animator) = object.get(animation.member) {
+                    animation.note_sent(animator);
+                }
             }
         }
     }
@@ -105,8 +108,8 @@ impl ClientComponents {
         reader: &mut Reader<'_>,
         inbox: &mut Inbox<'_>,
     ) -> Result {
-        self.take(at, f64::NEG_INFINITY, inbox, |rig, _, said| {
-            rig.read_member(member, mode, reader, said)
+        self.take(at, f64::NEG_INFINITY, inbox, |components, _, received| {
+            components.read_member(member, mode, reader, received)
         })
     }
 
@@ -117,7 +120,9 @@ impl ClientComponents {
         sent_at: f64,
         inbox: &mut Inbox<'_>,
     ) -> Result {
-        self.take(at, sent_at, inbox, |rig, _, said| rig.read_call(head, true, said))
+        self.take(at, sent_at, inbox, |components, _, received| {
+            components.read_call(head, true, received)
+        })
     }
 
     pub fn read_hybrid(
@@ -127,8 +132,8 @@ impl ClientComponents {
         fields: &mut Reader<'_>,
         inbox: &mut Inbox<'_>,
     ) -> Result {
-        self.take(at, sent_at, inbox, |rig, layout, said| {
-            rig.read_hybrid(layout, (message, sent_at), fields, said)
+        self.take(at, sent_at, inbox, |components, layout, received| {
+            components.read_hybrid(layout, (message, sent_at), fields, received)
         })
     }
 
@@ -139,32 +144,34 @@ impl ClientComponents {
         inbox: &mut Inbox<'_>,
         read: impl FnOnce(&mut ObjectComponents, &ObjectLayout, &mut Vec<ComponentMessage>) -> Result,
     ) -> Result {
-        let (Some(object), Some(rig)) = (&mut inbox.dyn_object(at), self.all.get_mut(&at.id))
+        let (Some(object), Some(components)) =
+            (&mut inbox.dyn_object(at), self.all.get_mut(&at.id))
         else {
             return Ok(());
         };
-        self.said.clear();
-        read(rig, object.layout, &mut self.said)?;
-        let (mut waiting, mut changed) = (self.owned.get_mut(&at.id), 0);
-        for said in self.said.drain(..) {
-            let (member, has_changed) = match said {
-                ComponentMessage::Act(index, act) => {
-                    let animation = &rig.animations[index];
+        self.received.clear();
+        read(components, object.layout, &mut self.received)?;
+        let mut waiting = self.owned.get_mut(&at.id);
+        let mut changed = 0;
+        for received in self.received.drain(..) {
+            let (member, has_changed) = match received {
+                ComponentMessage::Animator(index, action) => {
+                    let animation = &components.animations[index];
                     let is_ours = animation.from_owner && waiting.is_some();
                     let animator = object.get::<Animator>(animation.member).filter(|_| !is_ours);
                     let Some(animator) = animator else { continue };
-                    let is_applied = act.apply(animator);
-                    animator.forget_news();
+                    let is_applied = action.apply(animator);
+                    animator.forget_events();
                     (animation.member, is_applied)
                 }
                 ComponentMessage::Update(index, _)
                 | ComponentMessage::Teleport(index, _)
                 | ComponentMessage::Reset(index) => {
-                    let track = &mut rig.tracks[index];
-                    let Some(transform) = object.get::<Transform>(track.member) else { continue };
-                    let waiting = waiting.as_deref_mut().filter(|_| track.from_owner);
-                    let pose = follow(track, transform.pose, said, sent_at, waiting);
-                    (track.member, pose.map(|pose| transform.accept(pose)).is_some())
+                    let sync = &mut components.transforms[index];
+                    let Some(transform) = object.get::<Transform>(sync.member) else { continue };
+                    let waiting = waiting.as_deref_mut().filter(|_| sync.from_owner);
+                    let pose = follow(sync, transform.pose, received, sent_at, waiting);
+                    (sync.member, pose.map(|pose| transform.accept(pose)).is_some())
                 }
             };
             changed |= u64::from(has_changed) << member;
@@ -176,45 +183,46 @@ impl ClientComponents {
     pub fn send(
         &mut self,
         inbox: &mut Inbox<'_>,
-        clock: TickTimes,
+        times: TickTimes,
         writes: WriteFlush,
-        post: &mut dyn ComponentOutbox,
+        outbox: &mut dyn ComponentOutbox,
     ) {
         self.tick += u64::from(writes == WriteFlush::Due);
-        let cue = if writes == WriteFlush::All { SendTiming::Now } else { SendTiming::Interval };
+        let timing = if writes == WriteFlush::All { SendTiming::Now } else { SendTiming::Interval };
         for (&id, waiting) in &mut self.owned {
             let object = inbox.replica.find_live(id).and_then(|at| inbox.dyn_object(at));
-            let (Some(object), Some(rig)) = (&mut { object }, self.all.get_mut(&id)) else {
+            let (Some(object), Some(components)) = (&mut { object }, self.all.get_mut(&id)) else {
                 continue;
             };
-            let (outlet, mut due_hybrids) = (
-                &mut ComponentSender { id, is_server: false, post, message: &mut self.message },
-                0,
-            );
-            waiting.retain(|&(_, until)| clock.now < until);
-            for track in rig.tracks.iter_mut().filter(|track| track.from_owner) {
-                let Some(transform) = object.get::<Transform>(track.member) else { continue };
-                if let Some(teleport) = transform.teleport.take().filter(|_| track.can_teleport()) {
-                    track.send_teleport(teleport, Recipient::Owner, outlet);
-                    track.expect_rest(clock.now);
-                    let resets = teleport.rotation.is_some() && track.kind() != Kind::Unreliable;
+            let sender =
+                &mut ComponentSender { id, is_server: false, outbox, message: &mut self.message };
+            let mut due_hybrids = 0;
+            waiting.retain(|&(_, until)| times.now < until);
+            for sync in components.transforms.iter_mut().filter(|sync| sync.from_owner) {
+                let Some(transform) = object.get::<Transform>(sync.member) else { continue };
+                if let Some(teleport) = transform.teleport.take().filter(|_| sync.can_teleport()) {
+                    sync.send_teleport(teleport, Recipient::Owner, sender);
+                    sync.expect_rest(times.now);
+                    let resets = teleport.rotation.is_some() && sync.kind() != Kind::Unreliable;
                     waiting.extend(
-                        resets.then_some((track.member, clock.now.saturating_add(ECHO_TIMEOUT))),
+                        resets.then_some((sync.member, times.now.saturating_add(ECHO_TIMEOUT))),
                     );
                 }
-                let is_wanted = writes == WriteFlush::Due || track.has_changed(&transform.pose);
-                if is_wanted && waiting.iter().all(|&(member, _)| member != track.member) {
+                let is_wanted = writes == WriteFlush::Due || sync.has_changed(&transform.pose);
+                if is_wanted && waiting.iter().all(|&(member, _)| member != sync.member) {
                     let is_due =
-                        track.send(&transform.pose, (cue, clock), Recipient::Owner, outlet);
-                    due_hybrids |= u64::from(is_due) << track.member;
+                        sync.send(&transform.pose, (timing, times), Recipient::Owner, sender);
+                    due_hybrids |= u64::from(is_due) << sync.member;
                 }
             }
             if waiting.is_empty() {
-                rig.send_hybrids(object, due_hybrids, (clock, self.tick), outlet);
+                components.send_hybrids(object, due_hybrids, (times, self.tick), sender);
             }
-            for animation in rig.animations.iter_mut().filter(|animation| animation.from_owner) {
+            for animation in
+                components.animations.iter_mut().filter(|animation| animation.from_owner)
+            {
                 if let Some(animator) = object.get(animation.member) {
-                    animation.send(animator, (cue, clock), Recipient::Owner, outlet);
+                    animation.send(animator, (timing, times), Recipient::Owner, sender);
                 }
             }
             object.pool.visit(object.slot, object.layout.components, &mut |_, part| {
@@ -226,33 +234,33 @@ impl ClientComponents {
 
 /// Returns the new pose, if there is one. `waiting` is given if this client writes the transform.
 fn follow(
-    track: &mut TransformSync,
+    sync: &mut TransformSync,
     present: Pose,
-    said: ComponentMessage,
+    received: ComponentMessage,
     sent_at: f64,
     waiting: Option<&mut Vec<(usize, Duration)>>,
 ) -> Option<Pose> {
-    match said {
-        ComponentMessage::Update(_, update) if track.is_in_order(&update, sent_at) => {
-            let pose = update.apply(track.settings, &track.their_baseline, present);
-            track.advance(&update, &pose);
-            track.remember(&update, sent_at, present);
+    match received {
+        ComponentMessage::Update(_, update) if sync.is_in_order(&update, sent_at) => {
+            let pose = update.apply(sync.settings, &sync.their_baseline, present);
+            sync.advance(&update, &pose);
+            sync.remember(&update, sent_at, present);
             Some(pose).filter(|_| waiting.is_none())
         }
         ComponentMessage::Teleport(_, teleport) => {
             let rotation = teleport.rotation.unwrap_or(present.rotation);
             let pose = Pose { position: teleport.position, rotation, ..present };
             if teleport.rotation.is_some() {
-                reset(track, pose);
-                waiting
-                    .into_iter()
-                    .for_each(|waiting| waiting.retain(|&(member, _)| member != track.member));
+                reset(sync, pose);
+                if let Some(waiting) = waiting {
+                    waiting.retain(|&(member, _)| member != sync.member);
+                }
             }
             Some(pose)
         }
         ComponentMessage::Reset(_) => {
-            let earlier = track.pose_before_reset(sent_at).filter(|_| waiting.is_none());
-            reset(track, earlier.unwrap_or(present));
+            let earlier = sync.pose_before_reset(sent_at).filter(|_| waiting.is_none());
+            reset(sync, earlier.unwrap_or(present));
             earlier
         }
         _ => None,

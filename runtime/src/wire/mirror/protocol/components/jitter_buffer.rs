@@ -92,8 +92,8 @@ impl JitterBuffer {
     }
 
     /// Measures the moves that have come for this tick. The owner sends one in every `interval`.
-    pub fn measure(&mut self, clock: TickTimes, interval: f64) {
-        let (now, tick) = seconds(clock);
+    pub fn measure(&mut self, times: TickTimes, interval: f64) {
+        let (now, tick) = seconds(times);
         let first = self.samples.len() - core::mem::take(&mut self.fresh);
         let Some(&(latest, _)) = self.samples.back().filter(|_| first < self.samples.len()) else {
             return;
@@ -127,8 +127,9 @@ impl JitterBuffer {
     }
 
     /// Moves playback on by a tick. Returns the pose there, unless that is the owner's last.
-    pub fn play(&mut self, clock: TickTimes, interval: f64) -> Option<Pose> {
-        let ((now, tick), lags) = (seconds(clock), self.all_lags()?);
+    pub fn play(&mut self, times: TickTimes, interval: f64) -> Option<Pose> {
+        let (now, tick) = seconds(times);
+        let lags = self.all_lags()?;
         let (&(earliest, _), &(latest, _)) = self.samples.front().zip(self.samples.back())?;
         let target = now - lags.needed.min(lags.least + interval + MAX_LATENESS);
         if core::mem::take(&mut self.has_stopped) {
@@ -141,11 +142,12 @@ impl JitterBuffer {
         while self.samples.get(1).is_some_and(|next| next.0 <= self.time) {
             self.samples.pop_front();
         }
-        let ((from_time, from), (to_time, to)) = (self.samples[0], *self.samples.get(1)?);
+        let (from_time, from) = self.samples[0];
+        let (to_time, to) = *self.samples.get(1)?;
         let share = ((self.time - from_time) / (to_time - from_time)).max(0.0) as f32;
         Some(Pose {
             position: from.position.lerp(to.position, share),
-            rotation: turn(from.rotation, to.rotation, share),
+            rotation: nlerp(from.rotation, to.rotation, share),
             scale: from.scale.lerp(to.scale, share),
         })
         .filter(Pose::is_finite)
@@ -153,12 +155,12 @@ impl JitterBuffer {
 }
 
 /// The tick's time, and its length.
-fn seconds(clock: TickTimes) -> (f64, f64) {
-    (clock.now.as_secs_f64(), clock.now.saturating_sub(clock.before).as_secs_f64())
+fn seconds(times: TickTimes) -> (f64, f64) {
+    (times.now.as_secs_f64(), times.now.saturating_sub(times.before).as_secs_f64())
 }
 
 /// Goes the shorter way round.
-fn turn(from: Quat, to: Quat, share: f32) -> Quat {
+fn nlerp(from: Quat, to: Quat, share: f32) -> Quat {
     if from == to {
         return from;
     }

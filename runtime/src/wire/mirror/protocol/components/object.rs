@@ -27,7 +27,7 @@ pub enum ComponentMessage {
     Update(usize, TransformUpdate),
     Teleport(usize, Teleport),
     Reset(usize),
-    Act(usize, AnimatorAction),
+    Animator(usize, AnimatorAction),
 }
 
 /// The member that is the object's own transform: the first that is not for a child.
@@ -45,14 +45,14 @@ pub fn place(object: &mut DynObject<'_>, pose: Pose, parts: u64) {
 }
 
 /// The pose to send.
-pub fn pose_of(object: &mut DynObject<'_>, track: &TransformSync) -> Pose {
-    let own = object.get::<Transform>(track.member).map(|transform| transform.pose);
-    track.relayed.or(own).unwrap_or(Pose::ORIGIN)
+pub fn pose_of(object: &mut DynObject<'_>, sync: &TransformSync) -> Pose {
+    let own = object.get::<Transform>(sync.member).map(|transform| transform.pose);
+    sync.relayed.or(own).unwrap_or(Pose::ORIGIN)
 }
 
 #[derive(Debug, Default)]
 pub struct ObjectComponents {
-    pub tracks: Vec<TransformSync>,
+    pub transforms: Vec<TransformSync>,
     pub animations: Vec<AnimatorSync>,
     /// The hybrid members share their baselines' numbers. These are ours, and when the next is due.
     number: u8,
@@ -64,44 +64,46 @@ pub struct ObjectComponents {
 
 impl ObjectComponents {
     pub fn new(object: &mut DynObject<'_>) -> Self {
-        let (mut tracks, mut animations, layout, root) =
-            (Vec::new(), Vec::new(), object.layout, root_of(object));
+        let mut transforms = Vec::new();
+        let mut animations = Vec::new();
+        let layout = object.layout;
+        let root = root_of(object);
         for member in indexes(layout.components) {
-            let (interval, from_owner) =
-                (layout.members[member].write_interval, layout.from_owner >> member & 1 == 1);
+            let interval = layout.members[member].write_interval;
+            let from_owner = layout.from_owner >> member & 1 == 1;
             if let Some(transform) = object.get::<Transform>(member) {
-                let mut track =
-                    TransformSync::new(member, transform.settings, interval, from_owner);
-                track.is_root = root == Some(member);
-                track.begin(transform.pose);
-                tracks.push(track);
+                let mut sync = TransformSync::new(member, transform.settings, interval, from_owner);
+                sync.is_root = root == Some(member);
+                sync.begin(transform.pose);
+                transforms.push(sync);
             } else if let Some(animator) = object.get::<Animator>(member) {
                 animations.push(AnimatorSync::new(member, animator, interval, from_owner));
             }
         }
-        let mut components = Self { tracks, animations, ..Self::default() };
+        let mut components = Self { transforms, animations, ..Self::default() };
         components.change_sender(true);
         components
     }
 
     pub fn root(&self) -> Option<&TransformSync> {
-        self.tracks.iter().find(|track| track.is_root)
+        self.transforms.iter().find(|sync| sync.is_root)
     }
 
     /// Another client is the sender from now on. One that has just made the object starts at number 0.
     pub fn change_sender(&mut self, is_newcomer: bool) {
-        (self.their_number, self.their_time) = (is_newcomer.then_some(0), f64::NEG_INFINITY);
-        self.tracks.iter_mut().for_each(TransformSync::forget_their_time);
+        self.their_number = is_newcomer.then_some(0);
+        self.their_time = f64::NEG_INFINITY;
+        self.transforms.iter_mut().for_each(TransformSync::forget_their_time);
     }
 
     /// The hybrid members that pass a test.
     pub fn hybrids(&self, test: impl Fn(&TransformSync) -> bool) -> u64 {
-        let hybrids = self.tracks.iter().filter(|track| track.kind() == Kind::Hybrid);
-        hybrids.filter(|track| test(track)).map(|track| 1 << track.member).sum()
+        let hybrids = self.transforms.iter().filter(|sync| sync.kind() == Kind::Hybrid);
+        hybrids.filter(|sync| test(sync)).map(|sync| 1 << sync.member).sum()
     }
 
     fn find(&self, member: usize) -> (Option<usize>, Option<usize>) {
-        let transform = self.tracks.iter().position(|it| it.member == member);
+        let transform = self.transforms.iter().position(|it| it.member == member);
         (transform, self.animations.iter().position(|it| it.member == member))
     }
 
@@ -111,7 +113,7 @@ impl ObjectComponents {
         member: usize,
         mode: Mode,
         reader: &mut Reader<'_>,
-        said: &mut Vec<ComponentMessage>,
+        received: &mut Vec<ComponentMessage>,
     ) -> Result {
         match (self.find(member), mode) {
             ((Some(at), _), _) => {
@@ -120,12 +122,17 @@ impl ObjectComponents {
                 } else {
                     TransformUpdate::read_delta
                 };
-                said.push(ComponentMessage::Update(at, read(self.tracks[at].settings, reader)?));
+                received.push(ComponentMessage::Update(
+                    at,
+                    read(self.transforms[at].settings, reader)?,
+                ));
             }
             ((_, Some(at)), Mode::Initial) => self.animations[at]
-                .read_initial(reader, &mut |act| said.push(ComponentMessage::Act(at, act)))?,
-            ((_, Some(at)), _) => AnimatorSync::read_delta(reader, &mut |act| {
-                said.push(ComponentMessage::Act(at, act))
+                .read_initial(reader, &mut |action| {
+                    received.push(ComponentMessage::Animator(at, action))
+                })?,
+            ((_, Some(at)), _) => AnimatorSync::read_delta(reader, &mut |action| {
+                received.push(ComponentMessage::Animator(at, action))
             })?,
             _ => {}
         }
@@ -137,26 +144,28 @@ impl ObjectComponents {
         &self,
         head: CallHead<'_>,
         is_rpc: bool,
-        said: &mut Vec<ComponentMessage>,
+        received: &mut Vec<ComponentMessage>,
     ) -> Result {
         let Some(call) = ComponentCall::with_hash(head.code, is_rpc) else { return Ok(()) };
         let reader = &mut Reader::new(head.arguments);
         match (self.find(head.member.into()), call) {
             ((Some(at), _), ComponentCall::Teleport | ComponentCall::TeleportWithRotation) => {
-                let (position, rotation) = (
-                    reader.read()?,
-                    (call != ComponentCall::Teleport).then(|| reader.read()).transpose()?,
-                );
-                said.push(ComponentMessage::Teleport(at, Teleport { position, rotation }));
+                let position = reader.read()?;
+                let rotation =
+                    (call != ComponentCall::Teleport).then(|| reader.read()).transpose()?;
+                received.push(ComponentMessage::Teleport(at, Teleport { position, rotation }));
             }
-            ((Some(at), _), ComponentCall::ResetState) => said.push(ComponentMessage::Reset(at)),
+            ((Some(at), _), ComponentCall::ResetState) => {
+                received.push(ComponentMessage::Reset(at))
+            }
             ((Some(at), _), ComponentCall::Record)
-                if self.tracks[at].kind() == Kind::Unreliable =>
+                if self.transforms[at].kind() == Kind::Unreliable =>
             {
-                said.push(ComponentMessage::Update(at, TransformUpdate::read_record(reader)?));
+                received.push(ComponentMessage::Update(at, TransformUpdate::read_record(reader)?));
             }
-            ((_, Some(at)), _) => self.animations[at]
-                .read_call(call, reader, &mut |act| said.push(ComponentMessage::Act(at, act)))?,
+            ((_, Some(at)), _) => self.animations[at].read_call(call, reader, &mut |action| {
+                received.push(ComponentMessage::Animator(at, action))
+            })?,
             _ => {}
         }
         Ok(())
@@ -168,13 +177,11 @@ impl ObjectComponents {
         layout: &ObjectLayout,
         (message, sent_at): (u16, f64),
         fields: &mut Reader<'_>,
-        said: &mut Vec<ComponentMessage>,
+        received: &mut Vec<ComponentMessage>,
     ) -> Result {
         let (number, _): (u8, NetId) = fields.read()?;
-        let (reader, mode) = (
-            &mut read_payload(fields)?,
-            if message == id::BASELINE { Mode::Initial } else { Mode::Delta },
-        );
+        let reader = &mut read_payload(fields)?;
+        let mode = if message == id::BASELINE { Mode::Initial } else { Mode::Delta };
         if mode == Mode::Delta {
             if sent_at <= self.their_time || self.their_number.is_some_and(|known| known != number)
             {
@@ -185,7 +192,8 @@ impl ObjectComponents {
         self.their_number = Some(number);
         for member in indexes(read_mask(layout.name, self.hybrids(|_| true), Mode::Delta, reader)?)
         {
-            let read = &mut |reader: &mut Reader<'_>| self.read_member(member, mode, reader, said);
+            let read =
+                &mut |reader: &mut Reader<'_>| self.read_member(member, mode, reader, received);
             read_safely(layout.members[member].name, reader, read)?;
         }
         Ok(())
@@ -193,15 +201,15 @@ impl ObjectComponents {
 
     /// Each hybrid message has all the `members` that its recipient gets.
     fn routes(&self, members: u64, is_server: bool) -> [(Recipient, u64); 2] {
-        match self.hybrids(|track| track.from_owner) & members {
+        match self.hybrids(|sync| sync.from_owner) & members {
             written if !is_server => [(Recipient::Owner, written), (Recipient::Others, 0)],
             0 => [(Recipient::All, members), (Recipient::Others, 0)],
             written => [(Recipient::Owner, members & !written), (Recipient::Others, members)],
         }
     }
 
-    fn track(&self, member: usize) -> Option<&TransformSync> {
-        self.tracks.get(self.find(member).0?)
+    fn sync(&self, member: usize) -> Option<&TransformSync> {
+        self.transforms.get(self.find(member).0?)
     }
 
     /// Sends the deltas of the `due` members, and a baseline if it is time.
@@ -209,21 +217,21 @@ impl ObjectComponents {
         &mut self,
         object: &mut DynObject<'_>,
         due: u64,
-        (clock, tick): (TickTimes, u64),
-        outlet: &mut ComponentSender<'_>,
+        (times, tick): (TickTimes, u64),
+        sender: &mut ComponentSender<'_>,
     ) {
-        for (to, members) in self.routes(due, outlet.is_server) {
-            outlet.hybrid((to, Channel::Unreliable), self.number, members, |member, writer| {
-                self.track(member).into_iter().for_each(|it| {
-                    write_delta(&pose_of(object, it), &it.baseline, it.settings, writer)
-                });
+        for (to, members) in self.routes(due, sender.is_server) {
+            sender.hybrid((to, Channel::Unreliable), self.number, members, |member, writer| {
+                if let Some(it) = self.sync(member) {
+                    write_delta(&pose_of(object, it), &it.baseline, it.settings, writer);
+                }
             });
         }
-        if self.hybrids(|track| track.is_moving) != 0 {
+        if self.hybrids(|sync| sync.is_moving) != 0 {
             // As in Mirror, it is at the turn of a second.
-            let next = Duration::from_secs(clock.before.as_secs().saturating_add(1));
-            if *self.baseline_at.get_or_insert(next) <= clock.now {
-                self.renew_baseline(object, tick, outlet);
+            let next = Duration::from_secs(times.before.as_secs().saturating_add(1));
+            if *self.baseline_at.get_or_insert(next) <= times.now {
+                self.renew_baseline(object, tick, sender);
             }
         }
     }
@@ -233,24 +241,24 @@ impl ObjectComponents {
         &mut self,
         object: &mut DynObject<'_>,
         tick: u64,
-        outlet: &mut ComponentSender<'_>,
+        sender: &mut ComponentSender<'_>,
     ) {
         self.number = (tick as u8).wrapping_add((tick as u8 == self.number).into());
         self.baseline_at = None;
-        for track in self.tracks.iter_mut().filter(|track| track.kind() == Kind::Hybrid) {
-            track.rebase(pose_of(object, track));
-            track.is_moving = false;
+        for sync in self.transforms.iter_mut().filter(|sync| sync.kind() == Kind::Hybrid) {
+            sync.rebase(pose_of(object, sync));
+            sync.is_moving = false;
         }
-        for (to, members) in self.routes(self.hybrids(|_| true), outlet.is_server) {
-            self.send_baseline(to, members, outlet);
+        for (to, members) in self.routes(self.hybrids(|_| true), sender.is_server) {
+            self.send_baseline(to, members, sender);
         }
     }
 
-    pub fn send_baseline(&self, to: Recipient, members: u64, outlet: &mut ComponentSender<'_>) {
-        outlet.hybrid((to, Channel::Reliable), self.number, members, |member, writer| {
-            self.track(member)
-                .into_iter()
-                .for_each(|track| write_whole(&track.sent, track.settings, writer));
+    pub fn send_baseline(&self, to: Recipient, members: u64, sender: &mut ComponentSender<'_>) {
+        sender.hybrid((to, Channel::Reliable), self.number, members, |member, writer| {
+            if let Some(sync) = self.sync(member) {
+                write_whole(&sync.sent, sync.settings, writer);
+            }
         });
     }
 }

@@ -97,7 +97,9 @@ pub fn write_delta(
 ) {
     let differences = QuantizedPose::of(pose, settings).combine(baseline, i64::wrapping_sub);
     let write = |axes: &[i64], writer: &mut Writer| {
-        axes.iter().for_each(|axis| _ = Zigzag.write(axis, writer))
+        for axis in axes.iter() {
+            _ = Zigzag.write(axis, writer);
+        }
     };
     if settings.sync_position {
         write(&differences.position, writer);
@@ -124,7 +126,9 @@ pub mod flag {
 
 pub fn write_record(flags: u8, pose: &Pose, writer: &mut Writer) {
     let write = |first: u8, axes: [f32; 3], writer: &mut Writer| {
-        (0..3).filter(|axis| flags & first << axis != 0).for_each(|axis| put(axes[axis], writer));
+        for axis in (0..3).filter(|axis| flags & first << axis != 0) {
+            put(axes[axis], writer);
+        }
     };
     writer.write_byte(flags);
     write(flag::POSITION_X, pose.position.into(), writer);
@@ -170,7 +174,8 @@ impl TransformUpdate {
     }
 
     pub fn read_delta(settings: &Settings, reader: &mut Reader<'_>) -> Result<Self> {
-        let (mut differences, parts) = (QuantizedPose::default(), stepped_parts(settings));
+        let mut differences = QuantizedPose::default();
+        let parts = stepped_parts(settings);
         let read = |part: u64, axes: &mut [i64], reader: &mut Reader<'_>| {
             axes.iter_mut()
                 .filter(|_| parts & part != 0)
@@ -190,7 +195,8 @@ impl TransformUpdate {
             let mut axis = |bit: u8| read_if(flags & bit != 0, || reader.read());
             Ok([axis(1)?, axis(2)?, axis(4)?])
         };
-        let (position, is_packed) = (read(flags, reader)?, flags & flag::IS_PACKED != 0);
+        let position = read(flags, reader)?;
+        let is_packed = flags & flag::IS_PACKED != 0;
         let rotation =
             read_if(is_packed && flags & flag::ROTATION != 0, || read_rotation(true, reader))?;
         let angles = read(if is_packed { 0 } else { flags / flag::ANGLE_X }, reader)?;

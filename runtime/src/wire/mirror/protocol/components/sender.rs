@@ -103,13 +103,13 @@ impl SendInterval {
         Self { interval, due: Duration::ZERO }
     }
 
-    pub fn is_due(self, cue: SendTiming, clock: TickTimes) -> bool {
-        cue == SendTiming::Now || cue == SendTiming::Interval && self.due <= clock.now
+    pub fn is_due(self, timing: SendTiming, times: TickTimes) -> bool {
+        timing == SendTiming::Now || timing == SendTiming::Interval && self.due <= times.now
     }
 
-    pub fn restart(&mut self, clock: TickTimes) {
-        let tick = clock.now.saturating_sub(clock.before).min(self.interval);
-        self.due = clock.now.saturating_add(self.interval - tick / 2);
+    pub fn restart(&mut self, times: TickTimes) {
+        let tick = times.now.saturating_sub(times.before).min(self.interval);
+        self.due = times.now.saturating_add(self.interval - tick / 2);
     }
 }
 
@@ -117,7 +117,7 @@ impl SendInterval {
 pub struct ComponentSender<'a> {
     pub id: NetId,
     pub is_server: bool,
-    pub post: &'a mut dyn ComponentOutbox,
+    pub outbox: &'a mut dyn ComponentOutbox,
     /// A scratch buffer.
     pub message: &'a mut Writer,
 }
@@ -131,7 +131,7 @@ impl ComponentSender<'_> {
     ) {
         self.message.clear();
         write_message(message, self.message, |writer| fields(self.id, writer));
-        self.post.send(to, channel, self.message.as_bytes());
+        self.outbox.send(to, channel, self.message.as_bytes());
     }
 
     pub fn call(
@@ -174,7 +174,7 @@ impl ComponentSender<'_> {
     pub fn mark(&mut self, serial: u16) {
         self.message.clear();
         write_times(id::PING, &[Marker { id: self.id, serial }.time(), 0.0], self.message);
-        self.post.send(Recipient::Owner, Channel::Reliable, self.message.as_bytes());
+        self.outbox.send(Recipient::Owner, Channel::Reliable, self.message.as_bytes());
     }
 }
 
@@ -187,6 +187,8 @@ fn write_members(
     put(id, writer);
     write_payload(writer, |writer| {
         writer.write_packed(members);
-        indexes(members).for_each(|member| write_safely(writer, |writer| each(member, writer)));
+        for member in indexes(members) {
+            write_safely(writer, |writer| each(member, writer));
+        }
     });
 }

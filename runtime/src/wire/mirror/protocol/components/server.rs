@@ -27,28 +27,29 @@ use alloc::vec::Vec;
 use core::time::Duration;
 
 struct ServerObject {
-    rig: ObjectComponents,
+    components: ObjectComponents,
     /// For each transform, if its owner moves it.
-    wards: Vec<Option<Box<OwnerAuthority>>>,
+    authorities: Vec<Option<Box<OwnerAuthority>>>,
 }
 
 #[derive(Default)]
 pub struct MirrorComponents {
     objects: HashMap<NetId, ServerObject>,
     /// What has been read of an owner's message.
-    said: Vec<ComponentMessage>,
+    received: Vec<ComponentMessage>,
     message: Writer,
 }
 
-fn served<'a>(
+fn entry_for<'a>(
     objects: &'a mut HashMap<NetId, ServerObject>,
     object: &mut DynObject<'_>,
 ) -> &'a mut ServerObject {
     objects.entry(object.id).or_insert_with(|| {
-        let rig = ObjectComponents::new(object);
-        let authority = |track: &TransformSync| OwnerAuthority::new(track.member).into();
-        let wards = rig.tracks.iter().map(|it| it.from_owner.then(|| authority(it))).collect();
-        ServerObject { rig, wards }
+        let components = ObjectComponents::new(object);
+        let authority = |sync: &TransformSync| OwnerAuthority::new(sync.member).into();
+        let authorities =
+            components.transforms.iter().map(|it| it.from_owner.then(|| authority(it))).collect();
+        ServerObject { components, authorities }
     })
 }
 
@@ -58,26 +59,26 @@ fn observers(from_owner: bool) -> Recipient {
 
 /// Returns whether that has reset their baselines.
 fn teleport_observers(
-    track: &mut TransformSync,
+    sync: &mut TransformSync,
     teleport: Teleport,
     now: Duration,
-    outlet: &mut ComponentSender<'_>,
+    sender: &mut ComponentSender<'_>,
 ) -> bool {
-    let to = observers(track.from_owner);
+    let to = observers(sync.from_owner);
     let Teleport { position, rotation } = teleport;
-    let pose = rotation.map(|rotation| Pose { position, rotation, ..track.sent });
+    let pose = rotation.map(|rotation| Pose { position, rotation, ..sync.sent });
     if let Some(pose) = pose {
         // A client would take the scale that it happens to show for its baseline.
-        if track.has_scaled && track.is_root {
-            outlet.post.place(to, pose);
+        if sync.has_scaled && sync.is_root {
+            sender.outbox.place(to, pose);
         }
-        track.rebase(pose);
-    } else if track.kind() != Kind::Unreliable {
+        sync.rebase(pose);
+    } else if sync.kind() != Kind::Unreliable {
         // They are now elsewhere than their baseline says, even if the object returns to that.
-        track.is_moving = true;
+        sync.is_moving = true;
     }
-    track.send_teleport(teleport, to, outlet);
-    track.expect_rest(now);
+    sync.send_teleport(teleport, to, sender);
+    sync.expect_rest(now);
     pose.is_some()
 }
 
@@ -85,64 +86,73 @@ impl ServerComponents for MirrorComponents {
     fn send_changes(
         &mut self,
         object: &mut DynObject<'_>,
-        turn: ObjectStatus,
-        post: &mut dyn ComponentOutbox,
+        status: ObjectStatus,
+        outbox: &mut dyn ComponentOutbox,
     ) -> Option<Duration> {
-        let ServerObject { rig, wards } = served(&mut self.objects, object);
+        let ServerObject { components, authorities } = entry_for(&mut self.objects, object);
         let message = &mut self.message;
-        let outlet = &mut ComponentSender { id: object.id, is_server: true, post, message };
-        let clock = turn.clock;
-        let own_cue = if turn.changes_hands { SendTiming::Now } else { SendTiming::Interval };
-        let (mut due_hybrids, mut is_baseline_void, mut wake_at) = (0, false, None::<Duration>);
+        let sender = &mut ComponentSender { id: object.id, is_server: true, outbox, message };
+        let times = status.times;
+        let own_timing = if status.changes_hands { SendTiming::Now } else { SendTiming::Interval };
+        let mut due_hybrids = 0;
+        let mut is_baseline_void = false;
+        let mut wake_at = None::<Duration>;
         let mut wake = |at: Option<Duration>| wake_at = wake_at.into_iter().chain(at).min();
-        for (track, ward) in rig.tracks.iter_mut().zip(wards.iter_mut()) {
-            let Some(transform) = object.get::<Transform>(track.member) else { continue };
-            let (pose, teleport) =
-                (transform.pose, transform.teleport.take().filter(|_| track.can_teleport()));
+        for (sync, authority) in components.transforms.iter_mut().zip(authorities.iter_mut()) {
+            let Some(transform) = object.get::<Transform>(sync.member) else { continue };
+            let pose = transform.pose;
+            let teleport = transform.teleport.take().filter(|_| sync.can_teleport());
             if teleport
-                .is_some_and(|teleport| teleport_observers(track, teleport, clock.now, outlet))
+                .is_some_and(|teleport| teleport_observers(sync, teleport, times.now, sender))
             {
-                is_baseline_void |= track.kind() == Kind::Hybrid && !turn.is_new;
-                ward.iter_mut().for_each(|ward| ward.was_reset = true);
+                is_baseline_void |= sync.kind() == Kind::Hybrid && !status.is_new;
+                for authority in authority.iter_mut() {
+                    authority.was_reset = true;
+                }
             }
-            let mut cue = own_cue;
-            let mut waits_for_owner = track.from_owner && turn.has_remote_owner;
-            let was_behind = track.relayed.take().is_some();
-            if let Some(ward) = ward.as_mut().filter(|_| turn.has_remote_owner) {
-                let was_dropped = turn.dropped >> track.member & 1 == 1;
+            let mut timing = own_timing;
+            let mut waits_for_owner = sync.from_owner && status.has_remote_owner;
+            let was_behind = sync.relayed.take().is_some();
+            if let Some(authority) = authority.as_mut().filter(|_| status.has_remote_owner) {
+                let was_dropped = status.dropped >> sync.member & 1 == 1;
                 let is_overruled =
-                    ward.overrule(track, (pose, teleport), (was_dropped, clock.now), outlet);
-                let is_heard = core::mem::take(&mut ward.is_heard);
-                waits_for_owner = !ward.relay(track, clock, is_overruled || turn.is_last);
-                cue = match waits_for_owner {
+                    authority.overrule(sync, (pose, teleport), (was_dropped, times.now), sender);
+                let has_received = core::mem::take(&mut authority.has_received);
+                waits_for_owner = !authority.relay(sync, times, is_overruled || status.is_last);
+                timing = match waits_for_owner {
                     false => SendTiming::Interval,
-                    true if is_heard || is_overruled || was_behind => SendTiming::Now,
-                    true if track.has_changed(&pose) && turn.is_last => SendTiming::Now,
+                    true if has_received || is_overruled || was_behind => SendTiming::Now,
+                    true if sync.has_changed(&pose) && status.is_last => SendTiming::Now,
                     true => SendTiming::NotNow,
                 };
-                wake(ward.deadline());
-                wake(track.relayed.map(|_| Duration::ZERO));
+                wake(authority.deadline());
+                wake(sync.relayed.map(|_| Duration::ZERO));
             }
-            let pose = track.relayed.unwrap_or(pose);
+            let pose = sync.relayed.unwrap_or(pose);
             due_hybrids |=
-                u64::from(track.send(&pose, (cue, clock), observers(track.from_owner), outlet))
-                    << track.member;
+                u64::from(sync.send(&pose, (timing, times), observers(sync.from_owner), sender))
+                    << sync.member;
             // Its spawn goes reliably.
-            track.rest_at.take_if(|_| turn.is_new);
-            wake(track.rest_at);
-            wake(track.next_due(&pose).filter(|_| !waits_for_owner));
+            sync.rest_at.take_if(|_| status.is_new);
+            wake(sync.rest_at);
+            wake(sync.next_due(&pose).filter(|_| !waits_for_owner));
         }
         if is_baseline_void {
-            rig.renew_baseline(object, turn.tick, outlet);
-        } else if !turn.is_new {
-            rig.send_hybrids(object, due_hybrids, (clock, turn.tick), outlet);
+            components.renew_baseline(object, status.tick, sender);
+        } else if !status.is_new {
+            components.send_hybrids(object, due_hybrids, (times, status.tick), sender);
         }
-        wake(rig.baseline_at);
-        for animation in &mut rig.animations {
+        wake(components.baseline_at);
+        for animation in &mut components.animations {
             let Some(animator) = object.get::<Animator>(animation.member) else { continue };
-            let is_relayed = animation.from_owner && turn.has_remote_owner;
-            let cue = if is_relayed { SendTiming::Now } else { own_cue };
-            wake(animation.send(animator, (cue, clock), observers(animation.from_owner), outlet));
+            let is_relayed = animation.from_owner && status.has_remote_owner;
+            let timing = if is_relayed { SendTiming::Now } else { own_timing };
+            wake(animation.send(
+                animator,
+                (timing, times),
+                observers(animation.from_owner),
+                sender,
+            ));
         }
         wake_at
     }
@@ -150,81 +160,88 @@ impl ServerComponents for MirrorComponents {
     fn encode_spawn(
         &mut self,
         object: &mut DynObject<'_>,
-        draft: &mut EncodedObject,
+        encoded: &mut EncodedObject,
     ) -> Option<Pose> {
-        draft.clear();
-        let rig = &(object.layout.components != 0).then(|| served(&mut self.objects, object))?.rig;
-        let is_rebased = rig.hybrids(|track| track.is_moving) != 0;
+        encoded.clear();
+        let components = &(object.layout.components != 0)
+            .then(|| entry_for(&mut self.objects, object))?
+            .components;
+        let is_rebased = components.hybrids(|sync| sync.is_moving) != 0;
         for member in indexes(object.layout.components) {
             // It cannot fail.
-            _ = draft.add(member, View::Public, |writer| {
-                match rig.tracks.iter().find(|track| track.member == member) {
+            _ = encoded.add(member, View::Public, |writer| {
+                match components.transforms.iter().find(|sync| sync.member == member) {
                     // A newcomer must read the next delta as all others do.
-                    Some(track)
-                        if track.kind() == Kind::Reliable
-                            || track.kind() == Kind::Hybrid && !is_rebased =>
+                    Some(sync)
+                        if sync.kind() == Kind::Reliable
+                            || sync.kind() == Kind::Hybrid && !is_rebased =>
                     {
-                        write_whole(&track.sent, track.settings, writer);
+                        write_whole(&sync.sent, sync.settings, writer);
                     }
-                    Some(track) => write_whole(&pose_of(object, track), track.settings, writer),
-                    None => object
-                        .get(member)
-                        .into_iter()
-                        .for_each(|animator| write_initial(animator, writer)),
+                    Some(sync) => write_whole(&pose_of(object, sync), sync.settings, writer),
+                    None => {
+                        if let Some(animator) = object.get(member) {
+                            write_initial(animator, writer);
+                        }
+                    }
                 }
                 Ok(true)
             });
         }
-        rig.root().map(|root| pose_of(object, root))
+        components.root().map(|root| pose_of(object, root))
     }
 
     fn change_observers(
         &mut self,
         object: &mut DynObject<'_>,
-        shift: ObserverChange,
-        post: &mut dyn ComponentOutbox,
+        change: ObserverChange,
+        outbox: &mut dyn ComponentOutbox,
     ) {
-        let ServerObject { rig, wards } = served(&mut self.objects, object);
+        let ServerObject { components, authorities } = entry_for(&mut self.objects, object);
         let message = &mut self.message;
-        let outlet = &mut ComponentSender { id: object.id, is_server: true, post, message };
-        for (track, ward) in rig.tracks.iter_mut().zip(wards) {
-            let Some(ward) = ward else { continue };
-            let pose = pose_of(object, track);
-            if shift.has_former_owner {
-                ward.release(track, &pose, outlet);
+        let sender = &mut ComponentSender { id: object.id, is_server: true, outbox, message };
+        for (sync, authority) in components.transforms.iter_mut().zip(authorities) {
+            let Some(authority) = authority else { continue };
+            let pose = pose_of(object, sync);
+            if change.has_former_owner {
+                authority.release(sync, &pose, sender);
             }
-            shift
-                .new_owner
-                .into_iter()
-                .for_each(|owner| ward.entrust(track, pose, (owner, shift), outlet));
+            if let Some(owner) = change.new_owner {
+                authority.set_owner(sync, pose, (owner, change), sender);
+            }
         }
-        for animation in
-            rig.animations.iter().filter(|animation| animation.from_owner && shift.has_former_owner)
+        for animation in components
+            .animations
+            .iter()
+            .filter(|animation| animation.from_owner && change.has_former_owner)
         {
-            animation.send_whole(Recipient::FormerOwner, outlet);
+            animation.send_whole(Recipient::FormerOwner, sender);
         }
-        shift.new_owner.into_iter().for_each(|owner| rig.change_sender(owner.is_newcomer));
+        if let Some(owner) = change.new_owner {
+            components.change_sender(owner.is_newcomer);
+        }
 
         // A spawn does not say which number its baseline has.
-        let is_owner_new_here = shift.new_owner.is_some_and(|owner| owner.is_newcomer);
-        let has_newcomers = (shift.has_newcomers || is_owner_new_here) && !shift.is_new;
-        let lacks_baseline = shift.has_former_owner && rig.hybrids(|track| track.from_owner) != 0;
-        if lacks_baseline || has_newcomers && rig.hybrids(|track| track.is_moving) != 0 {
-            rig.renew_baseline(object, shift.tick, outlet);
+        let is_owner_new_here = change.new_owner.is_some_and(|owner| owner.is_newcomer);
+        let has_newcomers = (change.has_newcomers || is_owner_new_here) && !change.is_new;
+        let lacks_baseline =
+            change.has_former_owner && components.hybrids(|sync| sync.from_owner) != 0;
+        if lacks_baseline || has_newcomers && components.hybrids(|sync| sync.is_moving) != 0 {
+            components.renew_baseline(object, change.tick, sender);
         } else if has_newcomers {
-            rig.send_baseline(Recipient::Newcomers, rig.hybrids(|_| true), outlet);
-            let for_owner = rig.hybrids(|track| is_owner_new_here && !track.from_owner);
-            rig.send_baseline(Recipient::Owner, for_owner, outlet);
+            components.send_baseline(Recipient::Newcomers, components.hybrids(|_| true), sender);
+            let for_owner = components.hybrids(|sync| is_owner_new_here && !sync.from_owner);
+            components.send_baseline(Recipient::Owner, for_owner, sender);
         }
     }
 
     fn begin_write(&mut self) {
-        self.said.clear();
+        self.received.clear();
     }
 
     fn read_member(&mut self, id: NetId, member: usize, reader: &mut Reader<'_>) -> Result {
         self.objects.get(&id).map_or(Ok(()), |object| {
-            object.rig.read_member(member, Mode::Delta, reader, &mut self.said)
+            object.components.read_member(member, Mode::Delta, reader, &mut self.received)
         })
     }
 
@@ -234,47 +251,56 @@ impl ServerComponents for MirrorComponents {
         component_message: Option<(u16, &[u8])>,
         times: (MessageTimes, Duration),
     ) -> Result<bool> {
-        let (ServerObject { rig, wards }, (MessageTimes { sent_at, .. }, now)) =
-            (served(&mut self.objects, object), times);
+        let ServerObject { components, authorities } = entry_for(&mut self.objects, object);
+        let (MessageTimes { sent_at, .. }, now) = times;
         match component_message.map(|(message, fields)| (message, Reader::new(fields))) {
             Some((id::COMMAND, mut fields)) => {
-                rig.read_call(read_call(&mut fields)?, false, &mut self.said)?
+                components.read_call(read_call(&mut fields)?, false, &mut self.received)?
             }
             Some((id::PONG, mut fields)) => {
                 let serial = Marker::read(&mut fields).map(|marker| marker.serial);
-                for (track, ward) in rig.tracks.iter_mut().zip(wards.iter_mut()) {
-                    if let (Some(ward), Some(transform), Some(serial)) =
-                        (ward, object.get(track.member), serial)
+                for (sync, authority) in
+                    components.transforms.iter_mut().zip(authorities.iter_mut())
+                {
+                    if let (Some(authority), Some(transform), Some(serial)) =
+                        (authority, object.get(sync.member), serial)
                     {
-                        ward.hear_marker(track, transform, serial, sent_at);
+                        authority.receive_marker(sync, transform, serial, sent_at);
                     }
                 }
             }
-            Some((message, mut fields)) => {
-                rig.read_hybrid(object.layout, (message, sent_at), &mut fields, &mut self.said)?
-            }
+            Some((message, mut fields)) => components.read_hybrid(
+                object.layout,
+                (message, sent_at),
+                &mut fields,
+                &mut self.received,
+            )?,
             None => {}
         }
         let mut is_allowed = true;
-        for said in self.said.drain(..) {
-            is_allowed &= match said {
+        for received in self.received.drain(..) {
+            is_allowed &= match received {
                 ComponentMessage::Update(at, _) | ComponentMessage::Teleport(at, _) => {
-                    let track = &mut rig.tracks[at];
-                    match (said, &mut wards[at], object.get(track.member)) {
-                        (ComponentMessage::Update(_, update), Some(ward), Some(transform)) => {
-                            ward.hear(track, transform, update, times)
+                    let sync = &mut components.transforms[at];
+                    match (received, &mut authorities[at], object.get(sync.member)) {
+                        (ComponentMessage::Update(_, update), Some(authority), Some(transform)) => {
+                            authority.receive_update(sync, transform, update, times)
                         }
-                        (ComponentMessage::Teleport(_, teleport), Some(ward), Some(transform))
-                            if track.can_teleport() =>
-                        {
-                            ward.hear_teleport(transform, teleport, now)
+                        (
+                            ComponentMessage::Teleport(_, teleport),
+                            Some(authority),
+                            Some(transform),
+                        ) if sync.can_teleport() => {
+                            authority.receive_teleport(transform, teleport, now)
                         }
                         _ => true,
                     }
                 }
-                ComponentMessage::Act(at, act) if rig.animations[at].from_owner => object
-                    .get(rig.animations[at].member)
-                    .is_some_and(|animator| act.apply(animator)),
+                ComponentMessage::Animator(at, action) if components.animations[at].from_owner => {
+                    object
+                        .get(components.animations[at].member)
+                        .is_some_and(|animator| action.apply(animator))
+                }
                 _ => true,
             };
         }

@@ -29,7 +29,7 @@ pub struct TransformSync {
     written: QuantizedPose,
     pub baseline: QuantizedPose,
     angles: [f32; 3],
-    rhythm: SendInterval,
+    send_interval: SendInterval,
     /// An update is owed, changed or not. For the hybrid kind, that lasts until its next baseline.
     pub is_moving: bool,
     pub has_scaled: bool,
@@ -59,7 +59,7 @@ impl TransformSync {
             written: QuantizedPose::default(),
             baseline: QuantizedPose::default(),
             angles: [0.0; 3],
-            rhythm: SendInterval::new(interval),
+            send_interval: SendInterval::new(interval),
             is_moving: false,
             has_scaled: false,
             rest_at: None,
@@ -74,7 +74,7 @@ impl TransformSync {
     }
 
     pub fn interval(&self) -> Duration {
-        self.rhythm.interval
+        self.send_interval.interval
     }
 
     /// A teleport is in world space, which a child's own values are not.
@@ -147,16 +147,18 @@ impl TransformSync {
         &self,
         teleport: Teleport,
         to: Recipient,
-        outlet: &mut ComponentSender<'_>,
+        sender: &mut ComponentSender<'_>,
     ) {
         let call = if teleport.rotation.is_some() {
             ComponentCall::TeleportWithRotation
         } else {
             ComponentCall::Teleport
         };
-        outlet.call((to, Channel::Reliable), self.member, call, |writer| {
+        sender.call((to, Channel::Reliable), self.member, call, |writer| {
             put(teleport.position, writer);
-            teleport.rotation.into_iter().for_each(|rotation| put(rotation, writer));
+            if let Some(rotation) = teleport.rotation {
+                put(rotation, writer);
+            }
         });
     }
 
@@ -173,7 +175,7 @@ impl TransformSync {
             || self.settings.sync_rotation && self.has_turned(pose)
     }
 
-    fn has_news(&self, pose: &Pose) -> bool {
+    fn has_update(&self, pose: &Pose) -> bool {
         self.is_moving || !self.settings.only_sync_on_change || self.has_changed(pose)
     }
 
@@ -181,28 +183,28 @@ impl TransformSync {
     pub fn send(
         &mut self,
         pose: &Pose,
-        (cue, clock): (SendTiming, TickTimes),
+        (timing, times): (SendTiming, TickTimes),
         to: Recipient,
-        outlet: &mut ComponentSender<'_>,
+        sender: &mut ComponentSender<'_>,
     ) -> bool {
-        let has_news = self.has_news(pose);
-        self.is_moving |= has_news && self.kind() == Kind::Hybrid;
-        let is_due = has_news && self.rhythm.is_due(cue, clock);
+        let has_update = self.has_update(pose);
+        self.is_moving |= has_update && self.kind() == Kind::Hybrid;
+        let is_due = has_update && self.send_interval.is_due(timing, times);
         match self.kind() {
-            Kind::Reliable if is_due => self.send_delta(pose, to, outlet),
+            Kind::Reliable if is_due => self.send_delta(pose, to, sender),
             Kind::Unreliable if is_due => {
-                self.send_record(self.flags(pose), pose, (to, Channel::Unreliable), outlet);
+                self.send_record(self.flags(pose), pose, (to, Channel::Unreliable), sender);
                 if self.is_moving {
-                    self.expect_rest(clock.now);
+                    self.expect_rest(times.now);
                 }
             }
             _ => {}
         }
         if is_due {
-            self.rhythm.restart(clock);
+            self.send_interval.restart(times);
         }
-        if self.rest_at.take_if(|at| *at <= clock.now).is_some() {
-            self.send_record(self.all_flags(), pose, (to, Channel::Reliable), outlet);
+        if self.rest_at.take_if(|at| *at <= times.now).is_some() {
+            self.send_record(self.all_flags(), pose, (to, Channel::Reliable), sender);
             self.is_moving = false;
         }
         is_due && self.kind() == Kind::Hybrid
@@ -214,11 +216,11 @@ impl TransformSync {
 
     /// When it has more to send, if it keeps its interval.
     pub fn next_due(&self, pose: &Pose) -> Option<Duration> {
-        self.has_news(pose).then_some(self.rhythm.due)
+        self.has_update(pose).then_some(self.send_interval.due)
     }
 
-    fn send_delta(&mut self, pose: &Pose, to: Recipient, outlet: &mut ComponentSender<'_>) {
-        outlet.state(to, self.member, |writer| {
+    fn send_delta(&mut self, pose: &Pose, to: Recipient, sender: &mut ComponentSender<'_>) {
+        sender.state(to, self.member, |writer| {
             write_delta(pose, &self.baseline, self.settings, writer)
         });
         let written = QuantizedPose::of(pose, self.settings);
@@ -260,9 +262,9 @@ impl TransformSync {
         flags: u8,
         pose: &Pose,
         route: (Recipient, Channel),
-        outlet: &mut ComponentSender<'_>,
+        sender: &mut ComponentSender<'_>,
     ) {
-        outlet.call(route, self.member, ComponentCall::Record, |writer| {
+        sender.call(route, self.member, ComponentCall::Record, |writer| {
             write_record(flags, pose, writer)
         });
         let merge = |first: u8, new: [f32; 3], old: [f32; 3]| {

@@ -31,7 +31,8 @@ impl ClientDecoder for NativeDecoder {
         max_message: usize,
         handle: HandleMessage<'_>,
     ) -> ReceiveResult {
-        let (types, stream) = (self.types, &mut self.partial[connection]);
+        let types = self.types;
+        let stream = &mut self.partial[connection];
         if channel == Channel::Unreliable {
             let mut reader = Reader::new(bytes);
             while reader.remaining() > 0 {
@@ -72,11 +73,12 @@ fn read(mut message: Reader<'_>, types: Types) -> Result<ClientMessage<'_>, Disc
         request::ECHO => ClientMessage::Echo,
         request::READY => ClientMessage::Ready(message.read_packed().ok()),
         request::COMMAND => ClientMessage::Command(read_call(message)?),
-        request::QUESTION => {
+        request::REQUEST => {
             ClientMessage::Request(RequestId(message.read_packed()?), read_call(message)?)
         }
         request::WRITE => {
-            let (id, basis) = (read_id(&mut message)?, Basis::Version(message.read_packed()?));
+            let id = read_id(&mut message)?;
+            let basis = Basis::Version(message.read_packed()?);
             ClientMessage::Write { component_message: None, id, basis, update: message.bytes }
         }
         _ => Err(Error::invalid("an unknown message"))?,

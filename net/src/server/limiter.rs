@@ -1,5 +1,5 @@
-//! How much of what a client has sent the game is given between two ticks. The rest waits, so that what
-//! piles up in an outage or a stall is not taken for a flood.
+//! Limits how much of one client's traffic the server gets between two ticks. The rest waits, so
+//! that what piles up in an outage or a stall is not taken for a flood.
 
 use crate::io::pipe::Pipe;
 use bytes::Bytes;
@@ -23,7 +23,7 @@ impl Quota {
 }
 
 #[derive(Debug, Default)]
-pub struct Intake {
+pub struct ReceiveLimiter {
     /// Since the last tick.
     packets: usize,
     used: Quota,
@@ -31,7 +31,7 @@ pub struct Intake {
     rest: Option<(Channel, Bytes)>,
 }
 
-impl Intake {
+impl ReceiveLimiter {
     pub fn begin_tick(&mut self) {
         (self.packets, self.used) = Default::default();
     }
@@ -60,7 +60,8 @@ impl Intake {
         Ok((len > BATCH_HEAD).then(|| (channel, batch.slice(..len))))
     }
 
-    /// Returns how many of the batch's bytes fit this tick. What makes no sense is the server's to judge.
+    /// Returns how many of the batch's bytes fit this tick. A malformed batch is passed on whole,
+    /// and the server rejects it.
     fn take_messages(&mut self, batch: &[u8], quota: Quota) -> usize {
         let mut reader = Reader::new(batch.get(BATCH_HEAD..).unwrap_or_default());
         self.used.bytes += BATCH_HEAD;
@@ -84,12 +85,12 @@ impl Intake {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{NetConfig, io::Terms};
+    use crate::{NetConfig, io::TransportSettings};
 
     #[test]
     fn batches_that_come_at_once_are_spread_over_ticks_in_their_order() {
         let config = NetConfig::default();
-        let terms = Terms {
+        let settings = TransportSettings {
             config,
             is_server: true,
             is_stream: false,
@@ -98,8 +99,10 @@ mod tests {
         };
         let quota = Quota::of(&ServerConfig::default());
         for (batches, messages, len) in [(70, 20, 9), (3, 1600, 9), (100, 60, 240), (40, 1, 9)] {
-            let (pipe, mut intake) = (Pipe::new(&terms, false), Intake::default());
-            let (mut sent, mut given) = (Vec::new(), Vec::new());
+            let pipe = Pipe::new(&settings, false);
+            let mut limiter = ReceiveLimiter::default();
+            let mut sent = Vec::new();
+            let mut given = Vec::new();
             for number in 0..batches {
                 let body = [vec![len], vec![number; len.into()]].concat().repeat(messages);
                 pipe.deliver(Channel::Reliable, [&[7; BATCH_HEAD], &body[..]].concat().into());
@@ -107,13 +110,13 @@ mod tests {
             }
             for _tick in 0..10 {
                 let before = given.len();
-                while let Some((_, batch)) = intake.next(&pipe, Some(quota)).unwrap() {
+                while let Some((_, batch)) = limiter.next(&pipe, Some(quota)).unwrap() {
                     assert_eq!(batch[..BATCH_HEAD], [7; BATCH_HEAD]);
                     given.extend_from_slice(&batch[BATCH_HEAD..]);
                 }
                 let bytes = given.len() - before;
                 assert!(bytes <= quota.bytes && bytes / (1 + usize::from(len)) <= quota.messages);
-                intake.begin_tick();
+                limiter.begin_tick();
             }
             assert!(given == sent);
         }

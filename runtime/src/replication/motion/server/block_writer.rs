@@ -32,7 +32,7 @@ pub struct BlockWriter {
     /// The changes that it carries, if anyone has a budget.
     pub changes: Vec<TrackChange>,
     /// For each run of bits that are of one lane: that lane, and the first bit.
-    stretches: Vec<(u32, usize)>,
+    lane_runs: Vec<(u32, usize)>,
     /// One more than the last lane.
     next_lane: u32,
     span: u32,
@@ -51,20 +51,20 @@ impl BlockWriter {
     pub fn clear(&mut self) {
         self.bits.clear();
         recycle(&mut self.changes);
-        recycle(&mut self.stretches);
+        recycle(&mut self.lane_runs);
         (self.next_lane, self.span, self.previous) = Default::default();
     }
 
     #[inline(always)]
-    pub fn is_in(&self, beat: SampleTiming) -> bool {
-        self.next_lane == beat.lane + 1
+    pub fn is_in(&self, timing: SampleTiming) -> bool {
+        self.next_lane == timing.lane + 1
     }
 
     /// Starts a sample of a stream. It is named only if its track was at rest.
     #[inline(always)]
-    pub fn begin_sample(&mut self, beat: SampleTiming, waker: Option<NetId>) {
-        if !self.is_in(beat) {
-            self.begin_lane(beat);
+    pub fn begin_sample(&mut self, timing: SampleTiming, waker: Option<NetId>) {
+        if !self.is_in(timing) {
+            self.begin_lane(timing);
         }
         if let Some(id) = waker {
             self.bits.flag(true);
@@ -74,27 +74,29 @@ impl BlockWriter {
     }
 
     #[cold]
-    fn begin_lane(&mut self, beat: SampleTiming) {
+    fn begin_lane(&mut self, timing: SampleTiming) {
         if !self.is_empty() {
             self.bits.flag(false);
         }
-        self.stretches.push((beat.lane, self.bits.len()));
+        self.lane_runs.push((timing.lane, self.bits.len()));
         self.bits.flag(true);
-        self.bits.number((beat.lane - self.next_lane).into(), 0);
-        if self.bits.flag(beat.span != self.span) {
-            self.bits.number(beat.span.into(), SPAN_ORDER);
+        self.bits.number((timing.lane - self.next_lane).into(), 0);
+        if self.bits.flag(timing.span != self.span) {
+            self.bits.number(timing.span.into(), SPAN_ORDER);
         }
-        if self.bits.flag(beat.ratio != EVEN) {
-            self.bits.put(beat.ratio.into(), RATIO_BITS);
+        if self.bits.flag(timing.ratio != EVEN) {
+            self.bits.put(timing.ratio.into(), RATIO_BITS);
         }
-        (self.next_lane, self.span, self.previous) = (beat.lane + 1, beat.span, NetId::NONE);
+        self.next_lane = timing.lane + 1;
+        self.span = timing.span;
+        self.previous = NetId::NONE;
     }
 
     /// Starts an entry of a block that names each track.
     #[inline]
     pub fn begin_entry(&mut self, lane: u32, id: NetId, is_teleported: bool) {
         if self.next_lane != lane + 1 {
-            self.stretches.push((lane, self.bits.len()));
+            self.lane_runs.push((lane, self.bits.len()));
         }
         self.bits.flag(true);
         if self.bits.flag(lane != self.next_lane.saturating_sub(1)) {
@@ -102,12 +104,13 @@ impl BlockWriter {
         }
         self.bits.signed(i64::from(id.0) - i64::from(self.previous.0), GAP_ORDER);
         self.bits.flag(is_teleported);
-        (self.next_lane, self.previous) = (lane + 1, id);
+        self.next_lane = lane + 1;
+        self.previous = id;
     }
 
     /// Each run's lane, and how many bits it takes.
     pub fn shares(&self) -> impl Iterator<Item = (u32, usize)> {
-        let ends = self.stretches.iter().skip(1).map(|next| next.1).chain([self.bits.len()]);
-        self.stretches.iter().zip(ends).map(|(&(lane, start), end)| (lane, end - start))
+        let ends = self.lane_runs.iter().skip(1).map(|next| next.1).chain([self.bits.len()]);
+        self.lane_runs.iter().zip(ends).map(|(&(lane, start), end)| (lane, end - start))
     }
 }

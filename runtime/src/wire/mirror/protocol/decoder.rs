@@ -68,7 +68,8 @@ impl ClientDecoder for MirrorDecoder {
             }
             let basis = Basis::Dated(MessageTimes { sent_at, heard: self.all[connection].echoed });
             if let Some(id) = self.has_components.then(|| components_of(&message)).flatten() {
-                let (component_message, update) = (Some(message.id), message.fields.bytes);
+                let component_message = Some(message.id);
+                let update = message.fields.bytes;
                 handle(ClientMessage::Write { id, basis, component_message, update }, message.len)?;
                 continue;
             }
@@ -76,8 +77,8 @@ impl ClientDecoder for MirrorDecoder {
                 id::READY => ClientMessage::Ready(None),
                 id::COMMAND => ClientMessage::Command(read_call(&mut message.fields)?),
                 id::ENTITY_STATE => {
-                    let (id, update) =
-                        (message.fields.read()?, read_payload(&mut message.fields)?.bytes);
+                    let id = message.fields.read()?;
+                    let update = read_payload(&mut message.fields)?.bytes;
                     ClientMessage::Write { id, basis, component_message: None, update }
                 }
                 id::ADD_PLAYER => ClientMessage::Player,
@@ -111,11 +112,11 @@ impl ClientDecoder for MirrorDecoder {
 }
 
 impl Heartbeats for MirrorDecoder {
-    fn write_heartbeat(&mut self, connection: usize, beat: Heartbeat, writer: &mut Writer) {
+    fn write_heartbeat(&mut self, connection: usize, heartbeat: Heartbeat, writer: &mut Writer) {
         // Our own client takes a pong for a receipt.
-        if !beat.is_backed_up {
-            self.all[connection].write_pongs(Some(beat.now), writer);
+        if !heartbeat.is_backed_up {
+            self.all[connection].write_pongs(Some(heartbeat.now), writer);
         }
-        self.all[connection].write(beat.is_synced, beat.now, None, writer);
+        self.all[connection].write(heartbeat.is_synced, heartbeat.now, None, writer);
     }
 }

@@ -44,9 +44,9 @@ impl TokenBucket {
     }
 
     /// Starts a tick. `total` is how many bytes the client has been sent.
-    pub fn refill(&mut self, clock: TickTimes, total: u64) {
-        self.now = clock.now.max(self.now);
-        self.seconds = clock.now.saturating_sub(clock.before).as_secs_f64().min(LONGEST_TICK);
+    pub fn refill(&mut self, times: TickTimes, total: u64) {
+        self.now = times.now.max(self.now);
+        self.seconds = times.now.saturating_sub(times.before).as_secs_f64().min(LONGEST_TICK);
         while let Some(&(time, bytes)) = self.window.front()
             && self.now - time > SECOND
         {
@@ -56,7 +56,9 @@ impl TokenBucket {
         let unpaced = total.saturating_sub(core::mem::replace(&mut self.expected_total, total));
         self.lifted_ticks = if self.rate.is_infinite() { self.lifted_ticks + 1 } else { 0 };
         if self.rate.is_infinite() {
-            (self.credit, self.income, self.left) = (self.slack, f64::INFINITY, f64::INFINITY);
+            self.credit = self.slack;
+            self.income = f64::INFINITY;
+            self.left = f64::INFINITY;
             return;
         }
         let gross = self.rate * self.seconds;
@@ -93,15 +95,17 @@ impl TokenBucket {
     }
 
     pub fn spend(&mut self, bytes: usize) {
-        (self.credit, self.left) = (self.credit - bytes as f64, self.left - bytes as f64);
+        self.credit -= bytes as f64;
+        self.left -= bytes as f64;
         self.spend_savings(bytes);
     }
 
     /// Spends [`room`](Self::room) that earlier ticks left unused.
     pub fn spend_savings(&mut self, bytes: usize) {
-        let (bytes, is_full) = (bytes as u64, self.window.len() == WINDOW_ENTRIES);
-        (self.expected_total, self.window_sum) =
-            (self.expected_total + bytes, self.window_sum + bytes);
+        let bytes = bytes as u64;
+        let is_full = self.window.len() == WINDOW_ENTRIES;
+        self.expected_total += bytes;
+        self.window_sum += bytes;
         // Counting bytes as later than they were errs on the safe side.
         match self.window.back_mut().filter(|last| is_full || last.0 == self.now) {
             Some(last) => *last = (self.now, last.1 + bytes),

@@ -16,23 +16,23 @@ pub fn fields_of<T: Members, B: Fields>(index: usize, view: View) -> u64 {
 
 /// Shows the axes and the code of each of some `fields`.
 #[inline(always)]
-pub fn measure<B: Fields>(behaviour: &B, fields: u64, show: impl FnMut(AxisLayout, u128)) {
+pub fn encode_axes<B: Fields>(behaviour: &B, fields: u64, show: impl FnMut(AxisLayout, u128)) {
     // It never fails.
-    let _ = behaviour.write(&mut Measure { fields, show });
+    let _ = behaviour.write(&mut AxisEncoder { fields, show });
 }
 
-struct Measure<F> {
+struct AxisEncoder<F> {
     fields: u64,
     show: F,
 }
 
-impl<F: FnMut(AxisLayout, u128)> Output for Measure<F> {
+impl<F: FnMut(AxisLayout, u128)> Output for AxisEncoder<F> {
     #[inline(always)]
     fn var<T: Value>(&mut self, (bit, codec): Field<impl Codec<T>>, value: &T) -> Result {
         if self.fields & bit != 0
-            && let Some((ruler, code)) = codec.measure(value)
+            && let Some((axis_layout, code)) = codec.encode_axes(value)
         {
-            (self.show)(ruler, code);
+            (self.show)(axis_layout, code);
         }
         Ok(())
     }

@@ -12,9 +12,9 @@ use core::time::Duration;
 pub struct ClosingClient(ClientCore);
 
 impl ClosingClient {
-    pub(crate) fn new(mut core: ClientCore, copies: &mut dyn ReplicaObjects) -> Self {
-        core.queue_writes(WriteFlush::All, copies);
-        core.queue_components(WriteFlush::All, copies);
+    pub(crate) fn new(mut core: ClientCore, objects: &mut dyn ReplicaObjects) -> Self {
+        core.queue_writes(WriteFlush::All, objects);
+        core.queue_components(WriteFlush::All, objects);
         core.replica.forget_objects();
         core.is_held = false;
         Self(core)
@@ -29,7 +29,7 @@ impl ClosingClient {
     /// Takes a packet from the server.
     pub fn receive(&mut self, channel: Channel, bytes: &[u8]) {
         let ClientCore { wire, fec, window, ended, .. } = &mut self.0;
-        window.hear();
+        window.note_packet();
         let mut deliver = |channel, bytes: &[u8]| wire.receive_receipts(channel, bytes);
         let received = match fec {
             Some(fec) => fec.receive(channel, bytes, &mut deliver),

@@ -85,7 +85,8 @@ impl<I: Iterator<Item = Found<R>>, R> Iterator for Flat<I, R> {
         }
         let Found { id, first, others } = self.objects.next()?;
         if !others.is_empty() {
-            (self.last.id, self.last.others) = (id, others);
+            self.last.id = id;
+            self.last.others = others;
         }
         Some((id, first?))
     }

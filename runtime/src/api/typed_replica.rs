@@ -9,13 +9,13 @@ use crate::replication::common::slots::DynSlots;
 use crate::replication::motion::client::lane::ReceiverLane;
 use crate::replication::replica::events::{EventQueue, ObjectRef, ReplicaEvent};
 use crate::replication::replica::inbox::{ReplicaObjects, UpdateRun};
-use crate::replication::replica::intake::MemberUpdate;
+use crate::replication::replica::update::MemberUpdate;
 use crate::schema::{Registry, Wire};
 use crate::state::members::Members;
 use crate::{ClientEvent, DisconnectReason, Handle, Holds, NetId, Reader, Replicated};
 use alloc::vec::Vec;
 
-type TakeIn<S> =
+type ApplyUpdate<S> =
     fn(&mut TypedReplica<S>, ObjectRef, &mut MemberUpdate<'_, '_>, &mut EventQueue) -> Result;
 type ReadRun<S> =
     fn(&mut TypedReplica<S>, ObjectRef, UpdateRun<'_, '_>) -> Option<Result<Option<NetId>>>;
@@ -23,7 +23,7 @@ type ReadRun<S> =
 struct ReplicaVtable<S: Replicated> {
     pool: fn(&mut S::Pools) -> &mut dyn DynSlots,
     written_pool: fn(&mut S::Pools) -> Option<&mut dyn DynPool>,
-    take_in: TakeIn<S>,
+    apply_update: ApplyUpdate<S>,
     read_run: ReadRun<S>,
     apply_motion: fn(&mut TypedReplica<S>, &ReceiverLane, u64, &mut EventQueue),
     any_handle: AnyHandle<S>,
@@ -52,10 +52,11 @@ impl<S: Replicated> Registry<S> for Vec<ReplicaVtable<S>> {
             } else {
                 |_| None
             },
-            take_in: |TypedReplica { pools, values, .. }, at, intake, events| {
-                let (member, wanted) = (intake.member, intake.deferral.allowed);
+            apply_update: |TypedReplica { pools, values, .. }, at, update, events| {
+                let member = update.member;
+                let wanted = update.deferral.allowed;
                 let object = &mut S::pool_mut(pools).slots[at.slot as usize].object;
-                intake.apply_to(object, &mut |bit, change| {
+                update.apply_to(object, &mut |bit, change| {
                     if bit & wanted != 0 {
                         stage::<S, T>(values, at, (member, bit), change, events);
                     }
@@ -82,14 +83,14 @@ impl<S: Replicated> Registry<S> for Vec<ReplicaVtable<S>> {
 }
 
 fn apply_motion<S: Holds<T>, T: Members>(
-    copies: &mut TypedReplica<S>,
+    objects: &mut TypedReplica<S>,
     lane: &ReceiverLane,
     wanted: u64,
     events: &mut EventQueue,
 ) {
-    motion::apply(S::pool_mut(&mut copies.pools), lane, |at, bit, change| {
+    motion::apply(S::pool_mut(&mut objects.pools), lane, |at, bit, change| {
         if bit & wanted != 0 {
-            stage::<S, T>(&mut copies.values, at, (lane.layout.member, bit), change, events);
+            stage::<S, T>(&mut objects.values, at, (lane.layout.member, bit), change, events);
         }
     });
 }
@@ -145,7 +146,7 @@ impl<S: Replicated> TypedReplica<S> {
             ReplicaEvent::Synced => ClientEvent::Synced,
             ReplicaEvent::NotReady => ClientEvent::NotReady,
             ReplicaEvent::Disconnected => ClientEvent::Disconnected(ended?.clone()),
-            ReplicaEvent::Message(message) => return ClientEvent::of_extra(*message),
+            ReplicaEvent::Message(message) => return ClientEvent::of_wire_message(*message),
             ReplicaEvent::Backlog { .. } => return None,
         })
     }
@@ -160,13 +161,13 @@ impl<S: Replicated> ReplicaObjects for TypedReplica<S> {
         (self.kinds[usize::from(kind)].written_pool)(&mut self.pools)
     }
 
-    fn take_in(
+    fn apply_update(
         &mut self,
         at: ObjectRef,
-        intake: &mut MemberUpdate<'_, '_>,
+        update: &mut MemberUpdate<'_, '_>,
         events: &mut EventQueue,
     ) -> Result {
-        (self.kinds[usize::from(at.kind)].take_in)(self, at, intake, events)
+        (self.kinds[usize::from(at.kind)].apply_update)(self, at, update, events)
     }
 
     fn read_rpc(

@@ -1,7 +1,7 @@
 //! The private methods of `ClientSide`, in which a remote client and the host's own differ.
 
-use super::search::At;
-use super::{search, walks};
+use super::search::KindAndSlot;
+use super::{behaviour_iter, search};
 use crate::descriptor::info::RequestInfo;
 use crate::objects::call::Outbound;
 use crate::objects::pool::Pool;
@@ -15,7 +15,7 @@ use alloc::vec::Vec;
 pub struct Internal(pub(super) ());
 
 /// Nothing else can implement it. The underscores keep its methods out of a user's way.
-pub trait Ends<S: Replicated> {
+pub trait ClientInternals<S: Replicated> {
     /// The replica, and the copies that it keeps.
     #[doc(hidden)]
     fn replica_(&self) -> Option<(&Replica, &S::Pools)>;
@@ -25,7 +25,7 @@ pub trait Ends<S: Replicated> {
     #[doc(hidden)]
     fn pools_(&self) -> &S::Pools;
     #[doc(hidden)]
-    fn at_(&self, id: NetId) -> Option<At>;
+    fn at_(&self, id: NetId) -> Option<KindAndSlot>;
     /// The objects in those pools that it sees, and their `B`s.
     #[doc(hidden)]
     fn all_<B: 'static>(&self) -> impl Iterator<Item = (NetId, &B)>;
@@ -39,29 +39,29 @@ pub trait Ends<S: Replicated> {
     ) -> Result<RequestId, CallError>;
 }
 
-impl<S: Replicated> Ends<S> for Client<S> {
+impl<S: Replicated> ClientInternals<S> for Client<S> {
     fn replica_(&self) -> Option<(&Replica, &S::Pools)> {
-        Some((self.core.replica(), &self.copies.pools))
+        Some((self.core.replica(), &self.objects.pools))
     }
 
     fn replica_mut_(&mut self, _: Internal) -> Option<(&mut Replica, &mut S::Pools)> {
-        Some((self.core.replica_mut(), &mut self.copies.pools))
+        Some((self.core.replica_mut(), &mut self.objects.pools))
     }
 
     fn pools_(&self) -> &S::Pools {
-        &self.copies.pools
+        &self.objects.pools
     }
 
-    fn at_(&self, id: NetId) -> Option<At> {
+    fn at_(&self, id: NetId) -> Option<KindAndSlot> {
         self.core.replica().find(id).map(|at| (at.kind.into(), at.slot))
     }
 
     fn all_<B: 'static>(&self) -> impl Iterator<Item = (NetId, &B)> {
-        walks::all::<S, B>(&self.copies.pools)
+        behaviour_iter::all::<S, B>(&self.objects.pools)
     }
 
     fn command_(&mut self, call: &Outbound<'_>) -> Result<(), CallError> {
-        self.core.command(call, &mut self.copies)
+        self.core.command(call, &mut self.objects)
     }
 
     fn request_(
@@ -69,30 +69,33 @@ impl<S: Replicated> Ends<S> for Client<S> {
         call: &Outbound<'_>,
         info: &'static RequestInfo,
     ) -> Result<RequestId, CallError> {
-        self.core.request(call, info, &mut self.copies)
+        self.core.request(call, info, &mut self.objects)
     }
 }
 
-impl<S: Replicated> Ends<S> for LocalClient<'_, S> {
+impl<S: Replicated> ClientInternals<S> for LocalClient<'_, S> {
     fn replica_(&self) -> Option<(&Replica, &S::Pools)> {
-        Some((&self.0.core.clients.host.as_ref()?.replica, &self.0.copies.as_ref()?.pools))
+        Some((&self.0.core.clients.host.as_ref()?.replica, &self.0.host_objects.as_ref()?.pools))
     }
 
     fn replica_mut_(&mut self, _: Internal) -> Option<(&mut Replica, &mut S::Pools)> {
-        Some((&mut self.0.core.clients.host.as_mut()?.replica, &mut self.0.copies.as_mut()?.pools))
+        Some((
+            &mut self.0.core.clients.host.as_mut()?.replica,
+            &mut self.0.host_objects.as_mut()?.pools,
+        ))
     }
 
     fn pools_(&self) -> &S::Pools {
         &self.0.pools.typed
     }
 
-    fn at_(&self, id: NetId) -> Option<At> {
+    fn at_(&self, id: NetId) -> Option<KindAndSlot> {
         self.place(id).map(|place| (place.kind as usize, place.slot))
     }
 
     fn all_<B: 'static>(&self) -> impl Iterator<Item = (NetId, &B)> {
-        let seen = Seen { host: self, found: Vec::new() };
-        search::look_at_pools::<S, _>(self.pools_(), seen).found.into_iter()
+        let seen = HostBehaviours { host: self, found: Vec::new() };
+        search::visit_pools::<S, _>(self.pools_(), seen).found.into_iter()
     }
 
     fn command_(&mut self, call: &Outbound<'_>) -> Result<(), CallError> {
@@ -110,14 +113,14 @@ impl<S: Replicated> Ends<S> for LocalClient<'_, S> {
 }
 
 /// A host also sees the objects that are despawned until it has polled that.
-struct Seen<'a, 'b, S: Replicated, B> {
+struct HostBehaviours<'a, 'b, S: Replicated, B> {
     host: &'a LocalClient<'b, S>,
     found: Vec<(NetId, &'a B)>,
 }
 
-impl<'a, S: Replicated, B: 'static> search::Look<'a> for Seen<'a, '_, S, B> {
+impl<'a, S: Replicated, B: 'static> search::PoolVisitor<'a> for HostBehaviours<'a, '_, S, B> {
     fn at<T: Members>(&mut self, kind: usize, pool: &'a Pool<T>) {
-        if walks::has::<T, B>(pool) {
+        if behaviour_iter::has::<T, B>(pool) {
             let all = self.host.0.core.world.directory.ids(kind).zip(pool.slots.iter());
             for (id, slot) in all.filter(|(id, _)| self.host.place(*id).is_some()) {
                 search::each(&slot.object, |_, found| self.found.push((id, found)));

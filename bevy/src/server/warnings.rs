@@ -1,7 +1,8 @@
 //! Warns when a replicated entity loses one of its behaviours, whose state then stands still on clients.
 
 use crate::objects::ObjectId;
-use bevy_ecs::{component::ComponentId, prelude::*};
+use bevy_ecs::component::ComponentId;
+use bevy_ecs::prelude::*;
 
 /// The components that were removed since the last check.
 #[derive(Resource, Default)]

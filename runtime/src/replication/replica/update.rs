@@ -15,7 +15,7 @@ use crate::state::fields::{Field, Fields, Input, Report};
 use crate::state::format::Format;
 use crate::state::members::{Members, VisitorMut};
 use crate::state::merge::CorrectionMerge;
-use crate::state::patch_filter::sift;
+use crate::state::patch_filter::filter_patch;
 use crate::{CustomBehaviour, Reader, Value};
 
 /// Where a patch comes from.
@@ -46,7 +46,7 @@ impl MemberUpdate<'_, '_> {
         object: &mut T,
         report: Report<'_, T::Change>,
     ) -> Result {
-        object.visit_mut(&mut MemberUpdater::<T> { intake: self, report })
+        object.visit_mut(&mut MemberUpdater::<T> { update: self, report })
     }
 
     #[inline(never)]
@@ -55,7 +55,9 @@ impl MemberUpdate<'_, '_> {
         member: &mut B,
         report: Report<'_, B::Change>,
     ) -> Result {
-        let (fields, deferral, mut patch) = (self.fields, &mut self.deferral, B::Patch::default());
+        let fields = self.fields;
+        let deferral = &mut self.deferral;
+        let mut patch = B::Patch::default();
         if let PatchSource::Wire(reader) = &mut self.source {
             W::read(member, fields, self.mode, reader, deferral, &mut patch)?;
         } else if const {
@@ -67,7 +69,7 @@ impl MemberUpdate<'_, '_> {
         }
         // What the server says replaces what the owner had yet to send.
         let overwritten = if MAY_BE_WRITTEN && !matches!(self.source, PatchSource::Backlog) {
-            sift(member, &mut patch, None)
+            filter_patch(member, &mut patch, None)
         } else {
             0
         };
@@ -91,7 +93,7 @@ impl MemberUpdate<'_, '_> {
 }
 
 struct MemberUpdater<'a, 'b, 'c, T: Members> {
-    intake: &'a mut MemberUpdate<'b, 'c>,
+    update: &'a mut MemberUpdate<'b, 'c>,
     report: Report<'a, T::Change>,
 }
 
@@ -103,14 +105,14 @@ impl<T: Members> VisitorMut<T::Change> for MemberUpdater<'_, '_, '_, T> {
         member: &mut B,
         lift: impl Fn(B::Change) -> T::Change,
     ) -> Result {
-        if index != self.intake.member {
+        if index != self.update.member {
             return Ok(());
         }
         let report = &mut |bit, change| (self.report)(bit, lift(change));
         if const { T::FROM_OWNER != 0 && (B::LAYOUT.from_owner || B::CUSTOM) } {
-            self.intake.apply_to_member::<T::Wire, B, true>(member, report)
+            self.update.apply_to_member::<T::Wire, B, true>(member, report)
         } else {
-            self.intake.apply_to_member::<T::Wire, B, false>(member, report)
+            self.update.apply_to_member::<T::Wire, B, false>(member, report)
         }
     }
 }

@@ -2,8 +2,8 @@
 
 use super::LaneLayout;
 use super::axis::Axis;
+use super::fields::{encode_axes, fields_of};
 use super::tracks::{Mover, Movers, Tracks};
-use super::walks::{fields_of, measure};
 use crate::NetId;
 use crate::descriptor::view::{View, ViewSet};
 use crate::encoding::error::Result;
@@ -71,13 +71,13 @@ pub struct SenderLane {
     pub viewers: Viewers,
     pub due: Duration,
     /// The time of the last sample, and how long after the one before it was, in microseconds.
-    pub last_beat: Option<u64>,
+    pub last_sample_at: Option<u64>,
     pub last_span: u32,
 }
 
 impl SenderLane {
     pub fn new(layout: LaneLayout) -> Self {
-        Self { tracks: Tracks::new(layout.rules.len()), layout, ..Self::default() }
+        Self { tracks: Tracks::new(layout.ranges.len()), layout, ..Self::default() }
     }
 
     /// Has the next sample look at a track.
@@ -103,7 +103,9 @@ impl SenderLane {
 
     pub fn forget_all_viewers(&mut self) {
         if !self.viewers.words.is_empty() {
-            self.tracks.heads.iter_mut().for_each(|head| head.viewers = 0);
+            for head in &mut self.tracks.heads {
+                head.viewers = 0;
+            }
             recycle(&mut self.viewers.words);
             self.viewers.unused = 0;
         }
@@ -121,9 +123,11 @@ impl SenderLane {
 pub fn gather<T: Members>(pool: &mut Pool<T>, lanes: &mut [SenderLane]) {
     let Pool { slots, touched, .. } = pool;
     let mut kept = 0;
-    let (slots, list) = (slots.as_mut_slice(), touched.as_mut_slice());
+    let slots = slots.as_mut_slice();
+    let list = touched.as_mut_slice();
     for at in 0..list.len() {
-        let (index, slot) = (list[at], &mut slots[list[at] as usize]);
+        let index = list[at];
+        let slot = &mut slots[list[at] as usize];
         slot.accept_replaced();
         let mut gather = Gather::<T> { lanes, next: 0, slot: index, object: PhantomData };
         // It never fails.
@@ -154,11 +158,14 @@ impl<T: Members> Gather<'_, T> {
         let lane = &mut self.lanes[self.next];
         self.next += 1;
         if member.pending() & fields != 0 || lane.is_new(self.slot) {
-            let (axes, mut first) = (lane.wake(self.slot), 0);
-            measure(member, fields, |ruler, code| {
-                let own = &mut axes[first..first + ruler.count];
-                (0..ruler.count).for_each(|axis| own[axis].other = ruler.split(code, axis));
-                first += ruler.count;
+            let axes = lane.wake(self.slot);
+            let mut first = 0;
+            encode_axes(member, fields, |axis_layout, code| {
+                let own = &mut axes[first..first + axis_layout.count];
+                for (index, axis) in own.iter_mut().enumerate() {
+                    axis.other = axis_layout.split(code, index);
+                }
+                first += axis_layout.count;
             });
             member.clear(fields, false);
         }

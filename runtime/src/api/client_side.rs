@@ -1,7 +1,7 @@
 //! One trait over a remote client and the host's own.
 
-use super::ends::{Ends, Internal};
-use super::search::{At, each_mut};
+use super::client_internals::{ClientInternals, Internal};
+use super::search::{KindAndSlot, each_mut};
 use super::{motion, search};
 use crate::objects::call::{Call, Outbound};
 use crate::objects::payload::Commands;
@@ -19,7 +19,7 @@ use core::time::Duration;
 
 /// A [`Client`] or a [`LocalClient`], so that a game's client code is written once:
 /// `fn draw(client: &impl ClientSide<Schema>)`. Its methods are in the prelude.
-pub trait ClientSide<S: Replicated>: Ends<S> {
+pub trait ClientSide<S: Replicated>: ClientInternals<S> {
     /// See [`Client::poll_event`].
     fn poll_event(&mut self) -> Option<ClientEvent<S>>;
 
@@ -97,9 +97,9 @@ pub trait ClientSide<S: Replicated>: Ends<S> {
         let id = object.into();
         let (member, found) = search::find::<S, B>(self.pools_(), self.at_(id)?, u64::MAX)?;
         // A host's own writes are in its copy until the server has polled them.
-        let (replica, copies) = self.replica_()?;
+        let (replica, objects) = self.replica_()?;
         let own = writable(replica, id)
-            .and_then(|(at, members)| search::find::<S, B>(copies, at, members & 1 << member));
+            .and_then(|(at, members)| search::find::<S, B>(objects, at, members & 1 << member));
         Some(own.map_or(found, |own| own.1))
     }
 
@@ -115,15 +115,17 @@ pub trait ClientSide<S: Replicated>: Ends<S> {
         &mut self,
         object: impl Into<NetId>,
     ) -> Option<&mut B> {
-        let (id, (replica, copies)) = (object.into(), self.replica_mut_(Internal(()))?);
+        let id = object.into();
+        let (replica, objects) = self.replica_mut_(Internal(()))?;
         let (at, members) = writable(replica, id)?;
-        search::find_mut::<S, B>(copies, at, members, false).inspect(|_| replica.lent.mark(id, 0))
+        search::find_mut::<S, B>(objects, at, members, false)
+            .inspect(|_| replica.edited.mark(id, 0))
     }
 
     /// Every `B` that this client may [edit](Self::behaviour_mut).
     fn behaviours_mut<B: Behaviour + 'static>(&mut self) -> impl Iterator<Item = (NetId, &mut B)> {
-        let lend = |(replica, copies)| {
-            search::take_pools::<S, _>(copies, Writable { replica, found: Vec::new() }).found
+        let lend = |(replica, objects)| {
+            search::take_pools::<S, _>(objects, Writable { replica, found: Vec::new() }).found
         };
         self.replica_mut_(Internal(())).map(lend).unwrap_or_default().into_iter()
     }
@@ -209,7 +211,7 @@ fn changes(replica: Option<&Replica>) -> &[(NetId, u64)] {
 }
 
 /// Where the copy of an owned object is, and which of its members the owner writes.
-pub(super) fn writable(replica: &Replica, id: NetId) -> Option<(At, u64)> {
+pub(super) fn writable(replica: &Replica, id: NetId) -> Option<(KindAndSlot, u64)> {
     let at = replica.find_live(id).filter(|_| replica.owns(id))?;
     Some(((at.kind.into(), at.slot), replica.layouts()[usize::from(at.kind)].from_owner))
 }
@@ -226,14 +228,15 @@ impl<'a, B: 'static> PoolTaker<'a> for Writable<'a, '_, B> {
             owned.filter_map(|&(id, _)| writable(self.replica, id)).filter(|(at, _)| at.0 == kind);
         let mut slots: Vec<_> = places.map(|(at, _)| at.1).collect();
         slots.sort_unstable();
-        let (mut rest, mut passed) = (pool.slots.iter_mut(), 0);
+        let mut rest = pool.slots.iter_mut();
+        let mut passed = 0;
         for index in slots {
             let Some(slot) = rest.nth((index - passed) as usize) else { return };
             let id = slot.head.id;
             passed = index + 1;
             each_mut(&mut slot.object, |member, found| {
                 if T::FROM_OWNER >> member & 1 == 1 {
-                    self.replica.lent.mark(id, 0);
+                    self.replica.edited.mark(id, 0);
                     self.found.push((id, found));
                 }
             });
