@@ -1,5 +1,9 @@
 #![doc = include_str!("../README.md")]
 #![no_std]
+#![cfg_attr(
+    not(all(feature = "replication", feature = "save", feature = "mirror")),
+    allow(unused_imports, reason = "a folder exports the same names, whichever features use them")
+)]
 
 extern crate alloc;
 

@@ -2,9 +2,9 @@
 //! optimizer drops those of the types that lack the behaviour.
 
 use super::search::{each, each_mut, first, require_level_2};
-use crate::objects::pool::Pool;
+use crate::objects::Pool;
 use crate::schema::{Walk, WalkMut};
-use crate::state::members::Members;
+use crate::state::Members;
 use crate::{NetId, Replicated};
 use alloc::vec::Vec;
 use core::marker::PhantomData;

@@ -2,8 +2,7 @@
 
 use super::search::KindAndSlot;
 use super::{behaviour_iter, search};
-use crate::objects::call::{Call, Outbound};
-use crate::objects::payload::Rpcs;
+use crate::objects::{Call, Outbound, Rpcs};
 use crate::{Behaviour, CallError, ClientId, NetId, Payload, Replicated, Server};
 use alloc::vec::Vec;
 

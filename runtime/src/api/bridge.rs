@@ -7,9 +7,7 @@ use super::client_side::writable;
 use super::search;
 use super::search::KindAndSlot;
 use crate::instance_id::InstanceId;
-use crate::state::fields::Fields;
-use crate::state::parts::TakerMut;
-use crate::state::twin;
+use crate::state::{Fields, TakerMut, twin};
 use crate::{Behaviour, Client, ClientId, Group, NetId, Object, Replicated, Server};
 use alloc::vec::Vec;
 

@@ -1,7 +1,7 @@
 //! A server's time, its clients' budgets, and its objects' motion.
 
+use crate::replication::server::ServerCore;
 use crate::replication::server::budget::{Limit, client_budget, set_limit};
-use crate::replication::server::core::ServerCore;
 use crate::{ClientId, NetId, Priority, Replicated, Server};
 use core::time::Duration;
 

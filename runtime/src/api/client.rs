@@ -2,7 +2,7 @@
 
 use super::typed_replica::TypedReplica;
 use super::{layouts, motion, packet_size};
-use crate::objects::call::AnyCall;
+use crate::objects::AnyCall;
 use crate::replication::client::ClientCore;
 use crate::schema::Wire;
 use crate::{

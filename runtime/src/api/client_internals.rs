@@ -2,11 +2,10 @@
 
 use super::search::KindAndSlot;
 use super::{behaviour_iter, search};
-use crate::descriptor::info::RequestInfo;
-use crate::objects::call::Outbound;
-use crate::objects::pool::Pool;
+use crate::descriptor::RequestInfo;
+use crate::objects::{Outbound, Pool};
 use crate::replication::replica::Replica;
-use crate::state::members::Members;
+use crate::state::Members;
 use crate::{CallError, Client, LocalClient, NetId, Replicated, RequestId};
 use alloc::vec::Vec;
 

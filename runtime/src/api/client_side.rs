@@ -3,12 +3,10 @@
 use super::client_internals::{ClientInternals, Internal};
 use super::search::{KindAndSlot, each_mut};
 use super::{motion, search};
-use crate::objects::call::{Call, Outbound};
-use crate::objects::payload::Commands;
-use crate::objects::pool::Pool;
+use crate::objects::{Call, Commands, Outbound, Pool};
 use crate::replication::replica::Replica;
 use crate::schema::PoolTaker;
-use crate::state::members::Members;
+use crate::state::Members;
 use crate::{
     Behaviour, CallError, Client, ClientEvent, Handle, Holds, LocalClient, NetId, Object, Payload,
     Replicated, Request, RequestId,

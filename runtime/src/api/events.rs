@@ -1,7 +1,7 @@
 //! What the two ends tell the game.
 
 use crate::replication::common::WireMessage;
-use crate::replication::server::events::CoreEvent;
+use crate::replication::server::CoreEvent;
 use crate::{Answer, ClientId, DisconnectReason, Error, NetId, OpenRequest, Rejection, Replicated};
 use alloc::collections::VecDeque;
 use alloc::vec::Vec;

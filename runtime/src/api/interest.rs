@@ -2,12 +2,11 @@
 
 use super::pools::LocateFn;
 use super::search::first;
-use crate::replication::server::core::ServerCore;
-use crate::replication::server::visibility::interest::Interest;
-use crate::replication::server::world::objects::Location;
-use crate::replication::server::world::record::Place;
+use crate::replication::server::ServerCore;
+use crate::replication::server::visibility::Interest;
+use crate::replication::server::world::{Location, Place};
 use crate::schema::Registry;
-use crate::state::members::Members;
+use crate::state::Members;
 use crate::{Behaviour, ClientId, Group, Holds, NetId, Point, Replicated, Server, Sight};
 use alloc::boxed::Box;
 use alloc::vec::Vec;

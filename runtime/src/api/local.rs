@@ -3,10 +3,10 @@
 use super::motion;
 use super::server::read_command;
 use super::typed_replica::TypedReplica;
-use crate::objects::call::{AnyCall, Outbound};
-use crate::replication::protocol::messages::WriteFlush;
-use crate::replication::replica::inbox::Inbox;
-use crate::replication::server::world::record::Place;
+use crate::objects::{AnyCall, Outbound};
+use crate::replication::protocol::WriteFlush;
+use crate::replication::replica::Inbox;
+use crate::replication::server::world::Place;
 use crate::{
     CallError, ClientEvent, ClientId, ConnectError, Handle, Holds, NetId, Object, Reader,
     Replicated, Server,

@@ -22,10 +22,10 @@ pub(crate) mod server;
 pub mod transport;
 mod typed_replica;
 
-use crate::replication::common::layout::ObjectLayout;
-use crate::replication::protocol::framing::MIN_PACKET_SIZE;
+use crate::replication::common::ObjectLayout;
+use crate::replication::protocol::MIN_PACKET_SIZE;
 use crate::schema::{Registry, Wire};
-use crate::state::members::Members;
+use crate::state::Members;
 use crate::{Handle, Holds, NetId, Replicated};
 use alloc::vec::Vec;
 

@@ -1,21 +1,17 @@
 //! The typed ends of motion: makes its sender and receiver for a schema that has any, and turns
 //! samples into values.
 
-use crate::encoding::codec::Codec;
-use crate::objects::pool::Pool;
-use crate::replication::motion::axis::Axis;
-use crate::replication::motion::client::lane::ReceiverLane;
-use crate::replication::motion::client::{HistorySample, MotionReceiver, new_receiver};
-use crate::replication::motion::fields::Samples;
-use crate::replication::motion::server::{MotionSender, new_sender};
-use crate::replication::motion::tracks::Mover;
-use crate::replication::motion::{LaneLayout, add_lanes, fields};
-use crate::replication::replica::Replica;
-use crate::replication::replica::events::ObjectRef;
+use crate::encoding::Codec;
+use crate::objects::Pool;
+use crate::replication::motion::client::new_receiver;
+use crate::replication::motion::server::new_sender;
+use crate::replication::motion::{
+    Axis, HistorySample, LaneLayout, MotionReceiver, MotionSender, Mover, ReceiverLane, Samples,
+    add_lanes, fields,
+};
+use crate::replication::replica::{ObjectRef, Replica};
 use crate::schema::Registry;
-use crate::state::describe::ObjectDescriptor;
-use crate::state::fields::Fields;
-use crate::state::members::Members;
+use crate::state::{Fields, Members, ObjectDescriptor};
 use crate::{Holds, NetId, Replicated, Value};
 use alloc::boxed::Box;
 use alloc::vec::Vec;

@@ -1,10 +1,10 @@
 //! Spawning, editing, owning, hiding and calling a server's objects.
 
 use super::search::{Pair, take_pools};
-use crate::objects::call::AnyCall;
+use crate::objects::AnyCall;
 use crate::replication::server::clients::Clients;
-use crate::replication::server::world::record::Place;
-use crate::state::members::assign_instance_ids;
+use crate::replication::server::world::Place;
+use crate::state::assign_instance_ids;
 use crate::{CallError, ClientId, Handle, Holds, NetId, Object, Replicated, Server};
 use alloc::vec::Vec;
 use core::any::Any;

@@ -1,15 +1,14 @@
 //! A server's objects, with a small table of functions for each type.
 
 use super::{AnyHandle, any_handle};
-use crate::descriptor::view::ViewSet;
-use crate::encoding::error::Result;
-use crate::replication::common::dyn_pool::DynPool;
-use crate::replication::motion::sender_lane::{SenderLane, gather};
-use crate::replication::owner_writes::decode::WriteDecoder;
-use crate::replication::server::world::objects::{Location, ServerObjects};
-use crate::replication::server::world::record::Place;
+use crate::descriptor::ViewSet;
+use crate::encoding::Result;
+use crate::replication::common::DynPool;
+use crate::replication::motion::{SenderLane, gather};
+use crate::replication::owner_writes::WriteDecoder;
+use crate::replication::server::world::{Location, Place, ServerObjects};
 use crate::schema::{Registry, Wire};
-use crate::state::members::Members;
+use crate::state::Members;
 use crate::{Handle, Holds, NetId, Replicated, Writer};
 use alloc::boxed::Box;
 use alloc::collections::VecDeque;

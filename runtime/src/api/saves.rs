@@ -1,17 +1,12 @@
 //! Saving and loading all of a server's objects.
 
-use crate::encoding::packed::{unzigzag, zigzag};
-use crate::encoding::shape::Shapes;
-use crate::objects::pool::{Pool, Slot};
-use crate::replication::server::core::ServerCore;
-use crate::replication::server::world::record::Place;
-use crate::save::envelope::Contents;
-use crate::save::error::OrDamaged;
-use crate::save::loader::{Loader, Opened, SavedKind};
-use crate::save::shapes::describe;
-use crate::save::{envelope, objects};
+use crate::encoding::{Shapes, unzigzag, zigzag};
+use crate::objects::{Pool, Slot};
+use crate::replication::server::ServerCore;
+use crate::replication::server::world::Place;
+use crate::save::{Contents, Loader, Opened, OrDamaged, SavedKind, describe, envelope, objects};
 use crate::schema::{Registry, Wire};
-use crate::state::members::{Members, assign_instance_ids};
+use crate::state::{Members, assign_instance_ids};
 use crate::{Holds, LoadReport, NetId, Reader, Replicated, SaveError, Server, Writer};
 use alloc::vec::Vec;
 

@@ -1,11 +1,9 @@
 //! Finds behaviours and objects in a schema's pools. All of it is compiled only for the types that a
 //! game asks for.
 
-use crate::objects::pool::Pool;
+use crate::objects::Pool;
 use crate::schema::{PoolTaker, Registry};
-use crate::state::fields::Fields;
-use crate::state::members::Members;
-use crate::state::parts::{Taker, TakerMut, view_as, view_as_mut};
+use crate::state::{Fields, Members, Taker, TakerMut, view_as, view_as_mut};
 use crate::{Holds, Replicated};
 use core::any::Any;
 use core::marker::PhantomData;

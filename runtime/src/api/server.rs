@@ -4,14 +4,13 @@ use super::pools::ServerPools;
 use super::typed_replica::TypedReplica;
 use super::{layouts, motion, packet_size};
 use crate::encoding::error;
-use crate::objects::call::{AnyCall, Target};
-use crate::replication::replica::inbox::ReplicaObjects;
+use crate::objects::{AnyCall, Target};
+use crate::replication::replica::ReplicaObjects;
 use crate::replication::server::clients::Clients;
-use crate::replication::server::core::ServerCore;
-use crate::replication::server::tick;
 use crate::replication::server::world::World;
+use crate::replication::server::{ServerCore, tick};
 use crate::schema::{Registry, Wire};
-use crate::state::members::Members;
+use crate::state::Members;
 use crate::{
     CallError, Channel, ClientId, ConnectError, ConnectionConfig, DisconnectReason, Outgoing,
     Reader, Replicated, Reply, Request, ServerConfig, ServerEvent, Writer,

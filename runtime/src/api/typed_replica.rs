@@ -1,17 +1,15 @@
 //! A client's objects and the values of its events, with a small table of functions for each type.
 
 use super::{AnyHandle, any_handle, motion};
-use crate::encoding::error::Result;
-use crate::objects::call::{AnyCall, Target};
-use crate::replication::common::buffers::Slab;
-use crate::replication::common::dyn_pool::DynPool;
-use crate::replication::common::slots::DynSlots;
-use crate::replication::motion::client::lane::ReceiverLane;
-use crate::replication::replica::events::{EventQueue, ObjectRef, ReplicaEvent};
-use crate::replication::replica::inbox::{ReplicaObjects, UpdateRun};
-use crate::replication::replica::update::MemberUpdate;
+use crate::encoding::Result;
+use crate::objects::{AnyCall, Target};
+use crate::replication::common::{DynPool, DynSlots, Slab};
+use crate::replication::motion::ReceiverLane;
+use crate::replication::replica::{
+    EventQueue, MemberUpdate, ObjectRef, ReplicaEvent, ReplicaObjects, UpdateRun,
+};
 use crate::schema::{Registry, Wire};
-use crate::state::members::Members;
+use crate::state::Members;
 use crate::{ClientEvent, DisconnectReason, Handle, Holds, NetId, Reader, Replicated};
 use alloc::vec::Vec;
 

@@ -1,9 +1,8 @@
 //! Many insertions and removals in the middle of a long list, without moving its tail for each.
 
 use super::change::Applied;
-use super::journal::{Op, OwnedOp};
 use super::order::Rope;
-use super::store::{Locator, Store};
+use super::{Locator, Op, OwnedOp, Store};
 use crate::Value;
 use alloc::vec::Vec;
 

@@ -1,10 +1,9 @@
 //! The synced `HashMap`.
 
 use super::order::{Iter, IterMut, OrderedMap};
-use super::store::Locator;
-use super::{DictionaryChange, Entry, Journaled, collection};
+use super::{DictionaryChange, Entry, Journaled, Locator, collection};
 use crate::Value;
-use crate::encoding::type_info::{TypeInfo, TypeKind};
+use crate::encoding::{TypeInfo, TypeKind};
 use core::borrow::Borrow;
 use core::fmt;
 use core::hash::Hash;

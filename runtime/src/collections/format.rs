@@ -1,14 +1,8 @@
 //! Collections on either wire: when to send operations, and when the contents.
 
-use super::Collection;
-use super::hooks::{Deferral, Staged};
-use super::journal::{BorrowedOp, Op, OwnedOp, Skip};
-use super::patch::Patch;
-use super::store::Store;
-use super::tracked::{Elements, Tracked};
-use crate::encoding::Mode;
-use crate::encoding::codec::Codec;
-use crate::encoding::error::{Error, Result, check_len};
+use super::tracked::Elements;
+use super::{BorrowedOp, Collection, Deferral, Op, OwnedOp, Patch, Skip, Staged, Store, Tracked};
+use crate::encoding::{Codec, Error, Mode, Result, check_len};
 use crate::{Reader, Writer};
 use alloc::vec::Vec;
 

@@ -1,9 +1,8 @@
 //! A collection's changes, kept in little memory until its hook takes them.
 
 use super::change::Applied;
-use super::journal::{Journaled, OwnedOp};
-use super::patch::Patch;
-use super::store::Store;
+use super::journal::Journaled;
+use super::{OwnedOp, Patch, Store};
 use crate::Value;
 use alloc::vec::{IntoIter, Vec};
 

@@ -4,7 +4,7 @@
 //! and their values are read when they are sent or when the next operation is queued, so repeated
 //! writes cost nothing. A queue that outgrows the store is dropped, and the store is sent whole.
 
-use super::store::{Locator, Store};
+use super::{Locator, Store};
 use crate::Value;
 use crate::instance_id::InstanceId;
 use alloc::boxed::Box;

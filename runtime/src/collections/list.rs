@@ -1,9 +1,8 @@
 //! The synced `Vec`.
 
-use super::store::Locator;
-use super::{Journaled, ListChange, collection};
+use super::{Journaled, ListChange, Locator, collection};
 use crate::Value;
-use crate::encoding::type_info::{TypeInfo, TypeKind};
+use crate::encoding::{TypeInfo, TypeKind};
 use alloc::vec::Vec;
 use core::cmp::Ordering;
 use core::ops::{Deref, Index, IndexMut, RangeBounds};

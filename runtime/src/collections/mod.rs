@@ -8,19 +8,19 @@ mod change;
 mod dictionary;
 mod entry;
 pub(crate) mod format;
-pub(crate) mod hooks;
-pub(crate) mod journal;
+mod hooks;
+mod journal;
 mod list;
 #[cfg(feature = "replication")]
-pub(crate) mod merge;
+mod merge;
 mod order;
-pub(crate) mod patch;
+mod patch;
 #[cfg(feature = "replication")]
 pub(crate) mod relay;
 #[cfg(feature = "serde")]
 mod serde_impls;
 mod sets;
-pub(crate) mod store;
+mod store;
 pub(crate) mod tracked;
 #[cfg(feature = "replication")]
 mod twin;
@@ -31,10 +31,18 @@ pub use entry::Entry;
 pub use list::SyncList;
 pub use sets::{SyncHashSet, SyncSortedSet};
 
-use crate::encoding::type_info::TypeKind;
+pub(crate) use format::{CollectionFormat, EntryCodec, read_ops};
+pub(crate) use hooks::{Deferral, RESUMED_AT_ONCE, Staged};
+pub(crate) use journal::{BorrowedOp, Op, OwnedOp, Skip};
+#[cfg(feature = "replication")]
+pub(crate) use merge::{Keys, Merged, OwnEdits, OwnerCopy, WriteBasis, record_by_key};
+pub(crate) use patch::Patch;
+pub(crate) use store::{Locator, Store};
+pub(crate) use tracked::{CollectionPatch, Tracked, collection_type};
+
+use crate::encoding::TypeKind;
 use change::Applied;
 use journal::Journaled;
-use store::Store;
 
 /// What the four collections have in common.
 pub trait Collection: Default + Clone {

@@ -1,11 +1,10 @@
 //! A received change to a collection: checked first, so that applying it cannot fail.
 
-use super::batch;
 use super::change::Applied;
 use super::hooks::ChangeBacklog;
-use super::journal::{Journaled, Op, OwnedOp, Skip};
-use super::store::{Locator, Store};
-use crate::encoding::error::{Result, check_len};
+use super::journal::Journaled;
+use super::{Locator, Op, OwnedOp, Skip, Store, batch};
+use crate::encoding::{Result, check_len};
 use crate::{ErrorKind, Value};
 use alloc::vec::Vec;
 use core::mem;

@@ -1,12 +1,10 @@
 //! Applies an owner's patch on the server as the game's own edits would be, so that it is passed on.
 //! Observers get only operations that did something, whatever the owner sent.
 
-use super::batch;
 use super::change::Applied;
 use super::hooks::ChangeBacklog;
-use super::journal::{Journaled, Op, OwnedOp};
-use super::patch::Patch;
-use super::store::{Locator, Store};
+use super::journal::Journaled;
+use super::{Locator, Op, OwnedOp, Patch, Store, batch};
 use crate::Value;
 use alloc::vec::Vec;
 

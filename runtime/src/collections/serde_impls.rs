@@ -1,7 +1,6 @@
 //! Collections as serde sequences and maps. What is deserialized counts as not yet sent.
 
-use super::tracked::Tracked;
-use super::{Collection, SyncDictionary, SyncHashSet, SyncList, SyncSortedSet};
+use super::{Collection, SyncDictionary, SyncHashSet, SyncList, SyncSortedSet, Tracked};
 use crate::Value;
 use alloc::vec::Vec;
 use core::fmt;

@@ -1,10 +1,9 @@
 //! The synced `HashSet` and `BTreeSet`.
 
 use super::order::{Keys, OrderedMap};
-use super::store::{Locator, Store};
-use super::{Journaled, SetChange, collection};
+use super::{Journaled, Locator, SetChange, Store, collection};
 use crate::Value;
-use crate::encoding::type_info::{TypeInfo, TypeKind};
+use crate::encoding::{TypeInfo, TypeKind};
 use alloc::collections::{BTreeSet, btree_set};
 use core::borrow::Borrow;
 use core::fmt;

@@ -1,11 +1,9 @@
 //! A collection as a field of a behaviour.
 
-use super::hooks::{ChangeBacklog, RESUMED_AT_ONCE, Staged};
-use super::journal::{Journaled, Skip};
-use super::store::Store;
-use super::{Collection, Item, Key};
-use crate::encoding::codec::{Codec, Plain};
-use crate::encoding::type_info::TypeInfo;
+use super::hooks::ChangeBacklog;
+use super::journal::Journaled;
+use super::{Collection, Item, Key, RESUMED_AT_ONCE, Skip, Staged, Store};
+use crate::encoding::{Codec, Plain, TypeInfo};
 use crate::instance_id::InstanceId;
 use alloc::boxed::Box;
 use alloc::collections::VecDeque;

@@ -2,13 +2,9 @@
 //!
 //! The *inner* one is a server's or a client's. The *outer* one is where a game edits and reads it.
 
-use super::Collection;
-use super::hooks::Staged;
-use super::journal::{Journaled, Skip};
-use super::patch::Patch;
+use super::journal::Journaled;
 use super::relay::relay;
-use super::store::Store;
-use super::tracked::Tracked;
+use super::{Collection, Patch, Skip, Staged, Store, Tracked};
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 

@@ -1,10 +1,8 @@
 //! Constant descriptions of generated types, for tools and debuggers.
 
-use super::view::{View, ViewMasks};
+use super::{View, ViewMasks};
 use crate::Reader;
-use crate::encoding::codec::AxisLayout;
-use crate::encoding::error::Result;
-use crate::encoding::type_info::TypeInfo;
+use crate::encoding::{AxisLayout, Result, TypeInfo};
 use core::any::TypeId;
 use core::time::Duration;
 

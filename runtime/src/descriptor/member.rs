@@ -1,8 +1,7 @@
 //! What replication needs to know of one behaviour in an object. It is worked out from the descriptor at
 //! compile time, so that a program need not hold the names and types of all fields.
 
-use super::info::{RequestInfo, mask_where};
-use super::view::ViewMasks;
+use super::{RequestInfo, ViewMasks, mask_where};
 use crate::{BehaviourInfo, Hook};
 use core::time::Duration;
 

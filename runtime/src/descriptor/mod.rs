@@ -6,4 +6,7 @@
 
 pub(crate) mod info;
 pub(crate) mod member;
-pub(crate) mod view;
+mod view;
+pub(crate) use info::{FieldInfo, RequestInfo, mask_where, setters};
+pub(crate) use member::{MemberLayout, outline};
+pub(crate) use view::{VIEWS, View, ViewMasks, ViewSet};

@@ -1,6 +1,7 @@
 //! Descriptions of types, as a save holds them. They say what a value is, and not how a wire spells it.
 
-use super::type_info::{PartInfo, TypeInfo, TypeKind, part};
+use super::type_info::part;
+use super::{PartInfo, TypeInfo, TypeKind};
 use crate::Value;
 use alloc::collections::BTreeMap;
 use alloc::vec::Vec;

@@ -1,7 +1,7 @@
 //! The encoding of values in a save. It is exact, and the same whatever the wire and the attributes.
 //! Every value takes at least one byte, which keeps the work of reading in proportion to the input.
 
-use super::error::{Error, Result};
+use super::{Error, Result};
 use crate::{ErrorKind, NetId, Reader, Value, Writer};
 use alloc::vec::Vec;
 

@@ -1,6 +1,6 @@
 //! The type of a value, as constant data. It says what a value is, and not how a wire encodes it.
 
-use super::shape::{Family, Shape, Shapes};
+use super::{Family, Shape, Shapes};
 use crate::Value;
 use core::any::TypeId;
 use core::fmt;

@@ -1,6 +1,6 @@
 //! The buffer that state is written to.
 
-use super::error::Result;
+use super::Result;
 use crate::{Error, NetId, Value};
 use alloc::boxed::Box;
 use alloc::vec::Vec;

@@ -1,8 +1,8 @@
 //! Commands and rpcs.
 
 use super::handle::Handle;
-use crate::descriptor::info::setters;
-use crate::encoding::error::Result;
+use crate::descriptor::setters;
+use crate::encoding::Result;
 use crate::{Error, NetId, Reader, Writer};
 use core::fmt::Debug;
 

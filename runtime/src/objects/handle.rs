@@ -1,12 +1,8 @@
 //! Typed references to objects.
 
-use super::typed_id::impl_by_key;
-use crate::encoding::codec::{Codec, Fixed};
-use crate::encoding::error::Result;
-use crate::encoding::shape::Shape;
-use crate::encoding::short::ShortEncoding;
-use crate::encoding::stored::{store_id, stored};
-use crate::encoding::type_info::TypeKind;
+use super::impl_by_key;
+use crate::encoding::stored::stored;
+use crate::encoding::{Codec, Fixed, Result, Shape, ShortEncoding, TypeKind, store_id};
 use crate::{NetId, Reader, Value, Writer};
 use core::fmt;
 use core::marker::PhantomData;

@@ -10,4 +10,9 @@ pub(crate) mod handle;
 pub(crate) mod payload;
 pub(crate) mod pool;
 pub(crate) mod request;
-pub(crate) mod typed_id;
+mod typed_id;
+
+pub(crate) use call::{AnyCall, Call, CallHead, Outbound, Target};
+pub(crate) use payload::{Commands, Rpcs};
+pub(crate) use pool::{Pool, Slot, SlotHeader};
+pub(crate) use typed_id::impl_by_key;

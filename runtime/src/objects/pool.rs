@@ -3,7 +3,7 @@
 use super::handle::Handle;
 use crate::NetId;
 use crate::instance_id::InstanceId;
-use crate::state::members::{Members, has_instance_ids, reassign_instance_ids};
+use crate::state::{Members, has_instance_ids, reassign_instance_ids};
 use alloc::vec::Vec;
 use core::mem::ManuallyDrop;
 

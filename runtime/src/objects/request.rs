@@ -1,8 +1,9 @@
 //! Commands that have an answer.
 
-use super::call::{Call, CallInfo};
-use crate::descriptor::info::RequestInfo;
-use crate::encoding::error::Result;
+use super::Call;
+use super::call::CallInfo;
+use crate::descriptor::RequestInfo;
+use crate::encoding::Result;
 use crate::{Reader, Value, Writer};
 use core::any::TypeId;
 

@@ -5,7 +5,7 @@
 
 pub(crate) mod common;
 
-pub(crate) mod fec;
+mod fec;
 pub(crate) mod motion;
 
 pub(crate) mod replica;

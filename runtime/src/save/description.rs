@@ -1,8 +1,9 @@
 //! A list of shapes as bytes, and back.
 
-use crate::encoding::error::{Error, Result, check_len};
-use crate::encoding::shape::{Family, Form, Names, RecordPart, RecordShape, Shape, ShapeId};
-use crate::encoding::stored::{Source, store_bytes};
+use crate::encoding::{
+    Error, Family, Form, Names, RecordPart, RecordShape, Result, Shape, ShapeId, Source, check_len,
+    store_bytes,
+};
 use crate::{Reader, Writer};
 use alloc::vec::Vec;
 

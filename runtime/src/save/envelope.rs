@@ -1,9 +1,8 @@
 //! What every save begins and ends with.
 
-use super::description;
-use super::error::{OrDamaged, SaveError, SaveErrorKind};
-use crate::encoding::shape::Shapes;
-use crate::encoding::stored::{Source, store_bytes};
+use super::error::{SaveError, SaveErrorKind};
+use super::{OrDamaged, description};
+use crate::encoding::{Shapes, Source, store_bytes};
 use crate::{Reader, Writer};
 use alloc::vec::Vec;
 use twox_hash::XxHash64;

@@ -1,12 +1,10 @@
 //! Goes through a save's objects, converting them if the schema has changed.
 
 use super::convert::Converter;
-use super::envelope::Contents;
-use super::error::{OrDamaged, SaveError, SaveErrorKind};
-use super::{description, envelope, objects};
-use crate::encoding::shape::{Form, RecordShape, Shape, ShapeId, Shapes};
-use crate::encoding::stored::Source;
-use crate::state::members::Members;
+use super::error::{SaveError, SaveErrorKind};
+use super::{Contents, OrDamaged, description, envelope, objects};
+use crate::encoding::{Form, RecordShape, Shape, ShapeId, Shapes, Source};
+use crate::state::Members;
 use crate::{LoadReport, Reader};
 use alloc::vec::Vec;
 

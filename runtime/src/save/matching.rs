@@ -1,6 +1,6 @@
 //! Which part of a saved type is which part of today's.
 
-use crate::encoding::shape::{Form, Names, RecordPart, RecordShape, Shape};
+use crate::encoding::{Form, Names, RecordPart, RecordShape, Shape};
 use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
 

@@ -5,19 +5,21 @@ mod convert;
 mod description;
 pub(crate) mod envelope;
 pub(crate) mod error;
-pub(crate) mod loader;
+mod loader;
 mod matching;
 pub(crate) mod objects;
 pub(crate) mod report;
-pub(crate) mod shapes;
+mod shapes;
 mod skip;
 
-use crate::encoding::shape::Shapes;
+pub(crate) use envelope::Contents;
+pub(crate) use error::OrDamaged;
+pub(crate) use loader::{Loader, Opened, SavedKind};
+pub(crate) use shapes::describe;
+
+use crate::encoding::Shapes;
 use crate::{LoadReport, Object, SaveError};
 use alloc::vec::Vec;
-use envelope::Contents;
-use loader::Opened;
-use shapes::describe;
 
 /// One object as a save, for a database row or a move to another server. It has no id.
 ///

@@ -2,19 +2,13 @@
 //! All of it is compiled only for a program that saves or loads.
 
 use super::error::{SaveError, SaveErrorKind};
-use crate::collections::Collection;
-use crate::collections::format::EntryCodec;
-use crate::collections::hooks::Staged;
-use crate::collections::journal::Skip;
-use crate::collections::patch::Patch;
-use crate::collections::store::Store;
-use crate::collections::tracked::{CollectionPatch, Tracked};
-use crate::encoding::codec::Codec;
-use crate::encoding::error::Result;
-use crate::encoding::stored::{Source, presence, store_opaque, store_value};
-use crate::state::fields::{Field, Fields, Input, Output, locate};
-use crate::state::members::{Members, Visitor, VisitorMut};
-use crate::state::{Mode, custom};
+use crate::collections::{
+    Collection, CollectionPatch, EntryCodec, Patch, Skip, Staged, Store, Tracked,
+};
+use crate::encoding::{Codec, Result, Source, presence, store_opaque, store_value};
+use crate::state::{
+    Field, Fields, Input, Members, Mode, Output, Visitor, VisitorMut, custom, locate,
+};
 use crate::{CustomBehaviour, NetId, Value, Writer};
 use alloc::boxed::Box;
 use alloc::collections::BTreeSet;

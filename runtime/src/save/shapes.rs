@@ -1,11 +1,8 @@
 //! Turns an object's descriptor into the shapes that a save lists.
 
-use crate::BehaviourInfo;
-use crate::descriptor::info::FieldInfo;
-use crate::encoding::shape::{Form, Names, RecordPart, Shape, Shapes};
-use crate::encoding::type_info::PartInfo;
-use crate::state::describe::ObjectDescriptor;
-use crate::state::members::Members;
+use crate::encoding::{Form, Names, PartInfo, RecordPart, Shape, Shapes};
+use crate::state::{Members, ObjectDescriptor};
+use crate::{BehaviourInfo, FieldInfo};
 use alloc::vec::Vec;
 
 /// The name of the field that a hand-written behaviour is saved as. No schema's name starts so.

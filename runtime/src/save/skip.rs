@@ -1,8 +1,6 @@
 //! Passes over a saved value.
 
-use crate::encoding::error::{Error, Result};
-use crate::encoding::shape::{Form, RecordPart, RecordShape, Shape, ShapeId};
-use crate::encoding::stored::Source;
+use crate::encoding::{Error, Form, RecordPart, RecordShape, Result, Shape, ShapeId, Source};
 
 /// Reads which variant of an enum follows.
 pub fn variant<'a>(

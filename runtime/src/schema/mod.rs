@@ -12,9 +12,8 @@ pub use crate::state::format::Format as Wire;
 pub use wire::{RunReport, Wire};
 
 use crate::Handle;
-use crate::objects::call::AnyCall;
-use crate::objects::pool::Pool;
-use crate::state::members::Members;
+use crate::objects::{AnyCall, Pool};
+use crate::state::Members;
 use core::fmt::Debug;
 
 /// The code of a message, and what tells whether bytes are its fields.

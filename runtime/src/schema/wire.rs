@@ -1,18 +1,13 @@
 //! All that a wire is: bytes for state, messages, and perhaps some fast paths.
 
-use crate::descriptor::member::MemberLayout;
-use crate::descriptor::view::ViewSet;
-use crate::encoding::error::Result;
-use crate::objects::pool::{Pool, Slot};
-use crate::replication::protocol::Types;
-use crate::replication::protocol::client::ClientProtocol;
-use crate::replication::protocol::components::ServerComponents;
-use crate::replication::protocol::format::WireFormat;
-use crate::replication::protocol::server::{ClientDecoder, SaveNote, ServerProtocol};
-use crate::replication::replica::events::{EventQueue, ObjectRef};
-use crate::replication::replica::inbox::UpdateRun;
-use crate::state::format::Format;
-use crate::state::members::Members;
+use crate::descriptor::{MemberLayout, ViewSet};
+use crate::encoding::Result;
+use crate::objects::{Pool, Slot};
+use crate::replication::protocol::{
+    ClientDecoder, ClientProtocol, SaveNote, ServerComponents, ServerProtocol, Types, WireFormat,
+};
+use crate::replication::replica::{EventQueue, ObjectRef, UpdateRun};
+use crate::state::{Format, Members};
 use crate::{NetId, SyncState, Writer};
 use alloc::boxed::Box;
 

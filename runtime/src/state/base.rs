@@ -1,6 +1,6 @@
 //! Inheritance: a derived behaviour holds its base as a field, and lends it through `DerefMut`.
 
-use super::fields::{Fields, Report};
+use super::{Fields, Report};
 use crate::instance_id::InstanceId;
 
 /// Notices when the base is assigned over.

@@ -3,7 +3,7 @@
 //! To saves and to a host they are custom behaviours, which write their whole state.
 
 use super::{CustomBehaviour, DirtyMask};
-use crate::encoding::error::Result;
+use crate::encoding::Result;
 use crate::{Quat, Reader, Value, Vec3, Writer};
 use core::any::Any;
 use core::fmt::Debug;

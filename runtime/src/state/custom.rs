@@ -1,7 +1,6 @@
 //! `extern behaviour`: state whose serializers the user writes.
 
-use super::component::Component;
-use super::{DirtyMask, Mode};
+use super::{Component, DirtyMask, Mode};
 use crate::encoding::error;
 use crate::{Error, Reader, Writer};
 use core::fmt::Debug;

@@ -1,15 +1,10 @@
 //! An object's whole descriptor, for saves and motion. What older generated code leaves out of it is filled
 //! in here, so that nothing else needs to know of levels.
 
-use super::fields::{Field, Fields, Output};
-use super::members::{Members, Visitor};
-use crate::collections::Collection;
-use crate::collections::format::EntryCodec;
-use crate::collections::tracked::{Tracked, collection_type};
-use crate::descriptor::info::{FieldInfo, mask_where};
-use crate::encoding::codec::Codec;
-use crate::encoding::error::Result;
-use crate::encoding::type_info::TypeInfo;
+use super::{Field, Fields, Members, Output, Visitor};
+use crate::collections::{Collection, EntryCodec, Tracked, collection_type};
+use crate::descriptor::{FieldInfo, mask_where};
+use crate::encoding::{Codec, Result, TypeInfo};
 use crate::{BehaviourInfo, ObjectInfo, Value};
 use alloc::vec::Vec;
 

@@ -1,6 +1,6 @@
 //! The dirty mask of a hand-written behaviour.
 
-use super::mask::Mask;
+use super::Mask;
 use core::fmt;
 use core::sync::atomic::AtomicBool;
 use core::sync::atomic::Ordering::Relaxed;

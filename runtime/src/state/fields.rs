@@ -1,17 +1,9 @@
 //! What a generated behaviour implements: a walk over its fields, for any wire to drive.
 
-use super::component::Component;
-use super::format::Format;
-use super::mask::{Bits, Mask};
-use super::{CustomBehaviour, Driver, Mode, SyncState};
-use crate::collections::Collection;
-use crate::collections::format::EntryCodec;
-use crate::collections::hooks::Deferral;
-use crate::collections::tracked::{CollectionPatch, Tracked};
-use crate::descriptor::info::mask_where;
-use crate::descriptor::view::{ViewMasks, ViewSet};
-use crate::encoding::codec::{Codec, Plain};
-use crate::encoding::error::Result;
+use super::{Bits, Component, CustomBehaviour, Driver, Format, Mask, Mode, SyncState};
+use crate::collections::{Collection, CollectionPatch, Deferral, EntryCodec, Tracked};
+use crate::descriptor::{ViewMasks, ViewSet, mask_where};
+use crate::encoding::{Codec, Plain, Result};
 use crate::{BehaviourInfo, Error, Hook, Reader, Value, Writer};
 
 /// The bit and the codec of a field.

@@ -1,12 +1,9 @@
 //! What a wire says about the bytes of behaviours and objects.
 
-use super::Mode;
-use super::fields::Fields;
-use super::members::Members;
-use crate::collections::format::CollectionFormat;
-use crate::collections::hooks::Deferral;
-use crate::descriptor::view::ViewSet;
-use crate::encoding::error::Result;
+use super::{Fields, Members, Mode};
+use crate::collections::{CollectionFormat, Deferral};
+use crate::descriptor::ViewSet;
+use crate::encoding::Result;
 use crate::{Reader, Writer};
 
 /// The bytes of state. The writers return whether there was anything to send, and may leave bytes

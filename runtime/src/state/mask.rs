@@ -1,8 +1,8 @@
 //! The dirty bits of one level of a behaviour, and the setters that go through them.
 
-use super::fields::Field;
+use super::Field;
 use crate::Value;
-use crate::encoding::codec::{Code, Codec, Lossy, Width};
+use crate::encoding::{Code, Codec, Lossy, Width};
 use crate::instance_id::InstanceIdCell;
 use alloc::string::String;
 use core::fmt;

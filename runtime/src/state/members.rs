@@ -1,14 +1,9 @@
 //! What a generated object implements: a walk over its behaviours, which are called members here.
 //! A member mask has bit `i` for the member at index `i`.
 
-use super::fields::Fields;
-use super::format::Format;
-use super::parts::{Taker, TakerMut};
-use super::{Driver, Mode, SyncState, fields};
-use crate::descriptor::info::mask_where;
-use crate::descriptor::member::MemberLayout;
-use crate::descriptor::view::{View, ViewMasks, ViewSet};
-use crate::encoding::error::Result;
+use super::{Driver, Fields, Format, Mode, SyncState, Taker, TakerMut, fields};
+use crate::descriptor::{MemberLayout, View, ViewMasks, ViewSet, mask_where};
+use crate::encoding::Result;
 use crate::instance_id::InstanceId;
 use crate::{ObjectInfo, Reader, Writer};
 

@@ -1,14 +1,11 @@
 //! Walks that merge the owner's and the server's edits of a behaviour's dictionaries and sets.
 
-use super::fields::{Field, Fields, Input, Output};
-use crate::collections::Collection;
-use crate::collections::format::EntryCodec;
-use crate::collections::hooks::Staged;
-use crate::collections::merge::{Keys, Merged, OwnEdits, OwnerCopy, WriteBasis, record_by_key};
-use crate::collections::patch::Patch;
-use crate::collections::store::Store;
-use crate::collections::tracked::{CollectionPatch, Tracked};
-use crate::encoding::error::Result;
+use super::{Field, Fields, Input, Output};
+use crate::collections::{
+    Collection, CollectionPatch, EntryCodec, Keys, Merged, OwnEdits, OwnerCopy, Patch, Staged,
+    Store, Tracked, WriteBasis, record_by_key,
+};
+use crate::encoding::Result;
 use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
 

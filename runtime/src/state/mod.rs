@@ -4,17 +4,17 @@ pub(crate) mod base;
 pub(crate) mod component;
 pub(crate) mod custom;
 #[cfg(any(feature = "replication", feature = "save"))]
-pub(crate) mod describe;
+mod describe;
 mod dirty;
 pub(crate) mod fields;
 pub(crate) mod format;
 pub(crate) mod mask;
 pub(crate) mod members;
 #[cfg(feature = "replication")]
-pub(crate) mod merge;
+mod merge;
 pub(crate) mod parts;
 #[cfg(feature = "replication")]
-pub(crate) mod patch_filter;
+mod patch_filter;
 #[cfg(feature = "replication")]
 pub(crate) mod twin;
 
@@ -22,11 +22,27 @@ pub(crate) use crate::encoding::Mode;
 pub use custom::CustomBehaviour;
 pub use dirty::DirtyMask;
 
-use crate::descriptor::view::ViewSet;
+pub(crate) use component::{Component, Pose};
+#[cfg(any(feature = "replication", feature = "save"))]
+pub(crate) use describe::ObjectDescriptor;
+pub(crate) use fields::{AsBehaviour, Field, Fields, Input, Output, Report, locate};
+pub(crate) use format::Format;
+pub(crate) use mask::{Bits, Mask};
+pub(crate) use members::{
+    MemberInput, MemberPatch, Members, Visitor, VisitorMut, assign_instance_ids, bits_in,
+    clear_members, dirty_members, has_instance_ids, members_in, reassign_instance_ids,
+};
+#[cfg(feature = "replication")]
+pub(crate) use merge::{
+    CopyUpdate, CorrectionMerge, OwnerCopies, WriteMerge, start_recording_by_key,
+};
+pub(crate) use parts::{Taker, TakerMut, view_as, view_as_mut};
+#[cfg(feature = "replication")]
+pub(crate) use patch_filter::{filter_patch, relayed};
+
+use crate::descriptor::ViewSet;
 use crate::encoding::error;
 use crate::{BehaviourInfo, Error, ObjectInfo, Reader, Writer};
-use fields::Fields;
-use members::Members;
 
 /// Who the bytes are for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

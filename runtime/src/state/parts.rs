@@ -1,7 +1,7 @@
 //! Finds a behaviour among an object's members and their ancestors. The compiler knows every type,
 //! so only the offset of a field is left of the search.
 
-use super::fields::Fields;
+use super::Fields;
 use core::any::{Any, TypeId};
 
 /// Takes members in order, and may keep them.

@@ -1,15 +1,10 @@
 //! Visitors for a behaviour that its owner writes.
 
-use super::CustomBehaviour;
-use super::fields::{Field, Fields, Input, Output};
+use super::{CustomBehaviour, Field, Fields, Input, Output};
 use crate::Value;
-use crate::collections::Collection;
-use crate::collections::format::EntryCodec;
-use crate::collections::hooks::Staged;
 use crate::collections::relay::relay;
-use crate::collections::tracked::{CollectionPatch, Tracked};
-use crate::encoding::codec::Codec;
-use crate::encoding::error::Result;
+use crate::collections::{Collection, CollectionPatch, EntryCodec, Staged, Tracked};
+use crate::encoding::{Codec, Result};
 
 /// Returns the fields that a patch has. A server passes its `stale` fields, which are taken out of
 /// the patch, and the collections then relay the rest to the observers.

@@ -3,14 +3,10 @@
 //! The *inner* one is a server's or a client's. The *outer* one is where a game edits and reads it. Nothing
 //! is encoded on the way, so values stay exact and nothing can fail.
 
-use super::CustomBehaviour;
-use super::fields::{Field, Fields, Input, Output};
+use super::{CustomBehaviour, Field, Fields, Input, Output};
 use crate::Value;
-use crate::collections::Collection;
-use crate::collections::format::EntryCodec;
-use crate::collections::tracked::{CollectionPatch, Tracked};
-use crate::encoding::codec::Codec;
-use crate::encoding::error::Result;
+use crate::collections::{Collection, CollectionPatch, EntryCodec, Tracked};
+use crate::encoding::{Codec, Result};
 use core::any::Any;
 
 /// Makes the outer one's dirty `fields` the inner one's.

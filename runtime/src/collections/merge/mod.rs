@@ -11,11 +11,9 @@ mod server;
 pub(crate) use owner::{OwnEdits, record_by_key};
 pub(crate) use server::{Merged, OwnerCopy, WriteBasis};
 
-use super::format::EntryCodec;
-use super::journal::Op;
-use super::store::{Locator, Store};
+use super::{EntryCodec, Locator, Op, Store};
 use crate::Writer;
-use crate::encoding::error::Result;
+use crate::encoding::Result;
 use alloc::collections::BTreeSet;
 use alloc::vec::Vec;
 

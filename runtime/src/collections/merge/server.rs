@@ -6,7 +6,7 @@ use crate::collections::format::EntryCodec;
 use crate::collections::journal::{Op, OwnedOp, Skip};
 use crate::collections::patch::{Patch, apply_op};
 use crate::collections::store::{Locator, Store};
-use crate::encoding::error::Result;
+use crate::encoding::Result;
 use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
 

@@ -17,8 +17,7 @@ pub use numbers::{Fixed, Zigzag};
 pub use quantize::{Quantize, Stepped, Wrapped};
 pub use smallest_three::SmallestThree;
 
-use super::error::Result;
-use super::short::ShortEncoding;
+use super::{Result, ShortEncoding};
 use crate::{Reader, Value, Writer};
 
 /// One encoding of `T`.

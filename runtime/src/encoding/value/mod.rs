@@ -10,11 +10,8 @@ mod standard;
 pub use compound::{Map, Set};
 pub use math::{Color, Color32, IVec2, IVec3, Quat, Vec2, Vec3, Vec4};
 
-use super::error::Result;
-use super::shape::{Shape, Shapes};
-use super::short::ShortEncoding;
-use super::stored::{Source, store_id, store_opaque, stored};
-use super::type_info::TypeKind;
+use super::stored::stored;
+use super::{Result, Shape, Shapes, ShortEncoding, Source, TypeKind, store_id, store_opaque};
 use crate::{Error, Reader, Writer};
 use core::fmt;
 use core::fmt::Debug;

@@ -2,4 +2,7 @@
 
 pub(crate) mod replies;
 pub(crate) mod requests;
-pub(crate) mod rpcs;
+mod rpcs;
+pub(crate) use replies::OpenRequest;
+pub(crate) use requests::{Answer, PendingRequests, RequestId};
+pub(crate) use rpcs::{QueuedRpc, RpcAddress, RpcLimits, RpcQueue, RpcRoute};

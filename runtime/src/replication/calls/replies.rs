@@ -1,6 +1,6 @@
 //! Requests that wait for the game's answer.
 
-use crate::descriptor::info::RequestInfo;
+use crate::descriptor::RequestInfo;
 use crate::replication::server::connections::ConnectionKey;
 use crate::{NetId, Reader, Request, RequestId};
 use alloc::vec::Vec;

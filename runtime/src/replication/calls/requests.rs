@@ -1,8 +1,8 @@
 //! A client's requests, from when they are made until each has ended.
 
-use crate::descriptor::info::RequestInfo;
-use crate::encoding::error::Result;
-use crate::replication::common::traffic::MAX_OPEN_REQUESTS;
+use crate::descriptor::RequestInfo;
+use crate::encoding::Result;
+use crate::replication::common::MAX_OPEN_REQUESTS;
 use crate::{CallError, NetId, NoAnswer, Reader, Request};
 use alloc::boxed::Box;
 use alloc::collections::VecDeque;

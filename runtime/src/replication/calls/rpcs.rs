@@ -1,14 +1,11 @@
 //! Rpcs: written and addressed when they are called, and sent after the tick's state.
 
-use crate::objects::call::{CallHead, Outbound};
-use crate::replication::common::buffers::release;
-use crate::replication::protocol::server::ServerProtocol;
-use crate::replication::server::connections::connection::Phase;
-use crate::replication::server::connections::{ConnectionKey, Connections, Peer};
-use crate::replication::server::outbox::recipients::Recipients;
-use crate::replication::server::world::access::Access;
-use crate::replication::server::world::directory::Directory;
-use crate::replication::server::world::record::{ObjectRecord, Place};
+use crate::objects::{CallHead, Outbound};
+use crate::replication::common::release;
+use crate::replication::protocol::ServerProtocol;
+use crate::replication::server::connections::{ConnectionKey, Connections, Peer, Phase};
+use crate::replication::server::outbox::Recipients;
+use crate::replication::server::world::{Access, Directory, ObjectRecord, Place};
 use crate::{CallError, Channel, NetId, Writer};
 use alloc::vec::Vec;
 use core::ops::Range;

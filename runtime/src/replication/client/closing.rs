@@ -2,8 +2,8 @@
 
 use super::ClientCore;
 use crate::replication::common::Channel;
-use crate::replication::protocol::messages::WriteFlush;
-use crate::replication::replica::inbox::ReplicaObjects;
+use crate::replication::protocol::WriteFlush;
+use crate::replication::replica::ReplicaObjects;
 use core::fmt;
 use core::time::Duration;
 

@@ -3,27 +3,22 @@
 
 pub(crate) mod closing;
 pub(crate) mod config;
-pub(crate) mod send_queue;
-pub(crate) mod window;
+mod send_queue;
+mod window;
 
-use super::clock::interval::TickTimes;
-use super::common::layout::ObjectLayout;
-use super::common::reasons::{CallError, DisconnectReason};
-use super::common::traffic::{MAX_MESSAGE_BYTES, WINDOW};
-use super::common::{Channel, WireMessage};
-use super::fec::receiver;
-use super::fec::receiver::FecReceiver;
-use super::motion::client::MotionReceiver;
-use super::owner_writes::client::WriteSender;
-use super::protocol::client::ClientProtocol;
-use super::protocol::components::{ComponentOutbox, Recipient};
-use super::protocol::framing::unreliable_size;
-use super::protocol::messages::{Capabilities, WriteFlush};
-use super::replica::Replica;
-use super::replica::events::ReplicaEvent;
-use super::replica::inbox::{Inbox, ReplicaObjects};
-use crate::descriptor::info::RequestInfo;
-use crate::objects::call::Outbound;
+use super::clock::TickTimes;
+use super::common::{
+    CallError, Channel, DisconnectReason, MAX_MESSAGE_BYTES, ObjectLayout, WINDOW, WireMessage,
+};
+use super::fec::{FecReceiver, receiver};
+use super::motion::MotionReceiver;
+use super::owner_writes::WriteSender;
+use super::protocol::{
+    Capabilities, ClientProtocol, ComponentOutbox, Recipient, WriteFlush, unreliable_size,
+};
+use super::replica::{Inbox, Replica, ReplicaEvent, ReplicaObjects};
+use crate::descriptor::RequestInfo;
+use crate::objects::Outbound;
 use crate::{RequestId, Writer};
 use alloc::boxed::Box;
 use alloc::vec::Vec;

@@ -1,7 +1,7 @@
 //! The messages of one channel that wait to be sent.
 
 use crate::Writer;
-use crate::replication::common::traffic::units;
+use crate::replication::common::units;
 use alloc::collections::VecDeque;
 
 #[derive(Clone, Copy, Debug)]

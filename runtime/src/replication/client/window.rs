@@ -1,6 +1,6 @@
 //! How much a client may send before the server confirms what it has.
 
-use crate::replication::common::traffic::{RECEIPT, WINDOW};
+use crate::replication::common::{RECEIPT, WINDOW};
 use core::time::Duration;
 
 /// A server of release 1 sends no receipts. What was sent to it counts as confirmed after this

@@ -1,8 +1,8 @@
 //! What a client knows of the server's time, and the clock by which it plays motion back.
 
 use crate::Reader;
-use crate::encoding::error::{Error, Result};
-use crate::replication::motion::block::{ClockSync, TickStamp};
+use crate::encoding::{Error, Result};
+use crate::replication::motion::{ClockSync, TickStamp};
 use core::time::Duration;
 
 const MILLI: i64 = 1_000_000;

@@ -1,5 +1,8 @@
 //! Time: the server's clock as its clients learn it, and the intervals between updates.
 
-pub(crate) mod client;
-pub(crate) mod interval;
-pub(crate) mod server;
+mod client;
+mod interval;
+mod server;
+pub(crate) use client::ClockReceiver;
+pub(crate) use interval::TickTimes;
+pub(crate) use server::ClockSender;

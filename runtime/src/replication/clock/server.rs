@@ -4,14 +4,10 @@
 //! also gets a time stamp, which counts from the last sync's epoch.
 
 use crate::Writer;
-use crate::replication::motion::block::{Block, ClockSync, TickStamp};
-use crate::replication::protocol::format::Stage;
-use crate::replication::protocol::messages::Notice;
-use crate::replication::protocol::server::ServerProtocol;
-use crate::replication::server::connections::sync_classes::{ClientsByClass, JOINING, SYNCED};
-use crate::replication::server::connections::{Connections, Peer};
-use crate::replication::server::outbox::Outbox;
-use crate::replication::server::outbox::recipients::{ClientSet, Recipients};
+use crate::replication::motion::{Block, ClockSync, TickStamp};
+use crate::replication::protocol::{Notice, ServerProtocol, Stage};
+use crate::replication::server::connections::{ClientsByClass, Connections, JOINING, Peer, SYNCED};
+use crate::replication::server::outbox::{ClientSet, Outbox, Recipients};
 use alloc::vec::Vec;
 use core::mem::take;
 use core::ops::Range;

@@ -1,9 +1,8 @@
 //! An object's components, whatever its type.
 
-use super::dyn_pool::DynPool;
-use super::layout::ObjectLayout;
+use super::{DynPool, ObjectLayout};
 use crate::NetId;
-use crate::state::component::Component;
+use crate::state::Component;
 use core::any::Any;
 
 /// An object that has components.

@@ -1,19 +1,15 @@
 //! The pools and behaviours of a sender, behind trait objects. This is all of sending that is
 //! compiled for each type, apart from a wire's hot loops.
 
-use super::slots::DynSlots;
+use super::DynSlots;
 use crate::Writer;
-use crate::descriptor::view::ViewSet;
-use crate::encoding::error::Result;
-use crate::objects::pool::Pool;
-use crate::state::Mode;
-use crate::state::component::Component;
-use crate::state::fields::Fields;
-use crate::state::format::Format;
-use crate::state::members::{Members, VisitorMut, dirty_members};
-use crate::state::merge::{CopyUpdate, start_recording_by_key};
-use crate::state::parts::TakerMut;
-use crate::state::patch_filter::relayed;
+use crate::descriptor::ViewSet;
+use crate::encoding::Result;
+use crate::objects::Pool;
+use crate::state::{
+    Component, CopyUpdate, Fields, Format, Members, Mode, TakerMut, VisitorMut, dirty_members,
+    relayed, start_recording_by_key,
+};
 use alloc::vec::Vec;
 use core::marker::PhantomData;
 

@@ -1,8 +1,7 @@
 //! What replication needs to know about a type of object, as plain data.
 
-use crate::descriptor::member::{MemberLayout, outline};
-use crate::descriptor::view::{View, ViewMasks};
-use crate::state::members::Members;
+use crate::descriptor::{MemberLayout, View, ViewMasks, outline};
+use crate::state::Members;
 use alloc::vec::Vec;
 
 /// The indexes of the bits that are set, from the lowest.

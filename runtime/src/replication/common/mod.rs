@@ -1,14 +1,27 @@
 //! The types and the small containers that both ends share.
 
-pub(crate) mod buffers;
-pub(crate) mod dyn_object;
-pub(crate) mod dyn_pool;
-pub(crate) mod id_map;
-pub(crate) mod layout;
+mod buffers;
+mod dyn_object;
+mod dyn_pool;
+mod id_map;
+mod layout;
 pub(crate) mod reasons;
-pub(crate) mod slots;
+mod slots;
 pub(crate) mod sort;
-pub(crate) mod traffic;
+mod traffic;
+
+pub(crate) use buffers::{Slab, is_large, recycle, recycle_bytes, release, remove_and_shrink};
+pub(crate) use dyn_object::DynObject;
+pub(crate) use dyn_pool::{DynBehaviour, DynPool};
+pub(crate) use id_map::IdMap;
+pub(crate) use layout::{ObjectLayout, indexes};
+pub(crate) use reasons::{CallError, DisconnectReason};
+pub(crate) use slots::DynSlots;
+pub(crate) use sort::{small_sort, sort_by};
+pub(crate) use traffic::{
+    MAX_BYTES_PER_TICK, MAX_MESSAGE_BYTES, MAX_MESSAGES_PER_TICK, MAX_OPEN_REQUESTS, RECEIPT,
+    WINDOW, units,
+};
 
 use alloc::vec::Vec;
 use core::fmt;

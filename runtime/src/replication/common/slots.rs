@@ -1,8 +1,8 @@
 //! A pool of objects whose type is not known.
 
 use crate::NetId;
-use crate::objects::pool::{Pool, Slot, SlotHeader};
-use crate::state::members::{Members, assign_instance_ids};
+use crate::objects::{Pool, Slot, SlotHeader};
+use crate::state::{Members, assign_instance_ids};
 
 /// A pool smaller than this is never worth compacting.
 const LEAST_SLOTS: usize = 1024;

@@ -1,7 +1,7 @@
 //! A client's acknowledgement.
 
 use super::header::{malformed, read_number};
-use crate::encoding::error::Result;
+use crate::encoding::Result;
 use crate::{Reader, Writer};
 use core::ops::Range;
 

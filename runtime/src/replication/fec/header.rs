@@ -1,7 +1,7 @@
 //! The header of an FEC packet.
 
 use super::{SHARED, WINDOW};
-use crate::encoding::error::{Error, Result};
+use crate::encoding::{Error, Result};
 use crate::{Reader, Writer};
 
 /// No other unreliable packet starts with this byte.

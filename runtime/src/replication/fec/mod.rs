@@ -7,11 +7,14 @@
 //! What every client gets goes in the **shared flow**, whose packets are made once. All else goes
 //! in each client's **own flow**. So no parity packet mixes the bytes of different audiences.
 
-pub(crate) mod ack;
-pub(crate) mod header;
-pub(crate) mod parity;
+mod ack;
+mod header;
+mod parity;
 pub(crate) mod receiver;
 pub(crate) mod sender;
+
+pub(crate) use receiver::FecReceiver;
+pub(crate) use sender::FecSender;
 
 /// With this first byte, the server agrees to repair. No other stream starts with it.
 pub const AGREED: u8 = 3;

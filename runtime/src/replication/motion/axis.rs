@@ -7,8 +7,7 @@ use super::bits::{BitReader, BitWriter};
 use super::rice;
 use super::rice::ShortCode;
 use crate::ErrorKind;
-use crate::encoding::codec::AxisLayout;
-use crate::encoding::error::Result;
+use crate::encoding::{AxisLayout, Result};
 
 /// The ratio of two sample intervals that are equally long.
 pub const EVEN: u32 = 256;

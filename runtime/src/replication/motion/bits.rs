@@ -1,8 +1,7 @@
 //! Streams of bits, which fill each byte from its lowest.
 
-use crate::encoding::error::{Error, Result};
-use crate::encoding::packed::{unzigzag, zigzag};
-use crate::replication::common::buffers::recycle;
+use crate::encoding::{Error, Result, unzigzag, zigzag};
+use crate::replication::common::recycle;
 use crate::{ErrorKind, Writer};
 use alloc::vec::Vec;
 

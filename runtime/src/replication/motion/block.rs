@@ -1,7 +1,7 @@
 //! The blocks in which motion travels.
 
 use super::bits::{BitReader, BitWriter};
-use crate::encoding::error::Result;
+use crate::encoding::Result;
 use crate::{ErrorKind, Reader, Writer};
 
 /// The orders of the Exp-Golomb codes for the numbers around samples.

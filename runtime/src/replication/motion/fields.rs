@@ -2,11 +2,9 @@
 
 use super::LaneLayout;
 use crate::Value;
-use crate::descriptor::view::View;
-use crate::encoding::codec::{AxisLayout, Codec};
-use crate::encoding::error::Result;
-use crate::state::fields::{Field, Fields, Input, Output, Report};
-use crate::state::members::{Members, VisitorMut, bits_in};
+use crate::descriptor::View;
+use crate::encoding::{AxisLayout, Codec, Result};
+use crate::state::{Field, Fields, Input, Members, Output, Report, VisitorMut, bits_in};
 
 /// The motion fields in one view of the member at `index`.
 #[inline(always)]

@@ -6,19 +6,28 @@
 //! sampled together, in every tick or at the member's interval. A track that moved at the last
 //! sample is a **mover**, and one that starts from rest is a **waker**.
 
-pub(crate) mod axis;
-pub(crate) mod bits;
-pub(crate) mod block;
+mod axis;
+mod bits;
+mod block;
 pub(crate) mod client;
 pub(crate) mod fields;
-pub(crate) mod rice;
-pub(crate) mod sender_lane;
+mod rice;
+mod sender_lane;
 pub(crate) mod server;
-pub(crate) mod tracks;
+mod tracks;
 
-use crate::descriptor::info::mask_where;
-use crate::descriptor::view::View;
-use crate::state::describe::ObjectDescriptor;
+pub(crate) use axis::Axis;
+pub(crate) use block::{Block, ClockSync, TickStamp};
+pub(crate) use client::lane::ReceiverLane;
+pub(crate) use client::{HistorySample, MotionReceiver};
+pub(crate) use fields::Samples;
+pub(crate) use sender_lane::{SenderLane, gather};
+pub(crate) use server::states::{LosingClients, VisibilityOutcome};
+pub(crate) use server::{MotionInput, MotionOutbox, MotionSender};
+pub(crate) use tracks::Mover;
+
+use crate::descriptor::{View, mask_where};
+use crate::state::ObjectDescriptor;
 use alloc::vec::Vec;
 use axis::AxisRange;
 

@@ -2,7 +2,7 @@
 
 use super::bits::{BitReader, BitWriter, MOST};
 use crate::ErrorKind;
-use crate::encoding::error::Result;
+use crate::encoding::Result;
 
 /// A quotient below this is in unary. Just so many zeros announce a teleport.
 const UNARY: u32 = 6;

@@ -1,16 +1,14 @@
 //! One lane of a server, and how the objects' values get into it.
 
-use super::LaneLayout;
-use super::axis::Axis;
 use super::fields::{encode_axes, fields_of};
-use super::tracks::{Mover, Movers, Tracks};
+use super::tracks::{Movers, Tracks};
+use super::{Axis, LaneLayout, Mover};
 use crate::NetId;
-use crate::descriptor::view::{View, ViewSet};
-use crate::encoding::error::Result;
-use crate::objects::pool::Pool;
-use crate::replication::common::buffers::recycle;
-use crate::state::fields::Fields;
-use crate::state::members::{Members, VisitorMut, dirty_members};
+use crate::descriptor::{View, ViewSet};
+use crate::encoding::Result;
+use crate::objects::Pool;
+use crate::replication::common::recycle;
+use crate::state::{Fields, Members, VisitorMut, dirty_members};
 use alloc::vec::Vec;
 use core::marker::PhantomData;
 use core::time::Duration;

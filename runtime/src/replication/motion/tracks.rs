@@ -1,8 +1,8 @@
 //! The tracks of one lane, by the slots of their objects, and lists of those that move.
 
-use super::axis::Axis;
+use super::Axis;
 use crate::NetId;
-use crate::replication::common::buffers::recycle;
+use crate::replication::common::recycle;
 use alloc::vec;
 use alloc::vec::Vec;
 

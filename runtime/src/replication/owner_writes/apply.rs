@@ -1,20 +1,15 @@
 //! Applies an owner's write as the game polls it, and tells the game.
 
-use super::authority::Authority;
-use super::decode;
-use crate::encoding::error::Result;
-use crate::replication::common::dyn_object::DynObject;
-use crate::replication::common::layout::{ObjectLayout, indexes};
-use crate::replication::protocol::components::ServerComponents;
-use crate::replication::protocol::messages::Basis;
-use crate::replication::protocol::server::ServerProtocol;
+use super::{Authority, decode};
+use crate::encoding::Result;
+use crate::replication::common::{DynObject, ObjectLayout, indexes};
+use crate::replication::protocol::{Basis, ServerComponents, ServerProtocol};
 use crate::replication::server::clients::Clients;
-use crate::replication::server::events::{CoreEvent, OwnerWrite, ServerEvents, members_of};
-use crate::replication::server::world::World;
-use crate::replication::server::world::objects::ServerObjects;
-use crate::replication::server::world::record::{ObjectRecord, Place};
-use crate::replication::server::world::schedule::{NEXT_TICK, Schedule};
-use crate::state::merge::WriteMerge;
+use crate::replication::server::world::{
+    NEXT_TICK, ObjectRecord, Place, Schedule, ServerObjects, World,
+};
+use crate::replication::server::{CoreEvent, OwnerWrite, ServerEvents, members_of};
+use crate::state::WriteMerge;
 use crate::{ClientId, ErrorKind, Rejection};
 use alloc::vec::Vec;
 use core::time::Duration;

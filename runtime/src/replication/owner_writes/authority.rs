@@ -11,9 +11,8 @@
 //! On a wire that has no versions, such a write is *in doubt*. It is applied, and once the owner
 //! has been quiet for a while those fields are corrected again, in case the two had crossed.
 
-use crate::replication::protocol::components::MessageTimes;
-use crate::replication::protocol::messages::Basis;
-use crate::state::merge::OwnerCopies;
+use crate::replication::protocol::{Basis, MessageTimes};
+use crate::state::OwnerCopies;
 use alloc::vec;
 use alloc::vec::Vec;
 use core::time::Duration;

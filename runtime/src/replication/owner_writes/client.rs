@@ -1,14 +1,11 @@
 //! Turns what a game wrote to the objects that it owns into messages, for a client and for a host.
 
-use crate::descriptor::view::{View, ViewMasks};
-use crate::encoding::Mode;
-use crate::encoding::error::Result;
-use crate::replication::clock::interval::TickTimes;
-use crate::replication::common::layout::indexes;
-use crate::replication::protocol::encoded::{EncodedObject, Pieces};
-use crate::replication::protocol::messages::WriteFlush;
-use crate::replication::replica::events::ReplicaEvent;
-use crate::replication::replica::inbox::Inbox;
+use crate::descriptor::{View, ViewMasks};
+use crate::encoding::{Mode, Result};
+use crate::replication::clock::TickTimes;
+use crate::replication::common::indexes;
+use crate::replication::protocol::{EncodedObject, Pieces, WriteFlush};
+use crate::replication::replica::{Inbox, ReplicaEvent};
 use crate::{Error, NetId};
 use alloc::boxed::Box;
 use alloc::vec::Vec;

@@ -1,13 +1,10 @@
 //! Applies an owner's write to the server's object. It is compiled only for types that have one.
 
-use crate::collections::hooks::Deferral;
-use crate::encoding::error::{Error, Result};
-use crate::state::Mode;
-use crate::state::fields::Fields;
-use crate::state::format::Format;
-use crate::state::members::{MemberInput, MemberPatch, Members};
-use crate::state::merge::WriteMerge;
-use crate::state::patch_filter::filter_patch;
+use crate::collections::Deferral;
+use crate::encoding::{Error, Result};
+use crate::state::{
+    Fields, Format, MemberInput, MemberPatch, Members, Mode, WriteMerge, filter_patch,
+};
 use crate::{ErrorKind, Reader};
 use core::marker::PhantomData;
 

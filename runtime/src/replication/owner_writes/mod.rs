@@ -1,8 +1,12 @@
 //! Behaviours with `#[from_owner]`: the owning client writes them, and the server relays and
 //! corrects.
 
-pub(crate) mod apply;
-pub(crate) mod authority;
-pub(crate) mod client;
-pub(crate) mod decode;
+mod apply;
+mod authority;
+mod client;
+mod decode;
 pub(crate) mod relay;
+pub(crate) use apply::apply_write;
+pub(crate) use authority::{Authority, WriteVersion};
+pub(crate) use client::WriteSender;
+pub(crate) use decode::WriteDecoder;

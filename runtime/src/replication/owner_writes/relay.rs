@@ -1,17 +1,15 @@
 //! What a tick does for an object that its owner writes: it passes the writes on, and corrects the owner.
 
-use super::authority::Authority;
-use crate::descriptor::view::{View, ViewMasks};
+use super::Authority;
+use crate::descriptor::{View, ViewMasks};
 use crate::encoding::Mode;
-use crate::replication::protocol::messages::Notice;
+use crate::replication::protocol::Notice;
 use crate::replication::server::connections::Peer;
-use crate::replication::server::send::encoder::{EncodeFor, MemberView, ObjectState};
-use crate::replication::server::send::sender::UpdateSender;
-use crate::replication::server::tick::updates::UpdateStep;
-use crate::replication::server::visibility::diff::ClientDiff;
-use crate::replication::server::world::record::ObjectRecord;
-use crate::replication::server::world::schedule::NEXT_TICK;
-use crate::state::merge::CopyUpdate;
+use crate::replication::server::send::{EncodeFor, MemberView, ObjectState, UpdateSender};
+use crate::replication::server::tick::UpdateStep;
+use crate::replication::server::visibility::ClientDiff;
+use crate::replication::server::world::{NEXT_TICK, ObjectRecord};
+use crate::state::CopyUpdate;
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::time::Duration;

@@ -1,17 +1,11 @@
 //! A wire's half of a client.
 
-use super::ReceiveResult;
-use super::components::ComponentOutbox;
-use super::encoded::Pieces;
-use super::format::WireFormat;
-use super::framing::Emit;
-use super::messages::{Capabilities, WriteFlush};
-use crate::encoding::error::Result;
-use crate::objects::call::CallHead;
-use crate::replication::clock::interval::TickTimes;
+use super::{Capabilities, ComponentOutbox, Emit, Pieces, ReceiveResult, WireFormat, WriteFlush};
+use crate::encoding::Result;
+use crate::objects::CallHead;
+use crate::replication::clock::TickTimes;
 use crate::replication::common::WireMessage;
-use crate::replication::replica::inbox::Inbox;
-use crate::replication::replica::{MergePolicy, Replica};
+use crate::replication::replica::{Inbox, MergePolicy, Replica};
 use crate::{Channel, NetId, RequestId, Writer};
 use core::any::Any;
 use core::panic::{RefUnwindSafe, UnwindSafe};

@@ -3,12 +3,11 @@
 //! Replication decides who has an object and who owns it, and serves the host. For remote peers it
 //! leaves these members to the wire, which it tells of each change, spawn and change of owner.
 
-use super::encoded::EncodedObject;
-use crate::encoding::error::Result;
-use crate::replication::clock::interval::TickTimes;
-use crate::replication::common::Channel;
-use crate::replication::common::dyn_object::DynObject;
-use crate::state::component::Pose;
+use super::EncodedObject;
+use crate::encoding::Result;
+use crate::replication::clock::TickTimes;
+use crate::replication::common::{Channel, DynObject};
+use crate::state::Pose;
 use crate::{NetId, Reader};
 use core::panic::{RefUnwindSafe, UnwindSafe};
 use core::time::Duration;

@@ -1,8 +1,8 @@
 //! The bytes of an object's behaviours, each written once, from which a wire makes messages.
 
-use crate::descriptor::view::{View, ViewMasks};
-use crate::encoding::error::Result;
-use crate::replication::common::buffers::release;
+use crate::descriptor::{View, ViewMasks};
+use crate::encoding::Result;
+use crate::replication::common::release;
 use crate::{NetId, Writer};
 use alloc::vec::Vec;
 use core::ops::Range;

@@ -1,6 +1,6 @@
 //! How a wire lays out its packets and ticks.
 
-use crate::descriptor::view::{View, ViewMasks};
+use crate::descriptor::{View, ViewMasks};
 use crate::encoding::Mode;
 
 /// The constants of a wire.

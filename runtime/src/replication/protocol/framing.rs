@@ -1,7 +1,6 @@
 //! Length prefixes and packets, as any wire may use them.
 
-use crate::encoding::error::Result;
-use crate::encoding::packed;
+use crate::encoding::{Result, packed};
 use crate::{Reader, Writer};
 use core::ops::Range;
 

@@ -1,12 +1,11 @@
 //! The messages of both directions, as replication sees them.
 
-use super::components::MessageTimes;
-use crate::collections::merge::Keys;
-use crate::objects::call::CallHead;
-use crate::replication::common::WireMessage;
-use crate::replication::common::layout::ObjectLayout;
-use crate::replication::motion::block::ClockSync;
-use crate::state::component::Pose;
+use super::MessageTimes;
+use crate::collections::Keys;
+use crate::objects::CallHead;
+use crate::replication::common::{ObjectLayout, WireMessage};
+use crate::replication::motion::ClockSync;
+use crate::state::Pose;
 use crate::{DisconnectReason, NetId, NoAnswer, RequestId};
 
 /// A server message that carries no state.

@@ -1,13 +1,30 @@
 //! The seam between replication and a wire. Replication says which messages to send, and a wire
 //! encodes them.
 
-pub(crate) mod client;
-pub(crate) mod components;
-pub(crate) mod encoded;
-pub(crate) mod format;
-pub(crate) mod framing;
-pub(crate) mod messages;
-pub(crate) mod server;
+mod client;
+mod components;
+mod encoded;
+mod format;
+mod framing;
+mod messages;
+mod server;
+
+pub(crate) use client::ClientProtocol;
+pub(crate) use components::{
+    ComponentOutbox, MessageTimes, NewOwner, ObjectStatus, ObserverChange, Recipient,
+    ServerComponents,
+};
+pub(crate) use encoded::{EncodedObject, Pieces};
+pub(crate) use format::{Batch, Queue, Stage, TickPart, WireFormat};
+pub(crate) use framing::{
+    Emit, MIN_PACKET_SIZE, Messages, pack_whole, prefixed, read_prefixed, unreliable_size,
+};
+pub(crate) use messages::{
+    Basis, Capabilities, ClientMessage, Notice, Ownership, SpawnHead, WriteFlush,
+};
+pub(crate) use server::{
+    ClientDecoder, HandleMessage, Heartbeat, Heartbeats, SaveNote, ServerProtocol, SpawnOrder,
+};
 
 use crate::DisconnectReason;
 

@@ -1,13 +1,12 @@
 //! A wire's half of a server: what reads the clients' packets, and what writes the server's.
 
-use super::ReceiveResult;
-use super::encoded::Pieces;
-use super::format::{Batch, WireFormat};
-use super::framing::{Emit, Messages};
-use super::messages::{Capabilities, ClientMessage, Notice, SpawnHead};
-use crate::encoding::error::Result;
-use crate::objects::call::CallHead;
-use crate::replication::motion::block::Block;
+use super::{
+    Batch, Capabilities, ClientMessage, Emit, Messages, Notice, Pieces, ReceiveResult, SpawnHead,
+    WireFormat,
+};
+use crate::encoding::Result;
+use crate::objects::CallHead;
+use crate::replication::motion::Block;
 use crate::{Channel, Error, ErrorKind, NetId, Rejection, Writer};
 use alloc::boxed::Box;
 use alloc::vec::Vec;

@@ -1,9 +1,7 @@
 //! What a client is told, and in which order.
 
-use crate::replication::calls::requests::Answer;
-use crate::replication::common::WireMessage;
-use crate::replication::common::buffers::{is_large, release};
-use crate::replication::common::sort::sort_by;
+use crate::replication::calls::Answer;
+use crate::replication::common::{WireMessage, is_large, release, sort_by};
 use crate::{Error, NetId};
 use alloc::boxed::Box;
 use alloc::collections::VecDeque;

@@ -1,23 +1,19 @@
 //! What a server's messages do to a replica.
 
-use super::events::{EventOrder, EventQueue, ObjectRef, ReplicaEvent};
-use super::update::{MemberUpdate, PatchSource};
-use super::{MergePolicy, NO_SLOT, OwnerRole, Replica, ReplicaEntry};
-use crate::collections::hooks::{Deferral, RESUMED_AT_ONCE};
-use crate::descriptor::view::ViewSet;
-use crate::encoding::error::{Error, Result};
-use crate::objects::call::{CallHead, Target};
-use crate::replication::common::Channel;
-use crate::replication::common::buffers::{release, remove_and_shrink};
-use crate::replication::common::dyn_object::DynObject;
-use crate::replication::common::dyn_pool::DynPool;
-use crate::replication::common::id_map::IdMap;
-use crate::replication::common::layout::{ObjectLayout, indexes};
-use crate::replication::common::slots::DynSlots;
-use crate::replication::common::sort::small_sort;
-use crate::replication::motion::block::Block;
-use crate::replication::motion::client::MotionReceiver;
-use crate::replication::motion::client::lane::ReceiverLane;
+use super::update::PatchSource;
+use super::{
+    EventOrder, EventQueue, MemberUpdate, MergePolicy, NO_SLOT, ObjectRef, OwnerRole, Replica,
+    ReplicaEntry, ReplicaEvent,
+};
+use crate::collections::{Deferral, RESUMED_AT_ONCE};
+use crate::descriptor::ViewSet;
+use crate::encoding::{Error, Result};
+use crate::objects::{CallHead, Target};
+use crate::replication::common::{
+    Channel, DynObject, DynPool, DynSlots, IdMap, ObjectLayout, indexes, release,
+    remove_and_shrink, small_sort,
+};
+use crate::replication::motion::{Block, MotionReceiver, ReceiverLane};
 use crate::state::Mode;
 use crate::{NetId, Reader};
 

@@ -1,8 +1,7 @@
 //! Some objects, each with some of its members.
 
 use crate::NetId;
-use crate::replication::common::HashMap;
-use crate::replication::common::buffers::recycle;
+use crate::replication::common::{HashMap, recycle};
 use alloc::vec::Vec;
 
 /// In the order in which they were first marked.

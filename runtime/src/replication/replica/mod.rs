@@ -1,28 +1,29 @@
 //! The objects that a client has been sent, and the events that it has yet to poll. A host has a
 //! replica too, which holds only the fields that it has hooks for or writes.
 
-pub(crate) mod events;
-pub(crate) mod inbox;
-pub(crate) mod marks;
-pub(crate) mod readiness;
-pub(crate) mod update;
+mod events;
+mod inbox;
+mod marks;
+mod readiness;
+mod update;
 
-use super::calls::requests::{PendingRequests, RequestId};
-use super::clock::client::ClockReceiver;
-use super::common::id_map::IdMap;
-use super::common::layout::{ObjectLayout, indexes};
-use super::common::{HashMap, WireMessage};
-use super::motion::client::MotionReceiver;
-use crate::collections::merge::Keys;
-use crate::descriptor::info::RequestInfo;
-use crate::encoding::error::Result;
-use crate::state::merge::CorrectionMerge;
+pub(crate) use events::{EventOrder, EventQueue, ObjectRef, ReplicaEvent};
+pub(crate) use inbox::{Inbox, ReplicaObjects, UpdateRun, no_such_object};
+pub(crate) use update::MemberUpdate;
+
+use super::calls::{PendingRequests, RequestId};
+use super::clock::ClockReceiver;
+use super::common::{HashMap, IdMap, ObjectLayout, WireMessage, indexes};
+use super::motion::MotionReceiver;
+use crate::collections::Keys;
+use crate::descriptor::RequestInfo;
+use crate::encoding::Result;
+use crate::state::CorrectionMerge;
 use crate::{NetId, NoAnswer};
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::any::TypeId;
 use core::time::Duration;
-use events::{EventOrder, EventQueue, ObjectRef, ReplicaEvent};
 use marks::MarkedObjects;
 use readiness::Readiness;
 

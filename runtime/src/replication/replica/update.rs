@@ -1,21 +1,14 @@
 //! Applies one patch to one behaviour. This is all of a client that is compiled for each type,
 //! apart from a wire's hot loop.
 
-use crate::collections::Collection;
-use crate::collections::format::EntryCodec;
-use crate::collections::hooks::{Deferral, Staged};
-use crate::collections::journal::Skip;
-use crate::collections::patch::Patch;
-use crate::collections::tracked::{CollectionPatch, Tracked};
-use crate::descriptor::view::ViewSet;
-use crate::encoding::codec::Codec;
-use crate::encoding::error::Result;
-use crate::state::Mode;
-use crate::state::fields::{Field, Fields, Input, Report};
-use crate::state::format::Format;
-use crate::state::members::{Members, VisitorMut};
-use crate::state::merge::CorrectionMerge;
-use crate::state::patch_filter::filter_patch;
+use crate::collections::{
+    Collection, CollectionPatch, Deferral, EntryCodec, Patch, Skip, Staged, Tracked,
+};
+use crate::descriptor::ViewSet;
+use crate::encoding::{Codec, Result};
+use crate::state::{
+    CorrectionMerge, Field, Fields, Format, Input, Members, Mode, Report, VisitorMut, filter_patch,
+};
 use crate::{CustomBehaviour, Reader, Value};
 
 /// Where a patch comes from.

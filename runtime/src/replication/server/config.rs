@@ -1,9 +1,7 @@
 //! The server's settings.
 
 use crate::chained_setters;
-use crate::replication::common::traffic::{
-    MAX_BYTES_PER_TICK, MAX_MESSAGE_BYTES, MAX_MESSAGES_PER_TICK,
-};
+use crate::replication::common::{MAX_BYTES_PER_TICK, MAX_MESSAGE_BYTES, MAX_MESSAGES_PER_TICK};
 use core::time::Duration;
 
 /// Settings of a [`Server`](crate::Server). Start from the default, and change fields, or chain

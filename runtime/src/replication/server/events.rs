@@ -1,12 +1,10 @@
 //! What the server tells the game, in the order in which it happened.
 
-use super::connections::rate_limit::MessageCost;
-use super::connections::{ConnectionKey, Peer};
-use crate::replication::calls::replies::OpenRequest;
-use crate::replication::common::WireMessage;
-use crate::replication::common::buffers::is_large;
-use crate::replication::owner_writes::authority::WriteVersion;
-use crate::replication::protocol::messages::Basis;
+use super::connections::{ConnectionKey, MessageCost, Peer};
+use crate::replication::calls::OpenRequest;
+use crate::replication::common::{WireMessage, is_large};
+use crate::replication::owner_writes::WriteVersion;
+use crate::replication::protocol::Basis;
 use crate::{ClientId, DisconnectReason, Error, NetId, Reader, Rejection};
 use alloc::boxed::Box;
 use alloc::collections::VecDeque;

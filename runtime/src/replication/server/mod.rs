@@ -1,16 +1,19 @@
-//! A server, less its typed objects. [`core::ServerCore`] holds the parts, and [`tick`] lists what a tick does.
+//! A server, less its typed objects. [`ServerCore`] holds the parts, and [`tick`] lists what a tick does.
 
 pub(crate) mod budget;
 pub(crate) mod clients;
 pub(crate) mod config;
 pub(crate) mod connections;
-pub(crate) mod core;
-pub(crate) mod events;
-pub(crate) mod host;
+mod core;
+mod events;
+mod host;
 pub(crate) mod outbox;
 #[cfg(feature = "save")]
-pub(crate) mod saves;
+mod saves;
 pub(crate) mod send;
 pub(crate) mod tick;
 pub(crate) mod visibility;
 pub(crate) mod world;
+
+pub(crate) use core::ServerCore;
+pub(crate) use events::{CoreEvent, OwnerWrite, ServerEvents, members_of};

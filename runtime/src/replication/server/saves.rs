@@ -1,12 +1,11 @@
 //! What a save holds beside the objects' values: the last id, and who sees what.
 
-use super::core::ServerCore;
-use super::visibility::interest::Interest;
-use super::world::record::DefaultSource;
-use crate::encoding::error;
-use crate::encoding::stored::{Source, store_bytes};
-use crate::replication::protocol::server::{SaveNote, ServerProtocol};
-use crate::save::error::OrDamaged;
+use super::ServerCore;
+use super::visibility::Interest;
+use super::world::DefaultSource;
+use crate::encoding::{Source, error, store_bytes};
+use crate::replication::protocol::{SaveNote, ServerProtocol};
+use crate::save::OrDamaged;
 use crate::{Group, NetId, SaveError, SaveErrorKind, Writer};
 use alloc::vec::Vec;
 

@@ -6,10 +6,10 @@ mod numbers;
 mod records;
 mod words;
 
-use super::error::{OrDamaged, SaveError};
+use super::OrDamaged;
+use super::error::SaveError;
 use super::skip::skip;
-use crate::encoding::shape::{Family, Form, RecordShape, Shape, ShapeId};
-use crate::encoding::stored::{Source, presence};
+use crate::encoding::{Family, Form, RecordShape, Shape, ShapeId, Source, presence};
 use crate::{LoadReport, Writer};
 use alloc::collections::{BTreeMap, BTreeSet};
 use alloc::format;

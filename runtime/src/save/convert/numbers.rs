@@ -1,9 +1,6 @@
 //! Numbers, which convert only if nothing is lost.
 
-use crate::encoding::codec::{Codec, Zigzag};
-use crate::encoding::error::Result;
-use crate::encoding::shape::Shape;
-use crate::encoding::stored::store_value;
+use crate::encoding::{Codec, Result, Shape, Zigzag, store_value};
 use crate::{Reader, Writer};
 use core::fmt;
 

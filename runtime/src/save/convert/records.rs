@@ -2,8 +2,7 @@
 
 use super::{Converter, Note, Result, path_text};
 use crate::Reader;
-use crate::encoding::shape::{Form, RecordPart, RecordShape, Shape, ShapeId};
-use crate::encoding::stored::{Source, presence};
+use crate::encoding::{Form, RecordPart, RecordShape, Shape, ShapeId, Source, presence};
 use crate::save::error::{OrDamaged, SaveError};
 use crate::save::{matching, skip};
 use alloc::format;

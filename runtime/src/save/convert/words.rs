@@ -1,7 +1,7 @@
 //! How errors speak of types.
 
 use crate::SaveError;
-use crate::encoding::shape::{Family, Shape};
+use crate::encoding::{Family, Shape};
 use alloc::format;
 use alloc::string::String;
 

@@ -1,7 +1,7 @@
 //! The state of a NetworkAnimator.
 
-use crate::encoding::error::Result;
-use crate::state::component::Component;
+use crate::encoding::Result;
+use crate::state::Component;
 use crate::{DirtyMask, Reader, Value, Writer};
 use alloc::vec::Vec;
 

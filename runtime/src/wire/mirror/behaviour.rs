@@ -2,14 +2,11 @@
 //! so each gets a walk of its own over the fields.
 
 use super::Mirror;
-use crate::collections::format::EntryCodec;
-use crate::collections::hooks::Deferral;
-use crate::collections::tracked::{CollectionPatch, Tracked};
-use crate::collections::{Collection, format as collection};
-use crate::encoding::codec::{Codec, Fixed, read_shared, write_shared};
-use crate::encoding::error::Result;
-use crate::state::fields::{Field, Fields, Input, Output, locate};
-use crate::state::{CustomBehaviour, Mode, custom};
+use crate::collections::{
+    Collection, CollectionPatch, Deferral, EntryCodec, Tracked, format as collection,
+};
+use crate::encoding::{Codec, Fixed, Result, read_shared, write_shared};
+use crate::state::{CustomBehaviour, Field, Fields, Input, Mode, Output, custom, locate};
 use crate::{ErrorKind, Reader, Value, Writer};
 
 /// One walk over a behaviour's fields, which handles those in `kind`. It does not know the

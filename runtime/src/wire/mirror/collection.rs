@@ -1,12 +1,10 @@
 //! Mirror's collections: fixed-width counts, and an operation byte that differs by kind.
 
 use super::Mirror;
-use crate::collections::format::{CollectionFormat, EntryCodec, read_ops};
-use crate::collections::journal::{BorrowedOp, Op, OwnedOp, Skip};
-use crate::collections::patch::Patch;
-use crate::collections::store::{Locator, Store};
-use crate::encoding::codec::{Codec, Fixed};
-use crate::encoding::error::{Error, Result};
+use crate::collections::{
+    BorrowedOp, CollectionFormat, EntryCodec, Locator, Op, OwnedOp, Patch, Skip, Store, read_ops,
+};
+use crate::encoding::{Codec, Error, Fixed, Result};
 use crate::state::Mode;
 use crate::{Reader, Writer};
 

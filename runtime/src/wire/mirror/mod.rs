@@ -18,13 +18,10 @@ pub use protocol::{
 };
 pub use reference::BehaviourRef;
 
-use crate::collections::hooks::Deferral;
-use crate::descriptor::view::ViewSet;
-use crate::encoding::error::Result;
-use crate::state::Mode;
-use crate::state::fields::Fields;
-use crate::state::format::Format;
-use crate::state::members::Members;
+use crate::collections::Deferral;
+use crate::descriptor::ViewSet;
+use crate::encoding::Result;
+use crate::state::{Fields, Format, Members, Mode};
 use crate::{Reader, Value, Writer};
 
 /// A `message` of a schema, which in C# is a `NetworkMessage`.

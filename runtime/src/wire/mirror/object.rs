@@ -1,13 +1,11 @@
 //! A Mirror object: a mask of its behaviours, and then each of those after a safety byte.
 
 use super::behaviour;
-use crate::collections::hooks::Deferral;
-use crate::descriptor::view::ViewSet;
-use crate::encoding::error::{Error, Result};
-use crate::state::Mode;
-use crate::state::fields::Fields;
-use crate::state::members::{
-    MemberInput, MemberPatch, Members, Visitor, bits_in, dirty_members, members_in,
+use crate::collections::Deferral;
+use crate::descriptor::ViewSet;
+use crate::encoding::{Error, Result};
+use crate::state::{
+    Fields, MemberInput, MemberPatch, Members, Mode, Visitor, bits_in, dirty_members, members_in,
 };
 use crate::{ErrorKind, Reader, Writer};
 use core::marker::PhantomData;

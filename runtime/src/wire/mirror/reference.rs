@@ -1,8 +1,7 @@
 //! References to one behaviour of an object.
 
-use crate::encoding::codec::{Codec, Fixed};
-use crate::encoding::error::Result;
-use crate::objects::typed_id::impl_by_key;
+use crate::encoding::{Codec, Fixed, Result};
+use crate::objects::impl_by_key;
 use crate::{NetId, Reader, Value, Writer};
 use core::fmt;
 use core::marker::PhantomData;

@@ -1,7 +1,7 @@
 //! The state of a NetworkTransform, and the settings from its inspector.
 
-use crate::encoding::error::Result;
-use crate::state::component::{Component, Pose};
+use crate::encoding::Result;
+use crate::state::{Component, Pose};
 use crate::{DirtyMask, Quat, Reader, Vec3, Writer};
 
 /// Which of Mirror's three classes it is.

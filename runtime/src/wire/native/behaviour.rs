@@ -1,14 +1,11 @@
 //! A behaviour: its fields in order, and in a delta the shared mask before each level.
 
 use super::Native;
-use crate::collections::format::EntryCodec;
-use crate::collections::hooks::Deferral;
-use crate::collections::tracked::{CollectionPatch, Tracked};
-use crate::collections::{Collection, format as collection};
-use crate::encoding::codec::{Codec, read_shared, write_shared};
-use crate::encoding::error::Result;
-use crate::state::fields::{Field, Fields, Input, Output, locate};
-use crate::state::{CustomBehaviour, Mode, custom};
+use crate::collections::{
+    Collection, CollectionPatch, Deferral, EntryCodec, Tracked, format as collection,
+};
+use crate::encoding::{Codec, Result, read_shared, write_shared};
+use crate::state::{CustomBehaviour, Field, Fields, Input, Mode, Output, custom, locate};
 use crate::{ErrorKind, Reader, Value, Writer};
 
 #[cfg_attr(not(debug_assertions), inline(always))]

@@ -1,11 +1,10 @@
 //! Native collections. Each header is one packed number that holds a count or an index and a tag.
 
 use super::Native;
-use crate::collections::format::{CollectionFormat, EntryCodec, read_ops};
-use crate::collections::journal::{BorrowedOp, Op, OwnedOp, Skip};
-use crate::collections::patch::Patch;
-use crate::collections::store::{Locator, Store};
-use crate::encoding::error::{Error, Result};
+use crate::collections::{
+    BorrowedOp, CollectionFormat, EntryCodec, Locator, Op, OwnedOp, Patch, Skip, Store, read_ops,
+};
+use crate::encoding::{Error, Result};
 use crate::state::Mode;
 use crate::{ErrorKind, Reader, Writer};
 

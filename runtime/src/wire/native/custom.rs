@@ -3,9 +3,7 @@
 use super::Native;
 use crate::descriptor::info;
 use crate::encoding::error;
-use crate::state::component::Component;
-use crate::state::fields::{AsBehaviour, Fields, Input, Output, Report};
-use crate::state::mask::{Bits, Mask};
+use crate::state::{AsBehaviour, Bits, Component, Fields, Input, Mask, Output, Report};
 use crate::{BehaviourInfo, CustomBehaviour, SyncState};
 use core::convert::Infallible;
 use core::mem;

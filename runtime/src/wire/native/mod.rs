@@ -7,13 +7,10 @@ mod object;
 #[cfg(feature = "replication")]
 mod protocol;
 
-use crate::collections::hooks::Deferral;
-use crate::descriptor::view::ViewSet;
-use crate::encoding::error::Result;
-use crate::state::Mode;
-use crate::state::fields::Fields;
-use crate::state::format::Format;
-use crate::state::members::Members;
+use crate::collections::Deferral;
+use crate::descriptor::ViewSet;
+use crate::encoding::Result;
+use crate::state::{Fields, Format, Members, Mode};
 use crate::{Reader, Writer};
 
 /// The wire of a schema that names none.

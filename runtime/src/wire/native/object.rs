@@ -1,13 +1,10 @@
 //! An object: each of its behaviours in order, with nothing between them.
 
 use super::Native;
-use crate::collections::hooks::Deferral;
-use crate::descriptor::view::ViewSet;
-use crate::encoding::error::Result;
-use crate::state::Mode;
-use crate::state::fields::Fields;
-use crate::state::format::Format;
-use crate::state::members::{MemberInput, MemberPatch, Members, Visitor, bits_in};
+use crate::collections::Deferral;
+use crate::descriptor::ViewSet;
+use crate::encoding::Result;
+use crate::state::{Fields, Format, MemberInput, MemberPatch, Members, Mode, Visitor, bits_in};
 use crate::{Reader, Writer};
 use core::marker::PhantomData;
 

@@ -1,12 +1,12 @@
 //! A client's FEC: it turns the two flows back into the one stream, and acknowledges what it has.
 
-pub(crate) mod flow;
+mod flow;
 
 use super::ack::MAX_GAPS;
 use super::header::{Anchor, Guard, MARK, PacketHeader, malformed};
 use super::{AGREED, MAX_CONTENT, SHARED};
-use crate::encoding::packed::split_header;
-use crate::replication::common::buffers::release;
+use crate::encoding::split_header;
+use crate::replication::common::release;
 use crate::replication::protocol::ReceiveResult;
 use crate::{Channel, DisconnectReason, Reader, Writer};
 use alloc::boxed::Box;

@@ -3,7 +3,7 @@
 use super::progress::{AckTiming, FlowProgress};
 use super::store::{Micros, ParityDue, SentPackets};
 use super::{PacketSink, SendContext};
-use crate::encoding::error::Result;
+use crate::encoding::Result;
 use crate::replication::fec::header::{Anchor, Guard, PacketHeader};
 use crate::replication::fec::{AGREED, OWN, SHARED};
 use crate::replication::server::connections::Peer;

@@ -1,20 +1,18 @@
 //! A server's FEC. For the clients that have it, it takes the reliable bytes out of a finished
 //! tick, and sends them in flows.
 
-pub(crate) mod link;
-pub(crate) mod progress;
-pub(crate) mod store;
+mod link;
+mod progress;
+mod store;
 
 use super::header::{Guard, OVERHEAD, PacketHeader};
 use super::{MAX_CONTENT, OWN, SHARED};
-use crate::encoding::error::Result;
-use crate::replication::clock::interval::TickTimes;
-use crate::replication::common::HashMap;
-use crate::replication::common::buffers::recycle;
-use crate::replication::protocol::framing::{prefixed, read_prefixed};
+use crate::encoding::Result;
+use crate::replication::clock::TickTimes;
+use crate::replication::common::{HashMap, recycle};
+use crate::replication::protocol::{prefixed, read_prefixed};
 use crate::replication::server::connections::Peer;
-use crate::replication::server::outbox::outgoing::{PacketRun, TickPackets};
-use crate::replication::server::outbox::packet_builder::Mailboxes;
+use crate::replication::server::outbox::{Mailboxes, PacketRun, TickPackets};
 use crate::{Channel, ClientId, Reader, Writer};
 use alloc::boxed::Box;
 use alloc::vec::Vec;

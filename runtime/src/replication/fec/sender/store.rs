@@ -2,7 +2,7 @@
 
 use crate::Writer;
 use crate::encoding::packed;
-use crate::replication::common::buffers::release;
+use crate::replication::common::release;
 use crate::replication::fec::WINDOW;
 use crate::replication::fec::header::ParityRange;
 use crate::replication::fec::parity::{combine, factor};

@@ -2,7 +2,7 @@
 
 use super::history::{History, HistorySample};
 use crate::NetId;
-use crate::encoding::error::Result;
+use crate::encoding::Result;
 use crate::replication::motion::axis::{Axis, has_moved};
 use crate::replication::motion::bits::BitReader;
 use crate::replication::motion::block::Listing;

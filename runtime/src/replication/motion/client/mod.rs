@@ -3,7 +3,7 @@
 //! A tick's samples are for the tracks that the client had before it. So a spawn, a removal and a new
 //! state change the lists of movers only when the tick ends.
 
-pub(crate) mod history;
+mod history;
 pub(crate) mod lane;
 
 pub use history::HistorySample;
@@ -11,15 +11,12 @@ pub use lane::ReceiverLane;
 
 use super::axis::EVEN;
 use super::bits::BitReader;
-use super::block::{AGE_ORDER, Block, GAP_ORDER, Listing, RATIO_BITS, SPAN_ORDER};
-use super::tracks::Mover;
-use super::{LaneLayout, lanes_of};
-use crate::descriptor::view::View;
-use crate::encoding::Mode;
-use crate::encoding::error::{Error, Result};
-use crate::replication::common::buffers::{recycle, release};
-use crate::replication::replica::events::ObjectRef;
-use crate::replication::replica::inbox::{Inbox, no_such_object};
+use super::block::{AGE_ORDER, GAP_ORDER, Listing, RATIO_BITS, SPAN_ORDER};
+use super::{Block, LaneLayout, Mover, lanes_of};
+use crate::descriptor::View;
+use crate::encoding::{Error, Mode, Result};
+use crate::replication::common::{recycle, release};
+use crate::replication::replica::{Inbox, ObjectRef, no_such_object};
 use crate::{NetId, Reader};
 use alloc::boxed::Box;
 use alloc::vec::Vec;

@@ -1,7 +1,7 @@
 //! A block of motion that is being written.
 
 use crate::NetId;
-use crate::replication::common::buffers::recycle;
+use crate::replication::common::recycle;
 use crate::replication::motion::axis::EVEN;
 use crate::replication::motion::bits::BitWriter;
 use crate::replication::motion::block::{GAP_ORDER, RATIO_BITS, SPAN_ORDER};

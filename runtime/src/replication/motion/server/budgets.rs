@@ -5,16 +5,13 @@ use super::block_writer::BlockWriter;
 use super::budgeted::BudgetedUpdates;
 use super::states::write_entry;
 use super::{MotionEncoder, MotionOutbox};
-use crate::descriptor::view::View;
+use crate::descriptor::View;
 use crate::replication::motion::block::Block;
 use crate::replication::motion::sender_lane::SenderLane;
-use crate::replication::server::budget::ClientBudget;
-use crate::replication::server::budget::priority::Ranking;
-use crate::replication::server::budget::token_bucket::TokenBucket;
+use crate::replication::server::budget::{ClientBudget, Ranking, TokenBucket};
 use crate::replication::server::connections::Peer;
-use crate::replication::server::visibility::distance::Distance;
-use crate::replication::server::world::directory::Directory;
-use crate::replication::server::world::record::{ObjectRecord, Place};
+use crate::replication::server::visibility::Distance;
+use crate::replication::server::world::{Directory, ObjectRecord, Place};
 use core::time::Duration;
 
 /// About what a block takes beside its bits: its stamp, its record and its segment.

@@ -1,35 +1,27 @@
 //! A server's motion. In each tick it comes first, for the clients that had the objects before it.
 
-pub(crate) mod block_writer;
-pub(crate) mod budgeted;
-pub(crate) mod budgets;
+mod block_writer;
+mod budgeted;
+mod budgets;
 pub(crate) mod states;
-pub(crate) mod stream;
+mod stream;
 
 pub(crate) use states::{LosingClients, VisibilityOutcome};
 
 use super::axis::EVEN;
-use super::block::{Block, RATIO_BITS};
-use super::sender_lane::SenderLane;
-use super::{LaneLayout, lanes_of, tracks};
-use crate::descriptor::view::View;
-use crate::encoding::error::Result;
-use crate::replication::clock::interval::TickTimes;
-use crate::replication::clock::server::ClockSender;
-use crate::replication::common::buffers::recycle;
-use crate::replication::common::layout::ObjectLayout;
-use crate::replication::protocol::format::Stage;
-use crate::replication::protocol::server::ServerProtocol;
-use crate::replication::replica::inbox::Inbox;
+use super::block::RATIO_BITS;
+use super::{Block, LaneLayout, SenderLane, lanes_of, tracks};
+use crate::descriptor::View;
+use crate::encoding::Result;
+use crate::replication::clock::{ClockSender, TickTimes};
+use crate::replication::common::{ObjectLayout, recycle};
+use crate::replication::protocol::{ServerProtocol, Stage};
+use crate::replication::replica::Inbox;
 use crate::replication::server::budget::ClientBudget;
-use crate::replication::server::connections::sync_classes::SYNCED;
-use crate::replication::server::connections::{Connections, Peer};
-use crate::replication::server::outbox::Outbox;
-use crate::replication::server::outbox::recipients::{ClientSet, Recipients};
-use crate::replication::server::visibility::distance::Distance;
-use crate::replication::server::world::directory::Directory;
-use crate::replication::server::world::objects::ServerObjects;
-use crate::replication::server::world::record::{ObjectRecord, Place};
+use crate::replication::server::connections::{Connections, Peer, SYNCED};
+use crate::replication::server::outbox::{ClientSet, Outbox, Recipients};
+use crate::replication::server::visibility::Distance;
+use crate::replication::server::world::{Directory, ObjectRecord, Place, ServerObjects};
 use crate::{NetId, Writer};
 use alloc::boxed::Box;
 use alloc::vec::Vec;

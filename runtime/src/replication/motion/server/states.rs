@@ -4,15 +4,14 @@
 use super::block_writer::BlockWriter;
 use super::{MotionEncoder, MotionOutbox};
 use crate::NetId;
-use crate::descriptor::view::View;
+use crate::descriptor::View;
 use crate::replication::motion::axis::{has_moved, write_state, write_value};
 use crate::replication::motion::bits::BitWriter;
 use crate::replication::motion::block::Listing;
 use crate::replication::motion::sender_lane::{SenderLane, SentTrack};
-use crate::replication::server::connections::Peer;
-use crate::replication::server::connections::sync_classes::READY;
-use crate::replication::server::outbox::recipients::{ClientSet, Recipients};
-use crate::replication::server::world::record::{ObjectRecord, Place};
+use crate::replication::server::connections::{Peer, READY};
+use crate::replication::server::outbox::{ClientSet, Recipients};
+use crate::replication::server::world::{ObjectRecord, Place};
 
 /// Those who lose an object in this tick.
 #[derive(Clone, Copy)]

@@ -2,16 +2,15 @@
 
 use super::block_writer::{BlockWriter, SampleTiming, TrackChange};
 use crate::NetId;
-use crate::descriptor::view::View;
-use crate::replication::common::buffers::recycle;
+use crate::descriptor::View;
+use crate::replication::common::recycle;
 use crate::replication::motion::LaneLayout;
 use crate::replication::motion::axis::{Axis, Tail, has_moved, write_sample, write_teleport};
 use crate::replication::motion::bits::BitWriter;
 use crate::replication::motion::sender_lane::{SenderLane, SentTrack, Viewers};
 use crate::replication::motion::tracks::{Mover, Tracks};
 use crate::replication::server::connections::{Connections, Peer};
-use crate::replication::server::world::directory::Directory;
-use crate::replication::server::world::record::{ObjectRecord, Place};
+use crate::replication::server::world::{Directory, ObjectRecord, Place};
 use alloc::vec::Vec;
 
 /// The blocks of a tick, as every client would get them without a budget.

@@ -1,25 +1,26 @@
 //! Budgets and priorities, and the first sync of a client that has a budget.
 
 pub(crate) mod priority;
-pub(crate) mod queue;
-pub(crate) mod token_bucket;
+mod queue;
+mod token_bucket;
+
+pub(crate) use priority::Ranking;
+pub(crate) use token_bucket::TokenBucket;
 
 use super::clients::Clients;
 use super::connections::{Connections, Peer};
 use super::outbox::Outbox;
-use super::visibility::distance::Distance;
-use super::world::directory::Directory;
-use super::world::record::{ObjectRecord, Place};
-use crate::replication::calls::rpcs::RpcQueue;
-use crate::replication::clock::interval::TickTimes;
-use crate::replication::common::id_map::IdMap;
+use super::visibility::Distance;
+use super::world::{Directory, ObjectRecord, Place};
+use crate::replication::calls::RpcQueue;
+use crate::replication::clock::TickTimes;
+use crate::replication::common::IdMap;
 use crate::{ClientId, NetId};
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::panic::{RefUnwindSafe, UnwindSafe};
-use priority::{Priority, Ranking};
+use priority::Priority;
 use queue::SyncQueue;
-use token_bucket::TokenBucket;
 
 /// A client that has been given a budget or a priority.
 #[derive(Debug, Default)]

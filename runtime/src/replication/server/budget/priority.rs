@@ -1,10 +1,10 @@
 //! Which objects matter most to a client.
 
 use crate::NetId;
-use crate::replication::common::id_map::IdMap;
+use crate::replication::common::IdMap;
 use crate::replication::server::connections::Peer;
-use crate::replication::server::visibility::distance::Distance;
-use crate::replication::server::world::record::ObjectRecord;
+use crate::replication::server::visibility::Distance;
+use crate::replication::server::world::ObjectRecord;
 
 /// How much an object matters to a client that is over its [budget](crate::Server::set_budget).
 ///

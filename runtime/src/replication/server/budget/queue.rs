@@ -1,9 +1,9 @@
 //! The objects of a first sync that a budget has not yet let through.
 
-use super::priority::Ranking;
+use super::Ranking;
 use crate::NetId;
-use crate::replication::common::id_map::IdMap;
-use crate::replication::server::world::directory::Directory;
+use crate::replication::common::IdMap;
+use crate::replication::server::world::Directory;
 use alloc::vec::Vec;
 
 #[derive(Debug)]

@@ -2,7 +2,7 @@
 //!
 //! Motion and the first sync are **paced**. All else leaves at once, and takes its share first.
 
-use crate::replication::clock::interval::TickTimes;
+use crate::replication::clock::TickTimes;
 use alloc::collections::VecDeque;
 use core::time::Duration;
 

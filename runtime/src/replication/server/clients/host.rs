@@ -1,16 +1,13 @@
 //! What the host sends. It is all encoded and read again, so that it passes a remote client's checks.
 
-use super::Clients;
-use super::inbound::{Inbound, ReadCommand};
-use crate::descriptor::info::RequestInfo;
-use crate::objects::call::Outbound;
-use crate::replication::motion::client::MotionReceiver;
-use crate::replication::owner_writes::client::WriteSender;
-use crate::replication::protocol::messages::{Basis, ClientMessage, WriteFlush};
-use crate::replication::replica::Replica;
-use crate::replication::replica::inbox::{Inbox, ReplicaObjects};
-use crate::replication::server::connections::Peer;
-use crate::replication::server::connections::rate_limit::MessageCost;
+use super::{Clients, Inbound, ReadCommand};
+use crate::descriptor::RequestInfo;
+use crate::objects::Outbound;
+use crate::replication::motion::MotionReceiver;
+use crate::replication::owner_writes::WriteSender;
+use crate::replication::protocol::{Basis, ClientMessage, WriteFlush};
+use crate::replication::replica::{Inbox, Replica, ReplicaObjects};
+use crate::replication::server::connections::{MessageCost, Peer};
 use crate::replication::server::host::Host;
 use crate::{CallError, ClientId, ConnectError, DisconnectReason, Error, RequestId, Writer};
 use alloc::boxed::Box;

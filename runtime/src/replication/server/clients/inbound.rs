@@ -1,20 +1,16 @@
 //! What clients send: counted against their limits, checked, and turned into events.
 
 use super::Clients;
-use crate::descriptor::info::RequestInfo;
-use crate::encoding::error::Result;
-use crate::objects::call::{CallHead, Target};
-use crate::replication::common::layout::ObjectLayout;
-use crate::replication::common::traffic::{MAX_MESSAGE_BYTES, MAX_OPEN_REQUESTS};
-use crate::replication::protocol::ReceiveResult;
-use crate::replication::protocol::messages::{Basis, Capabilities, ClientMessage};
-use crate::replication::protocol::server::ClientDecoder;
-use crate::replication::server::connections::Peer;
-use crate::replication::server::connections::connection::Phase;
-use crate::replication::server::connections::rate_limit::MessageCost;
+use crate::descriptor::RequestInfo;
+use crate::encoding::Result;
+use crate::objects::{CallHead, Target};
+use crate::replication::common::{MAX_MESSAGE_BYTES, MAX_OPEN_REQUESTS, ObjectLayout};
+use crate::replication::protocol::{
+    Basis, Capabilities, ClientDecoder, ClientMessage, ReceiveResult,
+};
+use crate::replication::server::connections::{MessageCost, Peer, Phase};
 use crate::replication::server::events::{CoreEvent, Origin, OwnerWrite, members_of};
-use crate::replication::server::world::World;
-use crate::replication::server::world::record::Place;
+use crate::replication::server::world::{Place, World};
 use crate::{Channel, ClientId, Error, NetId, NoAnswer, OpenRequest, Reader, Rejection, RequestId};
 use alloc::boxed::Box;
 

@@ -1,24 +1,22 @@
 //! The life of a connection: joining, admission, readiness, and leaving.
 
-pub(crate) mod host;
-pub(crate) mod inbound;
-pub(crate) mod notices;
+mod host;
+mod inbound;
+mod notices;
 pub(crate) mod reconnects;
 
-use super::connections::connection::Phase;
-use super::connections::rate_limit::MessageCost;
-use super::connections::seats::Seat;
-use super::connections::{Connections, Peer};
-use super::events::{CoreEvent, Origin, ServerEvents};
+pub(crate) use inbound::{Inbound, ReadCommand};
+pub(crate) use reconnects::Reconnects;
+
+use super::connections::{Connections, MessageCost, Peer, Phase, Seat};
+use super::events::Origin;
 use super::host::Host;
 use super::outbox::Outbox;
-use super::world::directory::Directory;
-use crate::replication::clock::interval::TickTimes;
+use super::world::Directory;
+use super::{CoreEvent, ServerEvents};
+use crate::replication::clock::TickTimes;
 use crate::replication::common::WireMessage;
-use crate::replication::protocol::format::Batch;
-use crate::replication::protocol::framing::unreliable_size;
-use crate::replication::protocol::messages::Notice;
-use crate::replication::protocol::server::ServerProtocol;
+use crate::replication::protocol::{Batch, Notice, ServerProtocol, unreliable_size};
 use crate::{ClientId, ConnectError, ConnectionConfig, DisconnectReason, ServerConfig, Writer};
 use alloc::boxed::Box;
 use alloc::vec::Vec;

@@ -2,10 +2,8 @@
 
 use super::Clients;
 use crate::replication::common::WireMessage;
-use crate::replication::protocol::format::Queue;
-use crate::replication::protocol::messages::Notice;
-use crate::replication::server::connections::connection::{EndOfTickMessages, Phase};
-use crate::replication::server::connections::{ConnectionKey, Peer};
+use crate::replication::protocol::{Notice, Queue};
+use crate::replication::server::connections::{ConnectionKey, EndOfTickMessages, Peer, Phase};
 use crate::{CallError, ClientId, Error, NetId, NoAnswer, RequestId, Writer};
 use alloc::vec::Vec;
 

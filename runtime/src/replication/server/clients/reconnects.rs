@@ -5,11 +5,9 @@
 
 use super::Clients;
 use crate::replication::common::HashMap;
-use crate::replication::server::connections::Peer;
-use crate::replication::server::connections::connection::Phase;
-use crate::replication::server::connections::seats::Seat;
+use crate::replication::server::connections::{Peer, Phase, Seat};
 use crate::replication::server::events::CoreEvent;
-use crate::replication::server::world::directory::Directory;
+use crate::replication::server::world::Directory;
 use crate::{ClientId, DisconnectReason};
 use alloc::boxed::Box;
 use alloc::collections::BTreeMap;

@@ -1,7 +1,7 @@
 //! One connection, and how far it has come.
 
+use super::Seat;
 use super::rate_limit::RateLimit;
-use super::seats::Seat;
 use crate::replication::common::WireMessage;
 use crate::{ClientId, DisconnectReason, NetId, RequestId};
 use alloc::vec::Vec;

@@ -1,17 +1,21 @@
 //! The table of connections: their phases, their seats, and their rate limits.
 
-pub(crate) mod connection;
-pub(crate) mod rate_limit;
-pub(crate) mod seats;
-pub(crate) mod sync_classes;
+mod connection;
+mod rate_limit;
+mod seats;
+mod sync_classes;
+
+pub(crate) use connection::{EndOfTickMessages, Phase};
+pub(crate) use rate_limit::MessageCost;
+pub(crate) use seats::Seat;
+pub(crate) use sync_classes::{Classes, ClientsByClass, JOINING, LEAVING, READY, STAYING, SYNCED};
 
 use crate::ClientId;
 use crate::replication::common::HashMap;
 use alloc::vec::Vec;
-use connection::{Connection, Phase};
+use connection::Connection;
 use core::ops::{Index, IndexMut};
-use seats::{Seat, Seats};
-use sync_classes::{ClientsByClass, JOINING, LEAVING, STAYING};
+use seats::Seats;
 
 /// The slot of a connection. It is reused, but not before the tick after the connection ends.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -1,6 +1,6 @@
 //! What one client has sent, against what it may.
 
-use crate::replication::common::traffic::{RECEIPT, WINDOW, units};
+use crate::replication::common::{RECEIPT, WINDOW, units};
 use crate::replication::protocol::ReceiveResult;
 use crate::{DisconnectReason, ServerConfig};
 

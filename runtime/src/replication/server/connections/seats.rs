@@ -1,7 +1,6 @@
 //! Which connections count against `max_clients`, and which ids still name a player who has left.
 
-use super::connection::Phase;
-use super::{Connections, Peer};
+use super::{Connections, Peer, Phase};
 use crate::ClientId;
 use crate::replication::common::HashMap;
 use alloc::vec::Vec;

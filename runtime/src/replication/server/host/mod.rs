@@ -3,13 +3,15 @@
 //! It reads the server's own objects. It needs copies only for the old values of its hooks, and for
 //! what it writes. So it has a replica of just those fields, kept by the code that a remote client runs.
 
-pub(crate) mod receiver;
+mod receiver;
+
+pub(crate) use receiver::HostReceiver;
 
 use super::connections::Peer;
 use crate::DisconnectReason;
-use crate::encoding::error::Result;
-use crate::replication::owner_writes::client::WriteSender;
-use crate::replication::protocol::messages::Notice;
+use crate::encoding::Result;
+use crate::replication::owner_writes::WriteSender;
+use crate::replication::protocol::Notice;
 use crate::replication::replica::Replica;
 
 #[derive(Debug)]

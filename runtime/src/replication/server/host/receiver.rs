@@ -1,15 +1,11 @@
 //! Applies a tick to the host's replica at once, where a remote client would be sent packets.
 
 use super::Host;
-use crate::encoding::Mode;
-use crate::encoding::error::Result;
-use crate::objects::call::CallHead;
-use crate::replication::common::layout::ObjectLayout;
-use crate::replication::protocol::encoded::Pieces;
-use crate::replication::protocol::messages::Notice;
-use crate::replication::replica::Replica;
-use crate::replication::replica::events::EventOrder;
-use crate::replication::replica::inbox::{Inbox, ReplicaObjects};
+use crate::encoding::{Mode, Result};
+use crate::objects::CallHead;
+use crate::replication::common::ObjectLayout;
+use crate::replication::protocol::{Notice, Pieces};
+use crate::replication::replica::{EventOrder, Inbox, Replica, ReplicaObjects};
 use crate::replication::server::connections::Peer;
 use crate::{Channel, Error, NetId, Reader};
 use alloc::vec::Vec;

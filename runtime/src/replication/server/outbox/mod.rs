@@ -4,24 +4,25 @@
 //! the same packets, and so do all who share a long run of them.
 
 pub(crate) mod outgoing;
-pub(crate) mod packet_builder;
-pub(crate) mod recipients;
+mod packet_builder;
+mod recipients;
 
-use super::connections::Peer;
-use super::connections::sync_classes::{ClientsByClass, SYNCED};
-use crate::encoding::error::{Error, Result};
-use crate::replication::clock::interval::TickTimes;
-use crate::replication::common::buffers::{recycle, recycle_bytes};
-use crate::replication::fec::sender;
-use crate::replication::fec::sender::FecSender;
-use crate::replication::protocol::format::{Queue, Stage, WireFormat};
-use crate::replication::protocol::server::ServerProtocol;
+pub(crate) use outgoing::{PacketRun, TickPackets};
+pub(crate) use packet_builder::Mailboxes;
+pub(crate) use recipients::{ClientSet, Recipients};
+
+use super::connections::{ClientsByClass, Peer, SYNCED};
+use crate::encoding::{Error, Result};
+use crate::replication::clock::TickTimes;
+use crate::replication::common::{recycle, recycle_bytes};
+use crate::replication::fec::{FecSender, sender};
+use crate::replication::protocol::{Queue, ServerProtocol, Stage, WireFormat};
 use crate::{Channel, ClientId, DisconnectReason, NetId, Writer};
 use alloc::boxed::Box;
 use alloc::vec::Vec;
-use outgoing::{Outgoing, TickPackets};
-use packet_builder::{Mailboxes, PacketBuilder, QueuedBytes};
-use recipients::{ClientSet, MulticastGroups, Recipients};
+use outgoing::Outgoing;
+use packet_builder::{PacketBuilder, QueuedBytes};
+use recipients::MulticastGroups;
 
 #[derive(Debug, Default)]
 pub struct Outbox {

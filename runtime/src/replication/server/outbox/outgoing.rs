@@ -1,10 +1,8 @@
 //! The packets of a tick, as the transport sees them.
 
 use crate::encoding::packed;
-use crate::replication::common::buffers::{recycle, recycle_bytes};
-use crate::replication::protocol::format::Batch;
-use crate::replication::protocol::framing::Messages;
-use crate::replication::protocol::server::ServerProtocol;
+use crate::replication::common::{recycle, recycle_bytes};
+use crate::replication::protocol::{Batch, Messages, ServerProtocol};
 use crate::{Channel, ClientId, DisconnectReason, Writer};
 use alloc::vec::Vec;
 use core::ops::Range;

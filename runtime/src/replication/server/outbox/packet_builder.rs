@@ -5,14 +5,11 @@
 //! becomes packets of its own, so it is never copied for each client, however much else differs
 //! between them.
 
-use super::outgoing::TickPackets;
-use super::recipients::{MulticastGroups, Recipients};
-use crate::replication::common::buffers::{recycle, release};
-use crate::replication::common::sort::{small_sort, sort_by};
-use crate::replication::protocol::format::{Batch, TickPart};
-use crate::replication::protocol::server::ServerProtocol;
-use crate::replication::server::connections::Peer;
-use crate::replication::server::connections::sync_classes::ClientsByClass;
+use super::recipients::MulticastGroups;
+use super::{Recipients, TickPackets};
+use crate::replication::common::{recycle, release, small_sort, sort_by};
+use crate::replication::protocol::{Batch, ServerProtocol, TickPart};
+use crate::replication::server::connections::{ClientsByClass, Peer};
 use crate::{Channel, ClientId, Writer};
 use alloc::vec::Vec;
 

@@ -1,8 +1,7 @@
 //! Sets of remote clients.
 
-use crate::replication::common::buffers::recycle;
-use crate::replication::server::connections::Peer;
-use crate::replication::server::connections::sync_classes::{Classes, ClientsByClass, SYNCED};
+use crate::replication::common::recycle;
+use crate::replication::server::connections::{Classes, ClientsByClass, Peer, SYNCED};
 use alloc::vec::Vec;
 use core::hash::BuildHasher;
 use core::ops::Range;

@@ -1,17 +1,11 @@
 //! Encodes the views of an object's members. A failure is noted, and stops nothing else.
 
-use crate::descriptor::member::MemberLayout;
-use crate::descriptor::view::{View, ViewMasks};
-use crate::encoding::Mode;
-use crate::encoding::error::Result;
-use crate::replication::common::dyn_object::DynObject;
-use crate::replication::common::dyn_pool::{DynBehaviour, DynPool};
-use crate::replication::common::layout::ObjectLayout;
-use crate::replication::protocol::components::ServerComponents;
-use crate::replication::protocol::encoded::{EncodedObject, Pieces};
-use crate::replication::protocol::server::ServerProtocol;
-use crate::replication::server::world::record::Place;
-use crate::state::component::Pose;
+use crate::descriptor::{MemberLayout, View, ViewMasks};
+use crate::encoding::{Mode, Result};
+use crate::replication::common::{DynBehaviour, DynObject, DynPool, ObjectLayout};
+use crate::replication::protocol::{EncodedObject, Pieces, ServerComponents, ServerProtocol};
+use crate::replication::server::world::Place;
+use crate::state::Pose;
 use crate::{Error, NetId, Writer};
 use alloc::vec::Vec;
 

@@ -1,6 +1,9 @@
 //! Encodes an object's state once, and hands it to the outbox for remote clients and to the host's
 //! replica.
 
-pub(crate) mod encoder;
-pub(crate) mod receivers;
-pub(crate) mod sender;
+mod encoder;
+mod receivers;
+mod sender;
+pub(crate) use encoder::{EncodeBuffers, EncodeFor, MemberView, ObjectState, StateEncoder};
+pub(crate) use receivers::Receivers;
+pub(crate) use sender::{UpdateSender, UpdateTargets};

@@ -1,20 +1,16 @@
 //! The seam between a tick and its receivers. A message for one client goes through here, and becomes
 //! bytes in the outbox for a remote client, or a change to the replica for the host.
 
-use super::encoder::{EncodeFor, ObjectState};
-use crate::descriptor::view::{View, ViewMasks};
+use super::{EncodeFor, ObjectState};
+use crate::descriptor::{View, ViewMasks};
 use crate::encoding::Mode;
-use crate::objects::call::CallHead;
-use crate::replication::common::layout::ObjectLayout;
-use crate::replication::protocol::encoded::Pieces;
-use crate::replication::protocol::format::{Queue, Stage, WireFormat};
-use crate::replication::protocol::messages::Notice;
-use crate::replication::protocol::server::ServerProtocol;
+use crate::objects::CallHead;
+use crate::replication::common::ObjectLayout;
+use crate::replication::protocol::{Notice, Pieces, Queue, ServerProtocol, Stage, WireFormat};
 use crate::replication::server::connections::Peer;
-use crate::replication::server::host::receiver::HostReceiver;
-use crate::replication::server::outbox::Outbox;
-use crate::replication::server::outbox::recipients::Recipients;
-use crate::replication::server::world::record::Place;
+use crate::replication::server::host::HostReceiver;
+use crate::replication::server::outbox::{Outbox, Recipients};
+use crate::replication::server::world::Place;
 use crate::{Channel, NetId, Writer};
 
 pub struct Receivers<'a> {

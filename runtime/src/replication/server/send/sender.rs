@@ -1,16 +1,14 @@
 //! Encodes an object's state once, and sends it to all who should get it.
 
-use super::encoder::{EncodeFor, ObjectState, StateEncoder};
-use super::receivers::Receivers;
-use crate::descriptor::view::{View, ViewMasks};
-use crate::replication::clock::interval::TickTimes;
-use crate::replication::clock::server::ClockSender;
-use crate::replication::motion::server::{MotionOutbox, MotionSender};
-use crate::replication::protocol::format::Stage;
+use super::{EncodeFor, ObjectState, Receivers, StateEncoder};
+use crate::descriptor::{View, ViewMasks};
+use crate::replication::clock::{ClockSender, TickTimes};
+use crate::replication::motion::{MotionOutbox, MotionSender};
+use crate::replication::protocol::Stage;
 use crate::replication::server::connections::{Connections, Peer};
 use crate::replication::server::events::ServerEvents;
-use crate::replication::server::outbox::recipients::ClientSet;
-use crate::replication::server::world::record::ObjectRecord;
+use crate::replication::server::outbox::ClientSet;
+use crate::replication::server::world::ObjectRecord;
 
 /// Who gets an update, beside a set of remote observers.
 #[derive(Clone, Copy, Debug)]

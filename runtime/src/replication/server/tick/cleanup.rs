@@ -1,11 +1,10 @@
 //! The steps of a tick that forget clients who have gone, and free despawned objects.
 
 use crate::NetId;
-use crate::replication::common::buffers::release;
-use crate::replication::server::connections::Peer;
-use crate::replication::server::connections::seats::Seat;
+use crate::replication::common::release;
+use crate::replication::server::connections::{Peer, Seat};
 use crate::replication::server::core::ServerCore;
-use crate::replication::server::world::objects::ServerObjects;
+use crate::replication::server::world::ServerObjects;
 use alloc::vec::Vec;
 
 /// Despawned objects that are not yet freed, as the host may still read them.

@@ -1,26 +1,17 @@
 //! Tells a wire's components what happens to their object, and addresses the messages that they send.
 
-use crate::descriptor::view::ViewMasks;
-use crate::replication::common::layout::{ObjectLayout, indexes};
-use crate::replication::protocol::components::{
-    ComponentOutbox, NewOwner, ObjectStatus, ObserverChange, Recipient,
+use crate::descriptor::ViewMasks;
+use crate::replication::common::{ObjectLayout, indexes};
+use crate::replication::protocol::{
+    ComponentOutbox, EncodedObject, NewOwner, ObjectStatus, ObserverChange, Ownership, Recipient,
+    ServerProtocol, SpawnHead, Stage,
 };
-use crate::replication::protocol::encoded::EncodedObject;
-use crate::replication::protocol::format::Stage;
-use crate::replication::protocol::messages::{Ownership, SpawnHead};
-use crate::replication::protocol::server::ServerProtocol;
-use crate::replication::server::connections::Peer;
-use crate::replication::server::connections::sync_classes::{
-    Classes, ClientsByClass, READY, SYNCED,
-};
-use crate::replication::server::outbox::recipients::{ClientSet, Recipients};
-use crate::replication::server::send::encoder::ObjectState;
-use crate::replication::server::send::receivers::Receivers;
-use crate::replication::server::send::sender::UpdateSender;
-use crate::replication::server::visibility::diff::VisibilityDiff;
-use crate::replication::server::world::access::Access;
-use crate::replication::server::world::record::ObjectRecord;
-use crate::state::component::Pose;
+use crate::replication::server::connections::{Classes, ClientsByClass, Peer, READY, SYNCED};
+use crate::replication::server::outbox::{ClientSet, Recipients};
+use crate::replication::server::send::{ObjectState, Receivers, UpdateSender};
+use crate::replication::server::visibility::VisibilityDiff;
+use crate::replication::server::world::{Access, ObjectRecord};
+use crate::state::Pose;
 use crate::{Channel, NetId, Writer};
 use core::time::Duration;
 

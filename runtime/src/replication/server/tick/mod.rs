@@ -3,36 +3,30 @@
 //! Updates go to the clients that had an object before the tick. Snapshots are taken afterwards, for
 //! those that are new to it. So no client gets a change both ways, and no snapshot clears a dirty bit.
 
-pub(crate) mod cleanup;
-pub(crate) mod components;
-pub(crate) mod rpcs;
-pub(crate) mod spawns;
-pub(crate) mod updates;
-pub(crate) mod visibility;
+mod cleanup;
+mod components;
+mod rpcs;
+mod spawns;
+mod updates;
+mod visibility;
 
+pub(crate) use updates::UpdateStep;
+
+use super::ServerCore;
 use super::budget::Budgets;
 use super::clients::Clients;
-use super::core::ServerCore;
-use super::host::receiver::HostReceiver;
-use super::outbox::recipients::{ClientSet, Recipients};
-use super::send::encoder::{EncodeBuffers, EncodeFor, StateEncoder};
-use super::send::receivers::Receivers;
-use super::send::sender::UpdateSender;
-use super::visibility::diff::VisibilityDiff;
-use super::visibility::distance::Distance;
-use super::world::World;
-use super::world::directory::Directory;
-use super::world::objects::ServerObjects;
-use super::world::record::Place;
-use super::world::schedule::Schedule;
-use crate::replication::clock::interval::TickTimes;
-use crate::replication::clock::server::ClockSender;
-use crate::replication::common::layout::ObjectLayout;
-use crate::replication::motion::server::MotionInput;
-use crate::replication::protocol::encoded::EncodedObject;
-use crate::replication::protocol::format::Stage;
-use crate::replication::protocol::server::{ClientDecoder, Heartbeat, ServerProtocol};
-use crate::replication::replica::inbox::ReplicaObjects;
+use super::host::HostReceiver;
+use super::outbox::{ClientSet, Recipients};
+use super::send::{EncodeBuffers, EncodeFor, Receivers, StateEncoder, UpdateSender};
+use super::visibility::{Distance, VisibilityDiff};
+use super::world::{Directory, Place, Schedule, ServerObjects, World};
+use crate::replication::clock::{ClockSender, TickTimes};
+use crate::replication::common::ObjectLayout;
+use crate::replication::motion::MotionInput;
+use crate::replication::protocol::{
+    ClientDecoder, EncodedObject, Heartbeat, ServerProtocol, Stage,
+};
+use crate::replication::replica::ReplicaObjects;
 use crate::{Channel, DisconnectReason, Error};
 use alloc::collections::BTreeSet;
 use alloc::vec::Vec;

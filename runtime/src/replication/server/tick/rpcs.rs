@@ -1,15 +1,12 @@
 //! The step of a tick that sends the queued rpcs.
 
 use crate::Channel;
-use crate::replication::calls::rpcs::{QueuedRpc, RpcQueue, RpcRoute};
-use crate::replication::protocol::format::Stage;
-use crate::replication::server::connections::sync_classes::SYNCED;
-use crate::replication::server::connections::{Connections, Peer};
-use crate::replication::server::outbox::recipients::{ClientSet, Recipients};
-use crate::replication::server::send::receivers::Receivers;
-use crate::replication::server::send::sender::UpdateSender;
-use crate::replication::server::world::directory::Directory;
-use crate::replication::server::world::record::Place;
+use crate::replication::calls::{QueuedRpc, RpcQueue, RpcRoute};
+use crate::replication::protocol::Stage;
+use crate::replication::server::connections::{Connections, Peer, SYNCED};
+use crate::replication::server::outbox::{ClientSet, Recipients};
+use crate::replication::server::send::{Receivers, UpdateSender};
+use crate::replication::server::world::{Directory, Place};
 use alloc::collections::BTreeSet;
 
 /// `clients` is only memory to work in.

@@ -5,21 +5,18 @@
 //! encoded view by view, which handles intervals, failures and the host.
 
 use super::{TickWorld, components};
-use crate::descriptor::view::{View, ViewMasks, ViewSet};
+use crate::descriptor::{View, ViewMasks, ViewSet};
 use crate::encoding::Mode;
-use crate::replication::common::buffers::recycle;
-use crate::replication::common::layout::ObjectLayout;
 use crate::replication::common::sort::sort;
+use crate::replication::common::{ObjectLayout, recycle};
 use crate::replication::owner_writes::relay;
-use crate::replication::protocol::format::Stage;
-use crate::replication::server::connections::Peer;
-use crate::replication::server::connections::sync_classes::SYNCED;
-use crate::replication::server::outbox::recipients::{ClientSet, Recipients};
-use crate::replication::server::send::encoder::{EncodeFor, MemberView, ObjectState};
-use crate::replication::server::send::sender::{UpdateSender, UpdateTargets};
-use crate::replication::server::world::objects::ServerObjects;
-use crate::replication::server::world::record::{ObjectRecord, Place};
-use crate::replication::server::world::schedule::NEXT_TICK;
+use crate::replication::protocol::Stage;
+use crate::replication::server::connections::{Peer, SYNCED};
+use crate::replication::server::outbox::{ClientSet, Recipients};
+use crate::replication::server::send::{
+    EncodeFor, MemberView, ObjectState, UpdateSender, UpdateTargets,
+};
+use crate::replication::server::world::{NEXT_TICK, ObjectRecord, Place, ServerObjects};
 use alloc::vec::Vec;
 use core::time::Duration;
 

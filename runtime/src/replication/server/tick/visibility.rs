@@ -2,26 +2,20 @@
 
 use super::cleanup::DespawnedObjects;
 use super::{TickWorld, components, spawns};
-use crate::descriptor::member::MemberLayout;
-use crate::descriptor::view::{VIEWS, View, ViewMasks};
+use crate::descriptor::{MemberLayout, VIEWS, View, ViewMasks};
 use crate::encoding::Mode;
-use crate::replication::calls::rpcs::RpcQueue;
-use crate::replication::motion::server::states::{LosingClients, VisibilityOutcome};
+use crate::replication::calls::RpcQueue;
+use crate::replication::motion::{LosingClients, VisibilityOutcome};
 use crate::replication::owner_writes::relay;
-use crate::replication::protocol::format::Stage;
-use crate::replication::protocol::messages::{Notice, Ownership};
-use crate::replication::protocol::server::SpawnOrder;
+use crate::replication::protocol::{Notice, Ownership, SpawnOrder, Stage};
 use crate::replication::server::budget::Budgets;
-use crate::replication::server::connections::sync_classes::JOINING;
-use crate::replication::server::connections::{Connections, Peer};
-use crate::replication::server::outbox::recipients::ClientSet;
-use crate::replication::server::send::encoder::{EncodeFor, ObjectState};
-use crate::replication::server::send::receivers::Receivers;
-use crate::replication::server::send::sender::{UpdateSender, UpdateTargets};
-use crate::replication::server::visibility::diff::VisibilityDiff;
-use crate::replication::server::world::directory::Directory;
-use crate::replication::server::world::record::{ObjectRecord, PendingResync, Place};
-use crate::replication::server::world::schedule::NEXT_TICK;
+use crate::replication::server::connections::{Connections, JOINING, Peer};
+use crate::replication::server::outbox::ClientSet;
+use crate::replication::server::send::{
+    EncodeFor, ObjectState, Receivers, UpdateSender, UpdateTargets,
+};
+use crate::replication::server::visibility::VisibilityDiff;
+use crate::replication::server::world::{Directory, NEXT_TICK, ObjectRecord, PendingResync, Place};
 use alloc::boxed::Box;
 use alloc::collections::BTreeSet;
 use alloc::vec::Vec;

@@ -1,15 +1,13 @@
 //! Which clients gain, keep or lose one object in a tick.
 
 use crate::Channel;
-use crate::replication::calls::rpcs::{RpcAddress, RpcQueue, RpcRoute};
-use crate::replication::common::sort::small_sort;
-use crate::replication::server::connections::sync_classes::{
-    JOINING, LEAVING, READY, STAYING, SYNCED,
+use crate::replication::calls::{RpcAddress, RpcQueue, RpcRoute};
+use crate::replication::common::small_sort;
+use crate::replication::server::connections::{
+    Connections, JOINING, LEAVING, Peer, READY, STAYING, SYNCED,
 };
-use crate::replication::server::connections::{Connections, Peer};
-use crate::replication::server::outbox::Outbox;
-use crate::replication::server::outbox::recipients::ClientSet;
-use crate::replication::server::world::record::ObjectRecord;
+use crate::replication::server::outbox::{ClientSet, Outbox};
+use crate::replication::server::world::ObjectRecord;
 use alloc::vec::Vec;
 
 #[derive(Clone, Copy, Debug)]

@@ -5,13 +5,9 @@
 
 use super::grid::{Cell, CellRange, Grid, GridScale};
 use super::sight::{NOWHERE, Sight};
-use crate::replication::common::buffers::recycle;
-use crate::replication::common::id_map::IdMap;
-use crate::replication::common::sort::small_sort;
+use crate::replication::common::{IdMap, recycle, small_sort};
 use crate::replication::server::connections::Peer;
-use crate::replication::server::world::directory::Directory;
-use crate::replication::server::world::objects::{Location, ServerObjects};
-use crate::replication::server::world::record::DefaultSource;
+use crate::replication::server::world::{DefaultSource, Directory, Location, ServerObjects};
 use crate::{NetId, Vec3};
 use alloc::vec::Vec;
 

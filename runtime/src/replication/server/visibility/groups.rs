@@ -2,8 +2,7 @@
 
 use crate::NetId;
 use crate::replication::server::connections::Peer;
-use crate::replication::server::world::directory::Directory;
-use crate::replication::server::world::record::{DefaultSource, Place};
+use crate::replication::server::world::{DefaultSource, Directory, Place};
 use alloc::collections::BTreeSet;
 use alloc::vec::Vec;
 

@@ -1,12 +1,10 @@
 //! Interest management: groups and distance together, for a game that uses either.
 
-use super::distance::Distance;
+use super::Distance;
 use super::groups::Groups;
 use crate::replication::common::HashMap;
-use crate::replication::server::connections::connection::Phase;
-use crate::replication::server::connections::{Connections, Peer};
-use crate::replication::server::world::directory::Directory;
-use crate::replication::server::world::objects::ServerObjects;
+use crate::replication::server::connections::{Connections, Peer, Phase};
+use crate::replication::server::world::{Directory, ServerObjects};
 use crate::{NetId, Sight};
 use alloc::boxed::Box;
 use core::panic::{RefUnwindSafe, UnwindSafe};

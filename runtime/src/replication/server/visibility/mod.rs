@@ -1,12 +1,15 @@
 //! Who sees what: interest management by groups and by distance, and the changes that a tick must
 //! send.
 
-pub(crate) mod diff;
-pub(crate) mod distance;
-pub(crate) mod grid;
-pub(crate) mod groups;
-pub(crate) mod interest;
-pub(crate) mod sight;
+mod diff;
+mod distance;
+mod grid;
+mod groups;
+mod interest;
+mod sight;
 
+pub(crate) use diff::{ClientDiff, VisibilityDiff};
+pub(crate) use distance::Distance;
 pub use groups::Group;
+pub(crate) use interest::{Interest, InterestHooks};
 pub use sight::{Point, Sight};

@@ -1,15 +1,13 @@
 //! The records of all objects, and the lists that find those that have changed, or that name a
 //! client.
 
-use super::access::Access;
 use super::id_list::IdList;
 use super::overrides::Overrides;
-use super::record::{DefaultSource, ObjectRecord, Place};
 use super::sources::ClientSources;
+use super::{Access, DefaultSource, ObjectRecord, Place};
 use crate::NetId;
-use crate::replication::common::buffers::release;
-use crate::replication::common::id_map::IdMap;
 use crate::replication::common::sort::sort;
+use crate::replication::common::{IdMap, release};
 use crate::replication::server::connections::Peer;
 use alloc::vec::Vec;
 use core::ops::{Index, IndexMut};

@@ -1,7 +1,7 @@
 //! A list of objects that is cheap to add to.
 
 use crate::NetId;
-use crate::replication::common::sort::small_sort;
+use crate::replication::common::small_sort;
 use alloc::vec::Vec;
 
 /// It holds all objects that pass some test, and perhaps some that no longer do, or some twice.

@@ -1,24 +1,24 @@
 //! What the server knows about its objects, whatever their types.
 
-pub(crate) mod access;
-pub(crate) mod directory;
-pub(crate) mod id_list;
-pub(crate) mod objects;
-pub(crate) mod overrides;
-pub(crate) mod record;
-pub(crate) mod schedule;
-pub(crate) mod sources;
+mod access;
+mod directory;
+mod id_list;
+mod objects;
+mod overrides;
+mod record;
+mod schedule;
+mod sources;
 
-use super::connections::connection::Phase;
-use super::connections::{Connections, Peer};
-use crate::replication::common::dyn_object::DynObject;
-use crate::replication::common::layout::ObjectLayout;
+pub(crate) use access::Access;
+pub(crate) use directory::Directory;
+pub(crate) use objects::{Location, ServerObjects};
+pub(crate) use record::{DefaultSource, ObjectRecord, PendingResync, Place};
+pub(crate) use schedule::{NEXT_TICK, Schedule};
+
+use super::connections::{Connections, Peer, Phase};
+use crate::replication::common::{DynObject, ObjectLayout};
 use crate::{ClientId, NetId, ServerConfig};
 use alloc::vec::Vec;
-use directory::Directory;
-use objects::ServerObjects;
-use record::Place;
-use schedule::Schedule;
 
 /// The records of all objects. The objects themselves are behind [`ServerObjects`].
 pub struct World {

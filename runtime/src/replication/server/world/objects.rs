@@ -1,11 +1,11 @@
 //! A server's objects, whose types are not known.
 
-use super::record::Place;
-use crate::descriptor::view::ViewSet;
-use crate::encoding::error::Result;
-use crate::replication::common::dyn_pool::DynPool;
-use crate::replication::motion::sender_lane::SenderLane;
-use crate::replication::owner_writes::decode::WriteDecoder;
+use super::Place;
+use crate::descriptor::ViewSet;
+use crate::encoding::Result;
+use crate::replication::common::DynPool;
+use crate::replication::motion::SenderLane;
+use crate::replication::owner_writes::WriteDecoder;
 use crate::{NetId, Vec3, Writer};
 use alloc::vec::Vec;
 

@@ -1,12 +1,12 @@
 //! What the server knows about one object.
 
-use super::access::Access;
+use super::Access;
 use super::overrides::Overrides;
 use super::sources::VisibilitySources;
 use crate::NetId;
-use crate::descriptor::view::{VIEWS, ViewMasks};
-use crate::replication::common::layout::ObjectLayout;
-use crate::replication::owner_writes::authority::Authority;
+use crate::descriptor::{VIEWS, ViewMasks};
+use crate::replication::common::ObjectLayout;
+use crate::replication::owner_writes::Authority;
 use crate::replication::server::connections::Peer;
 use alloc::boxed::Box;
 use alloc::vec::Vec;

@@ -1,7 +1,6 @@
 //! When objects with waiting changes are next looked at. Until then they cost nothing.
 
-use super::directory::Directory;
-use super::record::{ObjectRecord, Place};
+use super::{Directory, ObjectRecord, Place};
 use crate::NetId;
 use alloc::collections::BinaryHeap;
 use alloc::vec::Vec;

@@ -9,26 +9,18 @@ use super::messages::{
 };
 use super::probe::ReceiptProbe;
 use super::types::{Placement, Scene, SceneOperation};
-use crate::descriptor::view::ViewSet;
-use crate::encoding::error::Result;
-use crate::objects::call::CallHead;
-use crate::replication::clock::interval::TickTimes;
-use crate::replication::common::buffers::remove_and_shrink;
-use crate::replication::common::layout::indexes;
-use crate::replication::common::{HashMap, WireMessage};
-use crate::replication::protocol::ReceiveResult;
-use crate::replication::protocol::client::ClientProtocol;
-use crate::replication::protocol::components::ComponentOutbox;
-use crate::replication::protocol::encoded::Pieces;
-use crate::replication::protocol::format::WireFormat;
-use crate::replication::protocol::framing::{Emit, pack_whole};
-use crate::replication::protocol::messages::WriteFlush;
-use crate::replication::replica::events::{EventOrder, ObjectRef};
-use crate::replication::replica::inbox::Inbox;
-use crate::replication::replica::{MergePolicy, Replica};
+use crate::descriptor::ViewSet;
+use crate::encoding::Result;
+use crate::objects::CallHead;
+use crate::replication::clock::TickTimes;
+use crate::replication::common::{HashMap, WireMessage, indexes, remove_and_shrink};
+use crate::replication::protocol::{
+    ClientProtocol, ComponentOutbox, Emit, Pieces, ReceiveResult, WireFormat, WriteFlush,
+    pack_whole,
+};
+use crate::replication::replica::{EventOrder, Inbox, MergePolicy, ObjectRef, Replica};
 use crate::schema::Wire;
-use crate::state::Mode;
-use crate::state::component::Pose;
+use crate::state::{Mode, Pose};
 use crate::wire::mirror::Mirror;
 use crate::wire::mirror::object::{read_mask, read_safely};
 use crate::{Channel, NetId, Reader, Writer};

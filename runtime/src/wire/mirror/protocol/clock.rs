@@ -2,7 +2,7 @@
 //! connection on which nothing arrives.
 
 use super::messages::{id, write_message};
-use crate::encoding::error::Result;
+use crate::encoding::Result;
 use crate::{Reader, Writer};
 use alloc::vec::Vec;
 use core::time::Duration;

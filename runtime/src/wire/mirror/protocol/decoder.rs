@@ -5,10 +5,10 @@ use super::components::{addressee, is_component_command};
 use super::messages;
 use super::messages::{id, read_batch, read_call, read_payload};
 use crate::replication::common::WireMessage;
-use crate::replication::protocol::ReceiveResult;
-use crate::replication::protocol::components::MessageTimes;
-use crate::replication::protocol::messages::{Basis, Capabilities, ClientMessage};
-use crate::replication::protocol::server::{ClientDecoder, HandleMessage, Heartbeat, Heartbeats};
+use crate::replication::protocol::{
+    Basis, Capabilities, ClientDecoder, ClientMessage, HandleMessage, Heartbeat, Heartbeats,
+    MessageTimes, ReceiveResult,
+};
 use crate::{Channel, DisconnectReason, NetId, Writer};
 use alloc::vec::Vec;
 use core::time::Duration;

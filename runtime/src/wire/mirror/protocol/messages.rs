@@ -1,10 +1,9 @@
 //! The parts that Mirror's messages are made of.
 
-use crate::encoding::error::{Result, check_len};
-use crate::objects::call::CallHead;
+use crate::encoding::{Result, check_len};
+use crate::objects::CallHead;
 use crate::replication::common::WireMessage;
-use crate::replication::protocol::encoded::Pieces;
-use crate::replication::protocol::framing::{prefixed, read_prefixed};
+use crate::replication::protocol::{Pieces, prefixed, read_prefixed};
 use crate::wire::mirror::object::write_safely;
 use crate::{NetId, Reader, Writer};
 

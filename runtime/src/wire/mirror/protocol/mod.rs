@@ -12,16 +12,14 @@ pub mod telepathy;
 pub(crate) mod types;
 
 use super::Mirror;
-use crate::descriptor::member::MemberLayout;
-use crate::descriptor::view::ViewMasks;
+use crate::descriptor::{MemberLayout, ViewMasks};
 use crate::encoding::Mode;
-use crate::replication::protocol::Types;
-use crate::replication::protocol::client::ClientProtocol;
-use crate::replication::protocol::components::ServerComponents;
-use crate::replication::protocol::format::{Queue, Stage, TickPart, WireFormat};
-use crate::replication::protocol::server::{ClientDecoder, SaveNote, ServerProtocol};
+use crate::replication::protocol::{
+    ClientDecoder, ClientProtocol, Queue, SaveNote, ServerComponents, ServerProtocol, Stage,
+    TickPart, Types, WireFormat,
+};
 use crate::schema::Wire;
-use crate::state::component::Pose;
+use crate::state::Pose;
 use crate::{NetId, Reader};
 use alloc::boxed::Box;
 use core::any::Any;

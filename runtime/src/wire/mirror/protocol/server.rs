@@ -6,19 +6,16 @@ use super::messages::{
 };
 use super::spawn_order::ReferencesFirst;
 use super::types::Placement;
-use crate::descriptor::view::ViewMasks;
-use crate::encoding::error::{Error, Result};
-use crate::encoding::packed;
-use crate::objects::call::CallHead;
-use crate::replication::common::HashMap;
-use crate::replication::common::buffers::remove_and_shrink;
-use crate::replication::protocol::encoded::Pieces;
-use crate::replication::protocol::format::{Batch, WireFormat};
-use crate::replication::protocol::framing::{Emit, Messages, pack_whole};
-use crate::replication::protocol::messages::{ClientMessage, Notice, Ownership, SpawnHead};
-use crate::replication::protocol::server::{ServerProtocol, SpawnOrder};
+use crate::descriptor::ViewMasks;
+use crate::encoding::{Error, Result, packed};
+use crate::objects::CallHead;
+use crate::replication::common::{HashMap, remove_and_shrink};
+use crate::replication::protocol::{
+    Batch, ClientMessage, Emit, Messages, Notice, Ownership, Pieces, ServerProtocol, SpawnHead,
+    SpawnOrder, WireFormat, pack_whole,
+};
 use crate::schema::Wire;
-use crate::state::component::Pose;
+use crate::state::Pose;
 use crate::wire::mirror::Mirror;
 use crate::{Channel, ErrorKind, NetId, Rejection, Value, Writer};
 use alloc::boxed::Box;

@@ -3,7 +3,7 @@
 
 use crate::NetId;
 use crate::replication::common::HashMap;
-use crate::replication::protocol::server::SpawnOrder;
+use crate::replication::protocol::SpawnOrder;
 use alloc::vec;
 use alloc::vec::Vec;
 use core::ops::Range;

@@ -3,7 +3,7 @@
 //! Both channels share the stream, so pass everything received on as `Channel::Reliable`.
 
 use crate::Error;
-use crate::encoding::error::check_len;
+use crate::encoding::check_len;
 use alloc::vec::Vec;
 
 /// The port that Telepathy uses unless told otherwise.

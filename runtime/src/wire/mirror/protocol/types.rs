@@ -1,9 +1,9 @@
 //! Placements, scenes and a game's own messages.
 
 use super::messages::{hash16, id};
-use crate::encoding::codec::{Codec, Text};
+use crate::encoding::{Codec, Text};
 use crate::replication::common::WireMessage;
-use crate::state::component::Pose;
+use crate::state::Pose;
 use crate::wire::mirror::NetworkMessage;
 use crate::{Error, Quat, Reader, Value, Vec3, Writer};
 use alloc::string::String;

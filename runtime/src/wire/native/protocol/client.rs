@@ -6,24 +6,17 @@ use super::messages::{
     optional, read_call, read_clock_sync, read_outcome, record, request, segment, signal,
     write_call, write_update,
 };
-use crate::collections::merge::Keys;
-use crate::descriptor::view::ViewSet;
-use crate::encoding::error::{Result, check_len};
-use crate::encoding::packed::split_header;
-use crate::objects::call::CallHead;
-use crate::replication::common::buffers::release;
-use crate::replication::common::layout::indexes;
-use crate::replication::common::traffic::{MAX_MESSAGE_BYTES, RECEIPT};
-use crate::replication::motion::block::Block;
-use crate::replication::protocol::client::ClientProtocol;
-use crate::replication::protocol::encoded::Pieces;
-use crate::replication::protocol::format::WireFormat;
-use crate::replication::protocol::framing::{Emit, pack_whole, prefixed, read_prefixed};
-use crate::replication::protocol::messages::Capabilities;
-use crate::replication::protocol::{ReceiveResult, Types};
-use crate::replication::replica::MergePolicy;
-use crate::replication::replica::events::ObjectRef;
-use crate::replication::replica::inbox::Inbox;
+use crate::collections::Keys;
+use crate::descriptor::ViewSet;
+use crate::encoding::{Result, check_len, split_header};
+use crate::objects::CallHead;
+use crate::replication::common::{MAX_MESSAGE_BYTES, RECEIPT, indexes, release};
+use crate::replication::motion::Block;
+use crate::replication::protocol::{
+    Capabilities, ClientProtocol, Emit, Pieces, ReceiveResult, Types, WireFormat, pack_whole,
+    prefixed, read_prefixed,
+};
+use crate::replication::replica::{Inbox, MergePolicy, ObjectRef};
 use crate::schema::Wire;
 use crate::state::Mode;
 use crate::wire::native::Native;

@@ -3,11 +3,10 @@
 use super::ids::read_id;
 use super::join;
 use super::messages::{read_call, request};
-use crate::encoding::packed::split_header;
-use crate::replication::protocol::framing::read_prefixed;
-use crate::replication::protocol::messages::{Basis, ClientMessage};
-use crate::replication::protocol::server::{ClientDecoder, HandleMessage};
-use crate::replication::protocol::{ReceiveResult, Types};
+use crate::encoding::split_header;
+use crate::replication::protocol::{
+    Basis, ClientDecoder, ClientMessage, HandleMessage, ReceiveResult, Types, read_prefixed,
+};
 use crate::{Channel, DisconnectReason, Error, Reader, RequestId};
 use alloc::vec::Vec;
 

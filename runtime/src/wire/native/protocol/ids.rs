@@ -1,8 +1,7 @@
 //! Object ids in messages, at seven bits a byte. That is a byte less than the packed form for the
 //! ids from 2,288 to 16,383, where most games live.
 
-use crate::encoding::error::Result;
-use crate::encoding::packed::unzigzag;
+use crate::encoding::{Result, unzigzag};
 use crate::{ErrorKind, NetId, Reader, Writer};
 
 #[cfg_attr(not(debug_assertions), inline(always))]

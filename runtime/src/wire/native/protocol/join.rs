@@ -1,12 +1,9 @@
 //! The request to join, and the reason that ends a connection. Their first bytes are the same in
 //! every version of the protocol, so that any two versions can refuse each other clearly.
 
-use crate::encoding::codec::{Codec, Fixed};
-use crate::encoding::error::Result;
-use crate::replication::common::sort::small_sort;
-use crate::replication::protocol::Types;
-use crate::replication::protocol::framing::{prefixed, read_prefixed};
-use crate::replication::protocol::messages::{Capabilities, ClientMessage};
+use crate::encoding::{Codec, Fixed, Result};
+use crate::replication::common::small_sort;
+use crate::replication::protocol::{Capabilities, ClientMessage, Types, prefixed, read_prefixed};
 use crate::{DisconnectReason, Reader, Writer};
 use alloc::string::String;
 

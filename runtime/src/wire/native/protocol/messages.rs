@@ -1,11 +1,10 @@
 //! The tags of the native messages, and the parts that both ends write.
 
 use super::ids::{read_id, write_id};
-use crate::encoding::error::Result;
-use crate::objects::call::CallHead;
-use crate::replication::motion::block::{ClockSync, TickStamp};
-use crate::replication::protocol::encoded::Pieces;
-use crate::replication::protocol::framing::{prefixed, read_prefixed};
+use crate::encoding::Result;
+use crate::objects::CallHead;
+use crate::replication::motion::{ClockSync, TickStamp};
+use crate::replication::protocol::{Pieces, prefixed, read_prefixed};
 use crate::{Error, NoAnswer, Reader, Rejection, Writer};
 
 /// The tags of a client's messages.

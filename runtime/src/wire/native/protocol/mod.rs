@@ -11,18 +11,15 @@ mod stack_buffer;
 mod write_run;
 
 use super::Native;
-use crate::descriptor::view::{ViewMasks, ViewSet};
-use crate::encoding::Mode;
-use crate::encoding::error::Result;
-use crate::objects::pool::{Pool, Slot};
-use crate::replication::protocol::Types;
-use crate::replication::protocol::client::ClientProtocol;
-use crate::replication::protocol::format::{Queue, Stage, TickPart, WireFormat};
-use crate::replication::protocol::server::{ClientDecoder, ServerProtocol};
-use crate::replication::replica::events::ObjectRef;
-use crate::replication::replica::inbox::UpdateRun;
+use crate::descriptor::{ViewMasks, ViewSet};
+use crate::encoding::{Mode, Result};
+use crate::objects::{Pool, Slot};
+use crate::replication::protocol::{
+    ClientDecoder, ClientProtocol, Queue, ServerProtocol, Stage, TickPart, Types, WireFormat,
+};
+use crate::replication::replica::{ObjectRef, UpdateRun};
 use crate::schema::{RunReport, Wire};
-use crate::state::members::Members;
+use crate::state::Members;
 use crate::{NetId, Writer};
 use alloc::boxed::Box;
 use alloc::vec::Vec;

@@ -1,17 +1,13 @@
 //! A client's hot loop: it applies the updates that all clients share, with no indirection.
 
 use super::ids::read_next_id;
-use crate::collections::hooks::Deferral;
-use crate::descriptor::view::ViewSet;
-use crate::encoding::error::{Error, Result};
-use crate::objects::pool::Pool;
-use crate::replication::replica::events::ObjectRef;
-use crate::replication::replica::inbox::{UpdateRun, no_such_object};
+use crate::collections::Deferral;
+use crate::descriptor::ViewSet;
+use crate::encoding::{Error, Result};
+use crate::objects::Pool;
+use crate::replication::replica::{ObjectRef, UpdateRun, no_such_object};
 use crate::schema::RunReport;
-use crate::state::Mode;
-use crate::state::fields::{Fields, Report};
-use crate::state::format::Format;
-use crate::state::members::{Members, VisitorMut, bits_in, members_in};
+use crate::state::{Fields, Format, Members, Mode, Report, VisitorMut, bits_in, members_in};
 use crate::wire::native::Native;
 use crate::{ErrorKind, NetId, Reader};
 use core::marker::PhantomData;

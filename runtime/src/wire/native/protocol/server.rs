@@ -6,14 +6,13 @@ use super::messages::{
     optional, record, segment, signal, write_call, write_clock_sync, write_outcome, write_pieces,
     write_update,
 };
-use crate::encoding::error::Result;
-use crate::objects::call::CallHead;
-use crate::replication::motion::block::Block;
-use crate::replication::protocol::encoded::Pieces;
-use crate::replication::protocol::format::{Batch, WireFormat};
-use crate::replication::protocol::framing::{Emit, Messages, pack_whole, prefixed};
-use crate::replication::protocol::messages::{Notice, SpawnHead};
-use crate::replication::protocol::server::ServerProtocol;
+use crate::encoding::Result;
+use crate::objects::CallHead;
+use crate::replication::motion::Block;
+use crate::replication::protocol::{
+    Batch, Emit, Messages, Notice, Pieces, ServerProtocol, SpawnHead, WireFormat, pack_whole,
+    prefixed,
+};
 use crate::schema::Wire;
 use crate::wire::native::Native;
 use crate::{Channel, NetId, RequestId, Writer};

@@ -1,13 +1,9 @@
 //! A buffer on the stack with room for any update of short values, so that nothing is checked for
 //! each of them.
 
-use crate::collections::Collection;
-use crate::collections::format::EntryCodec;
-use crate::collections::tracked::Tracked;
-use crate::encoding::codec::Codec;
-use crate::encoding::error::Result;
-use crate::encoding::short::ShortEncoding;
-use crate::state::fields::{Field, Fields, Output};
+use crate::collections::{Collection, EntryCodec, Tracked};
+use crate::encoding::{Codec, Result, ShortEncoding};
+use crate::state::{Field, Fields, Output};
 use crate::{CustomBehaviour, Value, Writer};
 
 /// An id, a mask, and seven behaviours of eight fields, each with a mask of its own.

@@ -3,14 +3,11 @@
 use super::ids::{distance, write_id};
 use super::stack_buffer;
 use super::stack_buffer::StackBuffer;
-use crate::descriptor::view::ViewSet;
-use crate::encoding::error::Result;
-use crate::objects::pool::{Pool, Slot};
-use crate::state::Mode;
-use crate::state::fields::Fields;
-use crate::state::format::Format;
-use crate::state::members::{
-    Members, Visitor, bits_in, clear_members, dirty_members, has_instance_ids,
+use crate::descriptor::ViewSet;
+use crate::encoding::Result;
+use crate::objects::{Pool, Slot};
+use crate::state::{
+    Fields, Format, Members, Mode, Visitor, bits_in, clear_members, dirty_members, has_instance_ids,
 };
 use crate::wire::native::Native;
 use crate::{NetId, Writer};

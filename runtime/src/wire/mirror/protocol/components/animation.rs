@@ -1,10 +1,9 @@
 //! One animator on its way to and from the other end.
 
 use super::sender::{ComponentCall, ComponentSender, SendInterval, SendTiming, put};
-use crate::encoding::codec::{Codec, Fixed, Zigzag};
-use crate::encoding::error::{Error, Result};
-use crate::replication::clock::interval::TickTimes;
-use crate::replication::protocol::components::Recipient;
+use crate::encoding::{Codec, Error, Fixed, Result, Zigzag};
+use crate::replication::clock::TickTimes;
+use crate::replication::protocol::Recipient;
 use crate::wire::mirror::animator::{Animator, AnimatorEvent, Parameter};
 use crate::wire::mirror::protocol::messages::{read_payload, write_payload};
 use crate::{Channel, Reader, Value, Writer};

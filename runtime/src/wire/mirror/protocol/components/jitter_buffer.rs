@@ -3,8 +3,8 @@
 //! Other clients interpolate by the times on the server's batches. If each move left in the tick in which
 //! it arrived, the jitter of the owner's link would show as changes of speed. Times are in seconds.
 
-use crate::replication::clock::interval::TickTimes;
-use crate::state::component::Pose;
+use crate::replication::clock::TickTimes;
+use crate::state::Pose;
 use crate::{Quat, Vec4};
 use alloc::collections::VecDeque;
 

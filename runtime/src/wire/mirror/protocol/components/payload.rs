@@ -2,9 +2,8 @@
 
 use super::numbers::{from_euler, from_steps, pack_rotation, to_euler, to_steps, unpack_rotation};
 use super::sender::put;
-use crate::encoding::codec::{Codec, Fixed, Zigzag};
-use crate::encoding::error::Result;
-use crate::state::component::Pose;
+use crate::encoding::{Codec, Fixed, Result, Zigzag};
+use crate::state::Pose;
 use crate::wire::mirror::transform::{TransformKind, TransformSettings as Settings};
 use crate::{Quat, Reader, Vec3, Writer};
 

@@ -1,8 +1,8 @@
 //! The messages that carry components, in either direction.
 
-use crate::replication::clock::interval::TickTimes;
-use crate::replication::common::layout::indexes;
-use crate::replication::protocol::components::{ComponentOutbox, Recipient};
+use crate::replication::clock::TickTimes;
+use crate::replication::common::indexes;
+use crate::replication::protocol::{ComponentOutbox, Recipient};
 use crate::wire::mirror::object::write_safely;
 use crate::wire::mirror::protocol::clock::write_times;
 use crate::wire::mirror::protocol::messages::{id, write_message, write_payload};

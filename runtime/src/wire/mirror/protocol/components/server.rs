@@ -6,18 +6,14 @@ use super::object::{ComponentMessage, ObjectComponents, pose_of};
 use super::payload::write_whole;
 use super::sender::{ComponentSender, Marker, SendTiming};
 use super::transform::TransformSync;
-use crate::descriptor::view::View;
-use crate::encoding::error::Result;
-use crate::replication::common::HashMap;
-use crate::replication::common::buffers::remove_and_shrink;
-use crate::replication::common::dyn_object::DynObject;
-use crate::replication::common::layout::indexes;
-use crate::replication::protocol::components::{
-    ComponentOutbox, MessageTimes, ObjectStatus, ObserverChange, Recipient, ServerComponents,
+use crate::descriptor::View;
+use crate::encoding::Result;
+use crate::replication::common::{DynObject, HashMap, indexes, remove_and_shrink};
+use crate::replication::protocol::{
+    ComponentOutbox, EncodedObject, MessageTimes, ObjectStatus, ObserverChange, Recipient,
+    ServerComponents,
 };
-use crate::replication::protocol::encoded::EncodedObject;
-use crate::state::Mode;
-use crate::state::component::Pose;
+use crate::state::{Mode, Pose};
 use crate::wire::mirror::animator::Animator;
 use crate::wire::mirror::protocol::messages::{id, read_call};
 use crate::wire::mirror::transform::{Teleport, Transform, TransformKind as Kind};

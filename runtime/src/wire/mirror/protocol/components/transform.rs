@@ -3,9 +3,9 @@
 use super::numbers::{angle_between, distance, to_euler};
 use super::payload::{QuantizedPose, TransformUpdate, flag, write_delta, write_record};
 use super::sender::{ComponentCall, ComponentSender, SendInterval, SendTiming, put};
-use crate::replication::clock::interval::TickTimes;
-use crate::replication::protocol::components::Recipient;
-use crate::state::component::Pose;
+use crate::replication::clock::TickTimes;
+use crate::replication::protocol::Recipient;
+use crate::state::Pose;
 use crate::wire::mirror::transform::{Teleport, TransformKind as Kind, TransformSettings};
 use crate::{Channel, Quat, Vec3};
 use core::time::Duration;
