@@ -20,6 +20,7 @@ mod simulation;
 mod state;
 mod users;
 mod work;
+mod worked_examples;
 
 // The frozen programs and generated sources of earlier releases name these from the crate's root.
 use compatibility::{conversations, transcript};
