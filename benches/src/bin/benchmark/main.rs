@@ -161,7 +161,7 @@ fn generate(report: &mut Report) -> anyhow::Result<()> {
     report.at_most(
         "generator, lines for each field",
         lines as f64 / (200 * generator::FIELDS) as f64,
-        30.0,
+        18.0,
     );
     Ok(())
 }

@@ -93,7 +93,7 @@ impl BlockWriter {
     }
 
     /// Starts an entry of a block that names each track.
-    #[inline]
+    #[inline(always)]
     pub fn begin_entry(&mut self, lane: u32, id: NetId, is_teleported: bool) {
         if self.next_lane != lane + 1 {
             self.lane_runs.push((lane, self.bits.len()));

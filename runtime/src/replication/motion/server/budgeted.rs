@@ -94,8 +94,13 @@ impl BudgetedUpdates {
                     let queue = &mut self.queues[class as usize];
                     let words = &log[logged as usize..];
                     let since = micros - u64::from(words[0]);
-                    queue.extend(&[lane, slot, since as u32, (since >> 32) as u32]);
-                    queue.extend(&words[1..=source.layout.ranges.len()]);
+                    // A few pushes are quicker than a copy of unknown length.
+                    for word in [lane, slot, since as u32, (since >> 32) as u32] {
+                        queue.push_back(word);
+                    }
+                    for &word in &words[1..=source.layout.ranges.len()] {
+                        queue.push_back(word);
+                    }
                 }
             }
         }
@@ -164,6 +169,7 @@ impl BudgetedUpdates {
     }
 
     /// Writes tracks until the block has `bytes`.
+    #[inline(never)]
     pub fn write_due(
         &mut self,
         lanes: &[SenderLane],
@@ -177,7 +183,12 @@ impl BudgetedUpdates {
         let mut last_age = 0;
         while block.len() < bytes {
             // Of equally urgent classes, this takes the highest.
-            let class = (0..5).max_by_key(|&class| urgencies[class]).unwrap_or(0);
+            let mut class = 0;
+            for other in 1..5 {
+                if urgencies[other] >= urgencies[class] {
+                    class = other;
+                }
+            }
             let Some(wait) = self.wait(class, micros) else { return };
             let queue = &mut self.queues[class];
             let lane = queue[0];

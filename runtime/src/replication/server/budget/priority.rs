@@ -53,7 +53,7 @@ impl Ranking<'_> {
     #[inline]
     pub fn of(self, id: NetId, record: &ObjectRecord) -> Priority {
         match self.priorities.get(id) {
-            Some(priorities) => priorities,
+            Some(priority) => priority,
             None if record.wanted.owner == Some(self.peer) => Priority::Highest,
             None => self.remoteness(id).map_or(Priority::Normal, Priority::at),
         }
