@@ -27,6 +27,7 @@ impl View {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct ViewSet(u8);
 
+#[cfg_attr(not(feature = "replication"), allow(dead_code))]
 impl ViewSet {
     pub(crate) const ALL: Self = Self((1 << VIEWS) - 1);
     pub(crate) const PUBLIC: Self = Self::only(View::Public);

@@ -113,10 +113,8 @@ fn a_call_that_cannot_leave_or_is_refused_says_why() {
             .trigger(ToServer::new(entity, CombatCommand::Attack { target: player }));
     }
     stage.run(2);
-    assert_eq!(stage.client(A).take_log(), [syncgen_runtime::CallError::NoSuchObject.to_string()]);
+    let no_such_object = syncgen_runtime::CallError::NoSuchObject.to_string();
+    assert_eq!(stage.client(A).take_log(), [no_such_object.as_str()]);
     let log = stage.server.take_log();
-    assert!(
-        log.len() == 2 && log[0] == "the object is gone" && log[1].contains("NotOwner"),
-        "{log:?}"
-    );
+    assert!(log.len() == 2 && log[0] == no_such_object && log[1].contains("NotOwner"), "{log:?}");
 }

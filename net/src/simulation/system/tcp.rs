@@ -59,7 +59,7 @@ impl End {
             let Some(arrival) = self.queue.pass(len) else { break };
             OFFERED.set(OFFERED.get() + if self.is_server { len } else { 0 });
             self.in_flight.push_back((arrival, self.unsent.drain(..len).collect()));
-            self.unread = self.unread + len;
+            self.unread += len;
             self.has_sent_end = len == 0;
             wake(self.waker);
         }
