@@ -177,6 +177,7 @@ setters! { FieldInfo:
     encoding(encoding: &'static str) encoding = encoding;
     holds(value_type: TypeInfo) value_type = Some(value_type);
     axes(count: usize, last_step: u32) axes = Some(AxisLayout::new(count, last_step));
+    each_axis(last_steps: &[u32]) axes = Some(AxisLayout::each(last_steps));
     rotation_axes() axes = Some(AxisLayout::ROTATION);
 }
 setters! { BehaviourInfo:

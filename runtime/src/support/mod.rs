@@ -11,8 +11,8 @@ pub use crate::collections::tracked::{
 pub use crate::descriptor::info::{behaviour, field, object};
 pub use crate::descriptor::member::{MemberLayout as Outline, outline};
 pub use crate::encoding::codec::{
-    Code, Codec, Each, Fixed, Plain, Quantize, Sequence, SmallestThree, Stepped, Text, Wrapped,
-    Zigzag,
+    Code, Codec, Each, Fixed, Integral, Newtype, PerAxis, Plain, Quantize, Sequence, SmallestThree,
+    Stepped, Text, Wrapped, Zigzag,
 };
 pub use crate::encoding::shape::{Shape, Shapes};
 pub use crate::encoding::stored::{Source, store_value};

@@ -5,15 +5,21 @@
 
 mod axes;
 mod containers;
+mod integers;
 mod lossy;
+mod newtype;
 mod numbers;
+mod per_axis;
 mod quantize;
 mod smallest_three;
 
 pub use axes::AxisLayout;
 pub use containers::{Each, Sequence, Text};
+pub use integers::Integral;
 pub use lossy::{Code, Lossy, Width};
+pub use newtype::Newtype;
 pub use numbers::{Fixed, Zigzag};
+pub use per_axis::PerAxis;
 pub use quantize::{Quantize, Stepped, Wrapped};
 pub use smallest_three::SmallestThree;
 

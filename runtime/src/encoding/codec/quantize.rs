@@ -221,7 +221,7 @@ macro_rules! quantized {
 
             #[inline]
             fn axis_layout(self) -> AxisLayout {
-                AxisLayout { count: $count, bits: self.bits(), last_step: self.last_step(), is_rotation: false }
+                AxisLayout::new($count, self.last_step())
             }
         }
 

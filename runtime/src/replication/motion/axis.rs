@@ -28,14 +28,21 @@ pub struct AxisRange {
 
 impl AxisRange {
     pub fn all(axis_layout: AxisLayout) -> impl Iterator<Item = Self> {
-        let bits = axis_layout.bits as u32;
-        let last_step = axis_layout.last_step;
         const SELECTOR: AxisRange =
             AxisRange { bits: 2, last_step: 3, slow_path_mask: -1, leads_rotation: true };
-        let slow_path_mask = -i32::from(bits == 32);
+
         (0..axis_layout.count).map(move |axis| match axis {
             0 if axis_layout.is_rotation => SELECTOR,
-            _ => Self { bits, last_step, slow_path_mask, leads_rotation: false },
+            _ => {
+                let bits = axis_layout.bits(axis);
+                let last_step = axis_layout.last_steps[axis];
+                Self {
+                    bits,
+                    last_step,
+                    slow_path_mask: -i32::from(bits == 32),
+                    leads_rotation: false,
+                }
+            }
         })
     }
 
