@@ -3,13 +3,15 @@
 //! Each such behaviour is the twin of one in a server or a client, and is edited and read in its place.
 
 use super::client_internals::ClientInternals;
-use super::client_side::writable;
+use super::client_side::{ClientSide, writable};
+use super::sampling::Past;
 use super::search;
 use super::search::KindAndSlot;
 use crate::instance_id::InstanceId;
 use crate::state::{Fields, TakerMut, twin};
 use crate::{Behaviour, Client, ClientId, Group, NetId, Object, Replicated, Server};
 use alloc::vec::Vec;
+use core::time::Duration;
 
 /// Says whose twin a behaviour is, and notices if another is put in its place.
 #[derive(Clone, Copy, Debug, Default)]
@@ -162,6 +164,14 @@ impl<S: Replicated> TakerMut<'_> for CopyOut<'_, S> {
 #[must_use]
 pub fn kind_of<S: Replicated>(client: &Client<S>, id: NetId) -> Option<usize> {
     client.at_(id).map(|at| at.0)
+}
+
+/// The time at which an object is drawn, which for a slow one is before the playback time.
+#[must_use]
+pub fn drawn_time<S: Replicated>(client: &impl ClientSide<S>, id: NetId) -> Option<Duration> {
+    Some(Duration::from_micros(
+        Past::find(client.replica_()?.0, id, client.playback_time()?)?.time(),
+    ))
 }
 
 /// Moves what [`changed`](crate::ClientSide::changed) would tell to `changes`, each with a mask of members.

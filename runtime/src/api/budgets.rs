@@ -6,6 +6,14 @@ use crate::{ClientId, NetId, Priority, Replicated, Server};
 use core::time::Duration;
 
 impl<S: Replicated> Server<S> {
+    /// Tells the server that the game has run one fixed step of this length. Call it after each.
+    ///
+    /// Ticks then carry the time of the last step in place of their `now`. So motion is even, although one frame
+    /// may have two steps and the next none. If the steps fall over four behind, their time skips to `now`.
+    pub fn count_step(&mut self, length: Duration) {
+        self.core.clock.steps.count(length);
+    }
+
     /// The number of the last [`tick`](Self::tick). The first is 1.
     #[must_use]
     pub fn tick_number(&self) -> u64 {

@@ -4,7 +4,7 @@ use super::search::KindAndSlot;
 use super::{behaviour_iter, search};
 use crate::descriptor::RequestInfo;
 use crate::objects::{Outbound, Pool};
-use crate::replication::replica::Replica;
+use crate::replication::replica::{ObjectRef, Replica};
 use crate::state::Members;
 use crate::{CallError, Client, LocalClient, NetId, Replicated, RequestId};
 use alloc::vec::Vec;
@@ -25,6 +25,9 @@ pub trait ClientInternals<S: Replicated> {
     fn pools_(&self) -> &S::Pools;
     #[doc(hidden)]
     fn at_(&self, id: NetId) -> Option<KindAndSlot>;
+    /// The same for an object of the replica, which may be kept only for playback.
+    #[doc(hidden)]
+    fn stored_(&self, at: ObjectRef) -> Option<KindAndSlot>;
     /// The objects in those pools that it sees, and their `B`s.
     #[doc(hidden)]
     fn all_<B: 'static>(&self) -> impl Iterator<Item = (NetId, &B)>;
@@ -53,6 +56,10 @@ impl<S: Replicated> ClientInternals<S> for Client<S> {
 
     fn at_(&self, id: NetId) -> Option<KindAndSlot> {
         self.core.replica().find(id).map(|at| (at.kind.into(), at.slot))
+    }
+
+    fn stored_(&self, at: ObjectRef) -> Option<KindAndSlot> {
+        Some((at.kind.into(), at.slot))
     }
 
     fn all_<B: 'static>(&self) -> impl Iterator<Item = (NetId, &B)> {
@@ -90,6 +97,10 @@ impl<S: Replicated> ClientInternals<S> for LocalClient<'_, S> {
 
     fn at_(&self, id: NetId) -> Option<KindAndSlot> {
         self.place(id).map(|place| (place.kind as usize, place.slot))
+    }
+
+    fn stored_(&self, at: ObjectRef) -> Option<KindAndSlot> {
+        self.0.core.world.directory.find_any(at.id).map(|place| (place.kind as usize, place.slot))
     }
 
     fn all_<B: 'static>(&self) -> impl Iterator<Item = (NetId, &B)> {

@@ -1,8 +1,9 @@
 //! One trait over a remote client and the host's own.
 
 use super::client_internals::{ClientInternals, Internal};
+use super::sampling::Past;
 use super::search::{KindAndSlot, each_mut};
-use super::{motion, search};
+use super::{sampling, search};
 use crate::objects::{Call, Commands, Outbound, Pool};
 use crate::replication::replica::Replica;
 use crate::schema::PoolTaker;
@@ -144,9 +145,12 @@ pub trait ClientSide<S: Replicated>: ClientInternals<S> {
         self.replica_()?.0.clock.round_trip
     }
 
-    /// The time to [`sample`](Self::sample) at in this frame. It runs smoothly on the server's clock,
-    /// and trails it by just enough for the latest ticks of the last few seconds. The client's `tick`
-    /// moves it on. For a host it is the server's time.
+    /// The time to draw in this frame. It runs evenly on the server's clock, far enough behind the
+    /// newest tick that the next update of every object is there in time. The client's `tick` moves
+    /// it on.
+    ///
+    /// A host's is moved on by each of the server's ticks, unless the game calls
+    /// [`LocalClient::tick`].
     fn playback_time(&self) -> Option<Duration> {
         self.replica_()?.0.clock.playback_time()
     }
@@ -156,15 +160,34 @@ pub trait ClientSide<S: Replicated>: ClientInternals<S> {
         self.replica_().is_some_and(|(replica, _)| replica.clock.is_synced)
     }
 
-    /// A clone of the object, with its `#[motion]` fields as they were at `time` on the server's clock.
+    /// A clone of the object as it was at `time` on the server's clock. That goes for its
+    /// `#[motion]` fields, which are interpolated, and for the other fields of fixed size in their
+    /// behaviours.
     ///
-    /// They are interpolated between ticks, and kept for a second. Before that they have their oldest
-    /// value, and after the last tick their newest.
+    /// At least a second is kept. Before that they have their oldest value, and after the last tick
+    /// their newest. If the schema has motion, a despawned object can be sampled until playback has
+    /// passed its despawn.
+    ///
+    /// At exactly the [`playback_time`](Self::playback_time), an object whose updates come too
+    /// slowly or too unevenly for that time is sampled a little further back, so that it still
+    /// moves evenly.
     fn sample<T: Object + Clone>(&self, handle: Handle<T>, time: Duration) -> Option<T>
     where
         S: Holds<T>,
     {
-        Some(motion::rewind(self.get(handle)?.clone(), handle.id(), time, self.replica_()?.0))
+        Past::find(self.replica_()?.0, handle.id(), time)?.object(self)
+    }
+
+    /// The objects of one type that existed at `time`, each as [`sample`](Self::sample) gives it. At the
+    /// [`playback_time`](Self::playback_time), these are the objects to draw.
+    fn iter_at<T: Object + Clone>(&self, time: Duration) -> impl Iterator<Item = (Handle<T>, T)>
+    where
+        S: Holds<T>,
+    {
+        let all = self.replica_().map(|(replica, _)| {
+            sampling::existing::<S, T>(replica, self.iter().map(|(handle, _)| handle), time)
+        });
+        all.into_iter().flatten().filter_map(|(handle, past)| Some((handle, past.object(self)?)))
     }
 
     /// [`sample`](Self::sample) for the one behaviour that [`behaviour`](Self::behaviour) finds, which
@@ -174,9 +197,29 @@ pub trait ClientSide<S: Replicated>: ClientInternals<S> {
         object: impl Into<NetId>,
         time: Duration,
     ) -> Option<B> {
-        let id = object.into();
-        let (member, found) = search::find::<S, B>(self.pools_(), self.at_(id)?, u64::MAX)?;
-        Some(motion::rewind_member(found.clone(), member, id, time, self.replica_()?.0))
+        Past::find(self.replica_()?.0, object.into(), time)?.behaviour(self)
+    }
+
+    /// Bounds how long playback waits for slow updates, which an interval or a budget causes. Objects
+    /// that need longer are then drawn further in the past than the others. The default is 750 ms.
+    fn set_max_playback_delay(&mut self, delay: Duration) {
+        if let Some((replica, _)) = self.replica_mut_(Internal(())) {
+            replica.clock.max_wait = Some(delay);
+        }
+    }
+
+    /// Starts or stops holding each tick's events back until playback reaches that tick, so that a hit sounds
+    /// when it is seen. They keep their order. It is off at first, and needs the [clock](crate::ClientConfig::clock).
+    fn hold_events(&mut self, is_on: bool) {
+        if let Some((replica, _)) = self.replica_mut_(Internal(())) {
+            replica.events.is_held = is_on;
+        }
+    }
+
+    /// The server's time in the tick of the event that was polled last. It is `None` without the
+    /// [clock](crate::ClientConfig::clock).
+    fn event_time(&self) -> Option<Duration> {
+        self.replica_()?.0.events.time.map(Duration::from_nanos)
     }
 
     /// Starts or stops keeping what [`changed`](Self::changed) tells. It is off at first, as it takes

@@ -12,6 +12,7 @@ use crate::{
     Replicated, Server,
 };
 use core::fmt;
+use core::time::Duration;
 
 impl<S: Replicated> Server<S> {
     /// Adds a player on this machine. It joins and becomes ready like any other client, but no
@@ -51,6 +52,16 @@ impl<S: Replicated> LocalClient<'_, S> {
             return None;
         };
         objects.typed(event, host.ended())
+    }
+
+    /// Moves playback on, for a game that draws more often than its server ticks. Call it once in each frame,
+    /// before drawing. `now` counts from any fixed moment. From the first call on, the server's ticks no longer do this.
+    pub fn tick(&mut self, now: Duration) {
+        if let (Some(host), Some(objects)) =
+            (&mut self.0.core.clients.host, &mut self.0.host_objects)
+        {
+            host.begin_frame(now, objects);
+        }
     }
 
     /// Asks for state again after a `NotReady` event.

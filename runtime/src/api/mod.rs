@@ -15,6 +15,7 @@ mod mirror;
 mod motion;
 mod objects;
 mod pools;
+mod sampling;
 #[cfg(feature = "save")]
 mod saves;
 mod search;
@@ -40,7 +41,11 @@ fn layouts<S: Replicated>() -> Vec<ObjectLayout> {
         where
             S: Holds<T>,
         {
-            self.0.push(ObjectLayout::of::<T>());
+            let mut layout = ObjectLayout::of::<T>();
+            if const { T::MOVING != 0 } {
+                motion::find_sampled_fields::<T>(&mut layout);
+            }
+            self.0.push(layout);
         }
     }
     let mut layouts = LayoutCollector(Vec::new());

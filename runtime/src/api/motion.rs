@@ -1,21 +1,21 @@
 //! The typed ends of motion: makes its sender and receiver for a schema that has any, and turns
 //! samples into values.
 
-use crate::encoding::Codec;
+use crate::descriptor::ViewMasks;
+use crate::encoding::{Codec, Mode, Result};
 use crate::objects::Pool;
+use crate::replication::common::ObjectLayout;
 use crate::replication::motion::client::new_receiver;
 use crate::replication::motion::server::new_sender;
 use crate::replication::motion::{
-    Axis, HistorySample, LaneLayout, MotionReceiver, MotionSender, Mover, ReceiverLane, Samples,
-    add_lanes, fields,
+    Axis, LaneLayout, MotionReceiver, MotionSender, Mover, ReceiverLane, Samples, add_lanes, fields,
 };
-use crate::replication::replica::{ObjectRef, Replica};
+use crate::replication::replica::ObjectRef;
 use crate::schema::Registry;
-use crate::state::{Fields, Members, ObjectDescriptor};
-use crate::{Holds, NetId, Replicated, Value};
+use crate::state::{Field, Fields, Format, Members, ObjectDescriptor, Output, Visitor};
+use crate::{Holds, Replicated, Value, Writer};
 use alloc::boxed::Box;
 use alloc::vec::Vec;
-use core::time::Duration;
 
 type Make<M> = fn(Vec<LaneLayout>) -> Box<M>;
 
@@ -61,11 +61,14 @@ struct Latest<'a>(&'a [Axis]);
 impl Samples for Latest<'_> {
     #[inline(always)]
     fn next<T: Value>(&mut self, codec: impl Codec<T>) -> Option<T> {
-        codec.decode_axes(|axis_layout| {
-            let own;
-            (own, self.0) = self.0.split_at(axis_layout.count);
-            axis_layout.join(|axis| own[axis].now)
-        })
+        codec.decode_axes(
+            #[inline(always)]
+            |axis_layout| {
+                let own;
+                (own, self.0) = self.0.split_at(axis_layout.count);
+                axis_layout.join(|axis| own[axis].now)
+            },
+        )
     }
 }
 
@@ -85,63 +88,51 @@ pub(super) fn apply<T: Members>(
     }
 }
 
-/// A track at some time, from its axis `first` on.
-struct Between<'a> {
-    past: HistorySample<'a>,
-    first: usize,
+/// Notes which other fields of the moving members have a fixed size. A sample has those as they were too,
+/// so a host needs copies of them.
+pub(super) fn find_sampled_fields<T: Members>(layout: &mut ObjectLayout) {
+    // It never fails.
+    _ = T::default().visit(layout);
 }
 
-impl Samples for Between<'_> {
-    fn next<T: Value>(&mut self, codec: impl Codec<T>) -> Option<T> {
-        let past = self.past;
-        let first = self.first;
-        let [from, to] = [past.from, past.to].map(|sample| {
-            codec.decode_axes(|axis_layout| {
-                self.first = first + axis_layout.count;
-                axis_layout.join(|axis| past.step(sample, first + axis))
-            })
-        });
-        // A field that stands still keeps its exact value.
-        if from == to { to } else { Some(codec.blend(from?, to?, past.fraction)) }
+impl Visitor for ObjectLayout {
+    fn member<B: Fields>(&mut self, index: usize, member: &B) -> Result {
+        if const { B::MOTION != 0 } {
+            let mut fixed = FixedSize(0);
+            member.write(&mut fixed)?;
+            let own = &mut self.members[index];
+            own.sampled = own.fields & ViewMasks::splat(fixed.0);
+            own.copied |= own.sampled.union();
+            self.is_sampled |= !own.sampled.is_empty();
+        }
+        Ok(())
     }
 }
 
-/// Calls `set` with each of the object's lanes, and its samples at `time`.
-fn each_lane(
-    replica: &Replica,
-    id: NetId,
-    time: Duration,
-    set: &mut dyn FnMut(&LaneLayout, &mut Between<'_>),
-) {
-    let Some((at, motion)) = replica.find(id).zip(replica.motion.as_deref()) else { return };
-    let micros = u64::try_from(time.as_micros()).unwrap_or(u64::MAX);
-    for lane in motion.lanes(at.kind.into()) {
-        if let Some(past) = lane.sample_at(Mover { id, slot: at.slot }, micros) {
-            set(&lane.layout, &mut Between { past, first: 0 });
+/// Finds the fields that own no memory.
+struct FixedSize(u64);
+
+impl Output for FixedSize {
+    fn var<T: Value>(&mut self, (bit, _): Field<impl Codec<T>>, _: &T) -> Result {
+        if !core::mem::needs_drop::<T>() {
+            self.0 |= bit;
         }
+        Ok(())
     }
 }
 
-/// Sets the motion fields of a copy of an object to what they were at `time`.
-pub(super) fn rewind<T: Members>(mut object: T, id: NetId, time: Duration, replica: &Replica) -> T {
-    each_lane(replica, id, time, &mut |layout, samples| {
-        fields::set_member(&mut object, layout, samples, &mut |_, _| {})
-    });
-    object
+/// Writes some fields of one moving member in their initial form.
+pub(super) struct FieldKeeper<'a> {
+    pub member: usize,
+    pub fields: u64,
+    pub writer: &'a mut Writer,
 }
 
-/// The same for a copy of one member, or of its base, whose fields come first.
-pub(super) fn rewind_member<B: Fields>(
-    mut behaviour: B,
-    member: usize,
-    id: NetId,
-    time: Duration,
-    replica: &Replica,
-) -> B {
-    each_lane(replica, id, time, &mut |layout, samples| {
-        if layout.member == member {
-            fields::set(&mut behaviour, layout.fields, samples, &mut |_, _| {});
+impl Visitor for FieldKeeper<'_> {
+    fn member<B: Fields>(&mut self, index: usize, member: &B) -> Result {
+        if const { B::MOTION != 0 } && index == self.member {
+            B::Wire::write(member, self.fields, Mode::Initial, self.writer)?;
         }
-    });
-    behaviour
+        Ok(())
+    }
 }

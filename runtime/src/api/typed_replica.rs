@@ -1,5 +1,6 @@
 //! A client's objects and the values of its events, with a small table of functions for each type.
 
+use super::motion::FieldKeeper;
 use super::{AnyHandle, any_handle, motion};
 use crate::encoding::Result;
 use crate::objects::{AnyCall, Target};
@@ -10,7 +11,7 @@ use crate::replication::replica::{
 };
 use crate::schema::{Registry, Wire};
 use crate::state::Members;
-use crate::{ClientEvent, DisconnectReason, Handle, Holds, NetId, Reader, Replicated};
+use crate::{ClientEvent, DisconnectReason, Handle, Holds, NetId, Reader, Replicated, Writer};
 use alloc::vec::Vec;
 
 type ApplyUpdate<S> =
@@ -24,6 +25,7 @@ struct ReplicaVtable<S: Replicated> {
     apply_update: ApplyUpdate<S>,
     read_run: ReadRun<S>,
     apply_motion: fn(&mut TypedReplica<S>, &ReceiverLane, u64, &mut EventQueue),
+    write_fields: fn(&S::Pools, u32, &mut FieldKeeper<'_>) -> Result,
     any_handle: AnyHandle<S>,
 }
 
@@ -74,6 +76,11 @@ impl<S: Replicated> Registry<S> for Vec<ReplicaVtable<S>> {
                 apply_motion::<S, T>
             } else {
                 |_, _, _, _| {}
+            },
+            write_fields: if const { T::MOVING != 0 } {
+                |pools, slot, keeper| S::pool(pools).slots[slot as usize].object.visit(keeper)
+            } else {
+                |_, _, _| Ok(())
             },
             any_handle: any_handle::<S, T>,
         });
@@ -145,7 +152,7 @@ impl<S: Replicated> TypedReplica<S> {
             ReplicaEvent::NotReady => ClientEvent::NotReady,
             ReplicaEvent::Disconnected => ClientEvent::Disconnected(ended?.clone()),
             ReplicaEvent::Message(message) => return ClientEvent::of_wire_message(*message),
-            ReplicaEvent::Backlog { .. } => return None,
+            ReplicaEvent::Backlog { .. } | ReplicaEvent::Tick { .. } => return None,
         })
     }
 }
@@ -179,6 +186,17 @@ impl<S: Replicated> ReplicaObjects for TypedReplica<S> {
 
     fn apply_motion(&mut self, lane: &ReceiverLane, wanted: u64, events: &mut EventQueue) {
         (self.kinds[lane.layout.kind as usize].apply_motion)(self, lane, wanted, events);
+    }
+
+    fn write_fields(
+        &self,
+        at: ObjectRef,
+        member: usize,
+        fields: u64,
+        writer: &mut Writer,
+    ) -> Result {
+        let keeper = &mut FieldKeeper { member, fields, writer };
+        (self.kinds[usize::from(at.kind)].write_fields)(&self.pools, at.slot, keeper)
     }
 
     fn read_run(

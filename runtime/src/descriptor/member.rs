@@ -2,6 +2,7 @@
 //! compile time, so that a program need not hold the names and types of all fields.
 
 use super::{RequestInfo, ViewMasks, mask_where};
+use crate::encoding::Mode;
 use crate::{BehaviourInfo, Hook};
 use core::time::Duration;
 
@@ -15,6 +16,8 @@ pub struct MemberLayout {
     /// All but those that go as motion, which are in no update and no spawn.
     pub(crate) fields: ViewMasks,
     pub(crate) motion: ViewMasks,
+    /// The other fields that a sample has as they were. A schema with motion sets this.
+    pub(crate) sampled: ViewMasks,
     pub(crate) hooked: u64,
     pub(crate) hooked_initial: u64,
     pub(crate) collections: u64,
@@ -36,6 +39,16 @@ pub struct MemberLayout {
     pub(crate) is_component: bool,
 }
 
+impl MemberLayout {
+    /// The fields that can be in state of this mode. An owner's motion goes as plain fields in its writes,
+    /// and in the corrections of those.
+    #[cfg_attr(not(feature = "replication"), allow(dead_code))]
+    #[inline]
+    pub(crate) fn fields_in(&self, mode: Mode) -> ViewMasks {
+        self.fields | self.motion.when(self.from_owner && mode != Mode::Initial)
+    }
+}
+
 const fn is_list(type_name: &str) -> bool {
     matches!(type_name.as_bytes(), [b'S', b'y', b'n', b'c', b'L', b'i', b's', b't', ..])
 }
@@ -53,6 +66,7 @@ pub const fn outline((label, info): &(&'static str, BehaviourInfo)) -> MemberLay
         name: info.name,
         fields: info.views(!motion),
         motion: info.views(motion),
+        sampled: ViewMasks::NONE,
         hooked,
         hooked_initial: mask_where!(info.fields, |field| matches!(field.hook, Hook::Initial)),
         collections: mask_where!(info.fields, |field| field.collection),

@@ -16,4 +16,5 @@ pub(crate) mod calls;
 pub(crate) mod client;
 pub(crate) mod clock;
 pub(crate) mod owner_writes;
+pub(crate) mod playback;
 pub(crate) mod server;

@@ -200,9 +200,9 @@ impl ClientCore {
         }
         let Self { wire, message, reliable, replica, last_write, .. } = self;
         let inbox = &mut Inbox { replica, objects };
-        self.write_sender.send_writes(inbox, self.times, writes, &mut |id, version, pieces| {
+        self.write_sender.send_writes(inbox, self.times, writes, &mut |id, head, pieces| {
             message.clear();
-            wire.write_state(id, version, pieces, message);
+            wire.write_state(id, head, pieces, message);
             wire.check_size(message.as_bytes())?;
             reliable.push(message.as_bytes());
             *last_write = reliable.pushed();
@@ -299,7 +299,8 @@ impl ClientCore {
         self.times = TickTimes { now, before: self.times.now };
         if self.ended.is_none() {
             self.replica.end_overdue_requests(now, self.request_timeout);
-            self.advance_clock(now);
+            Inbox { replica: &mut self.replica, objects }.advance_playback(now);
+            self.answer_clock();
             self.queue_writes(WriteFlush::Due, objects);
             if self.reliable.len() + self.unreliable.len() < MAX_MESSAGE_BYTES {
                 self.queue_components(WriteFlush::Due, objects);
@@ -350,8 +351,7 @@ impl ClientCore {
         }
     }
 
-    fn advance_clock(&mut self, now: Duration) {
-        self.replica.clock.advance(now);
+    fn answer_clock(&mut self) {
         self.replica.clock.round_trip = self.wire.round_trip().or(self.replica.clock.round_trip);
         // A server that asks without end gets no answers while much is waiting.
         if self.reliable.len() < MAX_QUEUED_BYTES

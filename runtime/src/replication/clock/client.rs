@@ -1,16 +1,14 @@
-//! What a client knows of the server's time, and the clock by which it plays motion back.
+//! What a client knows of the server's time, and its playback cursor.
 
 use crate::Reader;
 use crate::encoding::{Error, Result};
 use crate::replication::motion::{ClockSync, TickStamp};
+use crate::replication::playback::{Cursor, Demand, Frame, Heard, Moment};
+use alloc::boxed::Box;
 use core::time::Duration;
 
-const MILLI: i64 = 1_000_000;
-/// A late tick is remembered for between one and two of these.
-const MEMORY: i64 = 2000 * MILLI;
-/// The most that playback trails the quickest ticks, and the most of that which is for slow beats.
-const MAX_TRAIL: i64 = 750 * MILLI;
-const MAX_GAP: i64 = 250 * MILLI;
+/// How long the cursor waits for slow tracks, unless the game says otherwise.
+const DEFAULT_MAX_WAIT: Duration = Duration::from_millis(750);
 
 #[derive(Debug, Default)]
 pub struct ClockReceiver {
@@ -20,34 +18,13 @@ pub struct ClockReceiver {
     pub round_trip: Option<Duration>,
     pub owes_answer: bool,
     pub is_synced: bool,
-    /// The nanoseconds between two of the server's ticks.
-    period: u64,
-    /// Since the client's last tick: the time of the first stamp, and the longest beat.
-    first_arrival: Option<u64>,
-    longest_gap: u64,
-    playback: Option<Playback>,
-}
-
-/// Times are in nanoseconds. A lag is the client's time less the server's.
-#[derive(Clone, Copy, Debug)]
-struct Playback {
-    now: i64,
-    time: i64,
-    /// The present stretch of [`MEMORY`], and the one before it.
-    lags: [Lags; 2],
-    since: i64,
-}
-
-#[derive(Clone, Copy, Debug)]
-struct Lags {
-    least: i64,
-    /// The least at which no frame would have run out of samples.
-    needed: i64,
-}
-
-/// Small enough that no sum here overflows.
-fn signed(nanos: impl Into<u128>) -> i64 {
-    nanos.into().min(1 << 61) as i64
+    /// The last tick had the time of the one before.
+    is_paused: bool,
+    heard: Option<Heard>,
+    pub max_wait: Option<Duration>,
+    cursor: Option<Box<Cursor>>,
+    /// The cursor's time. A host that needs no cursor has the server's time here.
+    time: Option<u64>,
 }
 
 impl ClockReceiver {
@@ -61,87 +38,86 @@ impl ClockReceiver {
     pub fn read_stamp(&mut self, reader: &mut Reader<'_>) -> Result {
         let epoch =
             self.epoch.ok_or_else(|| Error::invalid("a stamp before the first clock sync"))?;
-        self.reach(TickStamp::read_since(epoch, reader)?)
+        let stamp = TickStamp::read_since(epoch, reader)?;
+        match self.latest {
+            Some(before) if before == stamp => {}
+            Some(before) if stamp.tick <= before.tick || stamp.nanos < before.nanos => {
+                return Err(Error::invalid("the server's time goes backwards"));
+            }
+            // The server's first epoch is at time 0, wherever its clock starts.
+            None if epoch.tick > 0 => self.reach(stamp, Some(epoch)),
+            before => self.reach(stamp, before),
+        }
+        Ok(())
     }
 
     /// A host hears every tick at once.
     pub fn reach_locally(&mut self, stamp: TickStamp) {
-        let time = signed(stamp.nanos);
-        let lags = [Lags { least: 0, needed: 0 }; 2];
-        self.latest = Some(stamp);
         self.round_trip = Some(Duration::ZERO);
-        self.playback = Some(Playback { now: time, time, lags, since: time });
+        self.reach(stamp, self.latest);
     }
 
-    fn reach(&mut self, stamp: TickStamp) -> Result {
-        if let Some(before) = self.latest.filter(|&before| before != stamp) {
-            if stamp.tick <= before.tick || stamp.nanos < before.nanos {
-                return Err(Error::invalid("the server's time goes backwards"));
-            }
-            self.period = (stamp.nanos - before.nanos) / (stamp.tick - before.tick);
-        }
+    fn reach(&mut self, stamp: TickStamp, before: Option<TickStamp>) {
+        let gap = before
+            .and_then(|before| (stamp.nanos - before.nanos).checked_div(stamp.tick - before.tick));
+        self.is_paused = self.latest.is_some_and(|before| before.nanos == stamp.nanos);
         self.latest = Some(stamp);
-        self.first_arrival.get_or_insert(stamp.nanos);
-        Ok(())
+        let heard = self.heard.get_or_insert(Heard { first: stamp.nanos, gap: 0 });
+        heard.gap = heard.gap.max(gap.unwrap_or(0));
     }
 
-    /// Samples came that are so many microseconds after those before.
+    /// Samples came that are so many microseconds after those of the tick before.
     pub fn note_sample_gap(&mut self, micros: u32) {
-        self.longest_gap = self.longest_gap.max(u64::from(micros) * 1000);
+        if let Some(heard) = &mut self.heard {
+            heard.gap = heard.gap.max(u64::from(micros) * 1000);
+        }
+    }
+
+    /// The time of the last tick in microseconds, or 0.
+    pub fn latest_micros(&self) -> u64 {
+        self.latest.map_or(0, TickStamp::micros)
     }
 
     pub fn playback_time(&self) -> Option<Duration> {
-        self.playback.map(|playback| Duration::from_nanos(playback.time.max(0) as u64))
+        self.time.map(Duration::from_nanos)
+    }
+
+    pub fn cursor(&self) -> Option<&Cursor> {
+        self.cursor.as_deref()
+    }
+
+    pub fn moment(&self, time: Duration) -> Moment {
+        match &self.cursor {
+            Some(cursor) if self.playback_time() == Some(time) => cursor.moment(),
+            _ => Moment { micros: u64::try_from(time.as_micros()).unwrap_or(u64::MAX), base: None },
+        }
     }
 
     /// Starts a frame of the client.
-    pub fn advance(&mut self, now: Duration) {
-        let (Some(latest), now) = (self.latest, signed(now.as_nanos())) else { return };
-        let gap = signed(self.period.max(core::mem::take(&mut self.longest_gap))).min(MAX_GAP);
-        let before = self.playback.map_or(now, |playback| playback.now);
-        let heard = self.first_arrival.take().map(|first| {
-            // A frame that was itself late says nothing about the network.
-            let waited = now.min(before + gap) - signed(first) + gap;
-            let least = now - signed(latest.nanos);
-            Lags { least, needed: waited.max(least) }
-        });
-        match (&mut self.playback, heard) {
-            (Some(playback), _) => playback.advance(now, heard),
-            (None, Some(lags)) => {
-                self.playback =
-                    Some(Playback { now, time: now - lags.needed, lags: [lags; 2], since: now });
-            }
-            (None, None) => {}
+    pub fn advance(&mut self, now: Duration, mut demand: Demand) {
+        let Some(latest) = self.latest else { return };
+        let max_wait = self.max_wait.unwrap_or(DEFAULT_MAX_WAIT).as_micros();
+        demand.longest_gap = u128::from(demand.longest_gap).min(max_wait) as u32;
+        if self.is_paused {
+            demand.moving_gap = demand.moving_gap.or(Some(0));
         }
-    }
-}
-
-impl Lags {
-    fn and(self, other: Self) -> Self {
-        Self { least: self.least.min(other.least), needed: self.needed.max(other.needed) }
-    }
-}
-
-impl Playback {
-    fn advance(&mut self, now: i64, heard: Option<Lags>) {
-        match heard {
-            Some(lags) if now - self.since > MEMORY => {
-                self.lags = [lags, self.lags[0]];
-                self.since = now;
-            }
-            Some(lags) => self.lags[0] = self.lags[0].and(lags),
-            None => {}
+        let heard = self.heard.take();
+        let frame = Frame { now: now.as_nanos(), newest: latest.nanos, heard, demand };
+        match &mut self.cursor {
+            Some(cursor) => cursor.advance(frame),
+            None => self.cursor = Some(Box::new(Cursor::new(frame, self.time.unwrap_or(0)))),
         }
-        let Lags { least, needed } = self.lags[0].and(self.lags[1]);
-        let passed = (now - self.now).max(0);
-        let off = (now - needed.min(least + MAX_TRAIL)) - (self.time + passed);
-        // It never goes back, and a small change of speed does not show.
-        self.time += passed
-            + match off {
-                _ if off > MAX_TRAIL => off,
-                _ if off < -MAX_TRAIL => -passed,
-                _ => off.clamp(-passed / 5, passed / 20),
-            };
-        self.now = now;
+        self.time = self.cursor.as_ref().map(|cursor| cursor.time());
+    }
+
+    /// Puts a host's playback at the last tick, as it has nothing to interpolate.
+    pub fn follow_ticks(&mut self) {
+        self.heard = None;
+        self.time = self.latest.map(|latest| latest.nanos);
+    }
+
+    /// The next frames are on another clock than the earlier ones.
+    pub fn change_clock(&mut self) {
+        self.cursor = None;
     }
 }

@@ -3,6 +3,7 @@
 mod client;
 mod interval;
 mod server;
+mod steps;
 pub(crate) use client::ClockReceiver;
 pub(crate) use interval::TickTimes;
 pub(crate) use server::ClockSender;

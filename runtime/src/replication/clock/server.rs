@@ -3,6 +3,7 @@
 //! Such a client gets a [`ClockSync`] once a second. In each tick in which it gets anything, it
 //! also gets a time stamp, which counts from the last sync's epoch.
 
+use super::steps::StepClock;
 use crate::Writer;
 use crate::replication::motion::{Block, ClockSync, TickStamp};
 use crate::replication::protocol::{Notice, ServerProtocol, Stage};
@@ -21,6 +22,7 @@ pub type WriteBits<'a> = &'a dyn Fn(&mut Writer);
 #[derive(Debug, Default)]
 pub struct ClockSender {
     pub now: TickStamp,
+    pub steps: StepClock,
     epoch: TickStamp,
     /// The remote clients that get state and have asked for the clock, each with the last tick that
     /// was stamped for it apart from the shared part.
@@ -36,7 +38,7 @@ pub struct ClockSender {
 impl ClockSender {
     #[inline]
     pub fn advance(&mut self, now: Duration) {
-        let nanos = u64::try_from(now.as_nanos()).unwrap_or(u64::MAX);
+        let nanos = u64::try_from(self.steps.time_at(now).as_nanos()).unwrap_or(u64::MAX);
         self.now = TickStamp { tick: self.now.tick + 1, nanos: nanos.max(self.now.nanos) };
     }
 

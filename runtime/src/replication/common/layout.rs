@@ -26,6 +26,10 @@ pub struct ObjectLayout {
     pub views: ViewMasks,
     /// The members that the owner writes.
     pub from_owner: u64,
+    /// Those of them that have motion.
+    pub written_motion: u64,
+    /// Whether any member has fields that a sample rewinds beside its motion.
+    pub is_sampled: bool,
     /// The members that the wire sends to remote peers in ways of its own.
     pub components: u64,
     /// Whether a host keeps a copy of any of its fields.
@@ -63,6 +67,8 @@ impl ObjectLayout {
             size,
             views,
             from_owner: mask(|member| member.from_owner),
+            written_motion: mask(|member| member.from_owner && !member.motion.is_empty()),
+            is_sampled: false,
             components: mask(|member| member.is_component),
             is_copied: members.iter().any(|member| member.copied != 0),
             is_timed: members.iter().any(|member| !member.interval.is_zero()),

@@ -3,6 +3,7 @@
 use crate::NetId;
 use crate::objects::{Pool, Slot, SlotHeader};
 use crate::state::{Members, assign_instance_ids};
+use alloc::vec::Vec;
 
 /// A pool smaller than this is never worth compacting.
 const LEAST_SLOTS: usize = 1024;
@@ -13,8 +14,8 @@ pub trait DynSlots {
     fn head(&mut self, slot: u32) -> &mut SlotHeader;
     /// Drops the object.
     fn free(&mut self, slot: u32);
-    /// Drops the free slots if they are most of the pool, and then says how many slots are left.
-    fn compact(&mut self) -> Option<u32>;
+    /// Drops the free slots if they are most of the pool, and then says where each slot is now.
+    fn compact(&mut self) -> Option<Vec<Option<u32>>>;
 }
 
 impl<T: Members> DynSlots for Pool<T> {
@@ -36,11 +37,24 @@ impl<T: Members> DynSlots for Pool<T> {
         self.remove(slot);
     }
 
-    fn compact(&mut self) -> Option<u32> {
+    fn compact(&mut self) -> Option<Vec<Option<u32>>> {
         if self.slots.len() < LEAST_SLOTS || self.free.len() < self.slots.len() / 4 * 3 {
             return None;
         }
+        let new_slots = new_slots(&self.free, self.slots.len());
         self.drop_free_slots();
-        Some(self.slots.len() as u32)
+        Some(new_slots)
     }
+}
+
+#[cold]
+fn new_slots(free: &[u32], len: usize) -> Vec<Option<u32>> {
+    let mut new_slots = alloc::vec![Some(0); len];
+    for &slot in free {
+        new_slots[slot as usize] = None;
+    }
+    for (kept, slot) in new_slots.iter_mut().flatten().zip(0..) {
+        *kept = slot;
+    }
+    new_slots
 }

@@ -9,6 +9,10 @@ pub const GAP_ORDER: u32 = 3;
 pub const SPAN_ORDER: u32 = 14;
 pub const RATIO_BITS: u32 = 12;
 pub const AGE_ORDER: u32 = 4;
+/// The most milliseconds that a budgeted update says a move took.
+pub const MAX_AGE: u32 = 60_000;
+/// The most microseconds between two samples of a lane.
+pub const MAX_SPAN: u32 = 1 << 30;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Block {

@@ -15,6 +15,7 @@ mod rice;
 mod sender_lane;
 pub(crate) mod server;
 mod tracks;
+mod write_time;
 
 pub(crate) use axis::Axis;
 pub(crate) use block::{Block, ClockSync, TickStamp};
@@ -25,11 +26,13 @@ pub(crate) use sender_lane::{SenderLane, gather};
 pub(crate) use server::states::{LosingClients, VisibilityOutcome};
 pub(crate) use server::{MotionInput, MotionOutbox, MotionSender};
 pub(crate) use tracks::Mover;
+pub(crate) use write_time::WriteTime;
 
 use crate::descriptor::{View, mask_where};
 use crate::state::ObjectDescriptor;
 use alloc::vec::Vec;
 use axis::AxisRange;
+use core::time::Duration;
 
 /// Which fields a lane has.
 #[derive(Clone, Debug, Default)]
@@ -39,6 +42,10 @@ pub struct LaneLayout {
     pub view: View,
     pub fields: u64,
     pub ranges: Vec<AxisRange>,
+    /// The least time between two changes, by the server or by an owner.
+    pub interval: Duration,
+    /// The owner writes its fields. Its last axis is then a [`WriteTime`].
+    pub is_written: bool,
 }
 
 /// Adds the lanes of one kind of object.
@@ -47,8 +54,20 @@ pub fn add_lanes(kind: u32, descriptor: &ObjectDescriptor, lanes: &mut Vec<LaneL
         let moving = info.views(mask_where!(fields, |field| field.motion));
         for view in View::ALL.into_iter().filter(|&view| moving[view] != 0) {
             let own = fields.iter().filter(|field| field.bit & moving[view] != 0);
-            let ranges = own.filter_map(|field| field.axes).flat_map(AxisRange::all).collect();
-            lanes.push(LaneLayout { kind, member, view, fields: moving[view], ranges });
+            let mut ranges: Vec<_> =
+                own.filter_map(|field| field.axes).flat_map(AxisRange::all).collect();
+            if info.from_owner {
+                ranges.extend(WriteTime::range());
+            }
+            lanes.push(LaneLayout {
+                kind,
+                member,
+                view,
+                fields: moving[view],
+                ranges,
+                interval: info.interval,
+                is_written: info.from_owner,
+            });
         }
     }
 }

@@ -1,5 +1,6 @@
 //! One lane of a server, and how the objects' values get into it.
 
+use super::axis::has_moved;
 use super::fields::{encode_axes, fields_of};
 use super::tracks::{Movers, Tracks};
 use super::{Axis, LaneLayout, Mover};
@@ -89,6 +90,15 @@ impl SenderLane {
         axes
     }
 
+    /// Whether any object differs from its track's last sample.
+    pub fn has_changes(&self) -> bool {
+        !self.wakers.is_empty()
+            || self.movers.listed.iter().any(|mover| {
+                self.tracks.heads[mover.slot as usize].is_teleported
+                    || has_moved(self.tracks.axes(mover.slot))
+            })
+    }
+
     /// Who sees the track may have changed.
     pub fn forget_viewers(&mut self, slot: u32) {
         let at = core::mem::take(&mut self.tracks.heads[slot as usize].viewers) as usize;
@@ -158,13 +168,19 @@ impl<T: Members> Gather<'_, T> {
         if member.pending() & fields != 0 || lane.is_new(self.slot) {
             let axes = lane.wake(self.slot);
             let mut first = 0;
-            encode_axes(member, fields, |axis_layout, code| {
-                let own = &mut axes[first..first + axis_layout.count];
-                for (index, axis) in own.iter_mut().enumerate() {
-                    axis.other = axis_layout.split(code, index);
-                }
-                first += axis_layout.count;
-            });
+            // Inlined, the layout is a constant.
+            encode_axes(
+                member,
+                fields,
+                #[inline(always)]
+                |axis_layout, code| {
+                    let own = &mut axes[first..first + axis_layout.count];
+                    for (index, axis) in own.iter_mut().enumerate() {
+                        axis.other = axis_layout.split(code, index);
+                    }
+                    first += axis_layout.count;
+                },
+            );
             member.clear(fields, false);
         }
     }

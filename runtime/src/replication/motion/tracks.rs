@@ -54,11 +54,11 @@ impl<H: Copy + Default> Tracks<H> {
 
     /// Follows a pool that has dropped its free slots.
     #[cold]
-    pub fn compact(&mut self, new_slot: impl Fn(&H) -> Option<u32>) -> NewSlots {
+    pub fn compact(&mut self, new_slot: impl Fn(u32, &H) -> Option<u32>) -> NewSlots {
         let mut compact = Self::new(self.width);
         let mut new_slots = vec![None; self.heads.len()];
         for (head, old) in self.heads.iter().zip(0..) {
-            if let Some(new) = new_slot(head) {
+            if let Some(new) = new_slot(old, head) {
                 let (new_head, axes) = compact.get_or_add(new);
                 *new_head = *head;
                 new_slots[old as usize] = Some(new);

@@ -115,7 +115,13 @@ impl WriteApplier<'_> {
             } else {
                 authority.note_write(member, fields, write.based_on, self.now);
             }
-            let behaviour = self.layout.members[member].label;
+            let own = &self.layout.members[member];
+            if let Basis::Timed(_, micros) = write.basis
+                && fields & own.motion.union() != 0
+            {
+                authority.members[member].clock.note_write(micros, own.write_interval);
+            }
+            let behaviour = own.label;
             self.events.push_front(CoreEvent::Written { client, object, behaviour, fields });
         }
         for _ in 0..changes {

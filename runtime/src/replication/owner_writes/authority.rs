@@ -11,6 +11,7 @@
 //! On a wire that has no versions, such a write is *in doubt*. It is applied, and once the owner
 //! has been quiet for a while those fields are corrected again, in case the two had crossed.
 
+use super::timing::OwnerClock;
 use crate::replication::protocol::{Basis, MessageTimes};
 use crate::state::OwnerCopies;
 use alloc::vec;
@@ -29,6 +30,8 @@ pub struct MemberAuthority {
     pub due: u64,
     /// For the collections that are merged by key.
     pub copies: OwnerCopies,
+    /// For its motion.
+    pub clock: OwnerClock,
     /// Fields, with the version of the last correction that replaced them.
     corrected: Vec<(u64, u64)>,
     /// The fields that the server has ever overwritten, and those of them that may have crossed.
@@ -78,7 +81,9 @@ impl Authority {
 
     pub fn based_on(&self, basis: Basis) -> WriteVersion {
         match basis {
-            Basis::Version(version) => WriteVersion { version, is_in_doubt: false },
+            Basis::Version(version) | Basis::Timed(version, _) => {
+                WriteVersion { version, is_in_doubt: false }
+            }
             Basis::Dated(MessageTimes { heard, .. }) => {
                 let is_in_doubt =
                     self.corrected_at.is_some_and(|at| heard < at.saturating_add(DOUBT));

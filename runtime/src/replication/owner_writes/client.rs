@@ -4,14 +4,15 @@ use crate::descriptor::{View, ViewMasks};
 use crate::encoding::{Mode, Result};
 use crate::replication::clock::TickTimes;
 use crate::replication::common::indexes;
-use crate::replication::protocol::{EncodedObject, Pieces, WriteFlush};
+use crate::replication::protocol::{EncodedObject, Pieces, WriteFlush, WriteHead};
 use crate::replication::replica::{Inbox, ReplicaEvent};
 use crate::{Error, NetId};
 use alloc::boxed::Box;
 use alloc::vec::Vec;
+use core::time::Duration;
 
 /// Sends the pieces of an object with its version, or says why they are too large.
-pub(crate) type SendWrite<'a> = &'a mut dyn FnMut(NetId, u64, Pieces<'_>) -> Result;
+pub(crate) type SendWrite<'a> = &'a mut dyn FnMut(NetId, WriteHead, Pieces<'_>) -> Result;
 
 #[derive(Debug, Default)]
 pub struct WriteSender {
@@ -70,18 +71,29 @@ impl WriteSender {
         let mut failures = Vec::<(usize, Error)>::new();
         encoded.clear();
         pool.visit(at.slot, due.map(|member| 1 << member).sum(), &mut |member, part| {
-            let fields = layout.members[member].fields.union();
+            let fields = layout.members[member].fields_in(Mode::Delta).union();
             let added =
                 encoded.add(member, View::Public, |writer| part.write(fields, Mode::Delta, writer));
             failures.extend(added.err().map(|error| (member, error)));
         });
         let pieces = encoded.pieces(ViewMasks::ALL);
         let mut sent = pieces.views().union();
-        if sent != 0 && send(id, write_state.version, pieces).is_err() {
+        // A write that goes ahead of a command is from the frame after the last tick.
+        let ahead = if writes == WriteFlush::All {
+            times.now.saturating_sub(times.before)
+        } else {
+            Duration::ZERO
+        };
+        let micros = times.now.saturating_add(ahead).as_micros() as u32;
+        let head = WriteHead {
+            version: write_state.version,
+            micros: (sent & layout.written_motion != 0).then_some(micros),
+        };
+        if sent != 0 && send(id, head, pieces).is_err() {
             for member in indexes(sent) {
                 let mut alone = ViewMasks::NONE;
                 alone.add(View::Public, member);
-                if let Err(error) = send(id, write_state.version, pieces.only(alone)) {
+                if let Err(error) = send(id, head, pieces.only(alone)) {
                     failures.push((member, error.at(layout.members[member].name, None)));
                     sent &= !(1 << member);
                 }

@@ -38,7 +38,7 @@ pub fn send_written_object(
         if missing.union() >> member & 1 == 1 {
             state.replace(u64::MAX);
         }
-        state.due = (state.due | behaviour.own_pending()) & own.fields.union();
+        state.due = (state.due | behaviour.own_pending()) & own.fields_in(Mode::Resend).union();
         // The wire itself corrects a remote owner's components.
         if is_remote && layout.is_component(member) {
             state.due = 0;
@@ -76,7 +76,7 @@ fn send_correction(
     object.pool.visit(place.slot, layout.from_owner, &mut |member, behaviour| {
         let due = authority.members[member].due;
         for view in View::ALL {
-            if layout.members[member].fields[view] & due != 0 {
+            if layout.members[member].fields_in(Mode::Resend)[view] & due != 0 {
                 let part = MemberView { id, layout, member, view, behaviour };
                 sender.encoder.add(target, part, due, Mode::Resend);
             }
@@ -92,7 +92,8 @@ fn send_correction(
     object.pool.visit(place.slot, pieces.views().union(), &mut |member, behaviour| {
         let own = &layout.members[member];
         let state = &mut authority.members[member];
-        let encoded: u64 = pieces.views().views_with(member).map(|view| own.fields[view]).sum();
+        let encoded: u64 =
+            pieces.views().views_with(member).map(|view| own.fields_in(Mode::Resend)[view]).sum();
         let fields = state.due & encoded;
         let mut update =
             CopyUpdate { copies: &mut state.copies, fields, version, edited: Vec::new() };

@@ -1,5 +1,6 @@
 //! A wire's half of a client.
 
+use super::messages::WriteHead;
 use super::{Capabilities, ComponentOutbox, Emit, Pieces, ReceiveResult, WireFormat, WriteFlush};
 use crate::encoding::Result;
 use crate::objects::CallHead;
@@ -47,7 +48,7 @@ pub trait ClientProtocol: Any + Send + Sync + UnwindSafe + RefUnwindSafe {
     fn write_request(&self, _id: RequestId, _call: CallHead<'_>, _writer: &mut Writer) {}
 
     /// Writes a [`ClientMessage::Write`].
-    fn write_state(&self, id: NetId, version: u64, pieces: Pieces<'_>, writer: &mut Writer);
+    fn write_state(&self, id: NetId, head: WriteHead, pieces: Pieces<'_>, writer: &mut Writer);
 
     /// Posts what is due of the components that the client writes.
     fn write_components(

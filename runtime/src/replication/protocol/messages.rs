@@ -103,11 +103,22 @@ pub enum ClientMessage<'a> {
     Message(WireMessage),
 }
 
+/// What an owner says of a write.
+#[derive(Clone, Copy, Debug)]
+pub struct WriteHead {
+    /// The last [`Notice::Version`].
+    pub version: u64,
+    /// If it has motion: the owner's time in microseconds, which wraps.
+    pub micros: Option<u32>,
+}
+
 /// How much the owner had heard of the server when it wrote.
 #[derive(Clone, Copy, Debug)]
 pub enum Basis {
     /// The last [`Notice::Version`].
     Version(u64),
+    /// The same for a write of motion, with the owner's time in microseconds, which wraps.
+    Timed(u64, u32),
     /// The wire cannot say more than this.
     Dated(MessageTimes),
 }

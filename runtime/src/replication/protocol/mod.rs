@@ -20,7 +20,7 @@ pub(crate) use framing::{
     Emit, MIN_PACKET_SIZE, Messages, pack_whole, prefixed, read_prefixed, unreliable_size,
 };
 pub(crate) use messages::{
-    Basis, Capabilities, ClientMessage, Notice, Ownership, SpawnHead, WriteFlush,
+    Basis, Capabilities, ClientMessage, Notice, Ownership, SpawnHead, WriteFlush, WriteHead,
 };
 pub(crate) use server::{
     ClientDecoder, HandleMessage, Heartbeat, Heartbeats, SaveNote, ServerProtocol, SpawnOrder,

@@ -6,6 +6,7 @@ use crate::{Error, NetId};
 use alloc::boxed::Box;
 use alloc::collections::VecDeque;
 use alloc::vec::Vec;
+use core::time::Duration;
 
 /// The most events that may wait for a client to poll them.
 const MAX_EVENTS: usize = 1 << 22;
@@ -20,8 +21,22 @@ pub struct ObjectRef {
     pub kind: u16,
 }
 
+impl ObjectRef {
+    /// Follows a pool that has dropped its free slots.
+    pub fn renumber(&mut self, kind: u16, new_slots: &[Option<u32>]) {
+        if let Some(&Some(slot)) = new_slots.get(self.slot as usize).filter(|_| self.kind == kind) {
+            self.slot = slot;
+        }
+    }
+}
+
 #[derive(Debug)]
 pub enum ReplicaEvent {
+    /// Starts the events of a tick that has a time. It is charged for so many of the released bytes.
+    Tick {
+        nanos: u64,
+        bytes: u32,
+    },
     Admitted,
     Message(Box<WireMessage>),
     Spawned(ObjectRef),
@@ -76,6 +91,12 @@ pub struct EventQueue {
     staged_bytes: usize,
     released_bytes: usize,
     largest_tick: usize,
+    /// Whether a tick's events wait until playback reaches it.
+    pub is_held: bool,
+    /// No more ticks will come, so nothing waits.
+    pub is_over: bool,
+    /// The time of the tick whose events are being polled.
+    pub time: Option<u64>,
 }
 
 impl EventQueue {
@@ -117,12 +138,17 @@ impl EventQueue {
 
     pub fn is_flooded(&self) -> bool {
         self.staged.len() + self.released.len() > MAX_EVENTS
-            || self.released_bytes - self.largest_tick > MAX_BYTES
+            || self.released_bytes.saturating_sub(self.largest_tick) > MAX_BYTES
             || self.staged_bytes > 16 * MAX_BYTES
     }
 
-    /// Ends a tick.
+    /// Ends a tick that has no time.
     pub fn release(&mut self) {
+        self.release_at(None);
+    }
+
+    /// Ends a tick.
+    pub fn release_at(&mut self, time: Option<u64>) {
         let bytes = core::mem::take(&mut self.staged_bytes);
         self.has_staged_despawn = false;
         if self.is_empty() {
@@ -130,6 +156,12 @@ impl EventQueue {
         }
         self.released_bytes = self.released_bytes.saturating_add(bytes);
         self.largest_tick = self.largest_tick.max(bytes);
+        if let Some(nanos) = time.filter(|_| self.is_held || !self.staged.is_empty()) {
+            self.released.push_back(ReplicaEvent::Tick {
+                nanos,
+                bytes: u32::try_from(bytes).unwrap_or(u32::MAX),
+            });
+        }
         sort_by(&mut self.staged, |a, b| (a.0, a.1) < (b.0, b.1));
         self.released.extend(self.staged.drain(..).map(|(.., event)| event));
         release(&mut self.staged);
@@ -144,7 +176,29 @@ impl EventQueue {
         self.staged.is_empty() && self.released.is_empty()
     }
 
-    pub(crate) fn pop(&mut self) -> Option<ReplicaEvent> {
+    /// Follows a pool that has dropped its free slots. In other events a slot is only a hint.
+    pub fn renumber(&mut self, kind: u16, new_slots: &[Option<u32>]) {
+        for event in self.released.iter_mut().chain(self.staged.iter_mut().map(|(.., event)| event))
+        {
+            if let ReplicaEvent::Backlog { at, .. } = event {
+                at.renumber(kind, new_slots);
+            }
+        }
+    }
+
+    /// The next event, unless it is held and playback has not `reached` its tick.
+    pub(crate) fn pop(&mut self, reached: Option<Duration>) -> Option<ReplicaEvent> {
+        while let Some(&ReplicaEvent::Tick { nanos, bytes }) = self.released.front() {
+            if self.is_held && !self.is_over && reached < Some(Duration::from_nanos(nanos)) {
+                return None;
+            }
+            self.released.pop_front();
+            self.time = Some(nanos);
+            // While events are held the queue is never empty, so each tick is let off as it is polled.
+            if self.is_held {
+                self.released_bytes = self.released_bytes.saturating_sub(bytes as usize);
+            }
+        }
         let event = self.released.pop_front();
         if self.released.is_empty() {
             self.released_bytes = 0;

@@ -10,12 +10,11 @@ use crate::descriptor::ViewSet;
 use crate::encoding::{Error, Result};
 use crate::objects::{CallHead, Target};
 use crate::replication::common::{
-    Channel, DynObject, DynPool, DynSlots, IdMap, ObjectLayout, indexes, release,
-    remove_and_shrink, small_sort,
+    Channel, DynObject, DynPool, DynSlots, IdMap, ObjectLayout, indexes, remove_and_shrink,
 };
 use crate::replication::motion::{Block, MotionReceiver, ReceiverLane};
 use crate::state::Mode;
-use crate::{NetId, Reader};
+use crate::{NetId, Reader, Writer};
 
 /// The typed half of a replica: the objects, and the values that its events carry.
 pub trait ReplicaObjects {
@@ -41,6 +40,15 @@ pub trait ReplicaObjects {
 
     /// Gives objects the samples of a lane's changed tracks, and stages the changes of the `wanted` fields.
     fn apply_motion(&mut self, lane: &ReceiverLane, wanted: u64, events: &mut EventQueue);
+
+    /// Writes some fields of a member that has motion, in their initial form.
+    fn write_fields(
+        &self,
+        at: ObjectRef,
+        member: usize,
+        fields: u64,
+        writer: &mut Writer,
+    ) -> Result;
 
     /// Applies updates from `first` on with the wire's loop for this kind, if it has one.
     fn read_run(
@@ -106,6 +114,9 @@ impl Inbox<'_> {
         let slot = if is_copied { self.objects.pool(kind).create(id) } else { NO_SLOT };
         replica.places.insert(id, ReplicaEntry { slot, kind, ..ReplicaEntry::default() });
         let at = ObjectRef { id, slot, kind };
+        if let Some(motion) = &mut replica.motion {
+            motion.spawn(at);
+        }
         replica.owned.unmark(id);
         replica.note_change(id, u64::MAX);
         replica.events.stage(EventOrder::Spawn(id), ReplicaEvent::Spawned(at));
@@ -120,7 +131,7 @@ impl Inbox<'_> {
         }
         replica.despawned.push(at);
         if let Some(motion) = &mut replica.motion {
-            motion.lose(at, false);
+            motion.despawn(at);
         }
         replica.edited.unmark(at.id);
         remove_and_shrink(&mut replica.write_states, at.id);
@@ -135,6 +146,9 @@ impl Inbox<'_> {
             return Ok(());
         }
         place.role = if owned { OwnerRole::Owner } else { OwnerRole::FormerOwner };
+        if let Some(motion) = &mut self.replica.motion {
+            motion.change_owner(at, owned);
+        }
         if owned {
             self.replica.owned.mark(at.id, 0);
             self.start_recording_by_key(at);
@@ -142,9 +156,7 @@ impl Inbox<'_> {
             let private = self.layout(at).views.within(ViewSet::OWNER);
             self.replica.note_change(at.id, private);
             self.replica.owned.unmark(at.id);
-            if let Some(motion) = &mut self.replica.motion {
-                motion.lose(at, true);
-            }
+
             remove_and_shrink(&mut self.replica.write_states, at.id);
         }
         if !owned && at.slot != NO_SLOT {
@@ -202,7 +214,10 @@ impl Inbox<'_> {
             layout.from_owner && self.replica.places.get(at.id).is_some_and(has_owned);
         let deferral = Deferral { allowed, never_skips, ..Deferral::default() };
         let is_reset = matches!(source, PatchSource::Defaults);
-        let fields = (layout.fields | layout.motion.when(is_reset)).within(view) & kept;
+        let fields = (layout.fields_in(mode) | layout.motion.when(is_reset)).within(view) & kept;
+        if mode == Mode::Delta && layout.sampled.within(view) != 0 {
+            self.keep_fields(at, member);
+        }
         let merge = if never_skips { self.replica.take_merge(at, member, fields) } else { None };
         let mut update =
             MemberUpdate { member, fields, mode, source, deferral, merge, drops_write: false };
@@ -220,6 +235,15 @@ impl Inbox<'_> {
             self.replica.report_dropped_write(at.id, 1 << member);
         }
         Ok(())
+    }
+
+    /// Keeps what a sample needs of a member that is about to change.
+    fn keep_fields(&mut self, at: ObjectRef, member: usize) {
+        let views = if self.replica.owns(at.id) { ViewSet::ALL } else { ViewSet::PUBLIC };
+        let fields = self.layout(at).members[member].sampled.within(views);
+        if let Some(motion) = &mut self.replica.motion {
+            motion.keep_fields(at, member, fields, self.objects);
+        }
     }
 
     fn with_motion(
@@ -252,6 +276,9 @@ impl Inbox<'_> {
         first: ObjectRef,
         reader: &mut Reader<'_>,
     ) -> Option<Result<Option<NetId>>> {
+        if self.layout(first).is_sampled {
+            return None;
+        }
         let Replica { places, events, changes: None, .. } = self.replica else { return None };
         self.objects.read_run(first, UpdateRun { reader, places, events })
     }
@@ -272,14 +299,18 @@ impl Inbox<'_> {
     /// The next event that is released. It is never a backlog.
     pub(crate) fn poll(&mut self) -> Option<ReplicaEvent> {
         loop {
-            match self.replica.events.pop() {
+            match self.replica.events.pop(self.replica.clock.playback_time()) {
                 Some(ReplicaEvent::Backlog { at, member, field }) => self.resume(at, member, field),
                 None => {
-                    let Replica { events, despawned, .. } = &self.replica;
-                    if !events.has_staged_despawn() && !despawned.is_empty() {
-                        self.drop_despawned();
+                    if self.replica.polled_despawns > 0 && !self.replica.events.has_staged_despawn()
+                    {
+                        self.drop_polled();
                     }
                     return None;
+                }
+                Some(event @ ReplicaEvent::Despawned(_)) => {
+                    self.replica.polled_despawns += 1;
+                    return Some(event);
                 }
                 Some(ReplicaEvent::NotReady) => {
                     self.replica.readiness.poll();
@@ -305,34 +336,5 @@ impl Inbox<'_> {
             // It reads no bytes, so it cannot fail.
             let _ = self.objects.apply_update(at, &mut update, events);
         });
-    }
-
-    fn drop_despawned(&mut self) {
-        let Replica { places, despawned, owned, changes, motion, .. } = self.replica;
-        small_sort(despawned, |a, b| a.kind < b.kind);
-        for alike in despawned.chunk_by(|a, b| a.kind == b.kind) {
-            let pool = self.objects.pool(alike[0].kind);
-            for at in alike {
-                if places.get(at.id).is_some_and(|place| place.gone) {
-                    places.remove(at.id);
-                    for marks in changes.iter_mut().chain([&mut *owned]) {
-                        marks.unmark(at.id);
-                    }
-                }
-                if at.slot != NO_SLOT {
-                    pool.free(at.slot);
-                }
-            }
-            let Some(len) = pool.compact() else { continue };
-            for slot in 0..len {
-                if let Some(place) = places.get_mut(pool.head(slot).id) {
-                    place.slot = slot;
-                }
-            }
-            if let Some(motion) = motion {
-                motion.compact(alike[0].kind.into(), &|id| Some(places.get(id)?.slot));
-            }
-        }
-        release(despawned);
     }
 }

@@ -1,6 +1,7 @@
 //! The objects that a client has been sent, and the events that it has yet to poll. A host has a
 //! replica too, which holds only the fields that it has hooks for or writes.
 
+mod despawned;
 mod events;
 mod inbox;
 mod marks;
@@ -99,7 +100,11 @@ pub struct Replica {
     layouts: Vec<ObjectLayout>,
     hooks_only: bool,
     places: IdMap<ReplicaEntry>,
+    /// In the order of their events, of which the game has polled so many.
     despawned: Vec<ObjectRef>,
+    polled_despawns: usize,
+    /// A scratch buffer of objects to free.
+    unused: Vec<ObjectRef>,
 }
 
 impl Replica {
@@ -110,6 +115,25 @@ impl Replica {
     ) -> Self {
         let merging = if hooks_only { MergePolicy::ByEditedKeys } else { MergePolicy::Never };
         Self { layouts, motion, hooks_only, merging, ..Self::default() }
+    }
+
+    /// Whether it is a host's, and so holds only some fields.
+    pub fn is_hosts(&self) -> bool {
+        self.hooks_only
+    }
+
+    /// Whether the game can still read or sample the object.
+    pub fn holds(&self, id: NetId) -> bool {
+        self.find(id).is_some()
+            || self
+                .motion
+                .as_ref()
+                .is_some_and(|motion| motion.lifetimes().ended_of(id).next().is_some())
+    }
+
+    /// Lets the game poll a tick's events.
+    pub fn release_events(&mut self) {
+        self.events.release_at(self.clock.latest.map(|latest| latest.nanos));
     }
 
     /// The types of object, by kind.
@@ -146,6 +170,8 @@ impl Replica {
     /// Forgets the objects. The copies must be dropped too.
     pub fn forget_objects(&mut self) {
         (self.places, self.owned, self.edited, self.write_states) = Default::default();
+        self.motion = None;
+        self.despawned.clear();
     }
 
     #[inline]
@@ -239,7 +265,8 @@ impl Replica {
 
     /// Releases what is staged, ends every request, and says that nothing follows.
     pub fn end(&mut self) {
-        self.events.release();
+        self.release_events();
+        self.events.is_over = true;
         while let Some(answer) = self.requests.abandon() {
             self.events.release_one(ReplicaEvent::Answered(answer));
         }

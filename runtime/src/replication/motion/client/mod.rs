@@ -3,28 +3,29 @@
 //! A tick's samples are for the tracks that the client had before it. So a spawn, a removal and a new
 //! state change the lists of movers only when the tick ends.
 
+mod blocks;
 mod history;
 pub(crate) mod lane;
+mod timing;
 
 pub use history::HistorySample;
 pub use lane::ReceiverLane;
 
-use super::axis::EVEN;
 use super::bits::BitReader;
-use super::block::{AGE_ORDER, GAP_ORDER, Listing, RATIO_BITS, SPAN_ORDER};
+use super::block::Listing;
 use super::{Block, LaneLayout, Mover, lanes_of};
+use crate::Reader;
 use crate::descriptor::View;
-use crate::encoding::{Error, Mode, Result};
+use crate::encoding::{Mode, Result};
+use crate::replication::clock::ClockReceiver;
 use crate::replication::common::{recycle, release};
-use crate::replication::replica::{Inbox, ObjectRef, no_such_object};
-use crate::{NetId, Reader};
+use crate::replication::playback::{Cursor, Demand, LEAST_KEPT, Lifetime, Lifetimes, Moment};
+use crate::replication::replica::{Inbox, ObjectRef, ReplicaObjects};
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::ops::Range;
 use core::panic::{RefUnwindSafe, UnwindSafe};
-
-/// How long a change is taken to have lasted, in microseconds, if only a track's new state is known.
-const UNKNOWN_SPAN: u32 = 50_000;
+use timing::TrackTiming;
 
 /// Behind this trait, motion is not linked into a game that has none.
 pub trait MotionReceiver: core::fmt::Debug + Send + Sync + UnwindSafe + RefUnwindSafe {
@@ -40,13 +41,37 @@ pub trait MotionReceiver: core::fmt::Debug + Send + Sync + UnwindSafe + RefUnwin
 
     fn read_block(&mut self, block: Block, bits: &[u8], inbox: &mut Inbox<'_>) -> Result;
 
-    /// The client loses the object, or only its owner's view.
-    fn lose(&mut self, at: ObjectRef, only_private: bool);
+    fn spawn(&mut self, at: ObjectRef);
+
+    fn despawn(&mut self, at: ObjectRef);
+
+    fn change_owner(&mut self, at: ObjectRef, is_owned: bool);
+
+    /// Keeps these `fields` of a member, which is about to change.
+    fn keep_fields(
+        &mut self,
+        at: ObjectRef,
+        member: usize,
+        fields: u64,
+        objects: &dyn ReplicaObjects,
+    );
 
     fn end_tick(&mut self, inbox: &mut Inbox<'_>) -> Result;
 
-    /// Follows a pool that has dropped its free slots. `new_slot` says where an object is now.
-    fn compact(&mut self, kind: u32, new_slot: &dyn Fn(NetId) -> Option<u32>);
+    /// Follows a pool that has dropped its free slots.
+    fn compact(&mut self, kind: u16, new_slots: &[Option<u32>]);
+
+    fn demand(&self) -> Demand;
+
+    /// The time at which an object's slowest track is sampled, in microseconds.
+    fn time_of(&self, at: ObjectRef, moment: Moment) -> u64;
+
+    fn lifetimes(&self) -> &Lifetimes;
+
+    fn lifetimes_mut(&mut self) -> &mut Lifetimes;
+
+    /// Moves the despawned objects that nothing will draw again to `unused`.
+    fn take_passed(&mut self, clock: &ClockReceiver, unused: &mut Vec<ObjectRef>);
 }
 
 pub fn new_receiver(lane_layouts: Vec<LaneLayout>) -> Box<dyn MotionReceiver> {
@@ -62,10 +87,32 @@ struct MotionDecoder {
     states: Vec<Range<usize>>,
     state_bytes: Vec<u8>,
     endings: Vec<(usize, u32)>,
+    changed_hands: Vec<ObjectRef>,
+    lifetimes: Lifetimes,
+    /// The time of the last budgeted update. Tracks may be moving without being listed then.
+    last_turn: Option<u64>,
+    now: u64,
 }
 
-fn malformed() -> Error {
-    Error::invalid("a block of motion is malformed")
+/// How much of a lane's past is kept, in microseconds. It is more than the least if it is drawn from further back.
+fn kept(lane: &ReceiverLane, clock: &ClockReceiver) -> u64 {
+    let delay = lane.gap().max(lane.delays.get());
+    LEAST_KEPT.max(clock.cursor().map_or(0, Cursor::reach) + u64::from(delay))
+}
+
+fn object_time(lanes: &[ReceiverLane], at: ObjectRef, moment: Moment) -> u64 {
+    let own = &lanes[lanes_of(lanes, at.kind.into(), |lane| &lane.layout)];
+    let is_drawn = |lane: &&ReceiverLane| {
+        lane.tracks
+            .heads
+            .get(at.slot as usize)
+            .is_some_and(|head| head.id == at.id && head.is_applied)
+    };
+    own.iter()
+        .filter(is_drawn)
+        .map(|lane| lane.time_of(at.slot, moment))
+        .min()
+        .unwrap_or(moment.micros)
 }
 
 /// Gives the objects the samples that have been read.
@@ -86,99 +133,64 @@ fn apply(lane: &mut ReceiverLane, mode: Mode, inbox: &mut Inbox<'_>) {
     release(&mut lane.changed);
 }
 
-/// The track of an object that the client has.
-fn find(lane: &ReceiverLane, id: u64, inbox: &Inbox<'_>) -> Result<Mover> {
-    let at = inbox.known(NetId(id.try_into().map_err(|_| malformed())?))?;
-    let is_of_kind = u32::from(at.kind) == lane.layout.kind;
-    is_of_kind.then_some(Mover { id: at.id, slot: at.slot }).ok_or_else(no_such_object)
-}
-
 impl MotionDecoder {
     fn of(&self, kind: u16) -> Range<usize> {
         lanes_of(&self.lanes, kind.into(), |lane| &lane.layout)
     }
 
-    fn open(&mut self, number: u64, inbox: &Inbox<'_>) -> Result<&mut ReceiverLane> {
-        let number = usize::try_from(number).map_err(|_| malformed())?;
-        let lane = self.lanes.get_mut(number).ok_or_else(malformed)?;
-        lane.history.begin(inbox.replica.clock.latest.ok_or_else(malformed)?);
-        Ok(lane)
-    }
-
-    fn read_stream(
-        &mut self,
-        listing: Listing,
-        bits: &mut BitReader<'_>,
-        inbox: &mut Inbox<'_>,
-    ) -> Result {
-        let mut number = 0;
-        let mut span = 0;
-        while bits.flag() {
-            number += bits.number(0)?;
-            if bits.flag() {
-                span = bits.number(SPAN_ORDER)?.try_into().map_err(|_| malformed())?;
-            }
-            let timing = (span, if bits.flag() { bits.take(RATIO_BITS) as u32 } else { EVEN });
-            let lane = self.open(number, inbox)?;
-            inbox.replica.clock.note_sample_gap(span);
-            lane.read_listed(listing, timing, bits)?;
-            let mut id = 0;
-            while bits.flag() {
-                id += 1 + bits.number(GAP_ORDER)?;
-                let mover = Some(find(lane, id, inbox)?).filter(|&mover| lane.has(mover));
-                lane.read_waker(mover.ok_or_else(no_such_object)?, listing, timing, bits)?;
-            }
-            apply(lane, Mode::Delta, inbox);
-            number += 1;
-        }
-        Ok(())
-    }
-
-    /// Reads a block that names each track: a budgeted update, a restart, or states.
-    fn read_entries(
-        &mut self,
-        block: Block,
-        bits: &mut BitReader<'_>,
-        inbox: &mut Inbox<'_>,
-    ) -> Result {
-        let mut number = 0;
-        let mut id = 0_u64;
-        let mut age = 0_u32;
-        while bits.flag() {
-            number = if bits.flag() { bits.number(0)? } else { number };
-            id = id.wrapping_add_signed(bits.signed(GAP_ORDER)?);
-            let lane = self.open(number, inbox)?;
-            let mover = find(lane, id, inbox)?;
-            let is_teleport = bits.flag();
-            let mut mode = Mode::Delta;
-            let is_gone = inbox.replica.find_live(mover.id).is_none();
-            match (block, lane.has(mover)) {
-                (Block::Budgeted, true) => {
-                    if bits.flag() {
-                        age = age.wrapping_add(bits.signed(AGE_ORDER)? as u32);
-                    }
-                    let span = if is_teleport { 0 } else { age.saturating_mul(1000) };
-                    lane.read_differences(mover, span, bits)?;
-                }
-                (_, true) => {
-                    lane.restate(mover, if is_teleport { 0 } else { UNKNOWN_SPAN }, bits)?
-                }
-                (Block::States, false)
-                    if lane.layout.view == View::Public || inbox.replica.owns(mover.id) =>
-                {
-                    let listing = lane.begin(mover, bits)?;
-                    lane.list(mover, listing);
-                    mode = Mode::Initial;
-                }
-                _ => return Err(no_such_object()),
-            }
-            apply(lane, mode, inbox);
-            // The object was spawned only for an rpc, and is gone again.
-            if is_gone && mode == Mode::Initial {
-                self.endings.push((number as usize, mover.slot));
+    /// The client loses the object, or only its owner's view.
+    fn lose(&mut self, at: ObjectRef, only_private: bool) {
+        for number in self.of(at.kind) {
+            let lane = &mut self.lanes[number];
+            if (!only_private || lane.layout.view == View::Owner)
+                && lane.has(Mover { id: at.id, slot: at.slot })
+            {
+                lane.tracks.heads[at.slot as usize].is_applied &= !only_private;
+                self.endings.push((number, at.slot));
             }
         }
-        Ok(())
+    }
+
+    /// An owner ignores the tracks that it writes. It still reads them, and so has their values when it loses the object.
+    fn follow_owner(&mut self, at: ObjectRef, inbox: &mut Inbox<'_>) {
+        let mover = Mover { id: at.id, slot: at.slot };
+        let own = self.of(at.kind);
+        for lane in
+            self.lanes[own].iter_mut().filter(|lane| lane.layout.is_written && lane.has(mover))
+        {
+            let head = &mut lane.tracks.heads[at.slot as usize];
+            head.is_applied = lane.layout.view == View::Public && !inbox.replica.owns(at.id);
+            head.latest = 0;
+            if head.is_applied {
+                lane.changed.push(mover);
+                apply(lane, Mode::Delta, inbox);
+            }
+        }
+    }
+
+    /// The earliest time that anything is kept for.
+    fn oldest(&self, clock: &ClockReceiver) -> u64 {
+        let longest = self.lanes.iter().map(|lane| kept(lane, clock)).max();
+        clock.latest_micros().saturating_sub(longest.unwrap_or(0))
+    }
+
+    /// Gives what the tick brought its time, which may have come last, and forgets what is old.
+    fn date_tick(&mut self, clock: &ClockReceiver) {
+        let now = clock.latest_micros();
+        let oldest = self.oldest(clock);
+        self.now = now;
+        self.lifetimes.end_tick(now, oldest);
+        for lane in &mut self.lanes {
+            lane.turns.advance(now);
+            lane.delays.advance(now);
+            let ReceiverLane { fields, history, tracks, layout, .. } = lane;
+            // An owner's other fields are from the time of the motion that came with them.
+            let written_at =
+                |slot: u32| history.time_in_last_tick(tracks.heads.get(slot as usize)?.latest, now);
+            fields.end_tick(oldest, |slot| {
+                written_at(slot).filter(|_| layout.is_written).unwrap_or(now)
+            });
+        }
     }
 }
 
@@ -213,7 +225,10 @@ impl MotionReceiver for MotionDecoder {
         match block {
             Block::Common => self.read_stream(Listing::Common, &mut bits, inbox)?,
             Block::Own => self.read_stream(Listing::Own, &mut bits, inbox)?,
-            Block::Budgeted => self.read_entries(block, &mut bits, inbox)?,
+            Block::Budgeted => {
+                self.last_turn = Some(inbox.replica.clock.latest_micros());
+                self.read_entries(block, &mut bits, inbox)?;
+            }
             Block::Restart => {
                 self.lanes.iter_mut().for_each(ReceiverLane::stop);
                 self.read_entries(block, &mut bits, inbox)?;
@@ -226,15 +241,43 @@ impl MotionReceiver for MotionDecoder {
         Ok(())
     }
 
-    fn lose(&mut self, at: ObjectRef, only_private: bool) {
-        for number in self.of(at.kind) {
-            let lane = &mut self.lanes[number];
-            if (!only_private || lane.layout.view == View::Owner)
-                && lane.has(Mover { id: at.id, slot: at.slot })
-            {
-                lane.tracks.heads[at.slot as usize].is_applied &= !only_private;
-                self.endings.push((number, at.slot));
-            }
+    fn spawn(&mut self, at: ObjectRef) {
+        self.lifetimes.spawn(at.id);
+        let own = self.of(at.kind);
+        for timing in
+            self.lanes[own].iter_mut().filter_map(|lane| lane.timings.get_mut(at.slot as usize))
+        {
+            *timing = TrackTiming::default();
+        }
+    }
+
+    fn despawn(&mut self, at: ObjectRef) {
+        self.lifetimes.despawn(at);
+        self.lose(at, false);
+    }
+
+    fn change_owner(&mut self, at: ObjectRef, is_owned: bool) {
+        if !is_owned {
+            self.lose(at, true);
+        }
+        if self.lanes(at.kind.into()).iter().any(|lane| lane.layout.is_written) {
+            self.changed_hands.push(at);
+        }
+    }
+
+    fn keep_fields(
+        &mut self,
+        at: ObjectRef,
+        member: usize,
+        fields: u64,
+        objects: &dyn ReplicaObjects,
+    ) {
+        let own = self.of(at.kind);
+        if let Some(lane) = self.lanes[own].iter_mut().find(|lane| lane.layout.member == member) {
+            let latest = &mut ReceiverLane::timing_mut(&mut lane.timings, at.slot).latest_fields;
+            lane.fields.keep((at.slot, latest), fields, |writer| {
+                objects.write_fields(at, member, fields, writer)
+            });
         }
     }
 
@@ -251,22 +294,67 @@ impl MotionReceiver for MotionDecoder {
         recycle(&mut bytes);
         recycle(&mut self.states);
         self.state_bytes = bytes;
+        for index in 0..self.changed_hands.len() {
+            self.follow_owner(self.changed_hands[index], inbox);
+        }
+        recycle(&mut self.changed_hands);
         for &(number, slot) in &self.endings {
-            let head = &mut self.lanes[number].tracks.heads[slot as usize];
-            head.is_live = false;
-            head.listing = Listing::Resting;
+            self.lanes[number].end(slot);
         }
         recycle(&mut self.endings);
+        self.date_tick(&inbox.replica.clock);
         Ok(())
     }
 
-    fn compact(&mut self, kind: u32, new_slot: &dyn Fn(NetId) -> Option<u32>) {
-        let own = self.of(kind as u16);
+    fn compact(&mut self, kind: u16, new_slots: &[Option<u32>]) {
+        self.lifetimes.renumber(kind, new_slots);
+        let own = self.of(kind);
         for lane in &mut self.lanes[own] {
-            let new_slots = lane.tracks.compact(|head| new_slot(head.id).filter(|_| head.is_live));
+            let new_tracks = lane.tracks.compact(|slot, _| new_slots[slot as usize]);
             for movers in &mut lane.movers {
-                movers.renumber(&new_slots);
+                movers.renumber(&new_tracks);
+            }
+            let kept = lane.timings.iter().zip(new_slots).filter(|(_, slot)| slot.is_some());
+            lane.timings = kept.map(|(&timing, _)| timing).collect();
+        }
+    }
+
+    fn demand(&self) -> Demand {
+        let mut demand = Demand::default();
+        for lane in self.lanes.iter().filter(|lane| lane.held > 0) {
+            let gap = lane.gap();
+            demand.longest_gap = demand.longest_gap.max(gap);
+            if lane.moving > 0 || self.last_turn == Some(self.now) {
+                demand.moving_gap =
+                    Some(demand.moving_gap.map_or(gap, |shortest| shortest.min(gap)));
             }
         }
+        demand
+    }
+
+    fn time_of(&self, at: ObjectRef, moment: Moment) -> u64 {
+        object_time(&self.lanes, at, moment)
+    }
+
+    fn lifetimes(&self) -> &Lifetimes {
+        &self.lifetimes
+    }
+
+    fn lifetimes_mut(&mut self) -> &mut Lifetimes {
+        &mut self.lifetimes
+    }
+
+    fn take_passed(&mut self, clock: &ClockReceiver, unused: &mut Vec<ObjectRef>) {
+        if self.lifetimes.ended().is_empty() {
+            return;
+        }
+        let oldest = self.oldest(clock);
+        let moment = clock.cursor().map(Cursor::moment);
+        let is_over = |ended: &Lifetime| {
+            ended.until < oldest
+                || moment
+                    .is_none_or(|moment| object_time(&self.lanes, ended.at, moment) >= ended.until)
+        };
+        self.lifetimes.take_over(is_over, unused);
     }
 }

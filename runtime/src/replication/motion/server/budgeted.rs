@@ -7,7 +7,7 @@
 use super::block_writer::{BlockWriter, TrackChange};
 use crate::Priority;
 use crate::replication::motion::axis::write_difference;
-use crate::replication::motion::block::AGE_ORDER;
+use crate::replication::motion::block::{AGE_ORDER, MAX_AGE};
 use crate::replication::motion::sender_lane::SenderLane;
 use alloc::collections::VecDeque;
 use alloc::vec::Vec;
@@ -196,7 +196,7 @@ impl BudgetedUpdates {
             let SenderLane { layout, tracks, .. } = &lanes[lane as usize];
             let is_teleported = self.marks[lane as usize].replace(slot, 0) & TELEPORTED != 0;
             block.begin_entry(lane, tracks.heads[slot as usize].id, is_teleported);
-            let age = wait.div_ceil(1000).min(60_000) as i64;
+            let age = wait.div_ceil(1000).min(MAX_AGE.into()) as i64;
             if block.bits.flag(age != last_age) {
                 block.bits.signed(age - core::mem::replace(&mut last_age, age), AGE_ORDER);
             }

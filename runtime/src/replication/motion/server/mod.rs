@@ -9,7 +9,8 @@ mod stream;
 pub(crate) use states::{LosingClients, VisibilityOutcome};
 
 use super::axis::EVEN;
-use super::block::RATIO_BITS;
+use super::block::{MAX_SPAN, RATIO_BITS};
+use super::write_time::WriteTime;
 use super::{Block, LaneLayout, SenderLane, lanes_of, tracks};
 use crate::descriptor::View;
 use crate::encoding::Result;
@@ -114,6 +115,9 @@ pub trait MotionSender: Send + Sync + UnwindSafe + RefUnwindSafe {
 
     fn teleport(&mut self, place: Place, id: NetId);
 
+    /// Says when these fields of a member that its owner writes were changed.
+    fn set_write_time(&mut self, place: Place, changed: (usize, u64), time: WriteTime);
+
     fn forget_peer(&mut self, peer: Peer);
 
     /// Follows a pool that has dropped its free slots.
@@ -158,8 +162,12 @@ impl MotionEncoder {
         let micros = out.clock.now.micros();
         for &number in &self.due_lanes {
             let lane = &mut self.lanes[number as usize];
-            let span = (micros - lane.last_sample_at.replace(micros).unwrap_or(micros)).min(1 << 30)
-                as u32;
+            // A tick between two fixed steps says nothing of whether the tracks have stopped.
+            if lane.last_sample_at == Some(micros) && !lane.has_changes() {
+                continue;
+            }
+            let span = (micros - lane.last_sample_at.replace(micros).unwrap_or(micros))
+                .min(MAX_SPAN.into()) as u32;
             let before = u64::from(core::mem::replace(&mut lane.last_span, span));
             if !lane.movers.listed.is_empty() || !lane.wakers.is_empty() {
                 let ratio = (u64::from(span) * u64::from(EVEN) + before / 2).checked_div(before);
@@ -294,6 +302,18 @@ impl MotionSender for MotionEncoder {
         }
     }
 
+    fn set_write_time(&mut self, place: Place, (member, fields): (usize, u64), time: WriteTime) {
+        let own = self.of(place.kind);
+        for lane in self.lanes[own]
+            .iter_mut()
+            .filter(|lane| lane.layout.member == member && lane.layout.fields & fields != 0)
+        {
+            if let Some(axis) = lane.wake(place.slot).last_mut() {
+                axis.other = time.step();
+            }
+        }
+    }
+
     fn forget_peer(&mut self, peer: Peer) {
         if let Some(budgeted) = self.budgeted_clients.get_mut(peer.index()) {
             *budgeted = None;
@@ -305,7 +325,7 @@ impl MotionSender for MotionEncoder {
         for number in self.of(kind) {
             let lane = &mut self.lanes[number];
             lane.forget_all_viewers();
-            let new_slots = lane.tracks.compact(|head| Some(directory.find_any(head.id)?.slot));
+            let new_slots = lane.tracks.compact(|_, head| Some(directory.find_any(head.id)?.slot));
             lane.movers.renumber(&new_slots);
             tracks::renumber(&mut lane.wakers, &new_slots);
             for budgeted in self.budgeted_clients.iter_mut().flatten() {

@@ -56,6 +56,9 @@ pub fn write_entry(
 fn start_at_rest(lane: &mut SenderLane, slot: u32, id: NetId) {
     let (head, axes) = lane.tracks.get_or_add(slot);
     *head = SentTrack { id, ..SentTrack::default() };
+    if let Some(time) = axes.last_mut().filter(|_| lane.layout.is_written) {
+        time.other = 0;
+    }
     for axis in axes {
         axis.now = axis.other;
         axis.rest();
@@ -91,7 +94,11 @@ impl MotionEncoder {
                 }
             } else if has_moved(self.lanes[number].tracks.axes(slot)) || !self.off_stream.is_empty()
             {
-                for peer in losing.remote.members(classes).chain(losing.host) {
+                // A new owner writes from the value that it has, so a budget must not keep that back.
+                let is_taken =
+                    self.lanes[number].layout.is_written && record.lasting_owner().is_none();
+                let heir = record.wanted.owner.filter(|&owner| is_taken && !is_losing(owner));
+                for peer in losing.remote.members(classes).chain(losing.host).chain(heir) {
                     self.send_last_value(number, slot, peer, out);
                 }
             }

@@ -31,6 +31,7 @@ impl Inbound<'_> {
             replica: Replica::new(self.world.layouts.clone(), motion, true),
             write_sender: WriteSender::default(),
             connection: Ok(peer),
+            has_own_frames: false,
         });
         clients.ask_admission(peer, &[], &self.world.directory);
         self.take_host_ready();
@@ -57,10 +58,11 @@ impl Inbound<'_> {
         };
         let mut updates = Vec::new();
         let inbox = &mut Inbox { replica: &mut host.replica, objects };
-        host.write_sender.send_writes(inbox, *times, flush, &mut |id, version, pieces| {
+        host.write_sender.send_writes(inbox, *times, flush, &mut |id, head, pieces| {
             let mut update = Writer::new();
             wire.write_pieces(pieces, &mut update);
-            updates.push((id, Basis::Version(version), update));
+            // A host's writes are of the next tick's time.
+            updates.push((id, Basis::Version(head.version), update));
             Ok(())
         });
         for (id, basis, update) in updates {

@@ -12,7 +12,8 @@ use crate::DisconnectReason;
 use crate::encoding::Result;
 use crate::replication::owner_writes::WriteSender;
 use crate::replication::protocol::Notice;
-use crate::replication::replica::Replica;
+use crate::replication::replica::{Inbox, Replica, ReplicaObjects};
+use core::time::Duration;
 
 #[derive(Debug)]
 pub struct Host {
@@ -20,12 +21,34 @@ pub struct Host {
     pub write_sender: WriteSender,
     /// Its slot until its connection ends, and then why that ended.
     pub connection: Result<Peer, DisconnectReason>,
+    /// The game gives the time of its frames. Otherwise each tick is one.
+    pub has_own_frames: bool,
 }
 
 impl Host {
     #[inline]
     pub fn peer(&self) -> Option<Peer> {
         self.connection.as_ref().ok().copied()
+    }
+
+    /// Lets the game poll the tick's events.
+    pub fn end_tick(&mut self, now: Duration, objects: &mut dyn ReplicaObjects) {
+        self.replica.release_events();
+        if self.has_own_frames {
+            return;
+        }
+        if self.replica.motion.is_some() {
+            Inbox { replica: &mut self.replica, objects }.advance_playback(now);
+        } else {
+            self.replica.clock.follow_ticks();
+        }
+    }
+
+    pub fn begin_frame(&mut self, now: Duration, objects: &mut dyn ReplicaObjects) {
+        if !core::mem::replace(&mut self.has_own_frames, true) {
+            self.replica.clock.change_clock();
+        }
+        Inbox { replica: &mut self.replica, objects }.advance_playback(now);
     }
 
     pub fn ended(&self) -> Option<&DisconnectReason> {

@@ -1,6 +1,6 @@
 //! Encodes the views of an object's members. A failure is noted, and stops nothing else.
 
-use crate::descriptor::{MemberLayout, View, ViewMasks};
+use crate::descriptor::{View, ViewMasks};
 use crate::encoding::{Mode, Result};
 use crate::replication::common::{DynBehaviour, DynObject, DynPool, ObjectLayout};
 use crate::replication::protocol::{EncodedObject, Pieces, ServerComponents, ServerProtocol};
@@ -81,7 +81,7 @@ impl StateEncoder<'_> {
     ) -> Option<bool> {
         let MemberView { id, layout, member, view, behaviour } = part;
         let encoded = &mut self.buffers.encoded[target as usize];
-        let mut fields = layout.members[member].fields[view] & chosen;
+        let mut fields = layout.members[member].fields_in(mode)[view] & chosen;
         if target == EncodeFor::Host {
             fields &= layout.members[member].copied;
         } else if layout.is_component(member) {
@@ -105,7 +105,7 @@ impl StateEncoder<'_> {
 
     /// Encodes what is dirty, and leaves it dirty.
     pub fn changes(&mut self, object: &mut ObjectState<'_>, target: EncodeFor, chosen: ViewMasks) {
-        self.each_view(object, target, chosen, |encoder, part| {
+        self.each_view(object, target, (chosen, Mode::Delta), |encoder, part| {
             if part.behaviour.pending() & part.layout.members[part.member].fields[part.view] != 0 {
                 encoder.add(target, part, u64::MAX, Mode::Delta);
             }
@@ -131,7 +131,7 @@ impl StateEncoder<'_> {
             self.buffers.pose =
                 components.encode_spawn(&mut object.dyn_object(), &mut self.buffers.components);
         }
-        self.each_view(object, target, chosen, |encoder, part| {
+        self.each_view(object, target, (chosen, mode), |encoder, part| {
             let MemberView { member, view, behaviour, .. } = part;
             let layout = &part.layout.members[member];
             let fields = layout.fields[view];
@@ -158,7 +158,7 @@ impl StateEncoder<'_> {
         &mut self,
         object: &mut ObjectState<'_>,
         target: EncodeFor,
-        chosen: ViewMasks,
+        (chosen, mode): (ViewMasks, Mode),
         mut encode: impl FnMut(&mut Self, MemberView<'_>),
     ) {
         let ObjectState { id, layout, .. } = *object;
@@ -168,9 +168,9 @@ impl StateEncoder<'_> {
             return;
         }
         object.pool.visit(object.place.slot, chosen.union(), &mut |member, behaviour| {
-            let MemberLayout { fields, copied, .. } = layout.members[member];
+            let own = &layout.members[member];
             for view in chosen.views_with(member) {
-                if target == EncodeFor::Remote || fields[view] & copied != 0 {
+                if target == EncodeFor::Remote || own.fields_in(mode)[view] & own.copied != 0 {
                     encode(self, MemberView { id, layout, member, view, behaviour });
                 }
             }

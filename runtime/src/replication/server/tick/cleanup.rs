@@ -90,7 +90,7 @@ fn forget_client(server: &mut ServerCore, peer: Peer, objects: &mut dyn ServerOb
     }
 }
 
-/// Frees the despawned objects, but for those whose events the host has yet to poll.
+/// Frees the despawned objects, but for those that the host can still read or sample.
 pub fn free_despawned(server: &mut ServerCore, objects: &mut dyn ServerObjects) {
     let ServerCore { clients, world, features, buffers, .. } = server;
     let DespawnedObjects { ids, old, held } = &mut buffers.despawned;
@@ -100,8 +100,9 @@ pub fn free_despawned(server: &mut ServerCore, objects: &mut dyn ServerObjects) 
         }
     }
     let replica = clients.host.as_ref().map(|host| &host.replica);
-    let is_held = |id| replica.is_some_and(|replica| replica.find(id).is_some());
-    // The host drops all its despawned objects in one poll, so if it still holds the first, it holds them all.
+    let is_held = |id| replica.is_some_and(|replica| replica.holds(id));
+    // The host lets go of its despawned objects in about the order in which they went. So while it
+    // holds the first, the others can wait too.
     let still_held = if ids.first().is_some_and(|&id| is_held(id)) { *held } else { 0 };
     let mut kept = still_held;
     for index in still_held..ids.len() {

@@ -23,6 +23,7 @@ use super::world::{Directory, Place, Schedule, ServerObjects, World};
 use crate::replication::clock::{ClockSender, TickTimes};
 use crate::replication::common::ObjectLayout;
 use crate::replication::motion::MotionInput;
+use crate::replication::owner_writes::motion::date_changes;
 use crate::replication::protocol::{
     ClientDecoder, EncodedObject, Heartbeat, ServerProtocol, Stage,
 };
@@ -59,7 +60,7 @@ pub fn run(
     server: &mut ServerCore,
     now: Duration,
     objects: &mut dyn ServerObjects,
-    host_objects: Option<&mut dyn ReplicaObjects>,
+    mut host_objects: Option<&mut (dyn ReplicaObjects + 'static)>,
 ) {
     advance_time(server, now);
     let has_unsettled = !server.clients.peers.unsettled().is_empty();
@@ -78,13 +79,15 @@ pub fn run(
         interest.update(objects, &mut server.world.directory);
     }
     open_outbox(&mut server.clients, &mut server.clock);
-    let host_error = send_objects(server, objects, host_objects);
+    let host_error = send_objects(server, objects, host_objects.as_deref_mut());
     if has_unsettled {
         server.clients.send_level_changes();
         server.clients.peers.settle();
     }
     make_packets(&mut server.clients, &mut server.clock, &mut *server.decoder);
-    end_host_tick(&mut server.clients, host_error);
+    if let Some(host_objects) = host_objects {
+        end_host_tick(&mut server.clients, host_objects, host_error);
+    }
     if !server.buffers.despawned.is_empty() {
         cleanup::free_despawned(server, objects);
     }
@@ -115,7 +118,7 @@ fn open_outbox(clients: &mut Clients, clock: &mut ClockSender) {
 fn send_objects(
     server: &mut ServerCore,
     objects: &mut dyn ServerObjects,
-    host_objects: Option<&mut dyn ReplicaObjects>,
+    host_objects: Option<&mut (dyn ReplicaObjects + 'static)>,
 ) -> Option<Error> {
     let ServerCore { clients, world, features, rpcs, clock, buffers, .. } = server;
     let World { layouts, directory, schedule, bytes_by_kind, .. } = world;
@@ -179,6 +182,9 @@ fn send_motion(
     if sender.motion.is_none() {
         sender.clock.post_common((None, None), sender.peers.classes(), *wire, outbox);
     }
+    if let Some(motion) = &mut sender.motion {
+        date_changes(world, *motion, sender.clock.now.micros());
+    }
     let input =
         MotionInput { objects: world.objects, directory: world.directory, budgets, distance };
     sender.with_motion(|motion, outbox| motion.step(input, outbox));
@@ -218,10 +224,10 @@ fn make_packets(clients: &mut Clients, clock: &mut ClockSender, decoder: &mut dy
 }
 
 /// Lets the host poll the tick's events.
-fn end_host_tick(clients: &mut Clients, error: Option<Error>) {
+fn end_host_tick(clients: &mut Clients, objects: &mut dyn ReplicaObjects, error: Option<Error>) {
     let Some(host) = &mut clients.host else { return };
     let Some(peer) = host.peer() else { return };
-    host.replica.events.release();
+    host.end_tick(clients.times.now, objects);
     let flood = host.replica.events.is_flooded().then_some(DisconnectReason::Flood);
     if let Some(reason) = error.map(DisconnectReason::from).or(flood) {
         clients.close(peer, reason);

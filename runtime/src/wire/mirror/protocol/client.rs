@@ -16,7 +16,7 @@ use crate::replication::clock::TickTimes;
 use crate::replication::common::{HashMap, WireMessage, indexes, remove_and_shrink};
 use crate::replication::protocol::{
     ClientProtocol, ComponentOutbox, Emit, Pieces, ReceiveResult, WireFormat, WriteFlush,
-    pack_whole,
+    WriteHead, pack_whole,
 };
 use crate::replication::replica::{EventOrder, Inbox, MergePolicy, ObjectRef, Replica};
 use crate::schema::Wire;
@@ -76,7 +76,7 @@ impl ClientProtocol for MirrorClient {
         write_call(id::COMMAND, call, writer);
     }
 
-    fn write_state(&self, id: NetId, _: u64, pieces: Pieces<'_>, writer: &mut Writer) {
+    fn write_state(&self, id: NetId, _: WriteHead, pieces: Pieces<'_>, writer: &mut Writer) {
         write_state(id, pieces, writer);
     }
 

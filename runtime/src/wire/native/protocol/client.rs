@@ -13,8 +13,8 @@ use crate::objects::CallHead;
 use crate::replication::common::{MAX_MESSAGE_BYTES, RECEIPT, indexes, release};
 use crate::replication::motion::Block;
 use crate::replication::protocol::{
-    Capabilities, ClientProtocol, Emit, Pieces, ReceiveResult, Types, WireFormat, pack_whole,
-    prefixed, read_prefixed,
+    Capabilities, ClientProtocol, Emit, Pieces, ReceiveResult, Types, WireFormat, WriteHead,
+    pack_whole, prefixed, read_prefixed,
 };
 use crate::replication::replica::{Inbox, MergePolicy, ObjectRef};
 use crate::schema::Wire;
@@ -125,10 +125,14 @@ impl ClientProtocol for NativeClient {
         });
     }
 
-    fn write_state(&self, id: NetId, version: u64, pieces: Pieces<'_>, writer: &mut Writer) {
-        write_message(request::WRITE, writer, &mut |writer| {
+    fn write_state(&self, id: NetId, head: WriteHead, pieces: Pieces<'_>, writer: &mut Writer) {
+        let tag = if head.micros.is_some() { request::TIMED_WRITE } else { request::WRITE };
+        write_message(tag, writer, &mut |writer| {
             write_id(id, None, writer);
-            writer.write_packed(version);
+            writer.write_packed(head.version);
+            if let Some(micros) = head.micros {
+                writer.append(micros.to_le_bytes());
+            }
             write_update(pieces, writer);
         });
     }
@@ -172,7 +176,7 @@ impl ClientProtocol for NativeClient {
             inbox.read_rpc(read_call(read_prefixed(&mut reader)?)?, channel)?;
         }
         inbox.replica.events.charge_packet(bytes.len());
-        inbox.replica.events.release();
+        inbox.replica.release_events();
         Ok(())
     }
 }
@@ -194,7 +198,7 @@ fn apply_tick(bytes: &[u8], inbox: &mut Inbox<'_>) -> ReceiveResult {
     }
     inbox.end_motion()?;
     inbox.replica.events.charge_packet(bytes.len());
-    inbox.replica.events.release();
+    inbox.replica.release_events();
     Ok(())
 }
 

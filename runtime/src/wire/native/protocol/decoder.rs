@@ -75,9 +75,13 @@ fn read(mut message: Reader<'_>, types: Types) -> Result<ClientMessage<'_>, Disc
         request::REQUEST => {
             ClientMessage::Request(RequestId(message.read_packed()?), read_call(message)?)
         }
-        request::WRITE => {
+        tag @ (request::WRITE | request::TIMED_WRITE) => {
             let id = read_id(&mut message)?;
-            let basis = Basis::Version(message.read_packed()?);
+            let version = message.read_packed()?;
+            let basis = match tag {
+                request::WRITE => Basis::Version(version),
+                _ => Basis::Timed(version, u32::from_le_bytes(message.read_array()?)),
+            };
             ClientMessage::Write { component_message: None, id, basis, update: message.bytes }
         }
         _ => Err(Error::invalid("an unknown message"))?,

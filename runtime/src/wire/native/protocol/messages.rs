@@ -16,6 +16,7 @@ pub(super) mod request {
     pub const WRITE: u8 = 4;
     pub const ECHO: u8 = 5;
     pub const ACK: u8 = 6;
+    pub const TIMED_WRITE: u8 = 7;
 }
 
 /// The tags of a server's records. An update has none: it starts with its id, which is never 0.
