@@ -1,6 +1,7 @@
 //! Which of the runtime's codecs writes a field.
 
-use crate::model::{Builtin, CollectionKind, Encoding, Integer, Motion, Number, Type, Wire};
+use super::Scope;
+use crate::model::{Builtin, CollectionKind, Encoding, Integer, Motion, Number, Scale, Type, Wire};
 use std::fmt;
 
 /// A constant expression, which is what `Display` shows, and its type.
@@ -15,6 +16,7 @@ impl Codec {
         let inner =
             |index: usize| Self::new(&ty.arguments()[index], encoding.within(ty, index), wire);
         let plain = Self::unit("Plain");
+        let wraps = encoding.motion == Some(Motion::Wrap);
         let is_wide = |ty: &Type| {
             matches!(
                 ty.builtin(),
@@ -66,23 +68,70 @@ impl Codec {
                 Some(Number::Zigzag) => Self::unit("Zigzag"),
                 Some(Number::Fixed) => Self::unit("Fixed"),
                 Some(Number::SmallestThree) => Self::unit("SmallestThree"),
-                Some(Number::Quantize { min, max, bits }) => {
-                    Self::unit("Quantize").then(&format!("::new({min:?}, {max:?}, {bits})"))
-                }
-                Some(Number::Stepped(steps)) => {
-                    let (range, step) = ([steps.min, steps.max], steps.fraction());
-                    let (first, last) = (steps.first(), steps.last());
-                    Self::unit("Stepped")
-                        .then(&format!("::new({range:?}, {step:?}, {first:?}, {last})"))
+                Some(Number::Scaled(scale)) => Self::of_scale(scale, wraps),
+                Some(Number::PerAxis(scales, count)) => {
+                    let axes: Vec<_> =
+                        scales[..count].iter().map(|&scale| Self::of_scale(scale, wraps)).collect();
+                    let listed: Vec<_> = axes.iter().map(Self::to_string).collect();
+                    Self {
+                        expression: format!("rt::PerAxis([{}])", listed.join(", ")),
+                        ty: format!("rt::PerAxis<{}, {count}>", axes[0].ty),
+                    }
                 }
             },
         };
-        let codec =
-            if encoding.motion == Some(Motion::Wrap) { codec.inside("Wrapped", "") } else { codec };
+        let is_integral =
+            encoding.motion.is_some() && ty.builtin().is_some_and(|builtin| builtin.floats() == 0);
+        let codec = if is_integral {
+            Self {
+                ty: format!("rt::Integral<{}, {wraps}>", codec.ty),
+                ..codec.inside("Integral", "")
+            }
+        } else {
+            codec
+        };
         match encoding.max_len.filter(|_| ty.has_length()) {
             Some(len) => codec.then(&format!(".max_len({len})")),
             None => codec,
         }
+    }
+
+    /// The codec of a behaviour's field. One for the motion of a newtype reaches the value within.
+    pub(super) fn of_sync_field(scope: Scope<'_>, ty: &Type, encoding: Encoding) -> Self {
+        let Some(field) = scope.schema.newtype_field(ty).filter(|_| encoding.motion.is_some())
+        else {
+            return Self::new(ty, encoding, scope.wire);
+        };
+        let inner = Self::of_sync_field(
+            scope,
+            &field.ty,
+            Encoding { motion: encoding.motion, ..field.encoding },
+        );
+        let outer = scope.ty(ty);
+        let name = field.name.field();
+        let wrap =
+            if name == "0" { outer.clone() } else { format!("|{name}| {outer} {{ {name} }}") };
+        Self {
+            expression: format!(
+                "rt::Newtype::new({inner}, |value: &{outer}| &value.{name}, {wrap})"
+            ),
+            ty: format!("rt::Newtype<{}, {outer}, {}>", inner.ty, scope.ty(&field.ty)),
+        }
+    }
+
+    fn of_scale(scale: Scale, wraps: bool) -> Self {
+        let codec = match scale {
+            Scale::Bits { min, max, bits } => {
+                Self::unit("Quantize").then(&format!("::new({min:?}, {max:?}, {bits})"))
+            }
+            Scale::Stepped(steps) => {
+                let (range, step) = ([steps.min, steps.max], steps.fraction());
+                let (first, last) = (steps.first(), steps.last());
+                Self::unit("Stepped")
+                    .then(&format!("::new({range:?}, {step:?}, {first:?}, {last})"))
+            }
+        };
+        if wraps { codec.inside("Wrapped", "") } else { codec }
     }
 
     /// The codec of an enum's tag.

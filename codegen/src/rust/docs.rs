@@ -1,6 +1,6 @@
 //! Doc comments. A user's text must reach rustdoc as text: never as a doctest, a link or HTML.
 
-use crate::model::{Field, Number, Schema};
+use crate::model::{Field, Schema};
 use crate::text::visible;
 
 /// How much of a default is shown.
@@ -44,15 +44,11 @@ pub fn field(schema: &Schema, field: &Field, has_default: bool, is_all_private: 
         }
         format!("Default: {}.", code(&spelled))
     });
-    let range = match field.encoding.number {
-        Some(Number::Stepped(steps)) => Some((steps.min, steps.max, steps.step)),
-        Some(Number::Quantize { min, max, bits }) => {
-            Some((min, max, (max - min) / ((1_u64 << bits) - 1) as f64))
-        }
-        _ => None,
-    };
-    let range = range.map(|(min, max, step)| {
-        format!("Range: {min:?} to {max:?}, in steps of {:?}.", step as f32)
+    let range = field.encoding.number.filter(|number| !number.scales().is_empty()).map(|number| {
+        let min = number.spell_each(|scale| format!("{:?}", scale.range().0));
+        let max = number.spell_each(|scale| format!("{:?}", scale.range().1));
+        let step = number.spell_each(|scale| format!("{:?}", scale.step() as f32));
+        format!("Range: {min} to {max}, in steps of {step}.")
     });
     let facts: Vec<_> =
         default.into_iter().chain(range).chain([options(&field.options(is_all_private))]).collect();

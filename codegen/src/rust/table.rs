@@ -3,7 +3,7 @@
 
 use super::codecs::Codec;
 use super::{Scope, indent, inline, storage};
-use crate::model::{Behaviour, Builtin, CallKind, Decl, Field, Hook, Number, Type};
+use crate::model::{Behaviour, Builtin, CallKind, Decl, Field, Hook, Number};
 
 /// The macro's call, or nothing if `decl` is no behaviour with generated fields.
 pub(super) fn field_table(scope: Scope<'_>, decl: &Decl) -> String {
@@ -77,7 +77,7 @@ fn base_row(scope: Scope<'_>, decl: &Decl, base: &Decl, inherited: &[(usize, &Fi
 fn own_row(scope: Scope<'_>, own: &Behaviour, index: usize, field: &Field) -> String {
     let name = &field.name;
     let code = code_field(index, field).map(|(code, _)| format!(" + {code}")).unwrap_or_default();
-    let codec = Codec::new(&field.ty, field.encoding, scope.wire);
+    let codec = Codec::of_sync_field(scope, &field.ty, field.encoding);
     let codec =
         if codec.is_plain() { String::new() } else { format!(" as {} = {codec}", codec.ty) };
     let hook = field.hook.map(|_| format!(" => {}", name.type_name())).unwrap_or_default();
@@ -94,11 +94,7 @@ fn own_row(scope: Scope<'_>, own: &Behaviour, index: usize, field: &Field) -> St
 
 /// For a quantized SyncVar: the field that keeps its code, and that code's type.
 pub(super) fn code_field(index: usize, field: &Field) -> Option<(String, &'static str)> {
-    let bits = match (&field.ty, field.encoding.number?) {
-        (Type::Builtin(_), Number::SmallestThree) => 32,
-        (Type::Builtin(builtin), number) => builtin.floats() * number.bits()?,
-        _ => return None,
-    };
+    let bits = field.encoding.number?.bits(field.ty.builtin()?.floats())?;
     let ty = match bits {
         ..=32 => "u32",
         33..=64 => "u64",
@@ -118,16 +114,31 @@ fn field_info(scope: Scope<'_>, own: &Behaviour, field: &Field) -> String {
         info += &format!(".encoding({encoding:?})");
     }
     if field.encoding.motion.is_some() {
-        let count = field.ty.builtin().map_or(0, Builtin::floats);
-        info += &match field.encoding.number {
-            Some(Number::Quantize { bits, .. }) => {
-                format!(".motion().axes({count}, {})", (1_u64 << bits) - 1)
-            }
-            Some(Number::Stepped(steps)) => format!(".motion().axes({count}, {})", steps.last()),
-            _ => ".motion().rotation_axes()".into(),
-        };
+        info += &format!(".motion(){}", axes(scope, field));
     }
     info
+}
+
+/// The setter that says which axes a motion field has.
+fn axes(scope: Scope<'_>, field: &Field) -> String {
+    if let Some(inner) = scope.schema.newtype_field(&field.ty) {
+        return axes(scope, inner);
+    }
+    let count = field.ty.builtin().map_or(0, Builtin::components);
+    let (count, last_step) = match (field.encoding.number, field.ty.builtin()) {
+        (Some(Number::SmallestThree), _) => return ".rotation_axes()".into(),
+        (Some(number @ Number::PerAxis(..)), _) => {
+            let last_steps: Vec<_> =
+                number.scales().iter().map(|scale| scale.last_step()).collect();
+            return format!(".each_axis(&{last_steps:?})");
+        }
+        (Some(Number::Scaled(scale)), _) => (count, scale.last_step()),
+        // An axis has at most 32 bits.
+        (_, Some(Builtin::Integer(integer))) if integer.bytes == 8 => (2, u32::MAX),
+        (_, Some(Builtin::Integer(integer))) => (1, u32::MAX >> (32 - 8 * integer.bytes)),
+        _ => (count, u32::MAX),
+    };
+    format!(".axes({count}, {last_step})")
 }
 
 /// The setters of a behaviour's `BehaviourInfo`.

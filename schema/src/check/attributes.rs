@@ -101,7 +101,7 @@ const KNOWN: &[(&str, &str, &[Place])] = {
         (
             "quantize",
             "#[quantize(min = -1, max = 1, step = 0.01)], or `bits = 8` in place of the step",
-            VALUES,
+            &[SyncField, PlainField, Argument, Alias],
         ),
         (
             "serde",

@@ -62,6 +62,7 @@ impl<'a> Checker<'a> {
         } else if unreliable {
             Diagnostic::new(span, "a command with an answer must arrive", "remove `#[unreliable]`")
         } else {
+            self.aliased_number(ty, false);
             return Some(Field::plain(Name::new("answer"), span, self.value_or_unit(ty), span));
         };
         self.errors.push(error);
@@ -75,7 +76,7 @@ impl<'a> Checker<'a> {
         }
         self.check_base(id);
         self.bound_what_the_owner_writes(id);
-        self.deny_motion_from_owner(id);
+
         let (schema, decl) = (&self.schema, &self.schema[id]);
         let chain = schema.chain(decl);
         let (own, base) =

@@ -6,8 +6,9 @@
 use super::{Checked, Checker};
 use crate::diagnostic::Diagnostic;
 use crate::limits;
-use crate::model::{Builtin, DeclId, Encoding, Kind, Literal, Type};
-use crate::syntax::ast::{self, ItemKind};
+use crate::model::{Builtin, DeclId, Encoding, Kind, Literal, Number, Type};
+use crate::syntax::ast;
+use crate::syntax::ast::ItemKind;
 use std::collections::HashMap;
 
 #[derive(Default)]
@@ -17,6 +18,8 @@ pub struct Definitions {
     types: HashMap<DeclId, Type>,
     /// A constant with an error has none.
     values: HashMap<DeclId, Literal>,
+    /// How the aliases with `#[quantize]` are written.
+    pub numbers: HashMap<DeclId, Number>,
 }
 
 impl Definitions {
@@ -44,6 +47,12 @@ impl<'a> Checker<'a> {
             self.definitions.types.insert(id, ty);
             if is_builtin {
                 self.define_constant(id);
+            }
+        }
+        // A range may name any of those numbers.
+        for id in self.definitions.order.clone() {
+            if let ItemKind::Alias(written) = &self.scope.items[id].kind {
+                self.quantize_alias(id, written);
             }
         }
     }

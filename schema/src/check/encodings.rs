@@ -1,11 +1,10 @@
 //! `#[zigzag]`, `#[fixed]`, `#[quantize]` and `#[max_len]`, against the type that they are on.
 
-use super::attributes::{misused, only_number};
-use super::expressions::is_arithmetic;
+use super::attributes::only_number;
 use super::{Checked, Checker, mirror};
 use crate::diagnostic::Diagnostic;
 use crate::limits;
-use crate::model::{Builtin, Encoding, Number, Steps, Type, Wire};
+use crate::model::{Builtin, Encoding, Number, Type, Wire};
 use crate::source::Span;
 use crate::syntax::ast::Attribute;
 
@@ -95,62 +94,5 @@ impl Checker<'_> {
             }
         };
         Err(unfit(types).into())
-    }
-
-    fn quantize(&self, attribute: &Attribute, builtin: Builtin) -> Checked<Number> {
-        let refuse =
-            |message: &str, help: &str| Err(Diagnostic::new(attribute.span, message, help).into());
-        if builtin == Builtin::Quat {
-            return refuse(
-                "a rotation needs no range",
-                "write a bare #[quantize], which takes 4 bytes",
-            );
-        }
-        let option = |key: &str| {
-            let found = attribute
-                .options
-                .iter()
-                .find(|option| option.key.as_ref().is_some_and(|k| k.text == key));
-            let found = found.and_then(|option| option.literal());
-            found
-                .filter(|value| is_arithmetic(value) && attribute.options.len() == 3)
-                .ok_or_else(|| misused(attribute))
-        };
-        let bound = |key| {
-            if builtin != Builtin::F64 {
-                self.float::<f32>(option(key)?)?;
-            }
-            self.float::<f64>(option(key)?)
-        };
-        let (min, max) = (bound("min")?, bound("max")?);
-        let number = match option("step") {
-            Ok(step) => Number::Stepped(Steps { min, max, step: self.float(step)? }),
-            Err(_) => {
-                Number::Quantize { min, max, bits: self.count(option("bits")?, 1..=32, "`bits`")? }
-            }
-        };
-        // The runtime divides by the width, and multiplies by up to 2^32.
-        if !(1e-290..1e290).contains(&(max - min)) {
-            return refuse(
-                "this range cannot be divided into steps",
-                "make `min` less than `max`, by a finite amount",
-            );
-        }
-        let Number::Stepped(steps) = number else { return Ok(number) };
-        if !(1e-290..=max - min).contains(&steps.step) || steps.last() < 1.0 {
-            refuse(
-                "this step does not divide the range",
-                "make it more than zero, and no more than `max - min`",
-            )
-        } else if steps.last() > f64::from(u32::MAX) {
-            refuse("this range has more than 2^32 steps", "use a larger step, or a smaller range")
-        } else if steps.farthest() > (1_u64 << 48) as f64 {
-            refuse(
-                "this range is too far from zero for so fine a step",
-                "use a larger step, or a range nearer to zero",
-            )
-        } else {
-            Ok(number)
-        }
     }
 }

@@ -61,10 +61,14 @@ impl<'a> Checker<'a> {
             );
         }
         let mut encoding = self.encoding(&attributes.encodings, &ty, field.ty.span);
+        if !is_local {
+            encoding.number = encoding.number.or(self.aliased_number(&field.ty, true));
+        }
         if let Some((motion, span)) = attributes.motion.filter(|_| !is_local) {
-            let is_quantized =
-                attributes.encodings.iter().any(|other| other.name.text == "quantize");
-            encoding.motion = self.ok(self.motion(motion, span, &ty, is_quantized));
+            let is_quantized = encoding.number.is_some()
+                || attributes.encodings.iter().any(|other| other.name.text == "quantize");
+            let checked = self.motion(motion, span, &ty, is_quantized);
+            encoding.motion = self.ok(checked);
         }
         Field {
             name: self.name(&field.name),

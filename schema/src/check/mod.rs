@@ -18,6 +18,7 @@ mod fields;
 mod mirror;
 mod motion;
 mod numbers;
+mod quantize;
 mod scope;
 mod sizes;
 mod storage;
@@ -29,7 +30,7 @@ pub use warnings::warnings;
 
 use crate::Error;
 use crate::diagnostic::{Diagnostic, Diagnostics};
-use crate::model::{DeclId, Schema};
+use crate::model::{DeclId, Motion, Schema, Type};
 use crate::source::{Loaded, Span};
 use crate::syntax::ast;
 use definitions::Definitions;
@@ -46,6 +47,8 @@ struct Checker<'a> {
     definitions: Definitions,
     /// Defaults wait until every type is known. They go by their declaration and their field's place.
     defaults: HashMap<(DeclId, usize), &'a ast::Literal>,
+    /// `#[motion]` on a declared type waits until that is known.
+    moving_types: Vec<(Motion, Span, Type)>,
     errors: Vec<Diagnostic>,
 }
 
@@ -56,12 +59,14 @@ pub fn check(loaded: &Loaded) -> Result<Schema, Error> {
         schema: Schema::default(),
         definitions: Definitions::default(),
         defaults: HashMap::new(),
+        moving_types: Vec::new(),
         errors: Vec::new(),
     };
     checker.declare();
     checker.define_aliases_and_numbers();
     checker.lower_declarations();
     checker.order_and_cut_cycles();
+    checker.check_moving_newtypes();
     for id in checker.schema.order.clone() {
         checker.inherit(id);
         checker.schema.decls[id].facts = checker.schema.decl_facts(&checker.schema[id]);

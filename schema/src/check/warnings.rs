@@ -1,7 +1,7 @@
 //! What is allowed, and is probably not what the user wants.
 
 use crate::diagnostic::Diagnostic;
-use crate::model::{Builtin, CollectionKind, Encoding, Field, Number, Schema, Type, Wire};
+use crate::model::{Builtin, CollectionKind, Encoding, Field, Scale, Schema, Type, Wire};
 use crate::source::{Loaded, Span};
 
 /// `library` is the name of the crate that exports the generated modules, if one does.
@@ -25,8 +25,11 @@ pub fn warnings(schema: &Schema, loaded: &Loaded, library: Option<&str>) -> Vec<
             ));
         }
         let fields = module.decls.iter().flat_map(|&id| schema[id].field_groups()).flatten();
-        warnings
-            .extend(fields.filter_map(|field| inexact_zero(field).or_else(|| wasted_steps(field))));
+        warnings.extend(fields.filter_map(|field| {
+            field.encoding.number?.scales().iter().find_map(|&scale| {
+                inexact_zero(field, scale).or_else(|| wasted_steps(field, scale))
+            })
+        }));
         if module.wire == Wire::Mirror {
             let behaviours = module.decls.iter().filter_map(|&id| schema[id].behaviour());
             let fields = behaviours.flat_map(|behaviour| &behaviour.fields);
@@ -49,8 +52,8 @@ fn objects_as_keys(schema: &Schema, field: &Field) -> Option<Diagnostic> {
 }
 
 /// A character that should stand still would drift.
-fn inexact_zero(field: &Field) -> Option<Diagnostic> {
-    let Number::Quantize { min, max, bits } = field.encoding.number? else { return None };
+fn inexact_zero(field: &Field, scale: Scale) -> Option<Diagnostic> {
+    let Scale::Bits { min, max, bits } = scale else { return None };
     // The runtime's own arithmetic.
     let last = f64::from(u32::MAX >> (32 - bits));
     let step = (max - min) / last;
@@ -68,8 +71,8 @@ fn inexact_zero(field: &Field) -> Option<Diagnostic> {
     })
 }
 
-fn wasted_steps(field: &Field) -> Option<Diagnostic> {
-    let Number::Stepped(steps) = field.encoding.number? else { return None };
+fn wasted_steps(field: &Field, scale: Scale) -> Option<Diagnostic> {
+    let Scale::Stepped(steps) = scale else { return None };
     let is_too_fine = steps.farthest() > f64::from(1 << (f32::MANTISSA_DIGITS - 1));
     (is_too_fine && field.ty.leaf().builtin() != Some(Builtin::F64)).then(|| {
         Diagnostic::new(

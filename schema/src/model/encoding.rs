@@ -7,19 +7,72 @@ use super::Type;
 pub enum Number {
     Zigzag,
     Fixed,
-    Quantize { min: f64, max: f64, bits: u64 },
-    Stepped(Steps),
+    /// Every component has this scale.
+    Scaled(Scale),
     SmallestThree,
+    /// A vector whose first so many components each have a scale of their own.
+    PerAxis([Scale; 4], usize),
+}
+
+/// How one component is quantized.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Scale {
+    Bits { min: f64, max: f64, bits: u64 },
+    Stepped(Steps),
+}
+
+impl Scale {
+    pub fn range(self) -> (f64, f64) {
+        match self {
+            Self::Bits { min, max, .. } | Self::Stepped(Steps { min, max, .. }) => (min, max),
+        }
+    }
+
+    pub fn step(self) -> f64 {
+        match self {
+            Self::Bits { min, max, .. } => (max - min) / f64::from(self.last_step()),
+            Self::Stepped(steps) => steps.step,
+        }
+    }
+
+    /// The greatest code.
+    pub fn last_step(self) -> u32 {
+        match self {
+            Self::Bits { bits, .. } => u32::MAX >> (32 - bits),
+            Self::Stepped(steps) => steps.last() as u32,
+        }
+    }
+
+    fn bits(self) -> u64 {
+        (32 - self.last_step().leading_zeros()).into()
+    }
 }
 
 impl Number {
-    /// The bits of each component, if it is quantized over a range.
-    pub fn bits(self) -> Option<u64> {
+    /// Its scales, if it is quantized over a range: one for all components, or one for each.
+    pub fn scales(&self) -> &[Scale] {
         match self {
-            Self::Quantize { bits, .. } => Some(bits),
-            Self::Stepped(steps) => Some((32 - (steps.last() as u32).leading_zeros()).into()),
-            Self::Zigzag | Self::Fixed | Self::SmallestThree => None,
+            Self::Scaled(scale) => std::slice::from_ref(scale),
+            Self::PerAxis(scales, count) => &scales[..*count],
+            Self::Zigzag | Self::Fixed | Self::SmallestThree => &[],
         }
+    }
+
+    /// The bits of a value with so many floats, if it is quantized.
+    pub fn bits(self, floats: u64) -> Option<u64> {
+        match self {
+            Self::Zigzag | Self::Fixed => None,
+            Self::SmallestThree => Some(32),
+            _ => Some(
+                self.scales().iter().cycle().take(floats as usize).map(|scale| scale.bits()).sum(),
+            ),
+        }
+    }
+
+    /// Each scale's `part`, alone or as a tuple.
+    pub fn spell_each(self, part: impl Fn(Scale) -> String) -> String {
+        let parts: Vec<_> = self.scales().iter().copied().map(part).collect();
+        if parts.len() == 1 { parts.concat() } else { format!("({})", parts.join(", ")) }
     }
 }
 
@@ -97,11 +150,19 @@ impl Encoding {
         let number = self.number.map(|number| match number {
             Number::Zigzag => "zigzag".into(),
             Number::Fixed => "fixed".into(),
-            Number::Quantize { min, max, bits } => {
-                format!("quantize(min = {min:?}, max = {max:?}, bits = {bits})")
-            }
-            Number::Stepped(Steps { min, max, step }) => {
-                format!("quantize(min = {min:?}, max = {max:?}, step = {step:?})")
+            Number::Scaled(first) | Number::PerAxis([first, ..], _) => {
+                let min = number.spell_each(|scale| format!("{:?}", scale.range().0));
+                let max = number.spell_each(|scale| format!("{:?}", scale.range().1));
+                let fineness = match first {
+                    Scale::Bits { .. } => {
+                        format!("bits = {}", number.spell_each(|scale| scale.bits().to_string()))
+                    }
+                    Scale::Stepped(_) => format!(
+                        "step = {}",
+                        number.spell_each(|scale| format!("{:?}", scale.step()))
+                    ),
+                };
+                format!("quantize(min = {min}, max = {max}, {fineness})")
             }
             Number::SmallestThree => "quantize".into(),
         });

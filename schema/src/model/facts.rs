@@ -139,12 +139,10 @@ fn builtin_facts(builtin: Builtin, encoding: Encoding, wire: Wire) -> Facts {
         }
         _ => {
             let memory = if builtin == Builtin::F64 { 8 } else { 4 * floats };
-            let bytes = match encoding.number {
-                Some(Number::SmallestThree) => 4,
-                number => {
-                    number.and_then(Number::bits).map_or(memory, |bits| (bits * floats).div_ceil(8))
-                }
-            };
+            let bytes = encoding
+                .number
+                .and_then(|number| number.bits(floats))
+                .map_or(memory, |bits| bits.div_ceil(8));
             Facts {
                 has_floats: true,
                 is_quantized: encoding.number.is_some(),

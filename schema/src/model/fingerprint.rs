@@ -3,7 +3,7 @@
 //! Clients are refused over fingerprints, so the text that is hashed here must never change.
 //! `docs/wire.md` specifies it.
 
-use super::{Builtin, Call, CallKind, Decl, Field, Kind, Number, Schema, Steps, Type};
+use super::{Builtin, Call, CallKind, Decl, Field, Kind, Number, Scale, Schema, Steps, Type};
 
 /// 64-bit FNV-1a.
 fn hash(text: &str) -> u64 {
@@ -17,6 +17,18 @@ pub fn function_hash(signature: &str) -> u16 {
     let units = signature.encode_utf16().map(|unit| u32::from(unit & 0xff));
     let hash = units.fold(0x811c_9dc5_u32, |hash, unit| (hash ^ unit).wrapping_mul(0x0100_0193));
     (hash ^ hash >> 16) as u16
+}
+
+fn scale_words(scale: &Scale) -> String {
+    match *scale {
+        Scale::Bits { min, max, bits } => {
+            format!("quantize {:016x} {:016x} {bits}", min.to_bits(), max.to_bits())
+        }
+        Scale::Stepped(Steps { min, max, step }) => {
+            let [min, max, step] = [min, max, step].map(f64::to_bits);
+            format!("step {min:016x} {max:016x} {step:016x}")
+        }
+    }
 }
 
 fn flag(set: bool, word: &str) -> Option<String> {
@@ -108,12 +120,8 @@ impl Schema {
             words.extend(field.encoding.number.map(|number| match number {
                 Number::Zigzag => "zigzag".into(),
                 Number::Fixed => "fixed".into(),
-                Number::Quantize { min, max, bits } => {
-                    format!("quantize {:016x} {:016x} {bits}", min.to_bits(), max.to_bits())
-                }
-                Number::Stepped(Steps { min, max, step }) => {
-                    let [min, max, step] = [min, max, step].map(f64::to_bits);
-                    format!("step {min:016x} {max:016x} {step:016x}")
+                Number::Scaled(_) | Number::PerAxis(..) => {
+                    number.scales().iter().map(scale_words).collect::<Vec<_>>().join(" ")
                 }
                 Number::SmallestThree => "quantize".into(),
             }));

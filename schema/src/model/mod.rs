@@ -9,7 +9,7 @@ mod options;
 mod types;
 
 pub use component::{Component, ComponentKind, Parameter, Setting};
-pub use encoding::{Encoding, Motion, Number, Steps};
+pub use encoding::{Encoding, Motion, Number, Scale, Steps};
 pub use facts::Facts;
 pub use facts::Size;
 pub use fingerprint::function_hash;
@@ -416,6 +416,15 @@ impl Schema {
                 !matches!(&self[*id].kind, Kind::Enum { variants, .. } if variants.iter().all(|v| v.fields.is_empty()))
             }
             _ => true,
+        }
+    }
+
+    /// The one field of a struct that has no other.
+    pub fn newtype_field(&self, ty: &Type) -> Option<&Field> {
+        let Type::Declared(id) = ty else { return None };
+        match &self[*id].kind {
+            Kind::Struct(fields) if fields.len() == 1 => fields.first(),
+            _ => None,
         }
     }
 
