@@ -56,6 +56,11 @@ fn motion() {
 }
 
 #[test]
+fn timeline() {
+    play("timeline", hostile::timeline);
+}
+
+#[test]
 fn repair() {
     play("repair", hostile::repair);
 }

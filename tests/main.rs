@@ -12,6 +12,7 @@ mod layers;
 mod mirror;
 mod motion;
 mod pacing;
+mod playback;
 mod recorded_state;
 mod repair;
 mod replication;

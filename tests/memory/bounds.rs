@@ -90,3 +90,23 @@ pub fn a_steady_tick_allocates_nothing() {
     let stats = measure(|| (20..40).for_each(&mut tick));
     assert_eq!((stats.allocations, stats.reallocations), (0, 0));
 }
+
+pub fn drawing_allocates_nothing() {
+    use fixtures::timeline::{Cart, Schema};
+    let mut net = crate::common::net::Net::<Schema>::with(&[crate::common::net::A]);
+    let cart = net.server.spawn(Cart::default());
+    for tick in 0..100_u8 {
+        let body = &mut net.server.get_mut(cart).unwrap().body;
+        body.set_x(tick.into());
+        body.set_swims(tick % 2 == 0);
+        net.upload();
+        net.tick();
+    }
+    let client = &net.clients[&crate::common::net::A];
+    let time = client.playback_time().unwrap();
+    let stats = crate::measure(|| {
+        assert!(client.sample(cart, time).is_some_and(|cart| cart.body.x() < 99.0));
+        assert_eq!(client.iter_at::<Cart>(time).count(), 1);
+    });
+    assert_eq!(stats.allocations, 0);
+}

@@ -31,6 +31,7 @@ fn memory_is_bounded() {
     bounds::operations_do_not_pile_up_on_an_object_that_nobody_observes();
     bounds::a_claimed_length_allocates_nothing();
     bounds::a_steady_tick_allocates_nothing();
+    bounds::drawing_allocates_nothing();
     growth::joiners_share_what_they_see_in_common();
     growth::a_join_costs_nothing_for_hidden_objects();
     growth::the_rpc_queue_keeps_to_its_bound_however_many_clients_hear_it();

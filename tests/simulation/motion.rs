@@ -1,4 +1,4 @@
-//! The game on the native wire, with every quantized field as motion.
+//! The game on the native wire, with every quantized field as motion, and some that owners write.
 
 #[path = "game/mod.rs"]
 mod game;

@@ -56,6 +56,15 @@ impl Game {
             assert!(client.is_synced() && client.server_time() == Some(self.now));
             assert!(client.round_trip().is_some() && client.playback_time().is_some());
         }
+        let players = view.values().filter(|(thing, _)| matches!(thing, Thing::Player(_)));
+        assert_eq!(client.iter_at::<Player>(Duration::MAX).count(), players.count());
+        let time = client.playback_time().unwrap_or_default();
+        for (handle, drawn) in client.iter_at::<Player>(time) {
+            assert_eq!(
+                client.sample(handle, time).map(|it| it.hero.health()),
+                Some(drawn.hero.health())
+            );
+        }
         for (&id, (thing, _)) in view {
             if let Thing::Player(player) = thing {
                 let sample = client.sample(Handle::<Player>::from(id), Duration::MAX);

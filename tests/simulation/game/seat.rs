@@ -173,7 +173,7 @@ impl Seat {
                 wanted.excuse(thing, self.has_owned.contains(id));
             }
             if is_paced && super::MOTION {
-                wanted.excuse_motion(thing);
+                wanted.excuse_motion(thing, *owned);
             }
             if !owned {
                 wanted.forget_private();

@@ -135,7 +135,7 @@ impl Thing {
     }
 
     /// Takes from `theirs` what a budget may keep back, and nothing else excuses.
-    pub fn excuse_motion(&mut self, theirs: &Self) {
+    pub fn excuse_motion(&mut self, theirs: &Self, is_owner: bool) {
         match (self, theirs) {
             (Self::Player(ours), Self::Player(theirs)) => {
                 ours.hero.set_facing(theirs.hero.facing());
@@ -149,7 +149,12 @@ impl Thing {
                 ours.body.set_at(theirs.body.at());
             }
             (Self::Chest(ours), Self::Chest(theirs)) => ours.body.set_at(theirs.body.at()),
-            (Self::Pilot(ours), Self::Pilot(theirs)) => ours.body.set_at(theirs.body.at()),
+            (Self::Pilot(ours), Self::Pilot(theirs)) => {
+                ours.body.set_at(theirs.body.at());
+                if !is_owner {
+                    ours.aim.set_yaw(theirs.aim.yaw());
+                }
+            }
             _ => {}
         }
     }
