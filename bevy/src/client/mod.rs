@@ -19,6 +19,7 @@ use bevy_ecs::prelude::*;
 use bevy_ecs::schedule::ScheduleLabel;
 use std::fmt;
 use std::marker::PhantomData;
+use std::time::Duration;
 use syncgen_runtime::support::{Call, Commands, Payload};
 use syncgen_runtime::{Holds, Request};
 
@@ -29,19 +30,20 @@ type AddInterpolation = Box<dyn Fn(&mut App) + Send + Sync>;
 /// On a [host](crate::SyncServer::with_host) it needs no `SyncClient`, and shares the server's entities.
 pub struct ClientPlugin<S> {
     interpolations: Vec<AddInterpolation>,
+    playback: receive::PlaybackSettings,
     schema: PhantomData<S>,
 }
 
 impl<S> Default for ClientPlugin<S> {
     fn default() -> Self {
-        Self { interpolations: Vec::new(), schema: PhantomData }
+        Self { interpolations: Vec::new(), playback: Default::default(), schema: PhantomData }
     }
 }
 
 impl<S: BevySchema> ClientPlugin<S> {
     /// Has a behaviour drive another component, such as Bevy's `Transform`, which its entities then get.
     ///
-    /// In each frame, `apply` is given the behaviour with its `#[motion]` fields interpolated. It is not
+    /// In each frame, `apply` is given the behaviour as it was at the playback time. It is not
     /// called for an entity that is at rest.
     #[must_use]
     pub fn interpolate<B, C>(mut self, apply: fn(&B, &mut C)) -> Self
@@ -50,6 +52,23 @@ impl<S: BevySchema> ClientPlugin<S> {
         C: Component<Mutability = Mutable> + Default,
     {
         self.interpolations.push(Box::new(move |app| interpolate::add::<S, B, C>(app, apply)));
+        self
+    }
+
+    /// Spawns and despawns entities, and triggers hooks and rpcs, only when playback reaches their tick. So
+    /// a bullet is drawn up to the wall, and a hit sounds when it is seen.
+    ///
+    /// A host shares the server's entities, so there only the events wait.
+    #[must_use]
+    pub fn hold_events(mut self) -> Self {
+        self.playback.holds_events = true;
+        self
+    }
+
+    /// As [`ClientSide::set_max_playback_delay`](syncgen_runtime::ClientSide::set_max_playback_delay), for each connection.
+    #[must_use]
+    pub fn max_playback_delay(mut self, delay: Duration) -> Self {
+        self.playback.max_delay = Some(delay);
         self
     }
 }
@@ -68,6 +87,7 @@ impl<S: BevySchema> Plugin for ClientPlugin<S> {
         S::list(&mut setup);
         let ClientSetup { answers, pending, .. } = setup;
         app.insert_resource(answers)
+            .insert_resource(self.playback)
             .insert_resource(pending)
             .add_systems(PreUpdate, receive::receive::<S>.in_set(InnerSet::ClientReceives))
             .add_systems(

@@ -4,14 +4,16 @@ use super::SyncClient;
 use super::changes::{PendingChanges, apply_changes};
 use crate::events::{Answered, ClientNotice, Disconnected, FromServer};
 use crate::objects::{Objects, Owned};
+use crate::schedule::SyncClock;
 use crate::server::SyncServer;
 use crate::support::{BevySchema, Routed, Router, Shared};
 use crate::vtables::{EndpointResource, Vtables};
 use bevy_ecs::prelude::*;
 use std::marker::PhantomData;
 use std::sync::Arc;
+use std::time::Duration;
 use syncgen_runtime::bridge::Edits;
-use syncgen_runtime::{Answer, ClientEvent, NetId, Request, bridge};
+use syncgen_runtime::{Answer, ClientEvent, ClientSide, NetId, Request, bridge};
 
 /// Triggers the answer to one type of request for an object's entity. Returns whether it was of that type.
 type TriggerAnswer = fn(&mut World, &Answer, Entity) -> bool;
@@ -35,6 +37,25 @@ impl<S: BevySchema> Answers<S> {
     }
 }
 
+/// What the plugin was told of playback.
+#[derive(Resource, Clone, Copy, Default)]
+pub(super) struct PlaybackSettings {
+    pub holds_events: bool,
+    pub max_delay: Option<Duration>,
+}
+
+impl PlaybackSettings {
+    /// What the plugin was not told is left as the game has set it.
+    fn apply<S: BevySchema>(self, client: &mut impl ClientSide<S>) {
+        if self.holds_events {
+            client.hold_events(true);
+        }
+        if let Some(delay) = self.max_delay {
+            client.set_max_playback_delay(delay);
+        }
+    }
+}
+
 /// Says that the objects' entities are copies of a remote server's.
 #[derive(Resource)]
 struct HasServerEntities;
@@ -43,10 +64,13 @@ pub(super) fn receive<S: BevySchema>(world: &mut World) -> Result {
     if !world.get_resource::<SyncClient<S>>().is_some_and(|client| client.is_started) {
         despawn_copies(world);
     }
+    let settings = *world.resource::<PlaybackSettings>();
     let Some(mut client) = world.get_resource_mut::<SyncClient<S>>() else {
+        begin_host_frame::<S>(world, settings);
         poll_host::<S>(world);
         return Ok(());
     };
+    settings.apply(&mut **client);
     // After a failure there is still the `Disconnected` event to trigger.
     let health = client.receive_all();
     if !std::mem::replace(&mut client.is_started, true) {
@@ -105,12 +129,24 @@ fn spawn<S: BevySchema>(world: &mut World, vtables: &Vtables<S>, id: NetId) -> O
     Some(())
 }
 
+fn begin_host_frame<S: BevySchema>(world: &mut World, settings: PlaybackSettings) {
+    let clock = world.get_resource::<SyncClock>().copied();
+    let Some(mut server) = world.get_resource_mut::<SyncServer<S>>() else { return };
+    let now = server.state.host_clock.now(clock.as_ref());
+    if let Some(mut host) = server.local() {
+        settings.apply(&mut host);
+        host.tick(now);
+    }
+}
+
 fn poll_host<S: BevySchema>(world: &mut World) {
     while let Some(mut server) = world.get_resource_mut::<SyncServer<S>>() {
         let Some(event) = server.local().and_then(|mut host| host.poll_event()) else {
-            let state = &mut server.state;
-            for id in state.despawns_sent.drain(..) {
-                state.despawned.remove(&id);
+            for id in std::mem::take(&mut server.state.despawns_sent) {
+                // Its last events may be held.
+                if server.local().is_none_or(|host| host.find(id).is_none()) {
+                    server.state.despawned.remove(&id);
+                }
             }
             return;
         };

@@ -15,7 +15,10 @@ use crate::schedule;
 use crate::schedule::InnerSet;
 use crate::support::{BevyObject, BevySchema, Part, Parts, Registry, Shared};
 use crate::vtables::{SharedVtables, copy_back, gather};
-use bevy_app::{App, Plugin, PostUpdate, PreUpdate};
+use bevy_app::{
+    App, FixedFirst, FixedLast, FixedPostUpdate, FixedPreUpdate, FixedUpdate, Plugin, PostUpdate,
+    PreUpdate,
+};
 use bevy_ecs::prelude::*;
 use bevy_ecs::schedule::{InternedScheduleLabel, ScheduleLabel};
 use std::any::TypeId;
@@ -28,21 +31,29 @@ use syncgen_runtime::{Holds, Request};
 #[derive(Debug)]
 pub struct ServerPlugin<S> {
     send_in: InternedScheduleLabel,
+    counts_steps: bool,
     schema: PhantomData<S>,
 }
 
 impl<S> Default for ServerPlugin<S> {
     fn default() -> Self {
-        Self { send_in: PostUpdate.intern(), schema: PhantomData }
+        Self { send_in: PostUpdate.intern(), counts_steps: false, schema: PhantomData }
     }
 }
 
 impl<S> ServerPlugin<S> {
     /// Ticks in this schedule, and not in every frame. With `FixedPostUpdate`, a fast host sends no more
-    /// often than its game steps.
+    /// often than its game steps. A fixed schedule implies [`fixed_steps`](Self::fixed_steps).
     #[must_use]
     pub fn send_in(self, schedule: impl ScheduleLabel) -> Self {
         Self { send_in: schedule.intern(), ..self }
+    }
+
+    /// Says that the game moves things in `FixedUpdate`. Ticks then carry the time of the last step, so
+    /// that clients draw an even pace however the steps fall in frames.
+    #[must_use]
+    pub fn fixed_steps(self) -> Self {
+        Self { counts_steps: true, ..self }
     }
 }
 
@@ -52,6 +63,15 @@ impl<S: BevySchema> Plugin for ServerPlugin<S> {
         app.init_resource::<Objects>()
             .init_resource::<SharedVtables<S>>()
             .init_resource::<warnings::Removals>();
+        let fixed = [
+            FixedPreUpdate.intern(),
+            FixedUpdate.intern(),
+            FixedPostUpdate.intern(),
+            FixedLast.intern(),
+        ];
+        if self.counts_steps || fixed.contains(&self.send_in) {
+            app.add_systems(FixedFirst, resource::count_step::<S>);
+        }
         let mut setup = ServerSetup {
             app,
             send_in: self.send_in,

@@ -4,8 +4,10 @@ use crate::schedule::{Stopwatch, SyncClock};
 use crate::support::BevySchema;
 use crate::vtables::EndpointResource;
 use bevy_ecs::prelude::*;
+use bevy_time::{Fixed, Time, Virtual};
 use std::fmt;
 use std::ops::{Deref, DerefMut};
+use std::time::Duration;
 #[cfg(feature = "net")]
 use syncgen_net::{NetError, NetServer};
 use syncgen_runtime::bridge::Endpoint;
@@ -33,6 +35,8 @@ pub(crate) struct ServerState {
     pub despawned: foldhash::HashMap<NetId, Entity>,
     /// Those among them whose despawn a tick has sent to the host.
     pub despawns_sent: Vec<NetId>,
+    /// The clock of the host's frames.
+    pub host_clock: Stopwatch,
 }
 
 /// A running server. Insert it to start one, and remove it to stop.
@@ -110,6 +114,15 @@ pub(super) fn server_and_entity<S: BevySchema>(
     let holder = world.resource_entities().get(world.component_id::<SyncServer<S>>()?)?;
     let [holder, entity] = world.get_entity_mut([holder, entity]).ok()?;
     Some((holder.into_mut::<SyncServer<S>>()?.into_inner(), entity))
+}
+
+/// A step's length is counted in real time, as the server's clock is.
+pub(super) fn count_step<S: BevySchema>(
+    mut server: If<ResMut<SyncServer<S>>>,
+    (fixed, game): (If<Res<Time<Fixed>>>, If<Res<Time<Virtual>>>),
+) {
+    let seconds = fixed.delta_secs_f64() / game.effective_speed_f64();
+    server.count_step(Duration::try_from_secs_f64(seconds).unwrap_or(fixed.delta()));
 }
 
 pub(super) fn tick<S: BevySchema>(

@@ -5,13 +5,18 @@ use bevy::prelude::*;
 use syncgen_bevy::prelude::*;
 
 const COINS: usize = 8;
-/// In units a tick.
+/// In units a step.
 const SPEED: f32 = 0.25;
 
 pub fn plugin(app: &mut App) {
-    app.add_observer(welcome)
+    app.add_plugins(bevy::time::TimePlugin)
+        .insert_resource(Time::<Fixed>::from_duration(crate::FRAME))
+        .add_observer(welcome)
         .add_observer(hear)
-        .add_systems(Update, (walk, collect, scatter).chain().run_if(resource_exists::<Playing>));
+        .add_systems(
+            FixedUpdate,
+            (walk, collect, scatter).chain().run_if(resource_exists::<Playing>),
+        );
 }
 
 fn welcome(ready: On<Ready>, mut commands: Commands) {
