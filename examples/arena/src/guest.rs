@@ -30,11 +30,13 @@ pub struct Guest {
 
 impl Guest {
     pub fn connect(url: &str, link: Conditions) -> Result<Self, NetError> {
-        let client = NetClient::connect_with(
+        let mut client = NetClient::connect_with(
             url,
             ClientConfig::default(),
             NetConfig::default().simulate(link),
         )?;
+        // A blow is then logged when it is seen.
+        client.hold_events(true);
         Ok(Self { client, me: None, log: VecDeque::new(), wandering: Vec2::ZERO })
     }
 

@@ -141,6 +141,7 @@ impl Game {
             target.fighter.set_health(100);
             target.body.set_position(respawn);
             target.bag = Bag::default();
+            self.server.teleport(victim);
             self.server
                 .rpc(victim, FighterRpc::Notice { text: format!("{name} knocked you out") })
                 .ok()?;

@@ -3,11 +3,11 @@
 use crate::TICK;
 use crate::guest::Guest;
 use crate::rules::{HEIGHT, SIGHT, WIDTH};
-use crate::schema::{Crate, Loot, Match, Player};
+use crate::schema::{Body, Crate, Loot, Match, Player};
 use ratatui::layout::Constraint::{Fill, Length};
 use ratatui::prelude::*;
 use ratatui::widgets::{Block, LineGauge, List, Paragraph, RenderDirection, Sparkline};
-use syncgen_runtime::Vec2;
+use syncgen_runtime::{ClientSide, Vec2};
 
 /// `traffic` is the bytes of each tick, newest first.
 pub fn draw(frame: &mut Frame<'_>, guest: &Guest, traffic: &[u64]) {
@@ -71,7 +71,15 @@ fn symbol(loot: Loot) -> Span<'static> {
 
 /// The player is in the middle. A cell is two columns wide, so that circles look round.
 fn draw_field(buffer: &mut Buffer, area: Rect, guest: &Guest, me: &Player) {
-    let eye = me.body.position();
+    // Everything is drawn as it was at one moment, a little in the past.
+    let time = guest.client.playback_time().unwrap_or_default();
+    let others: Vec<_> = guest
+        .client
+        .iter_at::<Player>(time)
+        .filter(|&(handle, _)| Some(handle) != guest.me)
+        .collect();
+    let my_body = guest.me.and_then(|me| guest.client.sample_behaviour::<Body>(me, time));
+    let eye = my_body.as_ref().unwrap_or(&me.body).position();
     let cell = |at: Vec2| {
         let x = f32::from(area.x + area.width / 2) + 2.0 * (at.x - eye.x);
         let y = f32::from(area.y + area.height / 2) + at.y - eye.y;
@@ -83,19 +91,18 @@ fn draw_field(buffer: &mut Buffer, area: Rect, guest: &Guest, me: &Player) {
     for Position { x, y } in ground.filter(|&at| eye.distance(at) <= SIGHT).filter_map(cell) {
         buffer.set_span(x, y, &"·".dark_gray(), 1);
     }
-    let others = || guest.client.iter::<Player>().filter(|&(handle, _)| Some(handle) != guest.me);
     let crates = guest
         .client
-        .iter::<Crate>()
+        .iter_at::<Crate>(time)
         .map(|(_, it)| (it.body.position(), symbol(it.contents.loot())));
-    let players = others().map(|(_, other)| (other.body.position(), "@".light_red().bold()));
+    let players = others.iter().map(|(_, other)| (other.body.position(), "@".light_red().bold()));
     let mut taken = Vec::new();
     for (at, mark) in crates.chain(players).chain([(eye, "@".light_cyan().bold())]) {
         let Some(Position { x, y }) = cell(at) else { continue };
         buffer.set_span(x, y, &mark, 1);
         taken.push(Rect::new(x, y, 1, 1));
     }
-    for (_, Player { body, fighter, .. }) in others() {
+    for (_, Player { body, fighter, .. }) in &others {
         let label = format!("{} {}", fighter.name(), fighter.health()).gray();
         let place = cell(body.position())
             .and_then(|mark| place_label(mark, label.width() as u16, area, &taken));

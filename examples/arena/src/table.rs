@@ -34,6 +34,7 @@ impl Table {
         if playing {
             self.game.advance();
         }
+        self.game.server.count_step(crate::TICK);
         self.game.server.send_all()?;
         for bot in &mut self.bots {
             let intent = if playing { bot.think(&mut self.rng) } else { Intent::default() };
