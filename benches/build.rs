@@ -5,5 +5,8 @@ fn main() -> Result<(), syncgen::Error> {
         let builder = syncgen::Builder::new().input(format!("schemas/{name}.sync")).name(name);
         builder.bevy(cfg!(feature = "peers") && name == "arena").generate()?;
     }
-    Ok(())
+    syncgen::Builder::new()
+        .input("../tests/fixtures/schemas/timeline.sync")
+        .name("timeline")
+        .generate()
 }

@@ -29,3 +29,8 @@ pub mod moving {
 pub mod quantized {
     syncgen_runtime::include_schemas!("quantized");
 }
+
+/// The generated code of the playback scenarios, which the tests share.
+pub mod timeline {
+    syncgen_runtime::include_schemas!("timeline");
+}

@@ -6,6 +6,7 @@ mod game;
 mod in_bevy;
 mod loss;
 mod motion;
+mod playback;
 mod project;
 mod rebuilds;
 mod report;
@@ -47,6 +48,7 @@ enum Part {
     Bevy,
     Game,
     Motion,
+    Playback,
     Loss,
     Sockets,
     Saves,
@@ -81,6 +83,9 @@ fn main() -> anyhow::Result<ExitCode> {
     }
     if wants(Part::Motion) {
         bytes = motion::measure(&mut report, &options.trace)?;
+    }
+    if wants(Part::Playback) {
+        playback::measure(&mut report);
     }
     if wants(Part::Loss) {
         loss::measure(&mut report)?;
