@@ -17,6 +17,7 @@ pages! {
     networks: "networks.md",
     writing_the_game: "game.md",
     motion: "motion.md",
+    time: "time.md",
     saves: "saves.md",
     unity: "unity.md",
 }
