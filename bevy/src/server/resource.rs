@@ -119,7 +119,8 @@ pub(super) fn server_and_entity<S: BevySchema>(
 /// A step's length is counted in real time, as the server's clock is.
 pub(super) fn count_step<S: BevySchema>(
     mut server: If<ResMut<SyncServer<S>>>,
-    (fixed, game): (If<Res<Time<Fixed>>>, If<Res<Time<Virtual>>>),
+    fixed: If<Res<Time<Fixed>>>,
+    game: If<Res<Time<Virtual>>>,
 ) {
     let seconds = fixed.delta_secs_f64() / game.effective_speed_f64();
     server.count_step(Duration::try_from_secs_f64(seconds).unwrap_or(fixed.delta()));
