@@ -4,7 +4,7 @@
 
 use super::client_internals::ClientInternals;
 use super::client_side::{ClientSide, writable};
-use super::sampling::Past;
+use super::sampling::ObjectAtTime;
 use super::search;
 use super::search::KindAndSlot;
 use crate::instance_id::InstanceId;
@@ -170,7 +170,7 @@ pub fn kind_of<S: Replicated>(client: &Client<S>, id: NetId) -> Option<usize> {
 #[must_use]
 pub fn drawn_time<S: Replicated>(client: &impl ClientSide<S>, id: NetId) -> Option<Duration> {
     Some(Duration::from_micros(
-        Past::find(client.replica_()?.0, id, client.playback_time()?)?.time(),
+        ObjectAtTime::find(client.replica_()?.0, id, client.playback_time()?)?.time(),
     ))
 }
 

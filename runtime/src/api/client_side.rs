@@ -1,7 +1,7 @@
 //! One trait over a remote client and the host's own.
 
 use super::client_internals::{ClientInternals, Internal};
-use super::sampling::Past;
+use super::sampling::ObjectAtTime;
 use super::search::{KindAndSlot, each_mut};
 use super::{sampling, search};
 use crate::objects::{Call, Commands, Outbound, Pool};
@@ -175,7 +175,7 @@ pub trait ClientSide<S: Replicated>: ClientInternals<S> {
     where
         S: Holds<T>,
     {
-        Past::find(self.replica_()?.0, handle.id(), time)?.object(self)
+        ObjectAtTime::find(self.replica_()?.0, handle.id(), time)?.object(self)
     }
 
     /// The objects of one type that existed at `time`, each as [`sample`](Self::sample) gives it. At the
@@ -197,7 +197,7 @@ pub trait ClientSide<S: Replicated>: ClientInternals<S> {
         object: impl Into<NetId>,
         time: Duration,
     ) -> Option<B> {
-        Past::find(self.replica_()?.0, object.into(), time)?.behaviour(self)
+        ObjectAtTime::find(self.replica_()?.0, object.into(), time)?.behaviour(self)
     }
 
     /// Bounds how long playback waits for slow updates, which an interval or a budget causes. Objects

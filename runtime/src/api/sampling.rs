@@ -3,7 +3,6 @@
 use super::client_internals::ClientInternals;
 use super::search;
 use crate::collections::Deferral;
-use crate::descriptor::ViewSet;
 use crate::encoding::{Codec, Mode, Result};
 use crate::replication::motion::{HistorySample, Mover, ReceiverLane, Samples, fields};
 use crate::replication::playback::Moment;
@@ -14,13 +13,13 @@ use core::time::Duration;
 
 /// One object of a replica, at one time.
 #[derive(Clone, Copy)]
-pub(super) struct Past<'a> {
+pub(super) struct ObjectAtTime<'a> {
     replica: &'a Replica,
     at: ObjectRef,
     moment: Moment,
 }
 
-impl<'a> Past<'a> {
+impl<'a> ObjectAtTime<'a> {
     /// An object that was hidden and shown again has several copies for a while. This takes the one of that time.
     pub fn find(replica: &'a Replica, id: NetId, time: Duration) -> Option<Self> {
         let moment = replica.clock.moment(time);
@@ -53,7 +52,7 @@ impl<'a> Past<'a> {
     /// For a host: the fields to take from its copy, as the server's object may be ahead of the last tick.
     fn copied_fields(self, member: usize) -> u64 {
         let own = &self.replica.layouts()[usize::from(self.at.kind)].members[member];
-        let views = if self.replica.owns(self.at.id) { ViewSet::ALL } else { ViewSet::PUBLIC };
+        let views = self.replica.views_of(self.at.id);
         (own.sampled | own.motion.when(self.is_written_here(member))).within(views)
     }
 
@@ -89,7 +88,7 @@ impl<'a> Past<'a> {
         let (_, slot) = client.stored_(self.at).filter(|stored| stored.0 == S::KIND)?;
         let mut object = S::pool(client.pools_()).slots[slot as usize].object.clone();
         if const { T::MOVING != 0 } {
-            if self.replica.is_hosts() {
+            if self.replica.is_host() {
                 let copy = &S::pool(client.replica_()?.1).slots[self.at.slot as usize].object;
                 object.apply(copy.read(&mut { self }).ok()?, &mut (Mode::Delta, |_, _, _| {}));
             }
@@ -105,7 +104,7 @@ impl<'a> Past<'a> {
         let stored = client.stored_(self.at)?;
         let (member, found) = search::find::<S, B>(client.pools_(), stored, u64::MAX)?;
         let mut behaviour = found.clone();
-        if self.replica.is_hosts() && self.copied_fields(member) != 0 {
+        if self.replica.is_host() && self.copied_fields(member) != 0 {
             let at = (stored.0, self.at.slot);
             let (_, copy) = search::find::<S, B>(client.replica_()?.1, at, 1 << member)?;
             behaviour.apply(copy_fields(copy, self.copied_fields(member))?, &mut |_, _| {});
@@ -120,7 +119,7 @@ pub(super) fn existing<'a, S: Holds<T>, T: Members>(
     replica: &'a Replica,
     present: impl Iterator<Item = Handle<T>> + 'a,
     time: Duration,
-) -> impl Iterator<Item = (Handle<T>, Past<'a>)> + 'a {
+) -> impl Iterator<Item = (Handle<T>, ObjectAtTime<'a>)> + 'a {
     let moment = replica.clock.moment(time);
     let lifetimes = replica.motion.as_ref().map(|motion| motion.lifetimes());
     let living = present.filter_map(move |handle| {
@@ -131,13 +130,13 @@ pub(super) fn existing<'a, S: Holds<T>, T: Members>(
     let ended = ended.filter(|ended| usize::from(ended.at.kind) == S::KIND);
     let all = living.chain(ended.map(|it| (Handle::from(it.at.id), it.at, it.from..it.until)));
     all.filter_map(move |(handle, at, life)| {
-        let past = Past { replica, at, moment };
+        let past = ObjectAtTime { replica, at, moment };
         (life == (0..u64::MAX) || life.contains(&past.time().min(u64::MAX - 1)))
             .then_some((handle, past))
     })
 }
 
-impl<C> VisitorMut<C> for Past<'_> {
+impl<C> VisitorMut<C> for ObjectAtTime<'_> {
     fn member<B: Fields>(
         &mut self,
         index: usize,
@@ -151,7 +150,7 @@ impl<C> VisitorMut<C> for Past<'_> {
     }
 }
 
-impl MemberInput for Past<'_> {
+impl MemberInput for ObjectAtTime<'_> {
     fn member<B: Fields>(&mut self, index: usize, member: &B) -> Result<MemberPatch<B>> {
         Ok(if const { B::MOTION != 0 } {
             copy_fields(member, self.copied_fields(index))

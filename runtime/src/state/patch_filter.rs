@@ -25,7 +25,7 @@ struct PatchFilter {
 }
 
 impl PatchFilter {
-    fn filter_patch<T>(&mut self, bit: u64, staged: &mut Option<T>) -> Result {
+    fn filter_field<T>(&mut self, bit: u64, staged: &mut Option<T>) -> Result {
         staged.take_if(|_| self.stale.is_some_and(|stale| stale & bit != 0));
         self.kept |= if staged.is_some() { bit } else { 0 };
         Ok(())
@@ -39,7 +39,7 @@ impl Input for PatchFilter {
         _: &T,
         patch: &mut Option<T>,
     ) -> Result {
-        self.filter_patch(bit, patch)
+        self.filter_field(bit, patch)
     }
 
     fn collection<C: Collection, const VERBATIM: bool>(
@@ -52,11 +52,11 @@ impl Input for PatchFilter {
             Staged::Apply(patch) if self.stale.is_some() => Staged::Relay(patch, relay),
             staged => staged,
         });
-        self.filter_patch(bit, patch)
+        self.filter_field(bit, patch)
     }
 
     fn custom<B: CustomBehaviour>(&mut self, _: &B, patch: &mut Option<B>) -> Result {
-        self.filter_patch(1, patch)
+        self.filter_field(1, patch)
     }
 }
 

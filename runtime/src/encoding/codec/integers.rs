@@ -9,10 +9,10 @@ use crate::{IVec2, IVec3, Reader, Writer};
 #[derive(Clone, Copy, Debug)]
 pub struct Integral<C, const WRAPS: bool>(pub C);
 
-/// The whole number that is nearest to the `fraction` of the `way`.
-fn part(way: i128, fraction: f64) -> i128 {
-    let exact = way as f64 * fraction;
-    ((exact + 0.5_f64.copysign(exact)) as i128).clamp(way.min(0), way.max(0))
+/// The whole number that is nearest to the `fraction` of the `distance`.
+fn part(distance: i128, fraction: f64) -> i128 {
+    let exact = distance as f64 * fraction;
+    ((exact + 0.5_f64.copysign(exact)) as i128).clamp(distance.min(0), distance.max(0))
 }
 
 macro_rules! delegate {
@@ -51,9 +51,9 @@ macro_rules! integers {
             }
 
             fn blend(self, from: $type, to: $type, fraction: f64) -> $type {
-                let way = i128::from(to) - i128::from(from);
-                let way = if WRAPS { (way as $signed).into() } else { way };
-                from.wrapping_add(part(way, fraction) as $unsigned as $type)
+                let distance = i128::from(to) - i128::from(from);
+                let distance = if WRAPS { (distance as $signed).into() } else { distance };
+                from.wrapping_add(part(distance, fraction) as $unsigned as $type)
             }
         }
     )*};
@@ -79,14 +79,15 @@ macro_rules! vectors {
             #[inline]
             fn encode_axes(self, value: &$type) -> Option<(AxisLayout, u128)> {
                 let steps = <[i32; $count]>::from(*value).map(|part| part.abs_diff(i32::MIN));
-                let code = steps.iter().rfold(0, |code, &step| code << 32 | u128::from(step));
-                Some((AxisLayout::new($count, u32::MAX), code))
+                let layout = AxisLayout::new($count, u32::MAX);
+                Some((layout, layout.join(|axis| steps[axis])))
             }
 
             #[inline]
             fn decode_axes(self, code: impl FnOnce(AxisLayout) -> u128) -> Option<$type> {
-                let code = code(AxisLayout::new($count, u32::MAX));
-                let part = |axis| ((code >> (32 * axis)) as i32).wrapping_add(i32::MIN);
+                let layout = AxisLayout::new($count, u32::MAX);
+                let code = code(layout);
+                let part = |axis| (layout.split(code, axis) as i32).wrapping_add(i32::MIN);
                 Some(core::array::from_fn::<i32, $count, _>(part).into())
             }
 

@@ -3,7 +3,7 @@
 use crate::Reader;
 use crate::encoding::{Error, Result};
 use crate::replication::motion::{ClockSync, TickStamp};
-use crate::replication::playback::{Cursor, Demand, Frame, Heard, Moment};
+use crate::replication::playback::{ArrivedTicks, Cursor, Frame, Moment, TrackGaps};
 use alloc::boxed::Box;
 use core::time::Duration;
 
@@ -20,7 +20,7 @@ pub struct ClockReceiver {
     pub is_synced: bool,
     /// The last tick had the time of the one before.
     is_paused: bool,
-    heard: Option<Heard>,
+    arrived: Option<ArrivedTicks>,
     pub max_wait: Option<Duration>,
     cursor: Option<Box<Cursor>>,
     /// The cursor's time. A host that needs no cursor has the server's time here.
@@ -62,14 +62,14 @@ impl ClockReceiver {
             .and_then(|before| (stamp.nanos - before.nanos).checked_div(stamp.tick - before.tick));
         self.is_paused = self.latest.is_some_and(|before| before.nanos == stamp.nanos);
         self.latest = Some(stamp);
-        let heard = self.heard.get_or_insert(Heard { first: stamp.nanos, gap: 0 });
-        heard.gap = heard.gap.max(gap.unwrap_or(0));
+        let arrived = self.arrived.get_or_insert(ArrivedTicks { first: stamp.nanos, gap: 0 });
+        arrived.gap = arrived.gap.max(gap.unwrap_or(0));
     }
 
     /// Samples came that are so many microseconds after those of the tick before.
     pub fn note_sample_gap(&mut self, micros: u32) {
-        if let Some(heard) = &mut self.heard {
-            heard.gap = heard.gap.max(u64::from(micros) * 1000);
+        if let Some(arrived) = &mut self.arrived {
+            arrived.gap = arrived.gap.max(u64::from(micros) * 1000);
         }
     }
 
@@ -94,15 +94,15 @@ impl ClockReceiver {
     }
 
     /// Starts a frame of the client.
-    pub fn advance(&mut self, now: Duration, mut demand: Demand) {
+    pub fn advance(&mut self, now: Duration, mut gaps: TrackGaps) {
         let Some(latest) = self.latest else { return };
         let max_wait = self.max_wait.unwrap_or(DEFAULT_MAX_WAIT).as_micros();
-        demand.longest_gap = u128::from(demand.longest_gap).min(max_wait) as u32;
+        gaps.longest_gap = u128::from(gaps.longest_gap).min(max_wait) as u32;
         if self.is_paused {
-            demand.moving_gap = demand.moving_gap.or(Some(0));
+            gaps.moving_gap = gaps.moving_gap.or(Some(0));
         }
-        let heard = self.heard.take();
-        let frame = Frame { now: now.as_nanos(), newest: latest.nanos, heard, demand };
+        let arrived = self.arrived.take();
+        let frame = Frame { now: now.as_nanos(), newest: latest.nanos, arrived, gaps };
         match &mut self.cursor {
             Some(cursor) => cursor.advance(frame),
             None => self.cursor = Some(Box::new(Cursor::new(frame, self.time.unwrap_or(0)))),
@@ -112,7 +112,7 @@ impl ClockReceiver {
 
     /// Puts a host's playback at the last tick, as it has nothing to interpolate.
     pub fn follow_ticks(&mut self) {
-        self.heard = None;
+        self.arrived = None;
         self.time = self.latest.map(|latest| latest.nanos);
     }
 

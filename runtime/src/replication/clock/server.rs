@@ -27,7 +27,7 @@ pub struct ClockSender {
     /// The remote clients that get state and have asked for the clock, each with the last tick that
     /// was stamped for it apart from the shared part.
     clients_with_clock: Vec<(Peer, u64)>,
-    /// Every client that gets the shared part is a listener, so the stamp can go there.
+    /// Every client that gets the shared part has asked for the clock, so the stamp can go there.
     all_have_clock: bool,
     /// Set if the shared part starts with a stamp. The range is set if the stamp has no motion with
     /// it, and so can be taken back should nothing follow.
@@ -228,18 +228,22 @@ impl ClockSender {
             shared.truncate(bare.start);
         }
         let has_shared = outbox.has_shared();
-        if !outbox.has_mail() && (stamp.is_some() || !has_shared) {
+        if !outbox.has_messages() && (stamp.is_some() || !has_shared) {
             return;
         }
         self.clients.reset(0, classes);
-        let has_mail = outbox.recipients(classes);
+        let has_messages = outbox.recipients(classes);
         for &(peer, _) in
             self.clients_with_clock.iter().filter(|&&(_, stamped)| stamped != self.now.tick)
         {
             let shares = has_shared && classes.class(peer) & SYNCED != 0;
-            self.clients.set(peer, if shares { stamp.is_none() } else { has_mail(peer) }, classes);
+            self.clients.set(
+                peer,
+                if shares { stamp.is_none() } else { has_messages(peer) },
+                classes,
+            );
         }
-        drop(has_mail);
+        drop(has_messages);
         self.post_to_set(&|_| {}, classes, wire, outbox);
     }
 }

@@ -71,8 +71,9 @@ pub struct Arrivals {
     since_worst: usize,
     /// A high percentile of the peaks, less the reserve.
     lateness: i64,
-    /// The cursor plays the last so much before the newest tick at half pace, and so gains that much time.
-    /// That covers ticks that are only seldom late, as after a loss, without delaying all the others.
+    /// Within this time of the newest tick, the cursor runs at half pace, and so gains as much
+    /// again. That covers ticks that are only seldom late, as after a loss, without delaying all
+    /// the others.
     pub reserve: i64,
     /// While a backlog comes in, each arrival needs less than the one before. This is that one's need.
     backlog: Option<i64>,
@@ -106,7 +107,7 @@ impl Arrivals {
         // Until there are enough windows to tell what is rare, every tick counts at once.
         let lateness =
             if self.ignored() == 0 { self.lateness.max(self.peak()) } else { self.lateness };
-        // The floor wavers too, and no tick has needed more than the worst.
+        // The floor varies with jitter, so the sum could exceed what any tick has needed.
         lateness.min(self.worst[0].max(self.worst[1]) - self.floor()).max(0)
     }
 
@@ -165,7 +166,7 @@ impl Arrivals {
         }
     }
 
-    /// The greatest peak but for so many.
+    /// The greatest peak, leaving out the `ignored` greatest.
     fn peak_after(&self, ignored: usize) -> Option<i64> {
         let peaks = &self.peaks[..self.count];
         let is_kept = |peak: &i64| peaks.iter().filter(|&other| other > peak).count() <= ignored;

@@ -22,9 +22,9 @@ fn signed(nanos: impl Into<u128>) -> i64 {
     nanos.into().min(GREATEST as u128) as i64
 }
 
-/// What the tracks that a client holds ask of its cursor, in microseconds.
+/// The gaps between updates of the tracks that a client holds, in microseconds.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Demand {
+pub struct TrackGaps {
     /// The longest gap between the updates of any, beyond a tick.
     pub longest_gap: u32,
     /// The shortest among those that are moving, if any is.
@@ -33,7 +33,7 @@ pub struct Demand {
 
 /// The ticks that have come since the last frame.
 #[derive(Clone, Copy, Debug)]
-pub struct Heard {
+pub struct ArrivedTicks {
     /// The time of the first.
     pub first: u64,
     /// The longest time from one tick to the next.
@@ -47,8 +47,8 @@ pub struct Frame {
     pub now: u128,
     /// The time of the newest tick.
     pub newest: u64,
-    pub heard: Option<Heard>,
-    pub demand: Demand,
+    pub arrived: Option<ArrivedTicks>,
+    pub gaps: TrackGaps,
 }
 
 /// A time to sample at, in microseconds.
@@ -65,7 +65,8 @@ pub struct Cursor {
     now: i64,
     clock: i64,
     arrivals: Arrivals,
-    /// The least that recent ticks' own spacing needs. It follows a change sooner than the lateness does.
+    /// For the last two arrivals, the gap between ticks less a frame. The cursor trails by at least
+    /// the smaller, so it follows a lower tick rate at once.
     spacings: [i64; 2],
     /// Where the cursor would be if every track were sent in every tick.
     base: i64,
@@ -78,10 +79,10 @@ impl Cursor {
     pub fn new(frame: Frame, earliest: u64) -> Self {
         let now = signed(frame.now);
         let newest = signed(frame.newest);
-        let gap = frame.heard.map_or(0, |heard| signed(heard.gap).min(LONGEST_TICK));
+        let gap = frame.arrived.map_or(0, |arrived| signed(arrived.gap).min(LONGEST_TICK));
         let lag = now - newest;
         let arrivals = Arrivals::new(now, Arrival { lag, needed: lag + gap, gap });
-        let wait = i64::from(frame.demand.longest_gap) * 1000;
+        let wait = i64::from(frame.gaps.longest_gap) * 1000;
         let mut base = newest - gap;
         if earliest > 0 {
             base = base.max(signed(earliest) + wait);
@@ -111,7 +112,7 @@ impl Cursor {
         // does not make the network look late.
         let missing_until = self.clock;
         self.clock += passed;
-        if let Some(Heard { first, gap }) = frame.heard {
+        if let Some(ArrivedTicks { first, gap }) = frame.arrived {
             let gap = signed(gap).min(LONGEST_TICK);
             let needed = missing_until - signed(first) + gap;
             self.arrivals.note(self.clock, Arrival { lag: self.clock - newest, needed, gap });
@@ -120,7 +121,7 @@ impl Cursor {
 
         let lateness = self.arrivals.lateness().max(self.spacings[0].min(self.spacings[1]));
         let error = self.clock - self.arrivals.floor() - lateness - (self.base + passed);
-        let room = match frame.demand.moving_gap {
+        let room = match frame.gaps.moving_gap {
             Some(gap) => self.wait.max(i64::from(gap) * 1000),
             None => self.wait + SILENCE,
         };
@@ -130,7 +131,7 @@ impl Cursor {
         let step = ((wanted + at_full_pace) / 2).min(headroom).max(0);
         self.base += step;
         // The wait changes slowly, as that changes the pace.
-        let change = i64::from(frame.demand.longest_gap) * 1000 - self.wait;
+        let change = i64::from(frame.gaps.longest_gap) * 1000 - self.wait;
         let spare = (headroom - step).max(0);
         self.wait += change.clamp(-spare.min(step / 10), step / 3);
         self.time = self.time.max(self.base - self.wait);

@@ -94,7 +94,11 @@ impl Lifetimes {
     }
 
     /// Moves the objects that are polled and `is_over` to `unused`.
-    pub fn take_over(&mut self, is_over: impl Fn(&Lifetime) -> bool, unused: &mut Vec<ObjectRef>) {
+    pub fn take_finished(
+        &mut self,
+        is_over: impl Fn(&Lifetime) -> bool,
+        unused: &mut Vec<ObjectRef>,
+    ) {
         let before = unused.len();
         let over = self.ended.extract_if(..self.polled, |ended| is_over(ended));
         unused.extend(over.map(|ended| ended.at));

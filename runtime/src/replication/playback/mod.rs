@@ -11,7 +11,7 @@ mod delay;
 mod fields;
 mod lifetimes;
 
-pub(crate) use cursor::{Cursor, Demand, Frame, Heard, Moment};
+pub(crate) use cursor::{ArrivedTicks, Cursor, Frame, Moment, TrackGaps};
 pub(crate) use delay::{RecentGap, TrackDelay};
 pub(crate) use fields::FieldHistory;
 pub(crate) use lifetimes::{Lifetime, Lifetimes};

@@ -8,8 +8,8 @@ impl Inbox<'_> {
     /// Starts a frame of the client.
     pub(crate) fn advance_playback(&mut self, now: Duration) {
         let Replica { clock, motion, .. } = self.replica;
-        let demand = motion.as_ref().map(|motion| motion.demand());
-        clock.advance(now, demand.unwrap_or_default());
+        let gaps = motion.as_ref().map(|motion| motion.gaps());
+        clock.advance(now, gaps.unwrap_or_default());
         self.free_unused();
     }
 

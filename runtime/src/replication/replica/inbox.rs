@@ -110,7 +110,7 @@ impl Inbox<'_> {
             self.objects.pool(old.kind).head(old.slot).retire();
         }
         let kind = kind as u16;
-        let is_copied = !replica.hooks_only || layout.is_copied;
+        let is_copied = !replica.is_host || layout.is_copied;
         let slot = if is_copied { self.objects.pool(kind).create(id) } else { NO_SLOT };
         replica.places.insert(id, ReplicaEntry { slot, kind, ..ReplicaEntry::default() });
         let at = ObjectRef { id, slot, kind };
@@ -207,7 +207,7 @@ impl Inbox<'_> {
         source: PatchSource<'_, '_>,
     ) -> Result {
         let layout = &self.layout(at).members[member];
-        let kept = if self.replica.hooks_only { layout.copied } else { u64::MAX };
+        let kept = if self.replica.is_host { layout.copied } else { u64::MAX };
         let allowed = if mode == Mode::Initial { layout.hooked_initial } else { layout.hooked };
         let has_owned = |place: ReplicaEntry| place.role != OwnerRole::Observer;
         let never_skips =
@@ -239,7 +239,7 @@ impl Inbox<'_> {
 
     /// Keeps what a sample needs of a member that is about to change.
     fn keep_fields(&mut self, at: ObjectRef, member: usize) {
-        let views = if self.replica.owns(at.id) { ViewSet::ALL } else { ViewSet::PUBLIC };
+        let views = self.replica.views_of(at.id);
         let fields = self.layout(at).members[member].sampled.within(views);
         if let Some(motion) = &mut self.replica.motion {
             motion.keep_fields(at, member, fields, self.objects);

@@ -17,7 +17,7 @@ use super::clock::ClockReceiver;
 use super::common::{HashMap, IdMap, ObjectLayout, WireMessage, indexes};
 use super::motion::MotionReceiver;
 use crate::collections::Keys;
-use crate::descriptor::RequestInfo;
+use crate::descriptor::{RequestInfo, ViewSet};
 use crate::encoding::Result;
 use crate::state::CorrectionMerge;
 use crate::{NetId, NoAnswer};
@@ -98,7 +98,7 @@ pub struct Replica {
     /// If the schema has motion.
     pub motion: Option<Box<dyn MotionReceiver>>,
     layouts: Vec<ObjectLayout>,
-    hooks_only: bool,
+    is_host: bool,
     places: IdMap<ReplicaEntry>,
     /// In the order of their events, of which the game has polled so many.
     despawned: Vec<ObjectRef>,
@@ -111,15 +111,15 @@ impl Replica {
     pub fn new(
         layouts: Vec<ObjectLayout>,
         motion: Option<Box<dyn MotionReceiver>>,
-        hooks_only: bool,
+        is_host: bool,
     ) -> Self {
-        let merging = if hooks_only { MergePolicy::ByEditedKeys } else { MergePolicy::Never };
-        Self { layouts, motion, hooks_only, merging, ..Self::default() }
+        let merging = if is_host { MergePolicy::ByEditedKeys } else { MergePolicy::Never };
+        Self { layouts, motion, is_host, merging, ..Self::default() }
     }
 
     /// Whether it is a host's, and so holds only some fields.
-    pub fn is_hosts(&self) -> bool {
-        self.hooks_only
+    pub fn is_host(&self) -> bool {
+        self.is_host
     }
 
     /// Whether the game can still read or sample the object.
@@ -159,6 +159,11 @@ impl Replica {
 
     pub fn owns(&self, id: NetId) -> bool {
         self.places.get(id).is_some_and(|place| place.role == OwnerRole::Owner)
+    }
+
+    /// The views of an object that this client gets.
+    pub fn views_of(&self, id: NetId) -> ViewSet {
+        if self.owns(id) { ViewSet::ALL } else { ViewSet::PUBLIC }
     }
 
     /// All that was there when the client became ready has now come.

@@ -32,7 +32,10 @@ impl MotionDecoder {
         let number = usize::try_from(number).map_err(|_| malformed())?;
         let lane = self.lanes.get_mut(number).ok_or_else(malformed)?;
         let clock = &inbox.replica.clock;
-        lane.history.begin(clock.latest.ok_or_else(malformed)?, kept(lane, clock));
+        let stamp = clock.latest.ok_or_else(malformed)?;
+        if !lane.history.is_at(stamp) {
+            lane.history.begin(stamp, kept(lane, clock));
+        }
         lane.base = clock.cursor().and_then(|cursor| cursor.moment().base);
         Ok(lane)
     }

@@ -66,11 +66,14 @@ impl History {
         self.ring[position as usize & (self.ring.len() - 1)]
     }
 
+    /// Whether this tick has been begun.
+    pub fn is_at(&self, stamp: TickStamp) -> bool {
+        self.tick == stamp.tick && !self.ticks.is_empty()
+    }
+
     /// Makes ready for the changes of this time, and forgets those that are older than is `kept`.
     pub fn begin(&mut self, stamp: TickStamp, kept: u64) {
-        if core::mem::replace(&mut self.tick, stamp.tick) == stamp.tick && !self.ticks.is_empty() {
-            return;
-        }
+        self.tick = stamp.tick;
         let micros = stamp.micros();
         while self.ticks.len() >= KEPT_TICKS
             || self.ticks.front().is_some_and(|&(time, _)| micros - time > kept)

@@ -19,7 +19,7 @@ use crate::descriptor::View;
 use crate::encoding::{Mode, Result};
 use crate::replication::clock::ClockReceiver;
 use crate::replication::common::{recycle, release};
-use crate::replication::playback::{Cursor, Demand, LEAST_KEPT, Lifetime, Lifetimes, Moment};
+use crate::replication::playback::{Cursor, LEAST_KEPT, Lifetime, Lifetimes, Moment, TrackGaps};
 use crate::replication::replica::{Inbox, ObjectRef, ReplicaObjects};
 use alloc::boxed::Box;
 use alloc::vec::Vec;
@@ -61,7 +61,7 @@ pub trait MotionReceiver: core::fmt::Debug + Send + Sync + UnwindSafe + RefUnwin
     /// Follows a pool that has dropped its free slots.
     fn compact(&mut self, kind: u16, new_slots: &[Option<u32>]);
 
-    fn demand(&self) -> Demand;
+    fn gaps(&self) -> TrackGaps;
 
     /// The time at which an object's slowest track is sampled, in microseconds.
     fn time_of(&self, at: ObjectRef, moment: Moment) -> u64;
@@ -174,7 +174,8 @@ impl MotionDecoder {
         clock.latest_micros().saturating_sub(longest.unwrap_or(0))
     }
 
-    /// Gives what the tick brought its time, which may have come last, and forgets what is old.
+    /// Dates the tick's spawns, despawns and field changes, as its stamp may have come last. Drops
+    /// the old ones.
     fn date_tick(&mut self, clock: &ClockReceiver) {
         let now = clock.latest_micros();
         let oldest = self.oldest(clock);
@@ -319,17 +320,16 @@ impl MotionReceiver for MotionDecoder {
         }
     }
 
-    fn demand(&self) -> Demand {
-        let mut demand = Demand::default();
+    fn gaps(&self) -> TrackGaps {
+        let mut gaps = TrackGaps::default();
         for lane in self.lanes.iter().filter(|lane| lane.held > 0) {
             let gap = lane.gap();
-            demand.longest_gap = demand.longest_gap.max(gap);
+            gaps.longest_gap = gaps.longest_gap.max(gap);
             if lane.moving > 0 || self.last_turn == Some(self.now) {
-                demand.moving_gap =
-                    Some(demand.moving_gap.map_or(gap, |shortest| shortest.min(gap)));
+                gaps.moving_gap = Some(gaps.moving_gap.map_or(gap, |shortest| shortest.min(gap)));
             }
         }
-        demand
+        gaps
     }
 
     fn time_of(&self, at: ObjectRef, moment: Moment) -> u64 {
@@ -355,6 +355,6 @@ impl MotionReceiver for MotionDecoder {
                 || moment
                     .is_none_or(|moment| object_time(&self.lanes, ended.at, moment) >= ended.until)
         };
-        self.lifetimes.take_over(is_over, unused);
+        self.lifetimes.take_finished(is_over, unused);
     }
 }

@@ -16,7 +16,8 @@ const LATEST_WRITE: u64 = 500_000;
 /// Longer intervals are not waited for.
 const LONGEST_GAP: u64 = 60_000_000;
 
-/// What few tracks need, and so is kept apart from their heads.
+/// A track's delay and pause count. Few tracks need them, so they are kept out of the hot loop's
+/// memory.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct TrackTiming {
     delay: TrackDelay,
@@ -35,6 +36,19 @@ pub enum Cause {
     Turn(u32),
     /// In a tick that followed the one before at once, as when a frame has two.
     SameFrame(u32),
+}
+
+/// Counts a track's short pauses in a row. Returns whether there have been enough to draw through them.
+fn count_pause(timings: &mut Vec<TrackTiming>, slot: u32, is_short: bool) -> bool {
+    if !is_short {
+        if let Some(timing) = timings.get_mut(slot as usize) {
+            timing.short_pauses = 0;
+        }
+        return false;
+    }
+    let pauses = &mut ReceiverLane::timing_mut(timings, slot).short_pauses;
+    *pauses = STEADY_AFTER.min(*pauses + 1);
+    *pauses == STEADY_AFTER
 }
 
 impl ReceiverLane {
@@ -75,36 +89,32 @@ impl ReceiverLane {
             Cause::Sample(length) | Cause::Turn(length) | Cause::SameFrame(length) => length.into(),
         };
         let mut span = Span { end: now, length, bridges_pause: false };
-        let mut is_late = matches!(cause, Cause::Turn(_));
+        let mut needs_delay = matches!(cause, Cause::Turn(_));
         if let (true, Some(time)) = (self.layout.is_written, axes.last()) {
             let WriteTime { micros, follows_stop } = WriteTime::of(time.now, now);
             span.end = micros.max(changed_at.unwrap_or(0));
             if cause != Cause::Teleport && !follows_stop {
                 span.length = changed_at.map_or(length, |before| span.end - before);
             }
-            is_late |= now - span.end + span.length <= interval + LATEST_WRITE;
+            needs_delay |= now - span.end + span.length <= interval + LATEST_WRITE;
         } else if let Some(before) = changed_at {
             let pause = (now - before).saturating_sub(length);
             if matches!(cause, Cause::SameFrame(_)) && pause == 0 {
-                // The change before now leads to this value.
+                // Two ticks in one frame are drawn as one move, so the last history entry covers
+                // this change too.
                 return;
             }
             if pause > 0 && cause != Cause::Teleport {
                 let is_slow = axes.iter().all(|axis| axis.now.abs_diff(axis.other) <= SLOW_STEPS);
-                if pause <= SHORT_PAUSE && !is_slow {
-                    let pauses = &mut Self::timing_mut(&mut self.timings, mover.slot).short_pauses;
-                    *pauses = STEADY_AFTER.min(*pauses + 1);
-                    span.bridges_pause = *pauses == STEADY_AFTER;
-                } else if let Some(timing) = self.timings.get_mut(mover.slot as usize) {
-                    timing.short_pauses = 0;
-                }
+                span.bridges_pause =
+                    count_pause(&mut self.timings, mover.slot, pause <= SHORT_PAUSE && !is_slow);
             }
-        } else if let Some(timing) = self.timings.get_mut(mover.slot as usize) {
-            timing.short_pauses = 0;
+        } else {
+            count_pause(&mut self.timings, mover.slot, false);
         }
         self.history.note_span(&mut head.latest, span, axes);
 
-        if let (true, Some(base)) = (is_late || span.bridges_pause, self.base) {
+        if let (true, Some(base)) = (needs_delay || span.bridges_pause, self.base) {
             let start = changed_at.filter(|_| span.bridges_pause);
             let start = start.unwrap_or(span.end.saturating_sub(span.length));
             let needed = (now - start).min(LONGEST_GAP) as u32;

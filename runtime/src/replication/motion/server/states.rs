@@ -95,10 +95,11 @@ impl MotionEncoder {
             } else if has_moved(self.lanes[number].tracks.axes(slot)) || !self.off_stream.is_empty()
             {
                 // A new owner writes from the value that it has, so a budget must not keep that back.
-                let is_taken =
+                let changes_owner =
                     self.lanes[number].layout.is_written && record.lasting_owner().is_none();
-                let heir = record.wanted.owner.filter(|&owner| is_taken && !is_losing(owner));
-                for peer in losing.remote.members(classes).chain(losing.host).chain(heir) {
+                let new_owner =
+                    record.wanted.owner.filter(|&owner| changes_owner && !is_losing(owner));
+                for peer in losing.remote.members(classes).chain(losing.host).chain(new_owner) {
                     self.send_last_value(number, slot, peer, out);
                 }
             }

@@ -227,8 +227,8 @@ impl Outbox {
 
     /// Whether there is anything but the shared part.
     #[inline]
-    pub fn has_mail(&self) -> bool {
-        self.mailboxes.has_mail() || !self.records.is_empty()
+    pub fn has_messages(&self) -> bool {
+        self.mailboxes.has_messages() || !self.records.is_empty()
     }
 
     /// Returns a test of whether a client has such messages on the reliable channel.
@@ -257,9 +257,9 @@ impl Outbox {
         classes: &ClientsByClass,
         unreliable: Channel,
     ) {
-        let has_mail = self.has_mail();
+        let has_messages = self.has_messages();
         let Self { records, stages, multicast_groups, mailboxes, packets, .. } = self;
-        if !has_mail {
+        if !has_messages {
             mailboxes.send_shared(wire, packets);
         } else {
             let mut builder = PacketBuilder::new(

@@ -74,7 +74,7 @@ impl Mailboxes {
     }
 
     #[inline]
-    pub fn has_mail(&self) -> bool {
+    pub fn has_messages(&self) -> bool {
         !self.active.is_empty()
     }
 
